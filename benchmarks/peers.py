@@ -1,0 +1,125 @@
+"""What fastwalsh is measured against. An optional peer that is missing raises ImportError."""
+
+import ctypes
+import os
+import subprocess
+import tempfile
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+P = 998244353
+
+
+@cache
+def _library(march: str) -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder) / "baseline.so"
+        flags = ["-std=c++17", "-O3", f"-march={march}", "-shared", "-fPIC", "-o", str(target)]
+        source = Path(__file__).with_name("baseline.cpp")
+        try:
+            subprocess.run([os.environ.get("CXX", "g++"), *flags, source], check=True)
+        except FileNotFoundError:
+            raise ImportError(name="a C++ compiler") from None
+        return ctypes.CDLL(str(target))
+
+
+def cpp(function: str, *arguments: Any) -> Callable[[], np.ndarray]:
+    """A call of baseline.cpp. Beside the AVX2 build it is compiled for AVX2 as well."""
+    march = "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native"
+    compiled = getattr(_library(march), function)
+    size = len(arguments[0])
+
+    def call() -> np.ndarray:
+        out = np.empty(size, np.int64)
+        values = (x if isinstance(x, int) else x.ctypes.data for x in (*arguments, out, size))
+        compiled(*map(ctypes.c_uint64, values))
+        return out
+
+    return call
+
+
+def python_convolve(a: list[int], b: list[int]) -> list[int]:
+    def transformed(values: list[int]) -> list[int]:
+        values = list(values)
+        half = 1
+        while half < len(values):
+            for start in range(0, len(values), 2 * half):
+                for i in range(start, start + half):
+                    x, y = values[i], values[i + half]
+                    values[i], values[i + half] = (x + y) % P, (x - y) % P
+            half *= 2
+        return values
+
+    scale = pow(len(a), -1, P)
+    product = [x * y % P for x, y in zip(transformed(a), transformed(b))]
+    return [x * scale % P for x in transformed(product)]
+
+
+def numpy_convolve(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    def transformed(values: np.ndarray) -> np.ndarray:
+        values = values.copy()
+        for level in range(len(values).bit_length() - 1):
+            low, high = values.reshape(-1, 2, 1 << level).swapaxes(0, 1)
+            low[...], high[...] = low + high, low - high  # 30 bits survive 33 levels
+        return values % P
+
+    return transformed(transformed(a) * transformed(b) % P) * pow(len(a), -1, P) % P
+
+
+@cache
+def _numba_convolve() -> Callable[..., np.ndarray]:
+    import numba
+
+    @numba.njit
+    def transformed(values: np.ndarray) -> np.ndarray:
+        values = values.copy()
+        half = 1
+        while half < len(values):
+            for start in range(0, len(values), 2 * half):
+                for i in range(start, start + half):
+                    x, y = values[i], values[i + half]
+                    values[i], values[i + half] = x + y, x - y
+            half *= 2
+        return values % P
+
+    @numba.njit
+    def convolve(a: np.ndarray, b: np.ndarray, scale: int) -> np.ndarray:
+        return transformed(transformed(a) * transformed(b) % P) * scale % P
+
+    return convolve
+
+
+def numba_call(a: np.ndarray, b: np.ndarray) -> Callable[[], np.ndarray]:
+    convolve, scale = _numba_convolve(), pow(len(a), -1, P)
+    return lambda: convolve(a, b, scale)
+
+
+def sympy_call(a: list[int], b: list[int]) -> Callable[[], list[int]]:
+    from sympy.discrete.convolutions import convolution_fwht
+
+    return lambda: [int(x) % P for x in convolution_fwht(a, b)]
+
+
+def fht_cpu_call(x: np.ndarray, axis: int = -1) -> Callable[[], np.ndarray]:
+    from fht_cpu import fht
+
+    warnings.filterwarnings("ignore", "Array is not F-contiguous")
+    return (lambda: fht(x)) if x.ndim == 1 else lambda: fht(x, axis=axis, num_threads=1)
+
+
+def pyfwht_call(signs: np.ndarray) -> Callable[[], np.ndarray]:
+    import pyfwht
+
+    narrow = signs.astype(np.int32)
+
+    def call() -> np.ndarray:
+        result = narrow.copy()
+        pyfwht.transform(result, pyfwht.Backend.CPU)
+        return result
+
+    return call

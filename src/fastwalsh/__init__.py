@@ -1,0 +1,30 @@
+"""Fast Walsh-Hadamard transforms and their convolutions: any operation, radix and modulus.
+
+>>> import fastwalsh as fw
+>>> fw.convolve([1, 2, 3, 4], [5, 6, 7, 8], "xor")
+array([70, 68, 62, 60])
+"""
+
+from . import set_series
+from ._version import __version__
+from .build import build_info
+from .convolution import convolve, power, power_sum
+from .kron import kron_transform
+from .spectrum import Spectrum
+from .transforms import inverse_transform, transform
+from .walsh import fwht, ifwht
+
+__all__ = [
+    "Spectrum",
+    "__version__",
+    "build_info",
+    "convolve",
+    "fwht",
+    "ifwht",
+    "inverse_transform",
+    "kron_transform",
+    "power",
+    "power_sum",
+    "set_series",
+    "transform",
+]

@@ -1,0 +1,1 @@
+"""Which arithmetic: the kinds of number, the rings that compute them, and their bounds."""

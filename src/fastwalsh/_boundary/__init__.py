@@ -1,0 +1,1 @@
+"""What callers pass and get back: checked and converted here, once."""

@@ -1,0 +1,204 @@
+"""Plans for base-K convolutions: where to cut the index, which roots to use, and the programs.
+
+A row of N entries is read as a matrix. The high digits are transformed down its columns; it is
+transposed; and the low digits are transformed down the columns again.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arithmetic.number_theory import factorise, root_of_unity
+from .._arithmetic.rings import WRAP96_TERMS, WRAP_RINGS, Ring
+from .._operations import Operation
+from .._types import Array
+from .extension import Extension, Orders, degrees_of, extension_by
+from .programs import Builder, Program
+
+# A product in an extension costs its degree per coefficient. Beyond this, several primes with
+# roots of their own are faster.
+_MAX_DEGREE = 24
+# Up to this degree an extension, whose butterflies only add, beats a root on a single product.
+_ADDITION_ONLY_DEGREE = 6
+# How many times N the padded matrices may hold, unless they are small anyway.
+_MAX_WASTE = 4
+_SMALL_LANES = 1 << 16
+# What a row costs in table entries and loop overhead, in lanes.
+_ROW_OVERHEAD = 32
+
+
+class Roots(NamedTuple):
+    """A root of unity that the ring has, and those adjoined for the other primes."""
+
+    root: int
+    order: int
+    adjoined: Orders
+
+
+class Cut(NamedTuple):
+    """The radices on each side, most significant first, and of a digit that lies on both."""
+
+    high: tuple[int, ...]
+    low: tuple[int, ...]
+    shared: int = 0
+
+
+class Plan(NamedTuple):
+    cut: Cut
+    roots: Roots
+    extension: Extension
+    high: tuple[Program, Program]  # forward, inverse
+    low: tuple[Program, Program]
+    # For each plane and column of the spectrum, its row of the first matrix, or -1 for zeros.
+    chosen: Array
+
+
+def _choose_roots(order: int, ring: Ring, one_product: bool) -> Roots:
+    wanted = tuple(pair for pair in factorise(order) if pair[1] > 2)
+    adjoined = wanted
+    cheap = one_product and math.prod(degrees_of(wanted)) <= _ADDITION_ONLY_DEGREE
+    if ring.modulus % 2 and not cheap:
+        adjoined = tuple(
+            (p, power)
+            for p, power in wanted
+            if ring.modulus % p == 0 or root_of_unity(power, ring.modulus) is None
+        )
+    order //= math.prod(power for _, power in adjoined)
+    root = root_of_unity(order, ring.modulus) if order > 2 else -1
+    assert root is not None
+    return Roots(root, order, adjoined)
+
+
+def _cuts(radices: tuple[int, ...], may_share: bool) -> Iterator[Cut]:
+    for i in range(len(radices) + 1):
+        yield Cut(radices[:i], radices[i:])
+    for i, radix in enumerate(radices if may_share else ()):
+        for upper in range(2, math.isqrt(radix) + 1):
+            if radix % upper == 0:
+                for pair in (upper, radix // upper), (radix // upper, upper):
+                    yield Cut((*radices[:i], pair[0]), (pair[1], *radices[i + 1 :]), radix)
+
+
+def _cost(cut: Cut, ring: Ring, degree: int) -> float:
+    height, length = math.prod(cut.high), math.prod(cut.low)
+    lanes = height * ring.padded(length) + degree * length * ring.padded(height // degree + 1)
+    return (lanes + _ROW_OVERHEAD * (height + degree * length)) * (1.5 if cut.shared else 1)
+
+
+class _FourierBuilder(Builder):
+    """Rows have one leading axis of planes for each adjoined root, then the digits' axes."""
+
+    def __init__(self, ring: Ring, roots: Roots) -> None:
+        super().__init__(ring)
+        self._roots = roots
+
+    def transform_rooted(self, rows: Array) -> tuple[Array, list[list[int]]]:
+        """Split each digit into coprime factors, which needs no twiddles, and transform those
+        whose root the ring has. Also returns the axes left for each adjoined root."""
+        root, order, adjoined = self._roots
+        planes = len(adjoined)
+        owners: list[int] = []
+        # Each digit is taken from the front, and its factors other than 1 are put at the back.
+        for radix in rows.shape[planes:]:
+            sizes = [math.gcd(radix, power) for _, power in adjoined] + [math.gcd(radix, order)]
+            index = np.zeros((), int)
+            for owner, size in enumerate(sizes):
+                if size > 1:
+                    index = np.add.outer(index, np.arange(size) * (radix // size)) % radix
+                    owners.append(owner)
+            rows = np.moveaxis(rows, planes, -1)[..., index]
+            if sizes[-1] > 1:
+                power = pow(root, order // sizes[-1], self.ring.modulus) if order > 2 else root
+                rows = self.fourier(rows, power)
+        axes = [[planes + i for i, owner in enumerate(owners) if owner == j] for j in range(planes)]
+        return rows, axes
+
+    def transform_adjoined(self, rows: Array, which: int, axes: list[int]) -> None:
+        for axis in axes:
+            lines = np.moveaxis(rows, (axis, which), (-2, -1))
+            self.cyclotomic_fourier(lines, self._roots.adjoined[which][0])
+
+    def decompose(self, rows: Array, which: int, axes: list[int]) -> Iterator[Array]:
+        """Transform rows that lie in the ring itself, with no room to spare.
+
+        Conjugate entries of the spectrum determine each other, and one of each is computed: the
+        largest digit becomes the planes of an extension, and what it leaves is treated likewise.
+        """
+        p = self._roots.adjoined[which][0]
+        while axes and rows.shape[axis := max(axes, key=rows.shape.__getitem__)] > 1:
+            parts = self.split(np.moveaxis(rows, axis, -1), p)
+            planes, rows = (np.moveaxis(part, -1, axis) for part in parts)
+            planes = planes.swapaxes(axis, which)
+            self.transform_adjoined(planes, which, axes)
+            yield planes
+        yield rows
+
+
+def _embed(piece: Array, degrees: tuple[int, ...]) -> Array:
+    """A piece's columns as elements of the whole extension, where its roots are powers."""
+    piece = piece.reshape(*piece.shape[: len(degrees)], -1)
+    columns = np.full((*degrees, piece.shape[-1]), -1)
+    columns[tuple(slice(None, None, d // own) for d, own in zip(degrees, piece.shape))] = piece
+    return columns.reshape(math.prod(degrees), -1)
+
+
+def _numbered(shape: tuple[int, ...]) -> Array:
+    return np.arange(math.prod(shape)).reshape(shape)
+
+
+def _fourier_builders(ring: Ring, cut: Cut, roots: Roots) -> tuple[Builder, Builder, Array]:
+    degrees = degrees_of(roots.adjoined)
+    high, low = _FourierBuilder(ring, roots), _FourierBuilder(ring, roots)
+    rows, axes = high.transform_rooted(_numbered((1,) * len(degrees) + cut.high))
+    pieces = [rows]
+    for which in range(len(degrees)):
+        pieces = [part for piece in pieces for part in high.decompose(piece, which, axes[which])]
+    rows, axes = low.transform_rooted(_numbered(degrees + cut.low))
+    for which in range(len(degrees)):
+        low.transform_adjoined(rows, which, axes[which])
+    return high, low, np.hstack([_embed(piece, degrees) for piece in pieces])
+
+
+def _prefix_builders(ring: Ring, cut: Cut, descending: bool) -> tuple[Builder, Builder, Array]:
+    high, low = Builder(ring), Builder(ring)
+    for builder, radices in (high, cut.high), (low, cut.low):
+        rows = np.flip(_numbered(radices)) if descending else _numbered(radices)
+        for axis in range(len(radices)):
+            builder.prefix_sums(np.moveaxis(rows, axis, -1))
+    return high, low, _numbered((1, math.prod(cut.high)))
+
+
+@lru_cache(maxsize=64)
+def plan_for(operation: Operation, ring: Ring, one_product: bool, batched: bool) -> Plan | None:
+    """None if this ring, or these radices, would be too slow. A batch is cut below every digit.
+
+    A Fourier plan always exists in a ring that has all its roots.
+    """
+    is_fourier = operation.rule.family == "fourier"
+    roots = _choose_roots(math.lcm(*operation.radices) if is_fourier else 1, ring, one_product)
+    degree = math.prod(degrees_of(roots.adjoined))
+    if degree > _MAX_DEGREE or (ring is WRAP_RINGS[96] and operation.size * degree > WRAP96_TERMS):
+        return None
+    radices = operation.radices[::-1]
+    has_roots = is_fourier and degree == 1
+    cut = Cut(radices, ())
+    if not batched:
+        cut = min(_cuts(radices, has_roots), key=lambda cut: _cost(cut, ring, degree))
+    length = math.prod(cut.low)
+    room = math.inf if has_roots or batched else max(_MAX_WASTE * operation.size, _SMALL_LANES)
+
+    if _cost(cut, ring, degree) <= 2 * room:
+        if is_fourier:
+            high, low, chosen = _fourier_builders(ring, cut, roots)
+        else:
+            high, low, chosen = _prefix_builders(ring, cut, operation.rule.descending)
+        if chosen.size * length <= room:
+            programs = ((builder.forward(), builder.inverse()) for builder in (high, low))
+            extension = extension_by(roots.adjoined)
+            return Plan(cut, roots, extension, next(programs), next(programs), chosen)
+    if one_product and roots.adjoined:
+        return plan_for(operation, ring, False, batched)
+    return None

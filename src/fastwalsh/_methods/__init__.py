@@ -1,0 +1,1 @@
+"""Products, powers and transforms, written once over every operation and arithmetic."""

@@ -1,0 +1,32 @@
+"""Imports the build of the core that suits this processor, or the one that FASTWALSH_ISA names."""
+
+import os
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from .._cpu import runnable
+
+__all__ = ["AVAILABLE", "CHOSEN", "core"]
+
+_NAMES = ("baseline", "avx2", "avx512")
+AVAILABLE = tuple(name for name in runnable() if find_spec(f"fastwalsh._core_{name}"))
+
+
+def _choose(requested: str) -> str:
+    if not requested:
+        return AVAILABLE[-1]
+    if requested in AVAILABLE:
+        return requested
+    reason = "cannot run on this processor" if requested in _NAMES else "is not an instruction set"
+    raise ImportError(
+        f"FASTWALSH_ISA={requested!r} {reason}; unset it or use one of {', '.join(AVAILABLE)}"
+    )
+
+
+CHOSEN = _choose(os.environ.get("FASTWALSH_ISA", "").strip().lower())
+
+if TYPE_CHECKING:
+    from .. import _core as core
+else:
+    core = import_module(f"fastwalsh._core_{CHOSEN}")

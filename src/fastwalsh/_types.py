@@ -1,0 +1,12 @@
+"""Names for the types in signatures."""
+
+from collections.abc import Iterable
+from typing import Any, SupportsIndex, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+DType: TypeAlias = np.dtype[Any]
+ArrayInput: TypeAlias = Any  # arrays, sequences, iterators and anything with __array__
+Modulus: TypeAlias = SupportsIndex | float | None
+Radix: TypeAlias = SupportsIndex | Iterable[SupportsIndex]

@@ -1,0 +1,28 @@
+"""What was built, and which build is running."""
+
+from typing import Any
+
+from ._system.isa import AVAILABLE, CHOSEN, core
+from ._version import __version__
+
+__all__ = ["build_info"]
+
+
+def build_info() -> dict[str, Any]:
+    """Describe this installation.
+
+    The keys are "version"; "isa", the instruction set in use; "available", those that this
+    processor can run, slowest first; "primitives", the vector instructions behind "isa"; and
+    "compiler".
+
+    >>> info = fw.build_info()
+    >>> info["isa"] in info["available"]
+    True
+    """
+    return {
+        "version": __version__,
+        "isa": CHOSEN,
+        "available": list(AVAILABLE),
+        "primitives": core.PRIMITIVES,
+        "compiler": core.COMPILER,
+    }

@@ -1,0 +1,123 @@
+# The vocabulary that every kernel is written in. simd/portable.h defines each primitive.
+
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+cdef extern from "simd.h" nogil:
+    const char* COMPILER_NAME
+    const char* VEC_NAME
+    enum:
+        VEC_BYTES
+
+    ctypedef struct vec:
+        pass
+
+    vec vec_load(const void* address)
+    void vec_store(void* address, vec x)
+    vec vec_splat(uint64_t word)
+    vec vec_and(vec x, vec y)
+    vec vec_or(vec x, vec y)
+    vec vec_xor(vec x, vec y)
+    bint any_negative64(vec x)
+
+    vec add32(vec x, vec y)
+    vec sub32(vec x, vec y)
+    vec mul32(vec x, vec y)
+    vec add64(vec x, vec y)
+    vec sub64(vec x, vec y)
+    vec shift_left64(vec x, int bits)
+    vec shift_right64(vec x, int bits)
+    vec mul_wide(vec x, vec y)
+
+    vec lift32(vec x, vec m)
+    vec lift64(vec x, vec m)
+    vec trim32(vec x, vec m)
+    vec trim64(vec x, vec m)
+    vec sub_borrowing64(vec x, vec y, vec m)
+
+    vec add_f32(vec x, vec y)
+    vec add_f64(vec x, vec y)
+    vec sub_f32(vec x, vec y, vec minus_one)
+    vec sub_f64(vec x, vec y, vec minus_one)
+    vec mul_f32(vec x, vec y)
+    vec mul_f64(vec x, vec y)
+
+    vec swap_halves(vec x)
+    vec blend(vec x, vec y, int width)
+    vec raise_blocks(vec x, int width)
+    vec even_blocks(vec x, vec y, int width)
+    vec odd_blocks(vec x, vec y, int width)
+    vec narrow(vec x, vec y)
+    vec load_widened(const void* address)
+
+    uint64_t high_product(uint64_t x, uint64_t y)
+
+cdef extern from *:
+    """
+    #define VEC_WORDS (VEC_BYTES / 8)
+    """
+    enum:
+        VEC_WORDS
+
+cdef enum:
+    # Loops driven by a table handle this many vectors per entry, which hides the table's cost
+    # and still keeps two accumulators a vector within sixteen registers.
+    TILE = 4
+
+
+cdef inline vec vec_zero() noexcept nogil:
+    return vec_splat(0)
+
+
+cdef inline vec splat32(uint64_t half) noexcept nogil:
+    return vec_splat(half << 32 | half)
+
+
+cdef inline vec low_halves(vec x) noexcept nogil:
+    return vec_and(x, vec_splat(0xFFFFFFFFU))
+
+
+cdef inline vec high_halves(vec even, vec odd) noexcept nogil:
+    """The upper halves of two vectors of products, back in the lanes that their factors had."""
+    return blend(swap_halves(even), odd, 4)
+
+
+cdef inline vec negative_mask64(vec x) noexcept nogil:
+    return sub64(vec_zero(), shift_right64(x, 63))
+
+
+cdef inline vec add_cross_terms(vec low, vec cross) noexcept nogil:
+    return add64(low, shift_left64(add32(cross, swap_halves(cross)), 32))
+
+
+cdef inline vec mul_low64(vec x, vec y) noexcept nogil:
+    return add_cross_terms(mul_wide(x, y), mul32(x, swap_halves(y)))
+
+
+cdef inline vec mul_high64(vec x, vec y) noexcept nogil:
+    # Neither sum overflows: (2^32 - 1)^2 + 2^32 - 1 < 2^64.
+    cdef vec x1 = swap_halves(x), y1 = swap_halves(y)
+    cdef vec first = add64(mul_wide(x1, y), shift_right64(mul_wide(x, y), 32))
+    cdef vec second = add64(mul_wide(x, y1), low_halves(first))
+    return add64(mul_wide(x1, y1), add64(shift_right64(first, 32), shift_right64(second, 32)))
+
+
+cdef inline void unzip(vec* x, vec* y, int width) noexcept nogil:
+    cdef vec even = even_blocks(x[0], y[0], width)
+    y[0] = odd_blocks(x[0], y[0], width)
+    x[0] = even
+
+
+cdef inline int floor_log2(Py_ssize_t n) noexcept nogil:
+    cdef int bits = 0
+    while n >> (bits + 1):
+        bits += 1
+    return bits
+
+
+cdef inline int popcount(Py_ssize_t n) noexcept nogil:
+    cdef int bits = 0
+    while n:
+        n &= n - 1
+        bits += 1
+    return bits

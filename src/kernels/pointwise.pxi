@@ -1,0 +1,166 @@
+# Entry-by-entry algebra on spectra. An entry of an extension of degree d has one coefficient in
+# each of d planes.
+
+# Kinds of job.
+cpdef enum:
+    ADD
+    SUBTRACT
+    MULTIPLY
+    POWER
+    POWER_SUM
+
+cdef enum:
+    # Vectors raised to a power together: enough to cover a product's latency, and at degree 4
+    # few enough for L1.
+    BUNDLE = 16
+
+# How to multiply in an extension: form `positions` sums of products, then subtract some from
+# others until the first `degree` of them are the coefficients.
+cdef struct ProductTable:
+    int degree
+    int positions
+    int folds
+    const int32_t* counts  # of the products at each position
+    const int32_t* factors  # for each product: a plane of x, a plane of y
+    const int32_t* folding  # for each subtraction: the position changed, the one subtracted
+
+cdef struct Planes:
+    vec* data
+    Py_ssize_t stride
+
+cdef struct Pointwise:
+    int kind
+    ProductTable product
+    ProductTable square  # its y is x followed by 2x, which nearly halves the products
+    Planes result
+    Planes x
+    Planes y
+    const uint8_t* bits  # of the exponent, highest first, which is set
+    Py_ssize_t bit_count
+    Py_ssize_t begin  # in vectors: multiples of TILE
+    Py_ssize_t end
+    vec* scratch  # TILE vectors a position, then 5 * BUNDLE a degree
+
+
+cdef inline Planes planes_from(Planes planes, Py_ssize_t column) noexcept nogil:
+    return Planes(planes.data + column, planes.stride)
+
+
+cdef inline void multiply_tile(
+    const ring_t* ring, const ProductTable* table, Planes result, Planes x, Planes y, vec* sums
+) noexcept nogil:
+    cdef Sum totals[TILE]
+    cdef const int32_t* factors = table.factors
+    cdef const vec* u
+    cdef const vec* v
+    cdef vec* changed
+    cdef int position, term, k
+    for position in range(table.positions):
+        for k in range(TILE):
+            totals[k] = empty_sum()
+        for term in range(table.counts[position]):
+            if must_relax(ring, term):
+                for k in range(TILE):
+                    relax(ring, &totals[k])
+            u = x.data + factors[0] * x.stride
+            v = y.data + factors[1] * y.stride
+            factors += 2
+            for k in range(TILE):
+                add_product(ring, &totals[k], u[k], v[k])
+        for k in range(TILE):
+            sums[position * TILE + k] = sum_value(ring, totals[k])
+    for term in range(table.folds):
+        changed = sums + table.folding[2 * term] * TILE
+        v = sums + table.folding[2 * term + 1] * TILE
+        for k in range(TILE):
+            changed[k] = subtract(ring, changed[k], v[k])
+    for position in range(table.degree):
+        for k in range(TILE):
+            result.data[position * result.stride + k] = settle(ring, sums[position * TILE + k])
+
+
+cdef void multiply_planes(
+    const ring_t* shared, const ProductTable* given, Planes result, Planes x, Planes y,
+    Py_ssize_t count, vec* sums,
+) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef ProductTable table = given[0]
+    cdef Py_ssize_t i
+    if table.degree == 1:
+        for i in range(count):
+            result.data[i] = multiply(&ring, x.data[i], y.data[i])
+        return
+    for i in range(count // TILE):
+        multiply_tile(
+            &ring, &table, planes_from(result, i * TILE), planes_from(x, i * TILE),
+            planes_from(y, i * TILE), sums,
+        )
+
+
+cdef void add_planes(
+    const ring_t* shared, int kind, int degree, Planes result, Planes x, Planes y, Py_ssize_t count
+) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef Py_ssize_t plane, i
+    cdef vec u, v
+    for plane in range(degree):
+        for i in range(count):
+            u = x.data[plane * x.stride + i]
+            v = y.data[plane * y.stride + i]
+            u = add(&ring, u, v) if kind == ADD else subtract(&ring, u, v)
+            result.data[plane * result.stride + i] = settle(&ring, u)
+
+
+cdef inline void copy_planes(Planes target, Planes source, int degree, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t plane
+    for plane in range(degree):
+        memcpy(target.data + plane * target.stride, source.data + plane * source.stride, count * VEC_BYTES)
+
+
+cdef void raise_bundle(
+    const ring_t* ring, const Pointwise* job, Py_ssize_t column, Py_ssize_t count
+) noexcept nogil:
+    """Square and multiply. For a sum, with p = x^k and s = x + ... + x^k, doubling k adds s * p
+    to s; no step divides, so any ring will do."""
+    cdef int degree = job.product.degree
+    cdef vec* sums = job.scratch
+    cdef Planes power = Planes(sums + job.product.positions * TILE, BUNDLE)
+    cdef Planes doubled = planes_from(power, degree * BUNDLE)
+    cdef Planes base = planes_from(doubled, degree * BUNDLE)
+    cdef Planes total = planes_from(base, degree * BUNDLE)
+    cdef Planes term = planes_from(total, degree * BUNDLE)
+    cdef bint summed = job.kind == POWER_SUM
+    cdef Py_ssize_t i
+    copy_planes(base, planes_from(job.x, column), degree, count)
+    copy_planes(power, base, degree, count)
+    if summed:
+        copy_planes(total, base, degree, count)
+    for i in range(1, job.bit_count):
+        if summed:
+            multiply_planes(ring, &job.product, term, total, power, count, sums)
+            add_planes(ring, ADD, degree, total, total, term, count)
+        if degree > 1:
+            add_planes(ring, ADD, degree, doubled, power, power, count)
+        multiply_planes(ring, &job.square, power, power, power, count, sums)
+        if job.bits[i]:
+            multiply_planes(ring, &job.product, power, power, base, count, sums)
+            if summed:
+                add_planes(ring, ADD, degree, total, total, power, count)
+    if summed:
+        for i in range(count):
+            total.data[i] = add(ring, total.data[i], constant(ring, ring.one))
+    copy_planes(planes_from(job.result, column), total if summed else power, degree, count)
+
+
+cdef void run_pointwise(const ring_t* ring, const Pointwise* job) noexcept nogil:
+    cdef Py_ssize_t count = job.end - job.begin, column = job.begin
+    cdef Planes result = planes_from(job.result, column)
+    cdef Planes x = planes_from(job.x, column), y = planes_from(job.y, column)
+    if job.kind == ADD or job.kind == SUBTRACT:
+        add_planes(ring, job.kind, job.product.degree, result, x, y, count)
+    elif job.kind == MULTIPLY:
+        multiply_planes(ring, &job.product, result, x, y, count, job.scratch)
+    else:
+        while column < job.end:
+            raise_bundle(ring, job, column, min(job.end - column, <Py_ssize_t>BUNDLE))
+            column += BUNDLE

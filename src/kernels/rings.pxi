@@ -1,0 +1,249 @@
+# The arithmetics, each as add, subtract and multiply on whole vectors.
+# Kernels are fused on ring_t, so each is written once and compiled for every ring.
+
+# Kinds of ring.
+cpdef enum:
+    WRAP32
+    WRAP64
+    WRAP96
+    MOD31
+    MOD63
+    MOD64
+    FLOAT32
+    FLOAT64
+
+
+cdef struct RingConstants:
+    int kind
+    uint64_t modulus
+    uint64_t inverse  # of the modulus, modulo 2^64
+    uint64_t one  # as a lane holds it: R in Montgomery form, the bits of 1.0 for floats
+    uint64_t r_squared
+
+
+# Integers modulo 2^32 and 2^64, by wraparound.
+cdef struct Wrap32:
+    uint64_t one
+
+cdef struct Wrap64:
+    uint64_t one
+
+# Integers modulo 2^96, as low + 2^32 * high in two 64-bit words. Sums leave their carries in the
+# signed low word, so a butterfly costs what it does in Wrap64; 2^31 settled values can be added.
+cdef struct Wrap96:
+    uint64_t one
+
+# Odd moduli below 2^31, 2^63 and 2^64. Values lie in [0, m); a product is x * y / R
+# (Montgomery), with R = 2^32 for Mod31 and 2^64 for the others.
+cdef struct Mod31:
+    vec modulus
+    vec inverse
+    vec ceiling  # c = 2m if that is below 2^31, else m; see Sum
+    uint64_t one
+    uint64_t r_squared
+    uint64_t largest
+    int capacity  # how many products add up to at most c * 2^32
+
+cdef struct Mod63:
+    vec modulus
+    vec inverse
+    uint64_t one
+    uint64_t largest
+
+cdef struct Mod64:
+    vec modulus
+    vec inverse
+    uint64_t one
+
+cdef struct Float32:
+    vec minus_one
+    uint64_t one
+
+cdef struct Float64:
+    vec minus_one
+    uint64_t one
+
+ctypedef fused ring_t:
+    Wrap32
+    Wrap64
+    Wrap96
+    Mod31
+    Mod63
+    Mod64
+    Float32
+    Float64
+
+
+cdef inline int lane_bytes(const ring_t* ring) noexcept nogil:
+    if ring_t is Wrap32 or ring_t is Mod31 or ring_t is Float32:
+        return 4
+    elif ring_t is Wrap96:
+        return 16
+    else:
+        return 8
+
+
+cdef inline int lane_levels(const ring_t* ring) noexcept nogil:
+    """How many bits of an index lie inside one vector."""
+    cdef int lanes = VEC_BYTES // lane_bytes(ring)
+    return (lanes > 1) + (lanes > 2) + (lanes > 4) + (lanes > 8)
+
+
+cdef inline vec constant(const ring_t* ring, uint64_t word) noexcept nogil:
+    if ring_t is Wrap96:
+        return blend(vec_splat(word & 0xFFFFFFFFU), vec_splat(word >> 32), 8)
+    else:
+        return splat32(word) if lane_bytes(ring) == 4 else vec_splat(word)
+
+
+cdef inline void prepare(ring_t* ring, const RingConstants* given) noexcept nogil:
+    ring.one = given.one
+    if ring_t is Mod31:
+        ring.modulus = splat32(given.modulus)
+        ring.inverse = vec_splat(given.inverse)
+        ring.r_squared = given.r_squared
+        ring.largest = given.modulus - 1
+        ring.ceiling = splat32(given.modulus if given.modulus >> 30 else 2 * given.modulus)
+        ring.capacity = 2 if given.modulus >> 30 else 8
+    elif ring_t is Mod63 or ring_t is Mod64:
+        ring.modulus = vec_splat(given.modulus)
+        ring.inverse = vec_splat(given.inverse)
+        if ring_t is Mod63:
+            ring.largest = given.modulus - 1
+    elif ring_t is Float32 or ring_t is Float64:
+        ring.minus_one = constant(ring, given.one | <uint64_t>1 << (8 * lane_bytes(ring) - 1))
+
+
+cdef inline vec add(const ring_t* ring, vec x, vec y) noexcept nogil:
+    if ring_t is Wrap32:
+        return add32(x, y)
+    elif ring_t is Wrap64 or ring_t is Wrap96:
+        return add64(x, y)
+    elif ring_t is Mod31:
+        return trim32(add32(x, y), ring.modulus)
+    elif ring_t is Mod63:
+        return trim64(add64(x, y), ring.modulus)
+    elif ring_t is Mod64:
+        return sub_borrowing64(x, sub64(ring.modulus, y), ring.modulus)
+    elif ring_t is Float32:
+        return add_f32(x, y)
+    else:
+        return add_f64(x, y)
+
+
+cdef inline vec subtract(const ring_t* ring, vec x, vec y) noexcept nogil:
+    if ring_t is Wrap32:
+        return sub32(x, y)
+    elif ring_t is Wrap64 or ring_t is Wrap96:
+        return sub64(x, y)
+    elif ring_t is Mod31:
+        return lift32(sub32(x, y), ring.modulus)
+    elif ring_t is Mod63:
+        return lift64(sub64(x, y), ring.modulus)
+    elif ring_t is Mod64:
+        return sub_borrowing64(x, y, ring.modulus)
+    elif ring_t is Float32:
+        return sub_f32(x, y, ring.minus_one)
+    else:
+        return sub_f64(x, y, ring.minus_one)
+
+
+cdef inline vec settle(const ring_t* ring, vec x) noexcept nogil:
+    """The same value with no carries pending."""
+    cdef vec carry
+    if ring_t is Wrap96:
+        # A signed shift, from an unsigned one: bias by 2^63, then take 2^31 off.
+        carry = shift_right64(vec_xor(x, vec_splat(<uint64_t>1 << 63)), 32)
+        carry = sub64(carry, vec_splat(<uint64_t>1 << 31))
+        return blend(low_halves(x), add64(x, raise_blocks(carry, 8)), 8)
+    else:
+        return x
+
+
+cdef inline vec montgomery_excess(const Mod31* ring, vec even, vec odd) noexcept nogil:
+    """The upper halves of the multiples of m that share their lower halves with the arguments."""
+    return high_halves(
+        mul_wide(mul_wide(even, ring.inverse), ring.modulus),
+        mul_wide(mul_wide(odd, ring.inverse), ring.modulus),
+    )
+
+
+cdef inline vec multiply_wrap96(vec x, vec y) noexcept nogil:
+    # (x0 + 2^32 X)(y0 + 2^32 Y) = x0 y0 + 2^32 (x0 Y + X y0) + 2^64 X Y, for settled factors.
+    cdef vec straight = mul_wide(x, y)
+    cdef vec crossed = mul_low64(x, even_blocks(odd_blocks(y, y, 8), y, 8))
+    cdef vec from_low = raise_blocks(add64(crossed, shift_right64(straight, 32)), 8)
+    cdef vec high = add64(add64(crossed, shift_left64(straight, 32)), from_low)
+    return blend(low_halves(straight), high, 8)
+
+
+cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
+    """Under a modulus only y needs to be reduced: x * y < R * m keeps both terms below m."""
+    cdef vec even, odd, quotient
+    if ring_t is Wrap32:
+        return mul32(x, y)
+    elif ring_t is Wrap64:
+        return mul_low64(x, y)
+    elif ring_t is Wrap96:
+        return multiply_wrap96(settle(ring, x), settle(ring, y))
+    elif ring_t is Mod31:
+        even = mul_wide(x, y)
+        odd = mul_wide(swap_halves(x), swap_halves(y))
+        return subtract(ring, high_halves(even, odd), montgomery_excess(ring, even, odd))
+    elif ring_t is Mod63 or ring_t is Mod64:
+        quotient = mul_low64(mul_low64(x, y), ring.inverse)
+        return subtract(ring, mul_high64(x, y), mul_high64(quotient, ring.modulus))
+    elif ring_t is Float32:
+        return mul_f32(x, y)
+    else:
+        return mul_f64(x, y)
+
+
+# A sum of products, reduced once at the end. In Mod31 the two members are 64-bit sums over the
+# even and the odd lanes, kept below 2c * 2^32 <= 2^64; relax() brings them below c * 2^32.
+cdef struct Sum:
+    vec first
+    vec second
+
+
+cdef inline Sum empty_sum() noexcept nogil:
+    cdef Sum total
+    total.first = vec_zero()
+    total.second = vec_zero()
+    return total
+
+
+cdef inline void add_product(const ring_t* ring, Sum* total, vec x, vec y) noexcept nogil:
+    if ring_t is Mod31:
+        total.first = add64(total.first, mul_wide(x, y))
+        total.second = add64(total.second, mul_wide(swap_halves(x), swap_halves(y)))
+    elif ring_t is Wrap64:
+        total.first = add64(total.first, mul_wide(x, y))
+        total.second = add32(total.second, mul32(x, swap_halves(y)))
+    else:
+        total.first = add(ring, total.first, multiply(ring, x, y))
+
+
+cdef inline bint must_relax(const ring_t* ring, Py_ssize_t terms) noexcept nogil:
+    """Whether a sum that holds this many products needs relax() before it takes another."""
+    if ring_t is Mod31:
+        return terms > ring.capacity and terms & (ring.capacity - 1) == 0
+    else:
+        return False
+
+
+cdef inline void relax(const ring_t* ring, Sum* total) noexcept nogil:
+    if ring_t is Mod31:
+        total.first = trim32(total.first, shift_left64(ring.ceiling, 32))
+        total.second = trim32(total.second, shift_left64(ring.ceiling, 32))
+
+
+cdef inline vec sum_value(const ring_t* ring, Sum total) noexcept nogil:
+    cdef vec high
+    if ring_t is Mod31:
+        high = trim32(trim32(high_halves(total.first, total.second), ring.ceiling), ring.modulus)
+        return subtract(ring, high, montgomery_excess(ring, total.first, total.second))
+    elif ring_t is Wrap64:
+        return add_cross_terms(total.first, total.second)
+    else:
+        return total.first

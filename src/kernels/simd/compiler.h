@@ -1,0 +1,48 @@
+/* Everything that depends on the compiler. FASTWALSH_STRICT_C makes any compiler do without
+ * GNU extensions and __int128, as MSVC must. */
+#ifndef FASTWALSH_COMPILER_H
+#define FASTWALSH_COMPILER_H
+
+#include <stdint.h>
+
+#define FASTWALSH_QUOTE_(text) #text
+#define FASTWALSH_QUOTE(text) FASTWALSH_QUOTE_(text)
+
+#if defined(__clang__)
+#define COMPILER_NAME "clang " FASTWALSH_QUOTE(__clang_major__.__clang_minor__.__clang_patchlevel__)
+#elif defined(__GNUC__)
+#define COMPILER_NAME "gcc " __VERSION__
+#elif defined(_MSC_VER)
+#define COMPILER_NAME "MSVC " FASTWALSH_QUOTE(_MSC_FULL_VER)
+#else
+#define COMPILER_NAME "unknown"
+#endif
+
+#if defined(_MSC_VER)
+#define FORCE_INLINE __forceinline
+#elif defined(__GNUC__) && !defined(FASTWALSH_STRICT_C)
+#define FORCE_INLINE inline __attribute__((always_inline))
+#else
+#define FORCE_INLINE inline
+#endif
+
+#define PRIMITIVE static FORCE_INLINE
+
+/* Kernels are specialised by constant arguments, so from here on `cdef inline` is an order. */
+#undef CYTHON_INLINE
+#define CYTHON_INLINE FORCE_INLINE
+
+/* The upper 64 bits of x * y. */
+PRIMITIVE uint64_t high_product(uint64_t x, uint64_t y) {
+#if defined(__SIZEOF_INT128__) && !defined(_MSC_VER) && !defined(FASTWALSH_STRICT_C)
+  return (uint64_t)(((unsigned __int128)x * y) >> 64);
+#else
+  /* Neither sum overflows: (2^32 - 1)^2 + 2^32 - 1 < 2^64. */
+  uint64_t x0 = (uint32_t)x, x1 = x >> 32, y0 = (uint32_t)y, y1 = y >> 32;
+  uint64_t first = x1 * y0 + (x0 * y0 >> 32);
+  uint64_t second = x0 * y1 + (uint32_t)first;
+  return x1 * y1 + (first >> 32) + (second >> 32);
+#endif
+}
+
+#endif

@@ -1,0 +1,82 @@
+/* Plain C for any little-endian processor, and the definition of every primitive.
+ * A `width` is a block size in bytes: a power of two from 4 to VEC_BYTES / 2. */
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "fastwalsh needs a little-endian processor"
+#endif
+
+#define VEC_NAME "portable"
+#define VEC_BYTES 16
+
+typedef union {
+  uint32_t u32[4];
+  uint64_t u64[2];
+  float f32[4];
+  double f64[2];
+} vec;
+
+#define EACH(lanes, value)                                                           \
+  vec r;                                                                             \
+  for (int i = 0; i < (int)(VEC_BYTES / sizeof r.lanes[0]); i++) r.lanes[i] = value; \
+  return r
+
+/* No address needs to be aligned. */
+PRIMITIVE vec vec_load(const void *p) { vec r; memcpy(&r, p, sizeof r); return r; }
+PRIMITIVE void vec_store(void *p, vec x) { memcpy(p, &x, sizeof x); }
+PRIMITIVE vec vec_splat(uint64_t word) { EACH(u64, word); }
+PRIMITIVE vec vec_and(vec x, vec y) { EACH(u64, x.u64[i] & y.u64[i]); }
+PRIMITIVE vec vec_or(vec x, vec y) { EACH(u64, x.u64[i] | y.u64[i]); }
+PRIMITIVE vec vec_xor(vec x, vec y) { EACH(u64, x.u64[i] ^ y.u64[i]); }
+PRIMITIVE int any_negative64(vec x) { return (int)((x.u64[0] | x.u64[1]) >> 63); }
+
+PRIMITIVE vec add32(vec x, vec y) { EACH(u32, x.u32[i] + y.u32[i]); }
+PRIMITIVE vec sub32(vec x, vec y) { EACH(u32, x.u32[i] - y.u32[i]); }
+PRIMITIVE vec mul32(vec x, vec y) { EACH(u32, x.u32[i] * y.u32[i]); }
+PRIMITIVE vec add64(vec x, vec y) { EACH(u64, x.u64[i] + y.u64[i]); }
+PRIMITIVE vec sub64(vec x, vec y) { EACH(u64, x.u64[i] - y.u64[i]); }
+PRIMITIVE vec shift_left64(vec x, int bits) { EACH(u64, x.u64[i] << bits); }
+PRIMITIVE vec shift_right64(vec x, int bits) { EACH(u64, x.u64[i] >> bits); }
+/* The full product of the low halves of each 64-bit lane. */
+PRIMITIVE vec mul_wide(vec x, vec y) { EACH(u64, (uint64_t)x.u32[2 * i] * y.u32[2 * i]); }
+
+/* For m below half the lane's range, trim maps [0, 2m) and lift maps [-m, m) to [0, m).
+ * Where m is 0, both leave any x as it is. */
+PRIMITIVE vec lift32(vec x, vec m) { EACH(u32, x.u32[i] + (x.u32[i] >> 31 ? m.u32[i] : 0)); }
+PRIMITIVE vec lift64(vec x, vec m) { EACH(u64, x.u64[i] + (x.u64[i] >> 63 ? m.u64[i] : 0)); }
+PRIMITIVE vec trim32(vec x, vec m) { return lift32(sub32(x, m), m); }
+PRIMITIVE vec trim64(vec x, vec m) { return lift64(sub64(x, m), m); }
+/* x - y, plus m where that borrows. */
+PRIMITIVE vec sub_borrowing64(vec x, vec y, vec m) {
+  EACH(u64, x.u64[i] - y.u64[i] + (x.u64[i] < y.u64[i] ? m.u64[i] : 0));
+}
+
+PRIMITIVE vec add_f32(vec x, vec y) { EACH(f32, x.f32[i] + y.f32[i]); }
+PRIMITIVE vec mul_f32(vec x, vec y) { EACH(f32, x.f32[i] * y.f32[i]); }
+PRIMITIVE vec add_f64(vec x, vec y) { EACH(f64, x.f64[i] + y.f64[i]); }
+PRIMITIVE vec mul_f64(vec x, vec y) { EACH(f64, x.f64[i] * y.f64[i]); }
+/* x - y. Given -1 in every lane, a processor may compute it on its multiply-add units. */
+PRIMITIVE vec sub_f32(vec x, vec y, vec minus_one) { (void)minus_one; EACH(f32, x.f32[i] - y.f32[i]); }
+PRIMITIVE vec sub_f64(vec x, vec y, vec minus_one) { (void)minus_one; EACH(f64, x.f64[i] - y.f64[i]); }
+
+/* Exchanges the halves of each 64-bit lane. */
+PRIMITIVE vec swap_halves(vec x) { EACH(u32, x.u32[i ^ 1]); }
+/* The even blocks of x and the odd blocks of y, each in its place. */
+PRIMITIVE vec blend(vec x, vec y, int width) { EACH(u32, 4 * i & width ? y.u32[i] : x.u32[i]); }
+/* Moves each even block to the odd place after it, and leaves zeros behind. */
+PRIMITIVE vec raise_blocks(vec x, int width) { EACH(u32, 4 * i & width ? x.u32[i & ~(width / 4)] : 0); }
+/* Within each span of max(16, 2 * width) bytes: the even (odd) blocks of x, then those of y. */
+PRIMITIVE vec even_blocks(vec x, vec y, int width) {
+  EACH(u32, (i < 2 ? x : y).u32[(i & 1) * (8 / width)]);
+}
+PRIMITIVE vec odd_blocks(vec x, vec y, int width) {
+  EACH(u32, (i < 2 ? x : y).u32[(i & 1) * (8 / width) + width / 4]);
+}
+/* The low halves of the 64-bit lanes of x, then of y, in order. */
+PRIMITIVE vec narrow(vec x, vec y) { return even_blocks(x, y, 4); }
+/* Half a vector of 32-bit values, zero-extended. */
+PRIMITIVE vec load_widened(const void *p) {
+  uint32_t halves[2];
+  memcpy(halves, p, sizeof halves);
+  EACH(u64, halves[i]);
+}
+
+#undef EACH

@@ -1,0 +1,132 @@
+import importlib
+import itertools
+import math
+import random
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from oracles import run_python
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+MOD = 10**9 + 7
+
+
+@pytest.fixture
+def example(fw, monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+
+    def load(name):
+        for stale in name, "graphs":
+            sys.modules.pop(stale, None)
+        return importlib.import_module(name)
+
+    return load
+
+
+def judge(name, *lines):
+    text = "".join(" ".join(map(str, line)) + "\n" for line in lines)
+    process = run_python(str(EXAMPLES / f"{name}.py"), input=text)
+    assert process.returncode == 0, process.stderr
+    return list(map(int, process.stdout.split()))
+
+
+def test_quickstart(example, capsys):
+    example("quickstart").main()
+    words = capsys.readouterr().out.split("2^20: ")[1].split()
+    assert words[0] == words[2] + ","
+
+
+@pytest.mark.parametrize("numbers", [[0], [1, 1], [7, 13, 99_990, 90, 3], [1, 9, 10, 90, 2, 5]])
+def test_radix_sum(fw, numbers):
+    n = len(numbers)
+    digits = [np.array([x // 10**i % 10 for i in range(5)]) for x in numbers]
+    sums = [sum(chosen) % 10 @ 10 ** np.arange(5) for chosen in itertools.product(digits, repeat=n)]
+    assert judge("radix_sum", [n], numbers) == [sums.count(i) for i in range(n)]
+
+
+def test_radix_sum_at_its_limits(example):
+    """Every number once: each sum is reached 10^(5(n - 1)) times, a multiple of 2^58."""
+    n = 10**5
+    assert example("radix_sum").solve(" ".join(map(str, [n, *range(n)]))) == [0] * n
+    text = " ".join(map(str, [n, *[12345] * (n - 1), 12345]))
+    assert example("radix_sum").solve(text) == [pow(n, n, 2**58)] + [0] * (n - 1)
+
+
+@pytest.mark.parametrize("radix", range(2, 11))
+def test_key_sequences(fw, radix):
+    generator = random.Random(radix)
+    keys = [(generator.randrange(radix), generator.randrange(radix)) for _ in range(6)]
+    sums = [
+        [tuple(sum(key[i] for key in chosen) % radix for i in (0, 1)) for chosen in sequences]
+        for sequences in (itertools.product(keys, repeat=length) for length in range(6))
+    ]
+    queries = [(c, *generator.choice(sums[-1])) for c in range(6)] + [(0, 0, 0)]
+    expected = [sum(row.count(q[1:]) for row in sums[: q[0] + 1]) % 2333 for q in queries]
+    assert judge("key_sequences", [6, 7, 2, radix - 1], *keys, *queries) == expected
+
+
+def test_key_sequences_at_its_limits(example):
+    """With one key of order 3, every third length reaches it."""
+    text = f"1 1 8 2  {'1 ' * 8} {10**9} {'1 ' * 8}"
+    assert example("key_sequences").solve(text) == [(10**9 + 2) // 3 % 2333]
+
+
+def struggle_by_brute_force(a, b, c, d, e, f):
+    reach = math.isqrt(4 * max(a, c) * f // (4 * a * c - e * e)) + 1
+    u, v = np.mgrid[-reach : reach + 1, -reach : reach + 1]
+    inside = a * u * u + c * v * v + e * u * v <= f
+    points = zip((u[inside] + b).tolist(), (v[inside] + d).tolist())
+    return sum(pow(x ^ y, 33, MOD) * pow(x * x * y, -1, MOD) for x, y in points) % MOD
+
+
+def test_struggle(fw):
+    generator = random.Random(1)
+    cases = [(1, 1, 1, 1, 0, 0), (1, 70, 1, 130, 0, 4000), (100, 300, 1, 300, -19, 5000)]
+    while len(cases) < 60:
+        a, c, e = generator.randint(1, 9), generator.randint(1, 9), generator.randint(-9, 9)
+        if e * e < 4 * a * c:
+            b, d = generator.randint(200, 700), generator.randint(200, 700)
+            cases.append((a, b, c, d, e, generator.randint(0, 900)))
+    expected = [struggle_by_brute_force(*case) for case in cases]
+    assert judge("struggle", [len(cases)], *cases) == expected
+
+
+def test_struggle_at_the_largest_coordinates(example):
+    case = (3, 3_999_900, 2, 2_097_152, 1, 9000)
+    text = " ".join(map(str, (1, *case)))
+    assert example("struggle").solve(text) == [struggle_by_brute_force(*case)]
+
+
+GRAPHS = [
+    (1, []),
+    (4, [(0, 1), (2, 3)]),
+    (6, [(0, 1), (1, 2), (2, 0), (2, 3), (3, 4), (4, 5), (5, 2), (1, 4), (0, 1)]),
+]
+
+
+@pytest.mark.parametrize(("vertices", "edges"), GRAPHS)
+def test_graph_examples(example, vertices, edges):
+    def is_connected(chosen):
+        seen = {0}
+        for edge in chosen * vertices:
+            seen |= set(edge) if seen & set(edge) else set()
+        return len(seen) == vertices
+
+    subsets = (c for k in range(len(edges) + 1) for c in itertools.combinations(edges, k))
+    count = example("connected_subgraphs").connected_subgraphs(vertices, edges)
+    assert count == sum(map(is_connected, subsets))
+    polynomial = example("chromatic_polynomial").chromatic_polynomial(vertices, edges)
+    for k in range(6):
+        colourings = itertools.product(range(k), repeat=vertices)
+        proper = sum(all(colour[u] != colour[v] for u, v in edges) for colour in colourings)
+        assert sum(c * k**i for i, c in enumerate(polynomial)) == proper
+
+
+def test_graph_examples_on_a_cycle_of_twenty(example):
+    cycle = [(i, (i + 1) % 20) for i in range(20)]
+    assert example("connected_subgraphs").connected_subgraphs(20, cycle) == 21
+    expected = [math.comb(20, k) * (-1) ** k for k in range(21)]  # (x - 1)^20 + (x - 1)
+    expected[:2] = 0, -19
+    assert example("chromatic_polynomial").chromatic_polynomial(20, cycle) == expected

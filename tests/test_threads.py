@@ -1,0 +1,107 @@
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from oracles import P, run_python
+
+CALLS = {
+    "xor": lambda fw, a, w: fw.convolve(a, a[::-1], mod=P, workers=w),
+    "two channels": lambda fw, a, w: fw.convolve(a, a, "xnor", mod=10**18, workers=w),
+    "96 bits": lambda fw, a, w: fw.convolve(a, a, mod=2**64, workers=w),
+    "rows": lambda fw, a, w: fw.convolve(a.reshape(8, -1), a[:9], "or", workers=w),
+    "power": lambda fw, a, w: fw.power(a, 99, "add", radix=3, mod=P, workers=w),
+    "short rows": lambda fw, a, w: fw.power(a.reshape(-1, 8), 5, "max", radix=3, mod=P, workers=w),
+    "fwht": lambda fw, a, w: fw.ifwht(np.float32(a) / 7, order="sequency", workers=w),
+    "columns": lambda fw, a, w: fw.fwht(a.reshape(4, -1) / 7, axis=0, workers=w),
+    "matrix": lambda fw, a, w: fw.kron_transform(a / 7, [[1, 2], [3, 4]], workers=w),
+    "subset": lambda fw, a, w: fw.convolve(a / 7, a, "subset", workers=w),
+    "exp": lambda fw, a, w: fw.set_series.exp(a * (a != a[0]), mod=P, workers=w),
+}
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_results_do_not_depend_on_workers(fw, rng, name):
+    a = rng.integers(0, P, 1 << 19)
+    expected = CALLS[name](fw, a, 1)
+    for workers in 2, 5, -1:
+        assert np.array_equal(CALLS[name](fw, a, workers), expected)
+
+
+def test_only_large_work_starts_threads(fw, monkeypatch):
+    started = []
+    start = threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda self: (started.append(self), start(self)))
+    fw.convolve(np.arange(1024), [1], mod=P, workers=4)
+    assert not started
+    fw.convolve(np.arange(1 << 21), [1], mod=P, workers=4)
+    assert started
+    assert not any(thread.is_alive() for thread in started)
+
+
+def test_work_goes_on_when_no_thread_can_start(fw, monkeypatch):
+    def refuse(self):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    a = np.arange(1 << 20)
+    assert np.array_equal(fw.convolve(a, [1], mod=P, workers=4), a)
+
+
+def test_concurrent_calls_share_nothing(fw, rng):
+    a = rng.integers(0, P, 1 << 15)
+    expected = {name: call(fw, a, 1) for name, call in CALLS.items()}
+    with ThreadPoolExecutor(6) as pool:
+        names = list(CALLS) * 4
+        for name, result in zip(names, pool.map(lambda name: CALLS[name](fw, a, 2), names)):
+            assert np.array_equal(result, expected[name])
+
+
+def test_a_running_call_blocks_no_other(fw):
+    """The entry of one call waits, in the middle of it, for a whole call on another thread."""
+    finished = []
+
+    class Waiting:
+        __add__ = __radd__ = lambda self, other: self
+
+        def __mul__(self, other):
+            thread = threading.Thread(target=lambda: finished.append(fw.convolve([2], [3])[0]))
+            thread.start()
+            thread.join(60)
+            return self
+
+    fw.convolve([Waiting()], [1])
+    assert finished == [6]
+
+
+@posix_only
+def test_threads_work_after_a_fork(fw):
+    script = """
+import os, numpy as np, fastwalsh as fw
+a = np.arange(1 << 20)
+before = fw.convolve(a, a, mod=7, workers=2)
+if os.fork() == 0:
+    os._exit(7 if np.array_equal(fw.convolve(a, a, mod=7, workers=2), before) else 1)
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert run_python("-c", script).stdout == "7\n"
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("shape", "workers"), [((1 << 20,), 1), ((1 << 20,), 2), ((8, 1 << 17), 2)]
+)
+def test_an_interrupt_ends_a_call_that_would_take_hours(fw, shape, workers):
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    threads = threading.active_count()
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.3)
+        with pytest.raises(KeyboardInterrupt):
+            fw.power(np.ones(shape, int), 1 << 2_000_000, mod=2**61 + 1, workers=workers)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert threading.active_count() == threads
