@@ -57,10 +57,10 @@ cdef inline const Scaling* scaling_of(Finish finish) noexcept:
 
 
 cdef ProductTable read_table(const int32_t[::1] table) noexcept:
-    """Degree, positions and folds; then the counts, the folding and the factors."""
-    cdef const int32_t* counts = &table[3]
+    """Degree, positions, folds and prime; then the counts, the folding and the factors."""
+    cdef const int32_t* counts = &table[4]
     cdef const int32_t* folding = counts + table[1]
-    return ProductTable(table[0], table[1], table[2], counts, folding + 2 * table[2], folding)
+    return ProductTable(table[0], table[1], table[2], table[3], counts, folding + 2 * table[2], folding)
 
 
 cdef inline Planes read_planes(const uint64_t[:, ::1] planes) noexcept:
@@ -186,12 +186,18 @@ def binary_convolution(
     Ring ring, int forward, int inverse, int levels, Finish finish, a, b, uint64_t[::1] result,
     uint64_t[::1] spare, int stage, Py_ssize_t row, Py_ssize_t begin, Py_ssize_t end,
 ):
-    """One stage of convolving rows of a with rows of b, all padded to 2^levels."""
-    cdef Borrowed x = borrow(a, <Py_ssize_t>1 << levels), y = borrow(b, <Py_ssize_t>1 << levels)
+    """One stage of convolving rows of a with rows of b, all padded to 2^levels.
+
+    If b is None, of applying the `inverse` butterflies to the rows of a.
+    """
+    cdef Borrowed x = borrow(a, <Py_ssize_t>1 << levels), y
     cdef Convolution job = Convolution(
-        forward, inverse, levels, &x.source, &y.source, <char*>&result[0], NULL, &finish.scaling,
+        forward, inverse, levels, &x.source, NULL, <char*>&result[0], NULL, &finish.scaling,
         stage, row, begin, end,
     )
+    if b is not None:
+        y = borrow(b, <Py_ssize_t>1 << levels)
+        job.b = &y.source
     if spare is not None:
         job.spare = <char*>&spare[0]
     with nogil:

@@ -4,6 +4,8 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 
+from fastwalsh._system import memory
+
 Call = Callable[[], object]
 
 _SHORTEST_SAMPLE = 0.002
@@ -31,6 +33,7 @@ def best_times(calls: Sequence[Call], seconds: float) -> list[float]:
 
 def peak_bytes(call: Call) -> int:
     """The most that a call holds at once, its result included. Every buffer is NumPy's."""
+    memory.forget_buffers()  # or those kept from an earlier call would not be counted
     tracemalloc.start()
     try:
         call()

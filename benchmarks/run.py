@@ -65,7 +65,9 @@ def measure(name: str, row: Row, seconds: float, share: float) -> Iterator[list[
 
 def import_cells() -> list[str]:
     script = "import numpy, time; t = time.perf_counter(); import fastwalsh; print(time.perf_counter() - t)"
-    added = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(9))
+    compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as pip leaves the package
+    command = [sys.executable, "-c", script]
+    added = min(float(subprocess.check_output(command, env=compiled)) for _ in range(9))
     limit = verdict(duration(IMPORT_LIMIT), added < IMPORT_LIMIT)
     return ["import, after NumPy", duration(added), "", "", "", limit]
 

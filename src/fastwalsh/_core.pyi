@@ -104,7 +104,7 @@ def binary_convolution(
     levels: int,
     finish: Finish,
     a: Array,
-    b: Array,
+    b: Array | None,
     result: Array,
     spare: Array | None,
     stage: int,

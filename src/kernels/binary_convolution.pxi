@@ -1,5 +1,6 @@
 # A binary convolution in one descent: forward passes on the way down, the product in each leaf,
 # inverse passes on the way up. Loading joins the first pass and scaling the last.
+# With no second operand only the way up is left: a plain transform, for lanes narrower than entries.
 
 # Stages, and what their ranges count.
 cpdef enum:
@@ -17,7 +18,7 @@ cdef struct Convolution:
     int inverse
     int levels
     const Source* a
-    const Source* b
+    const Source* b  # or NULL
     char* result
     char* spare  # room for the operands that do not fit in the result
     const Scaling* scaling
@@ -65,13 +66,14 @@ cdef void convolve_leaf(
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
     cdef Py_ssize_t i
-    transform_leaf(shared, job.forward, levels, lane_bytes(shared), size, y, y, y)
-    transform_leaf(shared, job.forward, levels, lane_bytes(shared), size, x, x, x)
-    for i in range(size // VEC_BYTES):
-        vec_store(
-            x + i * VEC_BYTES,
-            multiply(&ring, vec_load(x + i * VEC_BYTES), vec_load(y + i * VEC_BYTES)),
-        )
+    if job.b != NULL:
+        transform_leaf(shared, job.forward, levels, lane_bytes(shared), size, y, y, y)
+        transform_leaf(shared, job.forward, levels, lane_bytes(shared), size, x, x, x)
+        for i in range(size // VEC_BYTES):
+            vec_store(
+                x + i * VEC_BYTES,
+                multiply(&ring, vec_load(x + i * VEC_BYTES), vec_load(y + i * VEC_BYTES)),
+            )
     transform_leaf(shared, job.inverse, levels, lane_bytes(shared), size, x, x, x)
 
 
@@ -86,6 +88,16 @@ cdef void pass_over_leaves(
         run_pass(ring, kind, &work)
 
 
+cdef void load_leaf(
+    const ring_t* ring, const Convolution* job, Py_ssize_t start, char* x
+) noexcept nogil:
+    """Through a buffer, as the entries may lie where their lanes go."""
+    cdef vec buffer[LEAF_BYTES / VEC_BYTES]
+    cdef char* lanes = <char*>buffer
+    load(ring, job.a, start, LEAF_BYTES // lane_bytes(ring), ring.one, lanes)
+    transform_leaf(ring, job.inverse, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, lanes, lanes, x)
+
+
 cdef void descend(
     const ring_t* ring, const Convolution* job, const Operands* at, Py_ssize_t leaf, int levels
 ) noexcept nogil:
@@ -95,10 +107,14 @@ cdef void descend(
     cdef int step = min(levels, <int>PASS_LEVELS)
     cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
     if levels == 0:
-        convolve_leaf(ring, job, leaf_levels(ring), LEAF_BYTES, x, y)
+        if job.b == NULL:
+            load_leaf(ring, job, at.start + (leaf << leaf_levels(ring)), x)
+        else:
+            convolve_leaf(ring, job, leaf_levels(ring), LEAF_BYTES, x, y)
         return
-    pass_over_leaves(ring, job.forward, step, x, leaves, at.pitch)
-    pass_over_leaves(ring, job.forward, step, y, leaves, at.pitch)
+    if job.b != NULL:
+        pass_over_leaves(ring, job.forward, step, x, leaves, at.pitch)
+        pass_over_leaves(ring, job.forward, step, y, leaves, at.pitch)
     for part in range(1 << step):
         descend(ring, job, at, leaf + part * leaves, levels - step)
     pass_over_leaves(ring, job.inverse, step, x, leaves, at.pitch)
@@ -110,14 +126,19 @@ cdef void open_leaf(
 ) noexcept nogil:
     cdef vec pieces[8][PIECE_BYTES / VEC_BYTES]
     cdef Py_ssize_t count = PIECE_BYTES // lane_bytes(ring), piece, part, start
-    cdef char* target
+    cdef char* target = operand + leaf * at.pitch
+    cdef Py_ssize_t stride = at.pitch << at.below
+    cdef const char* row = ready_lanes(ring, source, at.start, <Py_ssize_t>1 << job.levels)
     cdef Pass work
+    if row != NULL:
+        work = rows_pass(row + leaf * LEAF_BYTES, stride, target, stride, LEAF_BYTES, at.top)
+        run_pass(ring, job.forward, &work)
+        return
     for piece in range(8):
         for part in range(1 << at.top):
             start = at.start + (8 * (leaf + (part << at.below)) + piece) * count
             load(ring, source, start, count, ring.one, <char*>pieces[part])
-        target = operand + leaf * at.pitch + piece * PIECE_BYTES
-        work = rows_pass(<char*>pieces, PIECE_BYTES, target, at.pitch << at.below, PIECE_BYTES, at.top)
+        work = rows_pass(<char*>pieces, PIECE_BYTES, target + piece * PIECE_BYTES, stride, PIECE_BYTES, at.top)
         run_pass(ring, job.forward, &work)
 
 
@@ -161,7 +182,8 @@ cdef void convolve_short_rows(const ring_t* ring, const Convolution* job) noexce
         count = min(stop - start, LEAF_BYTES // lane_bytes(ring))
         padded = count + (-count & (2 * VEC_BYTES // lane_bytes(ring) - 1))
         load(ring, job.a, start, padded, ring.one, <char*>x)
-        load(ring, job.b, start, padded, ring.one, <char*>y)
+        if job.b != NULL:
+            load(ring, job.b, start, padded, ring.one, <char*>y)
         convolve_leaf(ring, job, job.levels, padded * lane_bytes(ring), <char*>x, <char*>y)
         store(ring, job.scaling, <char*>x, count, job.result + start * entry_bytes(ring))
         start += count
@@ -178,6 +200,7 @@ cdef void convolve_rows(const ring_t* ring, const Convolution* job) noexcept nog
     else:
         for row in range(job.begin, job.end):
             at = place_operands(ring, job, row)
-            run_stage(ring, job, &at, OPEN, 0, <Py_ssize_t>1 << at.below)
+            if job.b != NULL:
+                run_stage(ring, job, &at, OPEN, 0, <Py_ssize_t>1 << at.below)
             run_stage(ring, job, &at, MIDDLE, 0, 1 << at.top)
             run_stage(ring, job, &at, CLOSE, 0, <Py_ssize_t>1 << at.below)

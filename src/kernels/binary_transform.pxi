@@ -27,14 +27,21 @@ cdef void transform_small(
     const ring_t* ring, const BlockTransform* job, int levels, Py_ssize_t offset, Py_ssize_t size
 ) noexcept nogil:
     """Whole blocks that fit in a leaf together, or that have no levels."""
-    cdef vec buffer[LEAF_BYTES / VEC_BYTES]
-    cdef char* aligned = <char*>buffer
+    cdef vec buffer[(LEAF_BYTES + PAGE_BYTES) / VEC_BYTES]
     cdef char* data = job.data + offset
+    # A load waits for an earlier store to the same offset in any page. With the buffer a quarter
+    # of a page behind the data, neither stream runs into the other.
+    cdef size_t lag = (<size_t>data - <size_t>buffer - PAGE_BYTES // 4) % PAGE_BYTES
+    cdef char* aligned = <char*>(buffer + lag // VEC_BYTES)
     cdef Py_ssize_t stride = job.entry, lane = lane_bytes(ring), group
     cdef Py_ssize_t padding = -size & (2 * VEC_BYTES - 1)
     cdef int step
+    cdef const char* source = NULL
     if job.source != NULL:
-        load(ring, job.source, offset // lane, size // lane, ring.one, data)
+        if levels > 0 and padding == 0 and stride & (stride - 1) == 0:
+            source = ready_lanes(ring, job.source, offset // lane, size // lane)
+        if source == NULL:
+            load(ring, job.source, offset // lane, size // lane, ring.one, data)
     if levels == 0:
         return
     if stride & (stride - 1):
@@ -52,7 +59,7 @@ cdef void transform_small(
     else:
         if <size_t>data % VEC_BYTES == 0:
             aligned = data
-        transform_leaf(ring, job.kind, levels, stride, size, data, aligned, data)
+        transform_leaf(ring, job.kind, levels, stride, size, source if source else data, aligned, data)
 
 
 cdef void transform_run(

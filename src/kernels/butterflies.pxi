@@ -16,7 +16,9 @@ cdef enum:
     # A leaf is finished before the next is touched. Two of them fit in a 32 KB L1.
     LEAF_BYTES = 16384
     # Below this, realigning a misaligned pass costs more than it saves.
-    REALIGN_BYTES = 2048
+    REALIGN_BYTES = 16 * VEC_BYTES
+    # How far ahead a leaf's first pass asks for its input: about the latency of memory.
+    AHEAD_BYTES = 1024
 
 
 # `groups` runs of 2^levels rows, of which `span` bytes each (whole vectors) are processed.
@@ -50,49 +52,76 @@ cdef inline void butterfly(const ring_t* ring, int kind, vec* low, vec* high) no
         low[0] = subtract(ring, x, y)
 
 
-cdef inline void butterflies_across(const ring_t* ring, int kind, int levels, vec* r) noexcept nogil:
+cdef inline void butterfly_aside(const ring_t* ring, int kind, vec* low, vec* high) noexcept nogil:
+    """The same, but a float difference goes to the multiply-add units, which would be idle.
+
+    They share register ports with the adders, so this pays on one level in three and no more.
+    """
+    cdef vec x = low[0]
+    if kind == XOR and has_signed_add(ring):
+        low[0] = add(ring, x, high[0])
+        high[0] = add_signed(ring, x, high[0], 0)
+    else:
+        butterfly(ring, kind, low, high)
+
+
+cdef inline void butterflies_across(
+    const ring_t* ring, int kind, int levels, bint aside, vec* r
+) noexcept nogil:
     """The levels between 2, 4 or 8 vectors, lowest first."""
-    butterfly(ring, kind, &r[0], &r[1])
-    if levels >= 2:
-        butterfly(ring, kind, &r[2], &r[3])
-        butterfly(ring, kind, &r[0], &r[2])
-        butterfly(ring, kind, &r[1], &r[3])
-    if levels >= 3:
-        butterfly(ring, kind, &r[4], &r[5])
-        butterfly(ring, kind, &r[6], &r[7])
-        butterfly(ring, kind, &r[4], &r[6])
-        butterfly(ring, kind, &r[5], &r[7])
-        butterfly(ring, kind, &r[0], &r[4])
-        butterfly(ring, kind, &r[1], &r[5])
-        butterfly(ring, kind, &r[2], &r[6])
-        butterfly(ring, kind, &r[3], &r[7])
+    cdef int i
+    for i in range(1 << levels >> 1):
+        butterfly(ring, kind, &r[2 * i], &r[2 * i + 1])
+    for i in range(1 << levels >> 2):
+        butterfly(ring, kind, &r[4 * i], &r[4 * i + 2])
+        butterfly(ring, kind, &r[4 * i + 1], &r[4 * i + 3])
+    for i in range(4 if levels == 3 else 0):
+        if aside:
+            butterfly_aside(ring, kind, &r[i], &r[i + 4])
+        else:
+            butterfly(ring, kind, &r[i], &r[i + 4])
+
+
+cdef inline void level_within(
+    const ring_t* ring, int kind, int width, int count, vec* r
+) noexcept nogil:
+    """The level whose partners lie `width` bytes apart inside each of an even count of vectors."""
+    cdef int i
+    if width < lane_bytes(ring) or width >= VEC_BYTES:
+        return
+    if kind == XOR and has_signed_add(ring):
+        for i in range(count):
+            r[i] = add_signed(ring, swap_blocks(r[i], width), r[i], width)
+        return
+    # Unzipping brings partners into the same lane of two vectors, and undoes itself. On 4-byte
+    # lanes it cycles three index bits instead, and those two levels take three unzips together.
+    cdef int step = lane_bytes(ring) if width < 16 else width
+    for i in range(count // 2):
+        unzip(&r[2 * i], &r[2 * i + 1], step)
+    for i in range(count // 2):
+        butterfly(ring, kind, &r[2 * i], &r[2 * i + 1])
+    for i in range(count // 2 if width > 4 else 0):
+        unzip(&r[2 * i], &r[2 * i + 1], step)
 
 
 cdef inline void butterflies_within(
-    const ring_t* ring, int kind, int first, int stop, vec* x, vec* y
+    const ring_t* ring, int kind, int first, int stop, int count, vec* r
 ) noexcept nogil:
-    """The levels inside two vectors whose partners lie from `first` to below `stop` bytes apart.
-
-    Unzipping brings the partners of a level into the same lane of the two vectors. It undoes
-    itself, except on 4-byte lanes, where it cycles three index bits and so serves two levels.
-    """
-    if lane_bytes(ring) <= 8:
-        unzip(x, y, lane_bytes(ring))
-        if lane_bytes(ring) == 4:
-            if first <= 4 < stop:
-                butterfly(ring, kind, x, y)
-            unzip(x, y, 4)
-        if first <= 8 < stop:
-            butterfly(ring, kind, x, y)
-        unzip(x, y, lane_bytes(ring))
-    if VEC_BYTES > 16 and first <= 16 < stop:
-        unzip(x, y, 16)
-        butterfly(ring, kind, x, y)
-        unzip(x, y, 16)
-    if VEC_BYTES > 32 and first <= 32 < stop:
-        unzip(x, y, 32)
-        butterfly(ring, kind, x, y)
-        unzip(x, y, 32)
+    """The levels inside the vectors whose partners lie from `first` to below `stop` bytes apart."""
+    cdef bint cycles = lane_bytes(ring) == 4 and not (kind == XOR and has_signed_add(ring))
+    if first <= 4:
+        level_within(ring, kind, 4, count, r)
+    elif cycles and first == 8:
+        unzip(&r[0], &r[1], 4)
+    if first <= 8 < stop:
+        level_within(ring, kind, 8, count, r)
+    elif cycles and stop == 8:
+        unzip(&r[0], &r[1], 4)
+        unzip(&r[0], &r[1], 4)
+    if first <= 16 < stop:
+        level_within(ring, kind, 16, count, r)
+    if first <= 32 < stop:
+        level_within(ring, kind, 32, count, r)
 
 
 cdef inline void pass_across(const ring_t* ring, int kind, int levels, Pass work) noexcept nogil:
@@ -104,7 +133,7 @@ cdef inline void pass_across(const ring_t* ring, int kind, int levels, Pass work
         while column < work.span:
             for row in range(1 << levels):
                 r[row] = vec_load(work.source + row * work.source_stride + column)
-            butterflies_across(ring, kind, levels, r)
+            butterflies_across(ring, kind, levels, True, r)
             for row in range(1 << levels):
                 vec_store(work.target + row * work.target_stride + column, r[row])
             column += VEC_BYTES
@@ -120,25 +149,24 @@ cdef inline void pass_from_lanes(const ring_t* ring, int kind, Pass work) noexce
     for i in range(work.span // (8 * VEC_BYTES)):
         for row in range(8):
             r[row] = vec_load(work.source + (8 * i + row) * VEC_BYTES)
-        butterflies_within(ring, kind, 0, VEC_BYTES, &r[0], &r[1])
-        butterflies_within(ring, kind, 0, VEC_BYTES, &r[2], &r[3])
-        butterflies_within(ring, kind, 0, VEC_BYTES, &r[4], &r[5])
-        butterflies_within(ring, kind, 0, VEC_BYTES, &r[6], &r[7])
-        butterflies_across(ring, kind, 3, r)
+        for row in range(8 * VEC_BYTES // LINE_BYTES):
+            prefetch(<size_t>work.source + 8 * i * VEC_BYTES + row * LINE_BYTES + AHEAD_BYTES)
+        butterflies_within(ring, kind, 0, VEC_BYTES, 8, r)
+        butterflies_across(ring, kind, 3, False, r)
         for row in range(8):
             vec_store(work.target + (8 * i + row) * VEC_BYTES, r[row])
 
 
 cdef inline void pass_within(const ring_t* ring, int kind, Pass work) noexcept nogil:
     """Some of the levels inside the vectors, and no others."""
-    cdef vec x, y
+    cdef vec r[2]
     cdef Py_ssize_t i
     for i in range(work.span // (2 * VEC_BYTES)):
-        x = vec_load(work.source + 2 * i * VEC_BYTES)
-        y = vec_load(work.source + (2 * i + 1) * VEC_BYTES)
-        butterflies_within(ring, kind, work.lane_stride, work.lane_stride << work.levels, &x, &y)
-        vec_store(work.target + 2 * i * VEC_BYTES, x)
-        vec_store(work.target + (2 * i + 1) * VEC_BYTES, y)
+        r[0] = vec_load(work.source + 2 * i * VEC_BYTES)
+        r[1] = vec_load(work.source + (2 * i + 1) * VEC_BYTES)
+        butterflies_within(ring, kind, work.lane_stride, work.lane_stride << work.levels, 2, r)
+        vec_store(work.target + 2 * i * VEC_BYTES, r[0])
+        vec_store(work.target + (2 * i + 1) * VEC_BYTES, r[1])
 
 
 cdef inline void pass_of_kind(const ring_t* ring, int kind, const Pass* work) noexcept nogil:
@@ -208,6 +236,23 @@ cdef void pass_in_place(
         memcpy(data + row * stride + span - tail, <char*>ends[row] + head, tail)
 
 
+cdef void pass_to_misaligned(const ring_t* ring, int kind, Pass work) noexcept nogil:
+    """A misaligned store costs far more than such a load, so step along the target's vectors.
+
+    The source is a separate buffer, so the two ends of a row can simply be done twice.
+    """
+    cdef Py_ssize_t head = (0 - <size_t>work.target) % VEC_BYTES, last = work.span - VEC_BYTES
+    cdef Py_ssize_t starts[3]
+    cdef Pass part = work
+    cdef int i
+    starts[:] = [0, head, last]
+    for i in range(3):
+        part.source = work.source + starts[i]
+        part.target = work.target + starts[i]
+        part.span = last if i == 1 else VEC_BYTES
+        run_pass(ring, kind, &part)
+
+
 cdef void transform_leaf(
     const ring_t* ring, int kind, int levels, Py_ssize_t stride, Py_ssize_t size,
     const char* source, char* between, char* target,
@@ -232,5 +277,8 @@ cdef void transform_leaf(
         stride <<= work.levels
         if levels == 0:
             work.target = target
-        run_pass(ring, kind, &work)
+        if <size_t>work.target % VEC_BYTES and work.source != work.target and work.source_stride >= REALIGN_BYTES:
+            pass_to_misaligned(ring, kind, work)
+        else:
+            run_pass(ring, kind, &work)
         source = between

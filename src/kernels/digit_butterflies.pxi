@@ -69,18 +69,18 @@ cdef inline void scale_row(const ring_t* ring, Group group, uint64_t word) noexc
 
 
 cdef inline void copy_tile(vec* target, const vec* source) noexcept nogil:
-    cdef int k
+    cdef Py_ssize_t k
     for k in range(TILE):
         target[k] = source[k]
 
 
 cdef inline void matrix_rows(
-    const ring_t* ring, Group group, int size, const uint64_t* entries, vec* inputs
+    const ring_t* ring, Group group, Py_ssize_t size, const uint64_t* entries, vec* inputs
 ) noexcept nogil:
     cdef Sum totals[TILE]
     cdef vec entry
     cdef Py_ssize_t tile, i, j
-    cdef int k
+    cdef Py_ssize_t k
     for tile in range(group.width // TILE):
         for j in range(size):
             copy_tile(inputs + j * TILE, row_of(group, j) + tile * TILE)
@@ -99,13 +99,13 @@ cdef inline void matrix_rows(
                 row_of(group, i)[tile * TILE + k] = sum_value(ring, totals[k])
 
 
-cdef inline void split_rows(const ring_t* ring, Group group, int p) noexcept nogil:
+cdef inline void split_rows(const ring_t* ring, Group group, Py_ssize_t p) noexcept nogil:
     """Reduce a polynomial modulo 1 + x + ... + x^(p-1) and modulo x - 1."""
     cdef vec last[TILE]
     cdef vec total[TILE]
     cdef vec* x
     cdef Py_ssize_t tile
-    cdef int i, k
+    cdef Py_ssize_t i, k
     for tile in range(group.width // TILE):
         copy_tile(last, row_of(group, p - 1) + tile * TILE)
         copy_tile(total, last)
@@ -117,12 +117,12 @@ cdef inline void split_rows(const ring_t* ring, Group group, int p) noexcept nog
         copy_tile(row_of(group, p - 1) + tile * TILE, total)
 
 
-cdef inline void merge_rows(const ring_t* ring, Group group, int p, uint64_t word) noexcept nogil:
+cdef inline void merge_rows(const ring_t* ring, Group group, Py_ssize_t p, uint64_t word) noexcept nogil:
     cdef vec last[TILE]
     cdef vec factor = constant(ring, word), scaled
     cdef vec* x
     cdef Py_ssize_t tile
-    cdef int i, k
+    cdef Py_ssize_t i, k
     for tile in range(group.width // TILE):
         copy_tile(last, row_of(group, p - 1) + tile * TILE)
         for i in range(p - 1):
@@ -142,10 +142,10 @@ cdef inline void merge_rows(const ring_t* ring, Group group, int p, uint64_t wor
 
 
 cdef inline void read_element(
-    Group group, Py_ssize_t first, Py_ssize_t tile, int degree, int order, vec* cyclic
+    Group group, Py_ssize_t first, Py_ssize_t tile, Py_ssize_t degree, Py_ssize_t order, vec* cyclic
 ) noexcept nogil:
     """An element padded with zeros to `order` coefficients, where a rotation is a change of index."""
-    cdef int c, k
+    cdef Py_ssize_t c, k
     for c in range(degree):
         copy_tile(cyclic + c * TILE, row_of(group, first + c) + tile * TILE)
     for c in range(degree, order):
@@ -153,15 +153,15 @@ cdef inline void read_element(
             cyclic[c * TILE + k] = vec_zero()
 
 
-cdef inline int step_back(int index, int amount, int order) noexcept nogil:
+cdef inline Py_ssize_t step_back(Py_ssize_t index, Py_ssize_t amount, Py_ssize_t order) noexcept nogil:
     return index - amount + (order if index < amount else 0)
 
 
 cdef inline void rotate_rows(
-    const ring_t* ring, Group group, int degree, int p, int amount, vec* cyclic
+    const ring_t* ring, Group group, Py_ssize_t degree, Py_ssize_t p, Py_ssize_t amount, vec* cyclic
 ) noexcept nogil:
     """With z^q = w and q = degree / (p - 1), z^(degree + r) is minus the sum of all z^(kq + r)."""
-    cdef int q = degree // (p - 1), c, k, r
+    cdef Py_ssize_t q = degree // (p - 1), c, k, r
     cdef vec* top
     cdef vec* x
     cdef Py_ssize_t tile
@@ -176,7 +176,7 @@ cdef inline void rotate_rows(
             r = step_back(r, q - 1, q)
 
 
-cdef inline void fourier3_rows(const ring_t* ring, Group group, int turn) noexcept nogil:
+cdef inline void fourier3_rows(const ring_t* ring, Group group, Py_ssize_t turn) noexcept nogil:
     """x + y + z, x - z + w(y - z) and x - y - w(y - z), where w(a + bw) = -b + (a - b)w."""
     cdef vec* r[6]
     cdef vec x0, x1, y0, y1, z0, z1, b, a_minus_b
@@ -200,10 +200,10 @@ cdef inline void fourier3_rows(const ring_t* ring, Group group, int turn) noexce
 
 
 cdef inline void sum_rotations(
-    const ring_t* ring, const vec* cyclic, int p, int c, int turn, vec* total
+    const ring_t* ring, const vec* cyclic, Py_ssize_t p, Py_ssize_t c, Py_ssize_t turn, vec* total
 ) noexcept nogil:
     """Coefficient c of the sum over j of w^(turn * j) times element j."""
-    cdef int j, k
+    cdef Py_ssize_t j, k
     copy_tile(total, cyclic + c * TILE)
     for j in range(1, p):
         c = step_back(c, turn, p)
@@ -212,13 +212,13 @@ cdef inline void sum_rotations(
 
 
 cdef inline void fourier_rows(
-    const ring_t* ring, Group group, int p, int turn, vec* cyclic
+    const ring_t* ring, Group group, Py_ssize_t p, Py_ssize_t turn, vec* cyclic
 ) noexcept nogil:
     cdef vec top[TILE]
     cdef vec total[TILE]
     cdef vec* x
     cdef Py_ssize_t tile
-    cdef int i, c, k, rotation
+    cdef Py_ssize_t i, c, k, rotation
     for tile in range(group.width // TILE):
         for i in range(p):
             read_element(group, i * (p - 1), tile, p - 1, p, cyclic + i * p * TILE)
@@ -245,6 +245,8 @@ cdef void run_step(
             pair_rows(&ring, XOR, group)
         elif step.kind == FOURIER and step.prime == 3:
             fourier3_rows(&ring, group, step.turn)
+        elif step.kind == FOURIER and step.prime == 5:
+            fourier_rows(&ring, group, 5, step.turn, program.scratch)
         elif step.kind == FOURIER:
             fourier_rows(&ring, group, step.prime, step.turn, program.scratch)
         elif step.kind == ADD_ROW:
@@ -260,7 +262,7 @@ cdef void run_step(
         elif step.kind == MERGE:
             merge_rows(&ring, group, step.prime, constants[0])
         else:
-            rotate_rows(&ring, group, step.size, step.prime, <int>constants[i], program.scratch)
+            rotate_rows(&ring, group, step.size, step.prime, <Py_ssize_t>constants[i], program.scratch)
         group.rows += step.size
 
 

@@ -8,6 +8,8 @@ cdef extern from "simd.h" nogil:
     const char* VEC_NAME
     enum:
         VEC_BYTES
+        VEC_WORDS
+        VEC_HAS_FMA
 
     ctypedef struct vec:
         pass
@@ -29,6 +31,7 @@ cdef extern from "simd.h" nogil:
     vec shift_right64(vec x, int bits)
     vec mul_wide(vec x, vec y)
 
+    vec if_negative64(vec test, vec yes, vec no)
     vec lift32(vec x, vec m)
     vec lift64(vec x, vec m)
     vec trim32(vec x, vec m)
@@ -37,12 +40,14 @@ cdef extern from "simd.h" nogil:
 
     vec add_f32(vec x, vec y)
     vec add_f64(vec x, vec y)
-    vec sub_f32(vec x, vec y, vec minus_one)
-    vec sub_f64(vec x, vec y, vec minus_one)
+    vec sub_f32(vec x, vec y)
+    vec sub_f64(vec x, vec y)
     vec mul_f32(vec x, vec y)
     vec mul_f64(vec x, vec y)
+    vec add_signed_f32(vec x, vec y, vec signs)
+    vec add_signed_f64(vec x, vec y, vec signs)
 
-    vec swap_halves(vec x)
+    vec swap_blocks(vec x, int width)
     vec blend(vec x, vec y, int width)
     vec raise_blocks(vec x, int width)
     vec even_blocks(vec x, vec y, int width)
@@ -51,18 +56,14 @@ cdef extern from "simd.h" nogil:
     vec load_widened(const void* address)
 
     uint64_t high_product(uint64_t x, uint64_t y)
-
-cdef extern from *:
-    """
-    #define VEC_WORDS (VEC_BYTES / 8)
-    """
-    enum:
-        VEC_WORDS
+    void prefetch(size_t address)
 
 cdef enum:
     # Loops driven by a table handle this many vectors per entry, which hides the table's cost
     # and still keeps two accumulators a vector within sixteen registers.
     TILE = 4
+    LINE_BYTES = 64
+    PAGE_BYTES = 4096
 
 
 cdef inline vec vec_zero() noexcept nogil:
@@ -71,6 +72,10 @@ cdef inline vec vec_zero() noexcept nogil:
 
 cdef inline vec splat32(uint64_t half) noexcept nogil:
     return vec_splat(half << 32 | half)
+
+
+cdef inline vec swap_halves(vec x) noexcept nogil:
+    return swap_blocks(x, 4)
 
 
 cdef inline vec low_halves(vec x) noexcept nogil:

@@ -3,8 +3,10 @@
 from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 
 cdef enum:
-    # Entries converted at a time: 2 KB, so that the range check and the conversion share L1.
-    CHUNK = 256
+    # Entries converted at a time, so that a second attempt finds them in L1.
+    CHUNK = 512
+    # How far ahead to ask for input: a chunk, as the hardware starts afresh on each page.
+    PREFETCH_BYTES = 8 * CHUNK
 
 
 # Rows of any integer or float type and any strides, read as one sequence in which each row is
@@ -127,14 +129,14 @@ cdef const char* read_words(
     return <const char*>buffer
 
 
-cdef inline bint all_reduced(const char* words, Py_ssize_t count, uint64_t largest) noexcept nogil:
-    """Whether every word lies in [0, largest], for largest < 2^63."""
-    cdef vec limit = vec_splat(largest), outside = vec_zero(), x
-    cdef Py_ssize_t i
-    for i in range((count + VEC_WORDS - 1) // VEC_WORDS):
-        x = vec_load(words + i * VEC_BYTES)
-        outside = vec_or(outside, vec_or(x, sub64(limit, x)))
-    return not any_negative64(outside)
+cdef inline const char* ready_lanes(
+    const ring_t* ring, const Source* source, Py_ssize_t start, Py_ssize_t count
+) noexcept nogil:
+    """Where these entries already are the ring's lanes, or NULL."""
+    if ring_t is Wrap64 or ring_t is Float32 or ring_t is Float64:
+        return contiguous_run(source, start, count, lane_bytes(ring))
+    else:
+        return NULL
 
 
 cdef inline vec lanes_of_words(const ring_t* ring, const char* words, Py_ssize_t i) noexcept nogil:
@@ -146,6 +148,33 @@ cdef inline vec lanes_of_words(const ring_t* ring, const char* words, Py_ssize_t
         return narrow(vec_load(words), vec_load(words + VEC_BYTES))
     else:
         return vec_load(words + i * VEC_BYTES)
+
+
+cdef inline bint copy_if_reduced(
+    const ring_t* ring, const char* words, Py_ssize_t count, char* target
+) noexcept nogil:
+    """Write `count` vectors of lanes without reducing them, and say whether that was right."""
+    cdef vec outside = vec_zero(), limit = vec_zero(), x, y
+    cdef Py_ssize_t i
+    cdef const char* at
+    if ring_t is Mod64:
+        count, outside = 0, vec_splat(<uint64_t>1 << 63)  # the check below needs a spare bit
+    elif ring_t is Mod31 or ring_t is Mod63:
+        limit = vec_splat(ring.largest)
+    for i in range(count):
+        at = words + i * 8 * VEC_BYTES // lane_bytes(ring)
+        prefetch(<size_t>at + PREFETCH_BYTES)
+        # Below 2^63, x or limit - x is negative exactly when x lies outside [0, limit].
+        if ring_t is Mod31:
+            x, y = vec_load(at), vec_load(at + VEC_BYTES)
+            outside = vec_or(outside, vec_or(vec_or(x, y), vec_or(sub64(limit, x), sub64(limit, y))))
+            x = narrow(x, y)
+        else:
+            x = lanes_of_words(ring, words, i)
+            if ring_t is Mod63:
+                outside = vec_or(outside, vec_or(x, sub64(limit, x)))
+        vec_store(target + i * VEC_BYTES, x)
+    return not any_negative64(outside)
 
 
 cdef inline vec reduce_words(
@@ -182,29 +211,16 @@ cdef void load(
     cdef vec scale = constant(&ring, factor)
     cdef vec if_signed = vec_splat(0 - <uint64_t>source.is_signed)
     cdef Py_ssize_t size, whole, i
-    cdef const char* words
-    cdef bint as_is
-
-    if ring_t is Wrap64 or ring_t is Float32 or ring_t is Float64:
-        words = contiguous_run(source, start, count, lane_bytes(&ring))
-        if words != NULL and factor == ring.one:
-            if words != target:
-                memcpy(target, words, count * lane_bytes(&ring))
-            return
-
+    cdef const char* words = ready_lanes(&ring, source, start, count)
+    if words != NULL and factor == ring.one:
+        if words != target:
+            memcpy(target, words, count * lane_bytes(&ring))
+        return
     while count > 0:
         size = min(count, <Py_ssize_t>CHUNK)
         words = read_words(source, start, size, gathered)
-        as_is = factor == ring.one
-        if ring_t is Mod31 or ring_t is Mod63:
-            as_is = as_is and all_reduced(words, size, ring.largest)
-        elif ring_t is Mod64:
-            as_is = False
         whole = size * lane_bytes(&ring) // VEC_BYTES
-        if as_is:
-            for i in range(whole):
-                vec_store(target + i * VEC_BYTES, lanes_of_words(&ring, words, i))
-        else:
+        if factor != ring.one or not copy_if_reduced(&ring, words, whole, target):
             for i in range(whole):
                 vec_store(target + i * VEC_BYTES, reduce_words(&ring, words, i, scale, if_signed))
         if size * lane_bytes(&ring) % VEC_BYTES:
@@ -215,6 +231,10 @@ cdef void load(
         target += size * lane_bytes(&ring)
 
 
+cdef inline vec magnitude(vec x, vec if_signed) noexcept nogil:
+    return if_negative64(vec_and(x, if_signed), sub64(vec_zero(), x), x)
+
+
 cdef void measure(
     const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t* any_bits, uint64_t* total
 ) noexcept nogil:
@@ -222,18 +242,17 @@ cdef void measure(
     cdef vec gathered[CHUNK / VEC_WORDS]
     cdef uint64_t lanes[VEC_WORDS]
     cdef vec if_signed = vec_splat(0 - <uint64_t>source.is_signed)
-    cdef vec bits = vec_zero(), sums = vec_zero(), x, sign
+    cdef vec bits = vec_zero(), sums = vec_zero(), x, y
     cdef Py_ssize_t size, i
     cdef const char* words
     while count > 0:
         size = min(count, <Py_ssize_t>CHUNK)
         words = read_words(source, start, size, gathered)
-        for i in range((size + VEC_WORDS - 1) // VEC_WORDS):
-            x = vec_load(words + i * VEC_BYTES)
-            sign = vec_and(negative_mask64(x), if_signed)
-            x = sub64(vec_xor(x, sign), sign)
-            bits = vec_or(bits, x)
-            sums = add64(sums, x)
+        for i in range((size + 2 * VEC_WORDS - 1) // (2 * VEC_WORDS)):
+            x = magnitude(vec_load(words + 2 * i * VEC_BYTES), if_signed)
+            y = magnitude(vec_load(words + (2 * i + 1) * VEC_BYTES), if_signed)
+            bits = vec_or(bits, vec_or(x, y))
+            sums = add64(sums, add64(x, y))
         start += size
         count -= size
     vec_store(lanes, bits)

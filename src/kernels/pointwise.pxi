@@ -20,6 +20,7 @@ cdef struct ProductTable:
     int degree
     int positions
     int folds
+    int prime  # p if the extension is by a root of prime order p, else 0
     const int32_t* counts  # of the products at each position
     const int32_t* factors  # for each product: a plane of x, a plane of y
     const int32_t* folding  # for each subtraction: the position changed, the one subtracted
@@ -54,7 +55,7 @@ cdef inline void multiply_tile(
     cdef const vec* u
     cdef const vec* v
     cdef vec* changed
-    cdef int position, term, k
+    cdef Py_ssize_t position, term, k
     for position in range(table.positions):
         for k in range(TILE):
             totals[k] = empty_sum()
@@ -79,6 +80,51 @@ cdef inline void multiply_tile(
             result.data[position * result.stride + k] = settle(ring, sums[position * TILE + k])
 
 
+cdef inline vec cyclic_term(
+    const ring_t* ring, int p, bint squaring, int c, const vec* u, const vec* v
+) noexcept nogil:
+    """Coefficient c of a product modulo x^p - 1; when squaring, v is 2u."""
+    cdef Sum total = empty_sum()
+    cdef int i, j
+    for i in range(p - 1):  # at most four products, which need no relax()
+        j = (c - i + p) % p
+        if j < p - 1 and (i <= j or not squaring):
+            add_product(ring, &total, u[i], u[j] if squaring and i == j else v[j])
+    return sum_value(ring, total)
+
+
+cdef inline void multiply_in_registers(
+    const ring_t* ring, int p, bint squaring, Planes result, Planes x, Planes y, Py_ssize_t count
+) noexcept nogil:
+    """For p = 3 and 5, the roots of radices 3, 5, 6 and 10: a third of the table's instructions."""
+    cdef vec u[4]
+    cdef vec v[4]
+    cdef vec w[4]
+    cdef vec top
+    cdef Py_ssize_t i
+    cdef int c
+    for i in range(count):
+        for c in range(p - 1):
+            u[c] = x.data[c * x.stride + i]
+            v[c] = add(ring, u[c], u[c]) if squaring else y.data[c * y.stride + i]
+        top = cyclic_term(ring, p, squaring, p - 1, u, v)
+        w[0] = cyclic_term(ring, p, squaring, 0, u, v)
+        w[1] = cyclic_term(ring, p, squaring, 1, u, v)
+        if p == 5:
+            w[2] = cyclic_term(ring, p, squaring, 2, u, v)
+            w[3] = cyclic_term(ring, p, squaring, 3, u, v)
+        for c in range(p - 1):
+            result.data[c * result.stride + i] = subtract(ring, w[c], top)
+
+
+cdef inline bint fits_in_registers(const ring_t* ring, const ProductTable* table) noexcept nogil:
+    """In the other rings a product is so long that the table's share is small."""
+    if ring_t is Wrap32 or ring_t is Wrap64 or ring_t is Mod31:
+        return table.prime == 3 or table.prime == 5
+    else:
+        return False
+
+
 cdef void multiply_planes(
     const ring_t* shared, const ProductTable* given, Planes result, Planes x, Planes y,
     Py_ssize_t count, vec* sums,
@@ -86,15 +132,22 @@ cdef void multiply_planes(
     cdef ring_t ring = shared[0]
     cdef ProductTable table = given[0]
     cdef Py_ssize_t i
+    cdef bint squaring = x.data == y.data
     if table.degree == 1:
         for i in range(count):
             result.data[i] = multiply(&ring, x.data[i], y.data[i])
-        return
-    for i in range(count // TILE):
-        multiply_tile(
-            &ring, &table, planes_from(result, i * TILE), planes_from(x, i * TILE),
-            planes_from(y, i * TILE), sums,
-        )
+    elif not fits_in_registers(shared, given):
+        for i in range(count // TILE):
+            multiply_tile(
+                &ring, &table, planes_from(result, i * TILE), planes_from(x, i * TILE),
+                planes_from(y, i * TILE), sums,
+            )
+    elif table.prime == 3:
+        multiply_in_registers(&ring, 3, False, result, x, y, count)
+    elif squaring:
+        multiply_in_registers(&ring, 5, True, result, x, y, count)
+    else:
+        multiply_in_registers(&ring, 5, False, result, x, y, count)
 
 
 cdef void add_planes(
@@ -139,7 +192,7 @@ cdef void raise_bundle(
         if summed:
             multiply_planes(ring, &job.product, term, total, power, count, sums)
             add_planes(ring, ADD, degree, total, total, term, count)
-        if degree > 1:
+        if degree > 1 and not fits_in_registers(ring, &job.square):
             add_planes(ring, ADD, degree, doubled, power, power, count)
         multiply_planes(ring, &job.square, power, power, power, count, sums)
         if job.bits[i]:

@@ -143,9 +143,26 @@ cdef inline vec subtract(const ring_t* ring, vec x, vec y) noexcept nogil:
     elif ring_t is Mod64:
         return sub_borrowing64(x, y, ring.modulus)
     elif ring_t is Float32:
-        return sub_f32(x, y, ring.minus_one)
+        return sub_f32(x, y)
     else:
-        return sub_f64(x, y, ring.minus_one)
+        return sub_f64(x, y)
+
+
+cdef inline bint has_signed_add(const ring_t* ring) noexcept nogil:
+    if ring_t is Float32 or ring_t is Float64:
+        return VEC_HAS_FMA
+    else:
+        return False
+
+
+cdef inline vec add_signed(const ring_t* ring, vec x, vec y, int width) noexcept nogil:
+    """x + y in the even blocks and x - y in the odd, or in all for a width of 0; floats only."""
+    cdef vec signs
+    if ring_t is Float32 or ring_t is Float64:
+        signs = blend(constant(ring, ring.one), ring.minus_one, width) if width else ring.minus_one
+        return add_signed_f32(x, y, signs) if ring_t is Float32 else add_signed_f64(x, y, signs)
+    else:
+        return x
 
 
 cdef inline vec settle(const ring_t* ring, vec x) noexcept nogil:
@@ -171,7 +188,7 @@ cdef inline vec montgomery_excess(const Mod31* ring, vec even, vec odd) noexcept
 cdef inline vec multiply_wrap96(vec x, vec y) noexcept nogil:
     # (x0 + 2^32 X)(y0 + 2^32 Y) = x0 y0 + 2^32 (x0 Y + X y0) + 2^64 X Y, for settled factors.
     cdef vec straight = mul_wide(x, y)
-    cdef vec crossed = mul_low64(x, even_blocks(odd_blocks(y, y, 8), y, 8))
+    cdef vec crossed = mul_low64(x, swap_blocks(y, 8))
     cdef vec from_low = raise_blocks(add64(crossed, shift_right64(straight, 32)), 8)
     cdef vec high = add64(add64(crossed, shift_left64(straight, 32)), from_low)
     return blend(low_halves(straight), high, 8)

@@ -49,6 +49,10 @@ cdef inline void store_vectors(
             for i in range(count * lane_bytes(ring) // VEC_BYTES):
                 scaled[i] = multiply(ring, vec_load(lanes + i * VEC_BYTES), scale)
             lanes = <const char*>scaled
+        if shift == 0 and not divide and scaling.mask + 1 == 0:  # as for most odd moduli
+            for i in range(count // VEC_WORDS):
+                vec_store(target + i * VEC_BYTES, shifted_words(ring, lanes, i, 0))
+            return
         for i in range(count // VEC_WORDS):
             x = shifted_words(ring, lanes, i, shift)
             if divide:

@@ -15,8 +15,8 @@ cdef struct SubsetBlocks:
     vec* result
     int levels
     int lane_levels  # fewer than the ring's when a vector holds several short rows
-    int ones
-    int zeros
+    Py_ssize_t ones
+    Py_ssize_t zeros
     Py_ssize_t begin
     Py_ssize_t end
     vec* scratch  # 2 * (ones + zeros + 3) vectors for each of a block's
@@ -39,11 +39,12 @@ cdef inline vec rank_level(const ring_t* ring, int level, vec x, vec* previous) 
 
 
 cdef inline void rank_lanes(
-    const ring_t* ring, int levels, const vec* values, int ones, vec* ranked
+    const ring_t* ring, int levels, const vec* values, Py_ssize_t ones, vec* ranked
 ) noexcept nogil:
     cdef vec previous[4]
     cdef vec x
-    cdef int deficit, level
+    cdef Py_ssize_t deficit
+    cdef int level
     for level in range(4):
         previous[level] = vec_zero()
     for deficit in range(ones + levels + 1):
@@ -67,7 +68,7 @@ cdef inline vec unrank_level(
 
 
 cdef inline void convolve_lanes(
-    const ring_t* ring, int levels, const vec* a, const vec* b, vec* result, int ones, int zeros
+    const ring_t* ring, int levels, const vec* a, const vec* b, vec* result, Py_ssize_t ones, Py_ssize_t zeros
 ) noexcept nogil:
     cdef vec x[MAX_RANKS]
     cdef vec y[MAX_RANKS]
@@ -75,7 +76,8 @@ cdef inline void convolve_lanes(
     cdef vec earlier[4]
     cdef vec value
     cdef Sum total
-    cdef int top = ones + levels, level, deficit, excess, j
+    cdef Py_ssize_t top = ones + levels, deficit, excess, j
+    cdef int level
     rank_lanes(ring, levels, a, ones, x)
     rank_lanes(ring, levels, b, ones, y)
     for level in range(4):
@@ -97,11 +99,11 @@ cdef inline void convolve_lanes(
 
 
 cdef inline void rank_upper_half(
-    const ring_t* ring, const vec* lower, Py_ssize_t half, int ones, vec* ranked
+    const ring_t* ring, const vec* lower, Py_ssize_t half, Py_ssize_t ones, vec* ranked
 ) noexcept nogil:
     cdef const vec* upper = lower + half * (ones + 1)
     cdef Py_ssize_t _index
-    cdef int deficit
+    cdef Py_ssize_t deficit
     for _index in range(half):
         ranked[0] = upper[0]
         for deficit in range(1, ones + 1):
@@ -113,11 +115,11 @@ cdef inline void rank_upper_half(
 
 
 cdef inline void unrank_halves(
-    const ring_t* ring, const vec* ranked, Py_ssize_t half, int zeros, vec* lower
+    const ring_t* ring, const vec* ranked, Py_ssize_t half, Py_ssize_t zeros, vec* lower
 ) noexcept nogil:
     cdef vec* upper = lower + half * (zeros + 1)
     cdef Py_ssize_t _index
-    cdef int excess
+    cdef Py_ssize_t excess
     for _index in range(half):
         for excess in range(zeros + 1):
             lower[excess] = ranked[excess]
@@ -128,7 +130,7 @@ cdef inline void unrank_halves(
 
 
 cdef void convolve_ranked(
-    const ring_t* shared, const vec* a, const vec* b, vec* result, int levels, int ones, int zeros,
+    const ring_t* shared, const vec* a, const vec* b, vec* result, int levels, Py_ssize_t ones, Py_ssize_t zeros,
     vec* scratch,
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
@@ -166,7 +168,7 @@ cdef void exchange_prefix(const ring_t* shared, const SubsetPrefix* job) noexcep
     cdef Py_ssize_t ranks = popcount(free) + 1, start = 0, count, flipped, i
     cdef vec* plain
     cdef vec* ranked
-    cdef int rank
+    cdef Py_ssize_t rank
     while start < job.block:
         count = min(job.block - start, LEAF_BYTES // (ranks * VEC_BYTES))
         if not job.scatter:

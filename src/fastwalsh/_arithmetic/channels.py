@@ -37,22 +37,27 @@ class Arithmetic:
         # The type of a direct channel's entries.
         self.dtype = self._dtype if self._moduli[0] else channels[0].ring.dtype
 
-    def evaluate(self, compute: Callable[[Channel], Array], workers: int) -> Array:
-        return self.join([compute(channel) for channel in self.channels], workers)
-
-    def join(self, residues: list[Array], workers: int) -> Array:
-        """The result from each channel's entries, which are overwritten."""
+    def evaluate(self, compute: Callable[[int], Array], workers: int) -> Array:
+        """The result, from compute(i): the entries of channel i, which are overwritten."""
         if self.is_direct:
-            return residues[0].view(self.dtype)
-        columns = [column.reshape(-1) for column in residues]
-        size = len(columns[0])
+            return compute(0).view(self.dtype)
+        # Residues that must wait are kept narrow. The first channel's array takes the result.
+        columns = [
+            compute(i).reshape(-1).astype(np.uint64 if modulus >> 32 else np.uint32, copy=False)
+            for i, modulus in reversed(list(enumerate(self._moduli))[1:])
+        ]
+        first = compute(0)
+        columns = [first.reshape(-1), *reversed(columns)]
+        size = first.size
         width = 0 if self.mod else -(-math.prod(self._moduli).bit_length() // 64)
         numbers = memory.words(size, width) if width else None
 
         def join_blocks(begin: int, end: int) -> None:
             for block in range(begin, end):
                 part = slice(block * _JOIN_ENTRIES, (block + 1) * _JOIN_ENTRIES)
-                digits = self._to_mixed_radix([column[part] for column in columns])
+                digits = self._to_mixed_radix(
+                    [column[part].astype(np.uint64, copy=False) for column in columns]
+                )
                 if numbers is None:
                     self._reduce(digits)
                 else:
@@ -61,8 +66,8 @@ class Arithmetic:
         cost = min(size, _JOIN_ENTRIES) * len(columns) ** 2
         split(join_blocks, -(-size // _JOIN_ENTRIES), cost, workers)
         if numbers is None:
-            return residues[0].view(self._dtype)
-        return _to_integers(numbers).reshape(residues[0].shape)
+            return first.view(self._dtype)
+        return _to_integers(numbers).reshape(first.shape)
 
     def _to_mixed_radix(self, digits: list[Array]) -> list[Array]:
         """Garner's algorithm, in place: the value is d[0] + m[0] * (d[1] + m[1] * ...)."""

@@ -158,6 +158,14 @@ class Residues(Numbers):
         return self.multiply(x, self.array([pow(divisor, -1, self.mod)]))
 
 
+class Wrapped(Residues):
+    """Exact integers known to be below 2^bits in size, for bits < 64: wraparound, then a sign."""
+
+    def __init__(self, bits: int) -> None:
+        super().__init__(1 << 32 if bits < 32 else WORD)
+        self.dtype = INT64
+
+
 OBJECTS = Numbers()
 RATIONALS = Rationals()
 INTEGERS = Integers()

@@ -73,7 +73,7 @@ class Channel:
         self.ring = ring
         self.modulus = modulus
         self._divisor = divisor
-        self._signed = signed
+        self._sign = modulus // 2 if signed else 0
         self.from_spectrum = self._finish(1)
         self.from_product = self._finish(-1)
 
@@ -88,13 +88,12 @@ class Channel:
             return core.Finish(ring.word(scale), 0, pow(shared, -1, WORD), WORD - 1, 0)
         shift = trailing_zeros(self._divisor)
         cofactor = pow(self._divisor >> shift, -1, WORD)
-        sign = self.modulus // 2 if self._signed else 0
-        return core.Finish(ring.one, shift, cofactor, self.modulus - 1, sign)
+        return core.Finish(ring.one, shift, cofactor, self.modulus - 1, self._sign)
 
     def times(self, factor: Any) -> core.Finish:
         """The finish of a linear map, whose lanes have no Montgomery factor."""
         mask = WORD - 1 if self.ring.modulus % 2 else (self.modulus - 1) % WORD
-        return core.Finish(self.ring.word(factor), 0, 1, mask, 0)
+        return core.Finish(self.ring.word(factor), 0, 1, mask, self._sign)
 
     def readable(self, a: Array) -> Array:
         """The entries in a form that the kernels load, which Python ints are not."""
@@ -116,9 +115,9 @@ def integer_channel(
     return None
 
 
-def linear_channel(modulus: int, wide: bool) -> Channel:
+def linear_channel(modulus: int, wide: bool = False, signed: bool = False) -> Channel:
     """With nothing to divide by, every odd modulus and power of two up to 2^64 has one."""
-    channel = integer_channel(modulus, wide=wide)
+    channel = integer_channel(modulus, 1, wide, signed)
     assert channel is not None
     return channel
 

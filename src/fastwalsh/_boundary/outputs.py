@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arithmetic.numbers import INTEGERS, NotWholeError, Numbers, Residues
-from .._arithmetic.rings import WORD
+from .._arithmetic.numbers import INTEGERS, NotWholeError, Numbers, Wrapped
 from .._methods import linear
 from .._methods.digit_maps import Linear
 from .._system import memory
@@ -113,29 +112,14 @@ def _kernels_can_write(out: Array) -> bool:
 def _fill_exactly(a: Array, axis: int, mapping: Linear, out: Array, workers: int) -> None:
     """Straight into `out` where a bound proves that every level fits; else through a copy."""
     largest, bound = linear.exact_bound(a, mapping)
-    unscaled = mapping._replace(divisor=1)
-    if _holds(out, -bound, bound) and not a.dtype.hasobject:
+    if mapping.divisor != 1:
+        bound = max(bound, largest * mapping.divisor)  # what undoing it would give
+    if bound < 1 << 63 and _holds(out, -bound, bound) and not a.dtype.hasobject:
+        wrapped = Wrapped(bound.bit_length())
         if mapping.divisor == 1:
-            _fill(a, axis, mapping, Residues(WORD), out, workers)
-            return
-        restorable = largest * mapping.divisor
-        if mapping.undone_by and _same_entries(a, out) and _holds(out, -restorable, restorable):
-            # Whether the inverse is whole shows only at the end, and then it can still be undone.
-            _fill(a, axis, unscaled, Residues(WORD), out, workers)
-            whole = not any((out[piece] % mapping.divisor).any() for piece in _pieces(out.shape))
-            if not whole:
-                _fill(
-                    a,
-                    axis,
-                    Linear(mapping.radices, mapping.undone_by),
-                    Residues(WORD),
-                    out,
-                    workers,
-                )
-            out //= mapping.divisor
-            if not whole:
-                raise NotWholeError
-            return
+            return _fill(a, axis, mapping, wrapped, out, workers)
+        if mapping.undone_by and _same_entries(a, out) and _holds(out, 0, mapping.divisor):
+            return _invert_in_place(out, axis, mapping, wrapped, workers)
     result = _new_result(a, axis, mapping, INTEGERS, workers)
     least, most = int(result.min()), int(result.max())
     if not _holds(out, least, most):
@@ -144,6 +128,17 @@ def _fill_exactly(a: Array, axis: int, mapping: Linear, out: Array, workers: int
             f"{shown(most)}; pass a wider array, or no out"
         )
     out[...] = result
+
+
+def _invert_in_place(a: Array, axis: int, mapping: Linear, numbers: Wrapped, workers: int) -> None:
+    """Whether an exact inverse is whole shows only at the end, and then it can still be undone."""
+    _fill(a, axis, mapping._replace(divisor=1), numbers, a, workers)
+    is_whole = not any((a[piece] % mapping.divisor).any() for piece in _pieces(a.shape))
+    if not is_whole:
+        _fill(a, axis, Linear(mapping.radices, mapping.undone_by), numbers, a, workers)
+    a //= mapping.divisor
+    if not is_whole:
+        raise NotWholeError
 
 
 def _pieces(shape: tuple[int, ...], whole_axis: int = -1) -> Iterator[tuple[slice, ...]]:

@@ -1,6 +1,8 @@
 """Transforms and convolutions of radix 2."""
 
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -52,6 +54,40 @@ def transform(
         split(join, -(-part // core.LEAF_SIZE), (core.LEAF_SIZE << top) / 16, workers)
 
 
+def _run_fused(
+    job: tuple[Any, ...],
+    stages: tuple[int, ...],
+    rows: int,
+    row_cost: float,
+    spare_words: int,
+    workers: int,
+) -> None:
+    """Drive core.binary_convolution, given its arguments up to the result."""
+    ring, _, _, levels, *_ = job
+    run = partial(core.binary_convolution, *job)
+
+    def new_spare() -> Array | None:
+        return memory.words(spare_words) if spare_words else None
+
+    if not _in_parts(rows, ring.lane << levels, workers):
+        split(lambda i, j: run(new_spare(), core.WHOLE_ROWS, 0, i, j), rows, row_cost, workers)
+        return
+    spare = new_spare()
+    parts = 1 << core.LEVELS_PER_PASS
+    for row, stage in product(range(rows), stages):
+        count = parts if stage == core.MIDDLE else (ring.lane << levels) // core.LEAF_SIZE // parts
+        split(partial(run, spare, stage, row), count, row_cost / len(stages) / count, workers)
+
+
+def transform_narrow(
+    ring: Ring, kind: int, a: Array, words: Array, levels: int, finish: core.Finish, workers: int
+) -> None:
+    """Transform rows in 32-bit lanes that live inside the 64-bit result, which may be a."""
+    job = ring, kind, kind, levels, finish, a, None, words
+    row_cost = (levels * ring.level_cost + 1) * a.shape[1]
+    _run_fused(job, (core.MIDDLE, core.CLOSE), len(a), row_cost, 0, workers)
+
+
 class BinaryEngine:
     def __init__(self, operation: Operation, channel: Channel) -> None:
         self._rule = operation.rule
@@ -75,21 +111,9 @@ class BinaryEngine:
     def convolve(self, a: Array, b: Array, workers: int) -> Array:
         ring, rows, size = self._ring, len(a), self._size
         result = memory.words(-(-rows * size * ring.dtype.itemsize // 8))
-        run = partial(core.binary_convolution, *self._job, a, b, result)
         row_cost = size * (3 * self._levels * ring.level_cost + 2 * ring.product_cost + 1)
-
-        def new_spare() -> Array | None:
-            return memory.words(int(size * self.footprint) // 8) if self.footprint else None
-
-        if _in_parts(rows, size * ring.lane, workers):
-            spare = new_spare()
-            parts = 1 << core.LEVELS_PER_PASS
-            leaves = size * ring.lane // core.LEAF_SIZE // parts
-            for row in range(rows):
-                for stage, count in (core.OPEN, leaves), (core.MIDDLE, parts), (core.CLOSE, leaves):
-                    split(partial(run, spare, stage, row), count, row_cost / 3 / count, workers)
-        else:
-            split(lambda i, j: run(new_spare(), core.WHOLE_ROWS, 0, i, j), rows, row_cost, workers)
+        job, stages = (*self._job, a, b, result), (core.OPEN, core.MIDDLE, core.CLOSE)
+        _run_fused(job, stages, rows, row_cost, int(size * self.footprint) // 8, workers)
         return result.view(ring.dtype)[: rows * size].reshape(rows, size)
 
     def _transform(self, kind: int, words: Array, rows: int, workers: int) -> None:

@@ -45,7 +45,8 @@ def _table(orders: Orders, terms: list[tuple[int, int, int]]) -> Array:
         live = [monomial for monomial in live if monomial[axis] < degree]
     counts = [len(pairs) // 2 for pairs in factors.values()]
     pairs = [plane for pairs in factors.values() for plane in pairs]
-    header = [len(basis), len(counts), len(folding) // 2]
+    prime = orders[0][0] if len(orders) == 1 and orders[0][0] == orders[0][1] else 0
+    header = [len(basis), len(counts), len(folding) // 2, prime]
     return np.array(header + counts + folding + pairs, np.int32)
 
 

@@ -118,17 +118,14 @@ class ChannelDomain(Domain[list[Array]]):
         return [engine.forward(c.readable(rows), self.workers) for c, engine in self._parts]
 
     def decode(self, x: list[Array], last_use: bool = False) -> Array:
-        residues = [
-            engine.inverse(planes if last_use else memory.copy(planes), self._rows, self.workers)
-            for (_, engine), planes in zip(self._parts, x)
-        ]
-        return self._arithmetic.join(residues, self.workers)
+        def compute(i: int) -> Array:
+            planes = x[i] if last_use else memory.copy(x[i])
+            return self._parts[i][1].inverse(planes, self._rows, self.workers)
+
+        return self._arithmetic.evaluate(compute, self.workers)
 
     def coefficient(self, x: list[Array], index: int) -> Array:
-        residues = [
-            engine.coefficient(planes, index) for (_, engine), planes in zip(self._parts, x)
-        ]
-        return self._arithmetic.join(residues, 1)
+        return self._arithmetic.evaluate(lambda i: self._parts[i][1].coefficient(x[i], index), 1)
 
     def constant(self, value: Array, like: list[Array]) -> list[Array]:
         return [

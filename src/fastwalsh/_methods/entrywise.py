@@ -18,11 +18,10 @@ def product(x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
         return numbers.multiply(x, y)
     x, y = np.broadcast_arrays(x, y)
     rows = x.reshape(-1, 1), y.reshape(-1, 1)  # a product is a convolution of length 1
-    single = operation_of("or", ())
-    result = arithmetic.evaluate(
-        lambda c: BinaryEngine(single, c).convolve(*rows, workers), workers
+    engines = [BinaryEngine(operation_of("or", ()), channel) for channel in arithmetic.channels]
+    return arithmetic.evaluate(lambda i: engines[i].convolve(*rows, workers), workers).reshape(
+        x.shape
     )
-    return result.reshape(x.shape)
 
 
 def powers(base: Array, count: int, numbers: Numbers) -> Array:

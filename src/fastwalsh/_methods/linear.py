@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arithmetic import bounds, channels
 from .._arithmetic.channels import Arithmetic
-from .._arithmetic.numbers import INTEGERS, OBJECTS, Floats, Numbers, Residues
+from .._arithmetic.numbers import INTEGERS, OBJECTS, Floats, Numbers, Residues, Wrapped
 from .._arithmetic.rings import WORD, Channel, Ring, float_channel, linear_channel
 from .._engines import binary, lanes
 from .._engines.programs import Builder, Program
@@ -44,11 +44,12 @@ def apply(a: Array, mapping: Linear, numbers: Numbers, workers: int) -> Array:
         compiled = tuple(each if each and each.is_compiled else None for each in mapping.maps)
         others = tuple(each if each and not each.is_compiled else None for each in mapping.maps)
         a = apply(a, Linear(mapping.radices, compiled), numbers, workers)
+        numbers = INTEGERS if isinstance(numbers, Wrapped) else numbers
         return _on_whole_arrays(a, mapping._replace(maps=others), numbers, workers)
     if numbers is INTEGERS:
         result = _apply_exactly(a, mapping._replace(divisor=1), workers)
         return result if mapping.divisor == 1 else numbers.divide(result, mapping.divisor)
-    if isinstance(numbers, Floats):
+    if isinstance(numbers, Floats | Wrapped):
         return run_compiled(a, mapping, numbers, memory.aligned(a.shape, numbers.dtype), workers)
     if numbers.mod and (arithmetic := channels.modular(numbers.mod)):
         return _in_channels(a, mapping, arithmetic, workers)
@@ -59,15 +60,16 @@ def _apply_exactly(a: Array, mapping: Linear, workers: int) -> Array:
     bits = exact_bound(a, mapping)[1].bit_length()
     bounds.require_exact(bits, a.size)
     if bits < 64:
-        return apply(a, mapping, Residues(WORD), workers).view(np.int64)
+        a = Residues(WORD).canonical(a) if a.dtype.hasobject else a
+        return apply(a, mapping, Wrapped(bits), workers)
     if bits <= _MAX_BITS and not a.dtype.hasobject:
         return _in_channels(a, mapping, channels.several_primes(bits, None, wide=True), workers)
     return INTEGERS.canonical(_on_whole_arrays(a.astype(object), mapping, OBJECTS, workers))
 
 
 def _in_channels(a: Array, mapping: Linear, arithmetic: Arithmetic, workers: int) -> Array:
-    def compute(channel: Channel) -> Array:
-        out = memory.words(*a.shape)
+    def compute(i: int) -> Array:
+        channel, out = arithmetic.channels[i], memory.words(*a.shape)
         return run_compiled(channel.readable(a), mapping, Residues(channel.modulus), out, workers)
 
     memory.require(8 * a.size * len(arithmetic.channels), "a transform", a.size)
@@ -102,7 +104,9 @@ def run_compiled(a: Array, mapping: Linear, numbers: Numbers, out: Array, worker
         a = numbers.canonical(a)
     else:
         assert numbers.mod is not None
-        narrow, wide = (linear_channel(numbers.mod, wide) for wide in (False, True))
+        is_signed = isinstance(numbers, Wrapped)
+        narrow = linear_channel(numbers.mod, signed=is_signed)
+        wide = linear_channel(WORD if is_signed else numbers.mod, wide=True)
         scale = pow(mapping.divisor, -1, numbers.mod)
     source: Array | None = a
     passes = _passes(mapping._replace(divisor=1, undone_by=()))
@@ -112,6 +116,13 @@ def run_compiled(a: Array, mapping: Linear, numbers: Numbers, out: Array, worker
         if butterfly is None:
             blocks = (out if source is None else source).reshape(shape)
             _program_pass(blocks, part, narrow, factor, out.reshape(shape), workers)
+        elif numbers.mod and narrow.ring.lane == 4 and shape[2] == 1:
+            rows = (out if source is None else source).reshape(shape[:2])
+            words = out.reshape(-1).view(np.uint64)
+            levels = len(part.radices)
+            binary.transform_narrow(
+                narrow.ring, butterfly, rows, words, levels, narrow.times(factor), workers
+            )
         else:
             _binary_pass(source, butterfly, wide, factor, out.reshape(shape), workers)
         source = None

@@ -76,11 +76,12 @@ def _convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, worker
         arithmetic, engines = choice
         per_entry = arithmetic.dtype.itemsize * len(engines) + engines[0].footprint
         memory.require(int(size * per_entry), "a convolution", size)
-        residues = [
-            engine.convolve(channel.readable(a), channel.readable(b), workers)
-            for channel, engine in zip(arithmetic.channels, engines)
-        ]
-        return arithmetic.join(residues, workers)
+
+        def compute(i: int) -> Array:
+            readable = arithmetic.channels[i].readable
+            return engines[i].convolve(readable(a), readable(b), workers)
+
+        return arithmetic.evaluate(compute, workers)
     if PlainSpectra.exist(operation, numbers):
         memory.require(4 * size * numbers.dtype.itemsize, "a convolution", size)
         spectra = PlainSpectra(operation, numbers, workers)

@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import weakref
 from contextlib import suppress
 
 import numpy as np
@@ -15,6 +16,11 @@ _WORTH_CHECKING = 1 << 26
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _ADDRESS_SPACE = min(sys.maxsize, 1 << 47)
 _LINE_WORDS = 8
+
+# Faulting in a fresh buffer can take longer than transforming it, so the latest few are kept.
+_KEPT_BYTES = 48 << 20
+_WORTH_RECYCLING = range(1 << 19, 33 << 20)
+_recent: dict[object, tuple[Array, "weakref.ref[Array]"]] = {}
 
 # The least that an entry of an object array costs: a pointer and a small Python number.
 OBJECT_BYTES = 40
@@ -52,11 +58,33 @@ def require_result(entries: int) -> None:
     require(4 * entries, "a result", entries)
 
 
+def _recycled(size: int) -> Array:
+    """Every view of a lease refers to it, so its memory is free again once it has gone."""
+    for key, (owner, lease) in _recent.copy().items():
+        if len(owner) == size and lease() is None and _recent.pop(key, None):  # one thread wins
+            break
+    else:
+        owner = np.empty(size, np.uint64)
+    buffer = np.frombuffer(owner.data, np.uint64)
+    _recent[object()] = owner, weakref.ref(buffer)
+    kept = 0
+    for key, (owner, _) in reversed(_recent.copy().items()):
+        kept += owner.nbytes
+        if kept > _KEPT_BYTES:
+            _recent.pop(key, None)
+    return buffer
+
+
+def forget_buffers() -> None:
+    _recent.clear()
+
+
 def words(*shape: int) -> Array:
     """Uninitialised uint64 words that start on a cache line."""
     count = math.prod(shape)
     require(8 * count, "a work buffer", count)
-    buffer = np.empty(count + _LINE_WORDS - 1, np.uint64)
+    size = count + _LINE_WORDS - 1
+    buffer = _recycled(size) if 8 * size in _WORTH_RECYCLING else np.empty(size, np.uint64)
     start = core.misalignment(buffer)
     return buffer[start : start + count].reshape(shape)
 

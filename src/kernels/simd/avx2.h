@@ -3,13 +3,18 @@
 
 #define VEC_NAME "avx2"
 #define VEC_BYTES 32
+#define VEC_HAS_FMA 1
 
 typedef __m256i vec;
 
 #define F32(x) _mm256_castsi256_ps(x)
 #define F64(x) _mm256_castsi256_pd(x)
 
-PRIMITIVE vec vec_load(const void *p) { return _mm256_loadu_si256((const vec *)p); }
+PRIMITIVE vec vec_load(const void *p) {
+  vec x = _mm256_loadu_si256((const vec *)p);
+  KEEP_IN_REGISTER(x);
+  return x;
+}
 PRIMITIVE void vec_store(void *p, vec x) { _mm256_storeu_si256((vec *)p, x); }
 PRIMITIVE vec vec_splat(uint64_t word) { return _mm256_set1_epi64x((long long)word); }
 PRIMITIVE vec vec_and(vec x, vec y) { return _mm256_and_si256(x, y); }
@@ -42,14 +47,19 @@ PRIMITIVE vec add_f32(vec x, vec y) { return _mm256_castps_si256(_mm256_add_ps(F
 PRIMITIVE vec mul_f32(vec x, vec y) { return _mm256_castps_si256(_mm256_mul_ps(F32(x), F32(y))); }
 PRIMITIVE vec add_f64(vec x, vec y) { return _mm256_castpd_si256(_mm256_add_pd(F64(x), F64(y))); }
 PRIMITIVE vec mul_f64(vec x, vec y) { return _mm256_castpd_si256(_mm256_mul_pd(F64(x), F64(y))); }
-PRIMITIVE vec sub_f32(vec x, vec y, vec minus_one) {
-  return _mm256_castps_si256(_mm256_fmadd_ps(F32(y), F32(minus_one), F32(x)));
+PRIMITIVE vec sub_f32(vec x, vec y) { return _mm256_castps_si256(_mm256_sub_ps(F32(x), F32(y))); }
+PRIMITIVE vec sub_f64(vec x, vec y) { return _mm256_castpd_si256(_mm256_sub_pd(F64(x), F64(y))); }
+PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) {
+  return _mm256_castps_si256(_mm256_fmadd_ps(F32(y), F32(signs), F32(x)));
 }
-PRIMITIVE vec sub_f64(vec x, vec y, vec minus_one) {
-  return _mm256_castpd_si256(_mm256_fmadd_pd(F64(y), F64(minus_one), F64(x)));
+PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) {
+  return _mm256_castpd_si256(_mm256_fmadd_pd(F64(y), F64(signs), F64(x)));
 }
 
-PRIMITIVE vec swap_halves(vec x) { return _mm256_shuffle_epi32(x, 0xB1); }
+PRIMITIVE vec swap_blocks(vec x, int width) {
+  if (width == 4) return _mm256_shuffle_epi32(x, 0xB1);
+  return width == 8 ? _mm256_shuffle_epi32(x, 0x4E) : _mm256_permute2x128_si256(x, x, 0x01);
+}
 PRIMITIVE vec blend(vec x, vec y, int width) {
   if (width == 4) return _mm256_blend_epi32(x, y, 0xAA);
   return width == 8 ? _mm256_blend_epi32(x, y, 0xCC) : _mm256_blend_epi32(x, y, 0xF0);

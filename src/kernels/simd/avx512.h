@@ -7,13 +7,18 @@
 
 #define VEC_NAME "avx512"
 #define VEC_BYTES 64
+#define VEC_HAS_FMA 1
 
 typedef __m512i vec;
 
 #define F32(x) _mm512_castsi512_ps(x)
 #define F64(x) _mm512_castsi512_pd(x)
 
-PRIMITIVE vec vec_load(const void *p) { return _mm512_loadu_si512(p); }
+PRIMITIVE vec vec_load(const void *p) {
+  vec x = _mm512_loadu_si512(p);
+  KEEP_IN_REGISTER(x);
+  return x;
+}
 PRIMITIVE void vec_store(void *p, vec x) { _mm512_storeu_si512(p, x); }
 PRIMITIVE vec vec_splat(uint64_t word) { return _mm512_set1_epi64((long long)word); }
 PRIMITIVE vec vec_and(vec x, vec y) { return _mm512_and_si512(x, y); }
@@ -30,6 +35,9 @@ PRIMITIVE vec shift_left64(vec x, int bits) { return _mm512_slli_epi64(x, (unsig
 PRIMITIVE vec shift_right64(vec x, int bits) { return _mm512_srli_epi64(x, (unsigned)bits); }
 PRIMITIVE vec mul_wide(vec x, vec y) { return _mm512_mul_epu32(x, y); }
 
+PRIMITIVE vec if_negative64(vec test, vec yes, vec no) {
+  return _mm512_mask_blend_epi64(_mm512_test_epi64_mask(test, vec_splat((uint64_t)1 << 63)), no, yes);
+}
 PRIMITIVE vec lift32(vec x, vec m) { return _mm512_min_epu32(x, add32(x, m)); }
 PRIMITIVE vec trim32(vec x, vec m) { return _mm512_min_epu32(x, sub32(x, m)); }
 PRIMITIVE vec lift64(vec x, vec m) { return _mm512_min_epu64(x, add64(x, m)); }
@@ -43,18 +51,24 @@ PRIMITIVE vec add_f32(vec x, vec y) { return _mm512_castps_si512(_mm512_add_ps(F
 PRIMITIVE vec mul_f32(vec x, vec y) { return _mm512_castps_si512(_mm512_mul_ps(F32(x), F32(y))); }
 PRIMITIVE vec add_f64(vec x, vec y) { return _mm512_castpd_si512(_mm512_add_pd(F64(x), F64(y))); }
 PRIMITIVE vec mul_f64(vec x, vec y) { return _mm512_castpd_si512(_mm512_mul_pd(F64(x), F64(y))); }
-PRIMITIVE vec sub_f32(vec x, vec y, vec minus_one) {
-  return _mm512_castps_si512(_mm512_fmadd_ps(F32(y), F32(minus_one), F32(x)));
+PRIMITIVE vec sub_f32(vec x, vec y) { return _mm512_castps_si512(_mm512_sub_ps(F32(x), F32(y))); }
+PRIMITIVE vec sub_f64(vec x, vec y) { return _mm512_castpd_si512(_mm512_sub_pd(F64(x), F64(y))); }
+PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) {
+  return _mm512_castps_si512(_mm512_fmadd_ps(F32(y), F32(signs), F32(x)));
 }
-PRIMITIVE vec sub_f64(vec x, vec y, vec minus_one) {
-  return _mm512_castpd_si512(_mm512_fmadd_pd(F64(y), F64(minus_one), F64(x)));
+PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) {
+  return _mm512_castpd_si512(_mm512_fmadd_pd(F64(y), F64(signs), F64(x)));
 }
 
 /* One bit for each 32-bit lane of the odd blocks. */
 PRIMITIVE __mmask16 odd_mask(int width) {
   return width == 4 ? 0xAAAA : width == 8 ? 0xCCCC : width == 16 ? 0xF0F0 : 0xFF00;
 }
-PRIMITIVE vec swap_halves(vec x) { return _mm512_rol_epi64(x, 32); }
+PRIMITIVE vec swap_blocks(vec x, int width) {
+  if (width == 4) return _mm512_castps_si512(_mm512_shuffle_ps(F32(x), F32(x), 0xB1));
+  if (width == 8) return _mm512_castps_si512(_mm512_shuffle_ps(F32(x), F32(x), 0x4E));
+  return width == 16 ? _mm512_shuffle_i32x4(x, x, 0xB1) : _mm512_shuffle_i32x4(x, x, 0x4E);
+}
 PRIMITIVE vec blend(vec x, vec y, int width) { return _mm512_mask_blend_epi32(odd_mask(width), x, y); }
 PRIMITIVE vec raise_blocks(vec x, int width) {
   if (width == 4) return _mm512_slli_epi64(x, 32);

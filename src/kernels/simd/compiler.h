@@ -26,6 +26,20 @@
 #define FORCE_INLINE inline
 #endif
 
+#if defined(__GNUC__) && !defined(FASTWALSH_STRICT_C)
+#define prefetch(address) __builtin_prefetch((const void *)(address))
+#else
+#define prefetch(address) ((void)(address))
+#endif
+
+/* GCC would load a vector again for each use, which doubles the cost of a misaligned one. */
+#if defined(__GNUC__) && !defined(__clang__) && !defined(FASTWALSH_STRICT_C) && \
+    !defined(FASTWALSH_AVX512_EMULATION)
+#define KEEP_IN_REGISTER(x) __asm__("" : "+v"(x))
+#else
+#define KEEP_IN_REGISTER(x) ((void)0)
+#endif
+
 #define PRIMITIVE static FORCE_INLINE
 
 /* Kernels are specialised by constant arguments, so from here on `cdef inline` is an order. */

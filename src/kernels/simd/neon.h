@@ -3,6 +3,7 @@
 
 #define VEC_NAME "neon"
 #define VEC_BYTES 16
+#define VEC_HAS_FMA 1
 
 typedef uint32x4_t vec;
 
@@ -28,6 +29,9 @@ PRIMITIVE vec shift_left64(vec x, int bits) { return VEC(vshlq_u64(U64(x), vdupq
 PRIMITIVE vec shift_right64(vec x, int bits) { return VEC(vshlq_u64(U64(x), vdupq_n_s64(-bits))); }
 PRIMITIVE vec mul_wide(vec x, vec y) { return VEC(vmull_u32(vmovn_u64(U64(x)), vmovn_u64(U64(y)))); }
 
+PRIMITIVE vec if_negative64(vec test, vec yes, vec no) {
+  return vbslq_u32(VEC(vcltzq_s64(vreinterpretq_s64_u32(test))), yes, no);
+}
 PRIMITIVE vec lift32(vec x, vec m) { return vminq_u32(x, add32(x, m)); }
 PRIMITIVE vec trim32(vec x, vec m) { return vminq_u32(x, sub32(x, m)); }
 PRIMITIVE vec lift64(vec x, vec m) { return add64(x, vec_and(VEC(vcltzq_s64(vreinterpretq_s64_u32(x))), m)); }
@@ -40,16 +44,16 @@ PRIMITIVE vec add_f32(vec x, vec y) { return vreinterpretq_u32_f32(vaddq_f32(F32
 PRIMITIVE vec mul_f32(vec x, vec y) { return vreinterpretq_u32_f32(vmulq_f32(F32(x), F32(y))); }
 PRIMITIVE vec add_f64(vec x, vec y) { return vreinterpretq_u32_f64(vaddq_f64(F64(x), F64(y))); }
 PRIMITIVE vec mul_f64(vec x, vec y) { return vreinterpretq_u32_f64(vmulq_f64(F64(x), F64(y))); }
-PRIMITIVE vec sub_f32(vec x, vec y, vec minus_one) {
-  (void)minus_one;
-  return vreinterpretq_u32_f32(vsubq_f32(F32(x), F32(y)));
+PRIMITIVE vec sub_f32(vec x, vec y) { return vreinterpretq_u32_f32(vsubq_f32(F32(x), F32(y))); }
+PRIMITIVE vec sub_f64(vec x, vec y) { return vreinterpretq_u32_f64(vsubq_f64(F64(x), F64(y))); }
+PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) {
+  return vreinterpretq_u32_f32(vfmaq_f32(F32(x), F32(y), F32(signs)));
 }
-PRIMITIVE vec sub_f64(vec x, vec y, vec minus_one) {
-  (void)minus_one;
-  return vreinterpretq_u32_f64(vsubq_f64(F64(x), F64(y)));
+PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) {
+  return vreinterpretq_u32_f64(vfmaq_f64(F64(x), F64(y), F64(signs)));
 }
 
-PRIMITIVE vec swap_halves(vec x) { return vrev64q_u32(x); }
+PRIMITIVE vec swap_blocks(vec x, int width) { return width == 4 ? vrev64q_u32(x) : vextq_u32(x, x, 2); }
 PRIMITIVE vec blend(vec x, vec y, int width) {
   if (width == 4) return vbslq_u32(vec_splat(0xFFFFFFFF), x, y);
   return vcombine_u32(vget_low_u32(x), vget_high_u32(y));

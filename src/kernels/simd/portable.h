@@ -6,6 +6,7 @@
 
 #define VEC_NAME "portable"
 #define VEC_BYTES 16
+#define VEC_HAS_FMA 0 /* whether add_signed is one instruction */
 
 typedef union {
   uint32_t u32[4];
@@ -38,6 +39,7 @@ PRIMITIVE vec shift_right64(vec x, int bits) { EACH(u64, x.u64[i] >> bits); }
 /* The full product of the low halves of each 64-bit lane. */
 PRIMITIVE vec mul_wide(vec x, vec y) { EACH(u64, (uint64_t)x.u32[2 * i] * y.u32[2 * i]); }
 
+PRIMITIVE vec if_negative64(vec test, vec yes, vec no) { EACH(u64, (test.u64[i] >> 63 ? yes : no).u64[i]); }
 /* For m below half the lane's range, trim maps [0, 2m) and lift maps [-m, m) to [0, m).
  * Where m is 0, both leave any x as it is. */
 PRIMITIVE vec lift32(vec x, vec m) { EACH(u32, x.u32[i] + (x.u32[i] >> 31 ? m.u32[i] : 0)); }
@@ -53,12 +55,14 @@ PRIMITIVE vec add_f32(vec x, vec y) { EACH(f32, x.f32[i] + y.f32[i]); }
 PRIMITIVE vec mul_f32(vec x, vec y) { EACH(f32, x.f32[i] * y.f32[i]); }
 PRIMITIVE vec add_f64(vec x, vec y) { EACH(f64, x.f64[i] + y.f64[i]); }
 PRIMITIVE vec mul_f64(vec x, vec y) { EACH(f64, x.f64[i] * y.f64[i]); }
-/* x - y. Given -1 in every lane, a processor may compute it on its multiply-add units. */
-PRIMITIVE vec sub_f32(vec x, vec y, vec minus_one) { (void)minus_one; EACH(f32, x.f32[i] - y.f32[i]); }
-PRIMITIVE vec sub_f64(vec x, vec y, vec minus_one) { (void)minus_one; EACH(f64, x.f64[i] - y.f64[i]); }
+PRIMITIVE vec sub_f32(vec x, vec y) { EACH(f32, x.f32[i] - y.f32[i]); }
+PRIMITIVE vec sub_f64(vec x, vec y) { EACH(f64, x.f64[i] - y.f64[i]); }
+/* x + y * signs, for signs of 1 or -1: so it rounds alike, fused or not. */
+PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) { return add_f32(x, mul_f32(y, signs)); }
+PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) { return add_f64(x, mul_f64(y, signs)); }
 
-/* Exchanges the halves of each 64-bit lane. */
-PRIMITIVE vec swap_halves(vec x) { EACH(u32, x.u32[i ^ 1]); }
+/* Exchanges each even block with the odd one after it. */
+PRIMITIVE vec swap_blocks(vec x, int width) { EACH(u32, x.u32[i ^ (width / 4)]); }
 /* The even blocks of x and the odd blocks of y, each in its place. */
 PRIMITIVE vec blend(vec x, vec y, int width) { EACH(u32, 4 * i & width ? y.u32[i] : x.u32[i]); }
 /* Moves each even block to the odd place after it, and leaves zeros behind. */

@@ -22,4 +22,6 @@
 #include "portable.h"
 #endif
 
+#define VEC_WORDS (VEC_BYTES / 8)
+
 #endif

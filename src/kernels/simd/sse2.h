@@ -3,6 +3,7 @@
 
 #define VEC_NAME "sse2"
 #define VEC_BYTES 16
+#define VEC_HAS_FMA 0
 
 typedef __m128i vec;
 
@@ -17,7 +18,9 @@ PRIMITIVE vec vec_or(vec x, vec y) { return _mm_or_si128(x, y); }
 PRIMITIVE vec vec_xor(vec x, vec y) { return _mm_xor_si128(x, y); }
 PRIMITIVE int any_negative64(vec x) { return _mm_movemask_pd(F64(x)) != 0; }
 
-PRIMITIVE vec swap_halves(vec x) { return _mm_shuffle_epi32(x, 0xB1); }
+PRIMITIVE vec swap_blocks(vec x, int width) {
+  return width == 4 ? _mm_shuffle_epi32(x, 0xB1) : _mm_shuffle_epi32(x, 0x4E);
+}
 PRIMITIVE vec blend(vec x, vec y, int width) {
   if (width == 8) return _mm_castpd_si128(_mm_move_sd(F64(y), F64(x)));
   return _mm_shuffle_epi32(_mm_castps_si128(_mm_shuffle_ps(F32(x), F32(y), 0xD8)), 0xD8);
@@ -46,10 +49,13 @@ PRIMITIVE vec shift_left64(vec x, int bits) { return _mm_slli_epi64(x, bits); }
 PRIMITIVE vec shift_right64(vec x, int bits) { return _mm_srli_epi64(x, bits); }
 PRIMITIVE vec mul_wide(vec x, vec y) { return _mm_mul_epu32(x, y); }
 PRIMITIVE vec mul32(vec x, vec y) {
-  return _mm_shuffle_epi32(narrow(mul_wide(x, y), mul_wide(swap_halves(x), swap_halves(y))), 0xD8);
+  return _mm_shuffle_epi32(narrow(mul_wide(x, y), mul_wide(swap_blocks(x, 4), swap_blocks(y, 4))), 0xD8);
 }
 
 PRIMITIVE vec sign_mask64(vec x) { return _mm_shuffle_epi32(_mm_srai_epi32(x, 31), 0xF5); }
+PRIMITIVE vec if_negative64(vec test, vec yes, vec no) {
+  return vec_xor(no, vec_and(sign_mask64(test), vec_xor(yes, no)));
+}
 PRIMITIVE vec lift32(vec x, vec m) { return add32(x, vec_and(_mm_srai_epi32(x, 31), m)); }
 PRIMITIVE vec lift64(vec x, vec m) { return add64(x, vec_and(sign_mask64(x), m)); }
 PRIMITIVE vec trim32(vec x, vec m) { return lift32(sub32(x, m), m); }
@@ -64,14 +70,10 @@ PRIMITIVE vec add_f32(vec x, vec y) { return _mm_castps_si128(_mm_add_ps(F32(x),
 PRIMITIVE vec mul_f32(vec x, vec y) { return _mm_castps_si128(_mm_mul_ps(F32(x), F32(y))); }
 PRIMITIVE vec add_f64(vec x, vec y) { return _mm_castpd_si128(_mm_add_pd(F64(x), F64(y))); }
 PRIMITIVE vec mul_f64(vec x, vec y) { return _mm_castpd_si128(_mm_mul_pd(F64(x), F64(y))); }
-PRIMITIVE vec sub_f32(vec x, vec y, vec minus_one) {
-  (void)minus_one;
-  return _mm_castps_si128(_mm_sub_ps(F32(x), F32(y)));
-}
-PRIMITIVE vec sub_f64(vec x, vec y, vec minus_one) {
-  (void)minus_one;
-  return _mm_castpd_si128(_mm_sub_pd(F64(x), F64(y)));
-}
+PRIMITIVE vec sub_f32(vec x, vec y) { return _mm_castps_si128(_mm_sub_ps(F32(x), F32(y))); }
+PRIMITIVE vec sub_f64(vec x, vec y) { return _mm_castpd_si128(_mm_sub_pd(F64(x), F64(y))); }
+PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) { return add_f32(x, mul_f32(y, signs)); }
+PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) { return add_f64(x, mul_f64(y, signs)); }
 
 #undef F32
 #undef F64
