@@ -93,12 +93,8 @@ def pack_integers(items, int64_t[::1] packed):
 
 def unpack_integers(const uint64_t[:, ::1] numbers):
     """Python ints from rows of little-endian words in two's complement."""
-    cdef Py_ssize_t size = 8 * numbers.shape[1], i
-    from_bytes = int.from_bytes
-    return [
-        from_bytes((<const char*>&numbers[i, 0])[:size], "little", signed=True)
-        for i in range(numbers.shape[0])
-    ]
+    cdef Py_ssize_t i
+    return [integer_from_bytes(&numbers[i, 0], 8 * numbers.shape[1]) for i in range(numbers.shape[0])]
 
 
 def magnitudes(array, Py_ssize_t begin, Py_ssize_t end):

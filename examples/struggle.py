@@ -18,10 +18,15 @@ import fastwalsh as fw
 
 MOD = 10**9 + 7
 HADAMARD = [[1, 1], [1, -1]]
+BLOCK = 1 << 16  # entries multiplied at a time, so that they stay in cache
 
 
 def powers(values: np.ndarray, exponent: int) -> np.ndarray:
     return fw.power(values[:, None], exponent, mod=MOD)[:, 0]  # a batch of rows of length 1
+
+
+def times(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return fw.convolve(x[..., None], y[..., None], mod=MOD)[..., 0]
 
 
 def columns(cases: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -79,8 +84,10 @@ def solve(text: str) -> list[int]:
         if k:
             fw.kron_transform(tables, HADAMARD, mod=MOD, digits=[k - 1], out=tables)
         of_x, of_y, of_xor = tables.reshape(3, -1, 1 << k)
-        dots = (of_x[x] * of_y[y] % MOD * of_xor[x ^ y] % MOD).sum(axis=1) % MOD
-        np.add.at(totals, case, dots * pow(2, -k, MOD) % MOD)
+        step = max(BLOCK >> k, 1)
+        for part in (slice(start, start + step) for start in range(0, len(x), step)):
+            terms = times(times(of_x[x[part]], of_y[y[part]]), of_xor[x[part] ^ y[part]])
+            np.add.at(totals, case[part], terms.sum(axis=1) % MOD * pow(2, -k, MOD) % MOD)
     return (totals % MOD).tolist()
 
 

@@ -85,14 +85,16 @@ def test_repeated_calls_leak_nothing(fw):
             with contextlib.suppress(ValueError):
                 call()
         gc.collect()
+        # The interpreter's attribute cache keeps a few thousand names alive.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         return tracemalloc.get_traced_memory()[0]
 
     references = sys.getrefcount(a)
     tracemalloc.start()
     try:
-        traced_after(100)
-        growth = min(-traced_after(0) + traced_after(100) for _ in range(3))
+        before = traced_after(20)
+        growth = traced_after(200) - before
     finally:
         tracemalloc.stop()
-    assert growth < 100 * 16  # less than the smallest object in each round
+    assert growth < 200 * 16  # less than the smallest object in each round
     assert sys.getrefcount(a) == references

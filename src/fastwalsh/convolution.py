@@ -1,16 +1,16 @@
 """Convolutions and their powers."""
 
-from functools import lru_cache
 from typing import SupportsIndex
 
-from ._arithmetic import channels
 from ._boundary import arguments, inputs
 from ._boundary.batches import Batch
-from ._engines.binary import BinaryEngine
-from ._methods import powers, products
+from ._methods import powers, products, shortcut
 from ._types import Array, ArrayInput, Modulus, Radix
 
 __all__ = ["convolve", "power", "power_sum"]
+
+# Small ints are unique objects, so `is` tells the defaults from True, 2.0 and arrays.
+_TWO, _LAST, _SERIAL = 2, -1, 1
 
 
 def convolve(
@@ -38,12 +38,10 @@ def convolve(
     array([1, 1, 0])
     """
     mod = arguments.modulus(mod)
-    if mod and radix is _TWO and axis is _LAST and workers is _SERIAL and type(op) is str:
+    if radix is _TWO and axis is _LAST and workers is _SERIAL and type(op) is str:
         a, b = inputs.read_array(a, "a"), inputs.read_array(b, "b")
-        if inputs.is_integer_row(a) and inputs.is_integer_row(b):
-            engine = _short_engine(op, mod, max(len(a), len(b)))
-            if engine:
-                return engine.convolve_short(a, b)
+        if (result := shortcut.convolve(a, b, op, mod)) is not None:
+            return result
     threads = arguments.worker_count(workers)
     batch = Batch({"a": a, "b": b}, mod, axis)
     operation = arguments.operation(op, radix, batch.length)
@@ -51,21 +49,6 @@ def convolve(
         return batch.empty_result(operation.size)
     x, y = batch.rows
     return batch.restore(products.convolve(x, y, operation, batch.numbers, threads))
-
-
-# Small ints are unique objects, so `is` tells the defaults from True, 2.0 and arrays.
-_TWO, _LAST, _SERIAL = 2, -1, 1
-
-
-@lru_cache(maxsize=256)
-def _short_engine(op: str, mod: int, length: int) -> BinaryEngine | None:
-    """For a call so short that deciding how to do it would take most of its time."""
-    operation = arguments.operation(op, 2, length)
-    arithmetic = channels.modular(mod, operation.divisor)
-    if operation.rule.family == "subset" or not (arithmetic and arithmetic.is_direct) or mod >> 63:
-        return None
-    engine = BinaryEngine(operation, arithmetic.channels[0])
-    return engine if engine.is_short else None
 
 
 def power(

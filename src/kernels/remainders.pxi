@@ -1,5 +1,17 @@
 # Scalar steps of the Chinese remainder theorem, for any modulus up to 2^64.
 
+cdef extern from *:
+    """
+    #if PY_VERSION_HEX >= 0x030D0000
+    #define integer_from_bytes(bytes, size) PyLong_FromNativeBytes(bytes, size, 1)
+    #else
+    #define integer_from_bytes(bytes, size) _PyLong_FromByteArray((const unsigned char*)(bytes), size, 1, 1)
+    #endif
+    """
+    # Little-endian two's complement.
+    object integer_from_bytes(const void* bytes, size_t size)
+
+
 cdef inline uint64_t times_constant(
     uint64_t x, uint64_t factor, uint64_t quotient, uint64_t modulus
 ) noexcept nogil:

@@ -21,12 +21,11 @@ def norms(a: Array, length: int) -> tuple[int, int]:
         sizes = np.abs(a)
         largest, total = int(sizes.max()), int(sizes.sum())
     else:
-        parts = [
-            core.magnitudes(table, start, min(start + _SCAN_ENTRIES, table.size))
-            for table in _as_tables(a)
-            for start in range(0, table.size, _SCAN_ENTRIES)
-        ]
-        largest, total = max(bits for bits, _ in parts), sum(part for _, part in parts)
+        largest = total = 0
+        for table in _as_tables(a):
+            for start in range(0, table.size, _SCAN_ENTRIES):
+                bits, part = core.magnitudes(table, start, min(start + _SCAN_ENTRIES, table.size))
+                largest, total = max(largest, bits), total + part
         if largest * a.size >> 64:  # the kernel's sums may have wrapped
             total = largest * length
     return min(largest, total), min(largest * length, total)
@@ -42,19 +41,13 @@ def _as_tables(a: Array) -> Iterator[Array]:
             yield from _as_tables(part)
 
 
-def _row_norms(a: Array) -> tuple[int, int]:
-    return norms(a, a.shape[1])
-
-
-def product_bits(a: Array, b: Array) -> int:
-    """For an operation that pairs any entry of a with at most one of b in each result."""
-    (a_largest, a_total), (b_largest, b_total) = _row_norms(a), _row_norms(b)
+def product_bits(a: Array, b: Array, collects_all: bool) -> int:
+    """For a convolution along the last axis, in which one result may collect every product, or
+    else pairs any entry of a with at most one of b."""
+    (a_largest, a_total), (b_largest, b_total) = norms(a, a.shape[-1]), norms(b, b.shape[-1])
+    if collects_all:
+        return (a_total * b_total).bit_length()
     return min(a_largest * b_total, a_total * b_largest).bit_length()
-
-
-def mass_bits(a: Array, b: Array) -> int:
-    """For any operation: one result may collect every product."""
-    return (_row_norms(a)[1] * _row_norms(b)[1]).bit_length()
 
 
 def weight_of(bound: int) -> float:

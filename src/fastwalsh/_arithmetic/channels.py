@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -69,14 +69,22 @@ class Arithmetic:
             return first.view(self._dtype)
         return _to_integers(numbers).reshape(first.shape)
 
+    @cached_property
+    def _garner_weights(self) -> list[list[int]]:
+        """For each modulus but the first: the weights of the digits below, and of its residue."""
+        table = []
+        for i, modulus in enumerate(self._moduli[1:], 1):
+            *below, own = _place_values(self._moduli[:i], modulus)
+            inverse = pow(own, -1, modulus)
+            table.append([*(-weight * inverse % modulus for weight in below), inverse])
+        return table
+
     def _to_mixed_radix(self, digits: list[Array]) -> list[Array]:
         """Garner's algorithm, in place: the value is d[0] + m[0] * (d[1] + m[1] * ...)."""
-        for i, modulus in enumerate(self._moduli[1:], 1):
-            weights = list(_place_values(self._moduli[:i], modulus))
-            inverse = pow(weights.pop(), -1, modulus)
-            core.add_multiple(digits[i], digits[i], inverse, modulus, True)
-            for digit, weight in zip(digits, weights):
-                core.add_multiple(digits[i], digit, -weight * inverse, modulus, False)
+        for own, modulus, weights in zip(digits[1:], self._moduli[1:], self._garner_weights):
+            core.add_multiple(own, own, weights[-1], modulus, True)
+            for digit, weight in zip(digits, weights[:-1]):
+                core.add_multiple(own, digit, weight, modulus, False)
         return digits
 
     def _reduce(self, digits: list[Array]) -> None:

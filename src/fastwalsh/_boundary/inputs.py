@@ -91,12 +91,6 @@ def _refuse_masked(value: Any, name: str) -> None:
         raise ValueError(f"{name} has masked entries; give them values first, as with .filled(0)")
 
 
-def is_integer_row(array: Array) -> bool:
-    """Whether the kernels can read this as it is, as one row."""
-    dtype = array.dtype
-    return array.ndim == 1 and dtype.kind in "iu" and dtype.isnative and array.size > 0
-
-
 def read_array(value: ArrayInput, name: str) -> Array:
     """The first half of `read`: an array whose entries are still as they were given."""
     if type(value) is np.ndarray:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from .._arithmetic.numbers import INT64
 from .._arithmetic.rings import Channel, Ring
 from .._operations import MATRICES, Operation
 from .._system import memory
@@ -99,21 +98,23 @@ class BinaryEngine:
         self.extension = extension_by()
         # Both operands fit in the result if they are half its width, and one if as wide.
         in_spare = 2 - min(ring.dtype.itemsize // ring.lane, 2)
-        self.is_short = self._size * ring.lane <= core.LEAF_SIZE
-        self.footprint = 0.0 if self.is_short else in_spare * ring.lane
+        self.footprint = in_spare * ring.lane if self._size * ring.lane > core.LEAF_SIZE else 0.0
+        self._spare_words = int(self._size * self.footprint) // 8
 
     def convolve_short(self, a: Array, b: Array) -> Array:
-        """One short row of residues below 2^63, with the least overhead."""
-        result = np.empty(self._size, np.uint64)
-        core.binary_convolution(*self._job, a, b, result, None, core.WHOLE_ROWS, 0, 0, 1)
-        return result.view(INT64)
+        """One row of integers in one call. A row within a leaf is not worked on in the result."""
+        is_leaf = self._size * self._ring.lane <= core.LEAF_SIZE
+        result = np.empty(self._size, np.uint64) if is_leaf else memory.words(self._size)
+        spare = memory.words(self._spare_words) if self._spare_words else None
+        core.binary_convolution(*self._job, a, b, result, spare, core.WHOLE_ROWS, 0, 0, 1)
+        return result
 
     def convolve(self, a: Array, b: Array, workers: int) -> Array:
         ring, rows, size = self._ring, len(a), self._size
         result = memory.words(-(-rows * size * ring.dtype.itemsize // 8))
         row_cost = size * (3 * self._levels * ring.level_cost + 2 * ring.product_cost + 1)
         job, stages = (*self._job, a, b, result), (core.OPEN, core.MIDDLE, core.CLOSE)
-        _run_fused(job, stages, rows, row_cost, int(size * self.footprint) // 8, workers)
+        _run_fused(job, stages, rows, row_cost, self._spare_words, workers)
         return result.view(ring.dtype)[: rows * size].reshape(rows, size)
 
     def _transform(self, kind: int, words: Array, rows: int, workers: int) -> None:

@@ -22,7 +22,7 @@ from .programs import Builder, Program
 # roots of their own are faster.
 _MAX_DEGREE = 24
 # Up to this degree an extension, whose butterflies only add, beats a root on a single product.
-_ADDITION_ONLY_DEGREE = 6
+_ADDITION_ONLY_DEGREE = 12
 # How many times N the padded matrices may hold, unless they are small anyway.
 _MAX_WASTE = 4
 _SMALL_LANES = 1 << 16

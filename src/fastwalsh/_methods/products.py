@@ -68,8 +68,7 @@ def _convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, worker
             a, b = numbers.canonical(a), numbers.canonical(b)
             if numbers.mod > WORD:
                 return numbers.canonical(_convolve(a, b, operation, INTEGERS, workers))
-        is_prefix = operation.rule.family == "prefix"
-        bits = bounds.mass_bits(a, b) if is_prefix else bounds.product_bits(a, b)
+        bits = bounds.product_bits(a, b, operation.rule.family == "prefix")
         bounds.require_exact(0 if numbers.mod else bits, size)
         choice = chooser.bounded(bits, numbers.mod)
     if choice:
