@@ -1,6 +1,7 @@
 """Translates fwt_core.pyx once and compiles it once for each instruction set."""
 
 import os
+import shlex
 import sysconfig
 from pathlib import Path
 
@@ -41,6 +42,8 @@ class BuildEachInstructionSet(build_ext):
                 )
                 extension.sources = [str(source)]
                 extension.extra_compile_args += INSTRUCTION_SETS[name][is_msvc]
+            # Unlike CFLAGS, these come last and so override the rest.
+            extension.extra_compile_args += shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
         self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 

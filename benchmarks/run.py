@@ -64,7 +64,8 @@ def measure(name: str, row: Row, seconds: float, share: float) -> Iterator[list[
 
 
 def import_cells() -> list[str]:
-    script = "import numpy, time; t = time.perf_counter(); import fastwalsh; print(time.perf_counter() - t)"
+    script = "import numpy; from time import perf_counter as now\n"
+    script += "start = now(); import fastwalsh; print(now() - start)"
     compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as pip leaves the package
     command = [sys.executable, "-c", script]
     added = min(float(subprocess.check_output(command, env=compiled)) for _ in range(9))

@@ -33,12 +33,12 @@ def columns(cases: np.ndarray) -> tuple[np.ndarray, ...]:
     """For every column of every ellipse: its case, its x, and the range of y inside."""
     a, b, c, d, e, f = cases.T
     narrowing = 4 * a * c - e * e
-    reach = np.sqrt(4 * c * f / narrowing).astype(int) + 1
+    reach = np.sqrt(4 * c * f / narrowing).astype(np.int64) + 1
     case = np.repeat(np.arange(len(cases)), 2 * reach + 1)
     u = np.arange(len(case)) - (np.cumsum(2 * reach + 1) - reach - 1)[case]
     # The inequality is (2cv + eu)^2 <= room, with u = x - b and v = y - d.
     room = (4 * c * f)[case] - narrowing[case] * u * u
-    root = np.sqrt(room.clip(0)).astype(int) + 1
+    root = np.sqrt(room.clip(0)).astype(np.int64) + 1
     for _ in range(2):  # the float root may be one off either way
         root -= root * root > room
     middle, step = -e[case] * u, 2 * c[case]

@@ -152,7 +152,7 @@ def assert_same(result, expected, mod=None):
     if mod:
         dtype = np.int64 if mod <= 2**63 else np.uint64 if mod <= 2**64 else object
     else:
-        dtype = np.int64 if -(2**63) <= min(flat) and max(flat) < 2**63 else object
+        dtype = np.int64 if min(flat) >= -(2**63) and max(flat) < 2**63 else object
     assert result.dtype == dtype
     if dtype is object:
         assert set(map(type, result.flat)) == {int}

@@ -70,8 +70,10 @@ def test_n_pads_and_cuts(fw):
 
 @pytest.mark.parametrize(
     ("options", "error"),
-    [({"n": 3}, ValueError), ({"n": 0}, ValueError), ({"n": 2.0}, TypeError)]
-    + [
+    [
+        ({"n": 3}, ValueError),
+        ({"n": 0}, ValueError),
+        ({"n": 2.0}, TypeError),
         ({"order": "walsh"}, ValueError),
         ({"norm": "unit"}, ValueError),
         ({"n": 2**62}, MemoryError),

@@ -69,7 +69,7 @@ def power(
     >>> fw.power([1, 1, 0, 1], 3)
     array([7, 7, 6, 7])
     >>> fw.power([1, 2, 3], 10**18, "add", radix=3, mod=1000)
-    array([625, 376, 375])
+    array([125, 126, 125])
     """
     return _raise(a, exponent, False, op, mod, radix, axis, workers)
 

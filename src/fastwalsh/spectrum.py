@@ -36,7 +36,7 @@ class Spectrum:
     >>> (2 * s * s + s - s**5).to_array()
     array([2327, 2325, 2325])
     >>> s.power_sum(10**9).coefficient(0)
-    1446
+    1753
     """
 
     # `_weight` bounds the sum of the sizes of an exact sequence's entries.

@@ -138,8 +138,9 @@ cdef void open_leaf(
         for part in range(1 << at.top):
             start = at.start + (8 * (leaf + (part << at.below)) + piece) * count
             load(ring, source, start, count, ring.one, <char*>pieces[part])
-        work = rows_pass(<char*>pieces, PIECE_BYTES, target + piece * PIECE_BYTES, stride, PIECE_BYTES, at.top)
+        work = rows_pass(<char*>pieces, PIECE_BYTES, target, stride, PIECE_BYTES, at.top)
         run_pass(ring, job.forward, &work)
+        target += PIECE_BYTES
 
 
 cdef void close_leaf(

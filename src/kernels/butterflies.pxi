@@ -264,6 +264,7 @@ cdef void transform_leaf(
     """
     cdef Pass work
     cdef int inside
+    cdef bint can_realign
     while levels > 0:
         if stride < VEC_BYTES:
             inside = floor_log2(VEC_BYTES // stride)
@@ -277,7 +278,8 @@ cdef void transform_leaf(
         stride <<= work.levels
         if levels == 0:
             work.target = target
-        if <size_t>work.target % VEC_BYTES and work.source != work.target and work.source_stride >= REALIGN_BYTES:
+        can_realign = work.source != work.target and work.source_stride >= REALIGN_BYTES
+        if can_realign and <size_t>work.target % VEC_BYTES:
             pass_to_misaligned(ring, kind, work)
         else:
             run_pass(ring, kind, &work)

@@ -130,8 +130,8 @@ cdef inline void unrank_halves(
 
 
 cdef void convolve_ranked(
-    const ring_t* shared, const vec* a, const vec* b, vec* result, int levels, Py_ssize_t ones, Py_ssize_t zeros,
-    vec* scratch,
+    const ring_t* shared, const vec* a, const vec* b, vec* result, int levels,
+    Py_ssize_t ones, Py_ssize_t zeros, vec* scratch,
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
     if levels == 0:

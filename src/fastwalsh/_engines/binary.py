@@ -1,5 +1,6 @@
 """Transforms and convolutions of radix 2."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 from typing import Any
@@ -63,7 +64,7 @@ def _run_fused(
 ) -> None:
     """Drive core.binary_convolution, given its arguments up to the result."""
     ring, _, _, levels, *_ = job
-    run = partial(core.binary_convolution, *job)
+    run: Callable[..., None] = partial(core.binary_convolution, *job)
 
     def new_spare() -> Array | None:
         return memory.words(spare_words) if spare_words else None

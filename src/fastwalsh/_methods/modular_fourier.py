@@ -59,7 +59,7 @@ class _Fourier(DigitMap):
     def _bluestein(self, x: Array, powers: Array, numbers: Numbers, workers: int) -> Array:
         """As a correlation, by i * j = C(i + j, 2) - C(i, 2) - C(j, 2), which needs no new root."""
         outer, radix, inner = x.shape
-        exponents = np.arange(-1, 2 * radix - 2).clip(0).cumsum() % radix
+        exponents = np.arange(-1, 2 * radix - 2, dtype=np.int64).clip(0).cumsum() % radix
         unchirp = powers[-exponents[:radix]]
         rows = entrywise.product(x.swapaxes(1, 2).reshape(-1, radix), unchirp, numbers, workers)
         chirp = np.broadcast_to(powers[exponents], (len(rows), len(exponents)))

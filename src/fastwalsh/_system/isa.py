@@ -18,7 +18,7 @@ def _choose(requested: str) -> str:
         return AVAILABLE[-1]
     if requested in AVAILABLE:
         return requested
-    reason = "cannot run on this processor" if requested in _NAMES else "is not an instruction set"
+    reason = "cannot run on this machine" if requested in _NAMES else "is not an instruction set"
     raise ImportError(
         f"FASTWALSH_ISA={requested!r} {reason}; unset it or use one of {', '.join(AVAILABLE)}"
     )

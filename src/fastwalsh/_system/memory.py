@@ -61,7 +61,8 @@ def require_result(entries: int) -> None:
 def _recycled(size: int) -> Array:
     """Every view of a lease refers to it, so its memory is free again once it has gone."""
     for key, (owner, lease) in _recent.copy().items():
-        if len(owner) == size and lease() is None and _recent.pop(key, None):  # one thread wins
+        is_free = len(owner) == size and lease() is None
+        if is_free and _recent.pop(key, None) is not None:  # only one thread gets it
             break
     else:
         owner = np.empty(size, np.uint64)

@@ -1,0 +1,91 @@
+#!/bin/sh
+# Builds and tests one variant, after test.sh has made the environment; see docs/contributing.md.
+#
+#   platform.sh VARIANT [pytest arguments]
+. "$(dirname "$0")/setup.sh"
+variant=${1:?name a variant: sanitizers, gcc, clang, strict, portable, avx512, aarch64 or cpu=MODEL}
+shift
+work=$PWD/build/platform/$variant
+rm -rf "$work"
+mkdir -p "$work"
+python -m pip install --quiet setuptools Cython
+runner=python
+warnings="-Wall -Wextra -Werror"
+
+build() {
+    FASTWALSH_CFLAGS=$1 python setup.py --quiet build --build-base "$work" --build-lib "$work/lib"
+    export PYTHONPATH="$work/lib"
+}
+
+# A launcher that calls itself Python, so that the tests' subprocesses are emulated as well.
+emulate() {
+    runner=$work/python
+    printf '#!/bin/sh\nexec %s -0 "%s" "%s" "$@"\n' "$1" "$runner" "$2" >"$runner"
+    chmod +x "$runner"
+    export FASTWALSH_TEST_NO_CAP=1
+}
+
+# Debian's Python for AArch64 and the test dependencies, unpacked without touching the system.
+unpack_aarch64() {
+    root=$work/root
+    mkdir -p "$root" "$work/apt/lists/partial" "$work/apt/archives/partial"
+    : >"$work/apt/status"
+    apt="apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::User=root
+        -o Dir::State=$work/apt -o Dir::State::status=$work/apt/status -o Dir::Cache=$work/apt"
+    $apt update
+    $apt install --yes --download-only --no-install-recommends python3 libpython3-dev libstdc++6
+    for package in "$work"/apt/archives/*.deb; do dpkg --extract "$package" "$root"; done
+    version=$(basename "$(readlink "$root/usr/bin/python3")" | sed s/python//)
+    python -m pip install --quiet --target "$work/site" --only-binary :all: --python-version "$version" \
+        --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
+        numpy scipy sympy pytest pytest-xdist hypothesis
+}
+
+case $variant in
+sanitizers)
+    sanitize="-fsanitize=address,undefined -fno-sanitize-recover=all"
+    # Python's -fwrapv would hide signed overflow.
+    CC=gcc LDFLAGS=$sanitize build "-O1 -g1 -fno-wrapv $sanitize"
+    LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
+    # The interpreter never frees everything; tests/test_memory.py looks for leaks instead.
+    export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 FASTWALSH_TEST_NO_CAP=1
+    ;;
+gcc | clang)
+    CC=$variant LDSHARED="$variant -shared" build "$warnings"
+    ;;
+strict) # what MSVC compiles: no __int128 and no GNU extensions
+    build "$warnings -std=c11 -DFASTWALSH_STRICT_C"
+    ;;
+portable)
+    build "$warnings -DFASTWALSH_PORTABLE -DFASTWALSH_STRICT_C"
+    export FASTWALSH_ISA=baseline
+    ;;
+avx512) # its source on AVX2, checking that every vector is aligned
+    check="-fsanitize=alignment -fno-sanitize-recover=all"
+    header=$PWD/scripts/emulated_avx512.h
+    LDFLAGS=$check build "-O1 -mno-avx512f -mavx2 -mfma -Wno-psabi $check -DFASTWALSH_AVX512_EMULATION='\"$header\"'"
+    export FASTWALSH_ISA=avx512
+    ;;
+aarch64)
+    unpack_aarch64
+    cross=aarch64-linux-gnu-gcc
+    CC=$cross LDSHARED="$cross -shared" _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
+        CPPFLAGS="-I$root/usr/include/python$version -idirafter $root/usr/include" build "$warnings"
+    python setup.py --quiet egg_info --egg-base "$work/lib"
+    emulate "qemu-aarch64 -L $root" "$root/usr/bin/python3"
+    export PYTHONHOME="$root/usr" PYTHONPATH="$work/lib:$work/site"
+    ;;
+cpu=*) # the installed x86-64 wheel on an older processor
+    emulate "qemu-x86_64 -cpu ${variant#cpu=},check=off" "$VENV/bin/python"
+    PYTHONPATH=$(python -c "import sysconfig; print(sysconfig.get_path('platlib'))")
+    PYTHONHOME=$(python -c "import sys; print(sys.base_prefix)")
+    export PYTHONHOME PYTHONPATH
+    ;;
+*)
+    echo "unknown variant: $variant" >&2
+    exit 2
+    ;;
+esac
+
+"$runner" -c "import fastwalsh; print(fastwalsh.__file__, fastwalsh.build_info())"
+"$runner" -m pytest --quiet --numprocesses auto "$@"

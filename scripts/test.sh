@@ -1,0 +1,7 @@
+#!/bin/sh
+# Builds and installs fastwalsh in a virtual environment, and tests every build that can run here.
+# Arguments go to pytest.
+. "$(dirname "$0")/setup.sh"
+echo "Compiling fastwalsh; this takes a minute or two."
+python -m pip install --quiet ".[test]"
+python -m pytest --quiet --numprocesses auto "$@"

@@ -1,0 +1,35 @@
+"""Every example in the manual and in the docstrings."""
+
+import doctest
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if b">>>" in page.read_bytes()
+]
+
+
+def run(fw, text, name):
+    text = text.replace("\n```", "\n\n```")  # a fence is no part of the output above it
+    test = doctest.DocTestParser().get_doctest(text, {"fw": fw, "np": np}, name, name, 0)
+    flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+    failed, attempted = doctest.DocTestRunner(optionflags=flags).run(test)
+    assert attempted, f"{name} has no example"
+    assert not failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages(fw, page):
+    run(fw, page.read_text("utf-8"), page.name)
+
+
+def test_docstrings(fw):
+    public = [getattr(module, name) for module in (fw, fw.set_series) for name in module.__all__]
+    methods = [value for name, value in vars(fw.Spectrum).items() if not name.startswith("_")]
+    for item in [fw, *filter(callable, public), *methods]:
+        run(fw, item.__doc__, item.__name__)
