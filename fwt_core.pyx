@@ -7,10 +7,9 @@ Python layer can share the parts among threads and notice Ctrl-C between them. I
 layer for shapes and sizes. Lanes of every ring travel as uint64 words.
 """
 
-from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
-
 include "src/kernels/lanes.pxi"
 include "src/kernels/rings.pxi"
+include "src/kernels/packing.pxi"
 include "src/kernels/loading.pxi"
 include "src/kernels/storing.pxi"
 include "src/kernels/butterflies.pxi"
@@ -75,20 +74,13 @@ def misalignment(const uint64_t[::1] words):
     return (0 - <size_t>&words[0]) % 64 // 8
 
 
-def pack_integers(items, int64_t[::1] packed):
-    """Copy a list or tuple; False as soon as an item is not an int that fits."""
-    cdef Py_ssize_t i = 0
-    cdef int overflow = 0
-    if len(items) != packed.shape[0]:
-        return False
-    for item in items:
-        if not PyLong_CheckExact(item):
-            return False
-        packed[i] = PyLong_AsLongLongAndOverflow(item, &overflow)
-        if overflow:
-            return False
-        i += 1
-    return True
+def pack_integers(items, tuple shape, int64_t[::1] packed, tuple kinds):
+    """Copy nested lists of this shape, and say whether they held only integers that fit."""
+    return pack(items, shape, 0, &packed[0], packed.shape[0], kinds)
+
+
+def pack_floats(items, tuple shape, double[::1] packed, tuple kinds):
+    return pack(items, shape, 0, &packed[0], packed.shape[0], kinds)
 
 
 def unpack_integers(const uint64_t[:, ::1] numbers):

@@ -82,3 +82,8 @@ def test_missing_axis(fw, axis):
     for call in lambda: fw.convolve(a, a, axis=axis), lambda: fw.fwht(a, axis=axis):
         with pytest.raises(np.exceptions.AxisError):
             call()
+
+
+def test_an_axis_that_one_input_lacks(fw):
+    with pytest.raises(np.exceptions.AxisError, match="axis=0 is missing from a"):
+        fw.convolve(np.ones((2, 4)), np.ones((3, 2, 4)), axis=0)

@@ -69,7 +69,9 @@ def test_powers(fw, op, radices):
             assert_same(fw.power_sum(a, exponent, op, mod=mod, radix=radices), expected, mod)
 
 
-@pytest.mark.parametrize("radices", [(29,), (131,), (3, 5, 7), (15, 15), (1024,), (16, 48)])
+@pytest.mark.parametrize(
+    "radices", [(29,), (61,), (67,), (131,), (3, 5, 7), (15, 15), (1024,), (16, 48)]
+)
 @pytest.mark.parametrize("mod", [None, P, 2**64])
 def test_powers_of_awkward_radices(fw, radices, mod):
     a = sparse(math.prod(radices), mod)
@@ -161,3 +163,9 @@ def test_padding(fw):
     assert len(fw.convolve([1], [1], "max", radix=[3, 4])) == 12
     assert_same(fw.convolve([3], [4], "add", radix=10**30), [12])
     assert_same(fw.convolve([1, 2], [3], "xor", radix=np.array([2, 2])), [3, 6, 0, 0])
+
+
+def test_long_digits_narrow_their_results(fw):
+    spectrum = [2**62, 2**63] + [2**62 + 1] * 2047
+    expected = [2**62, 2**62, 1 - 2**62] + [0] * 2046
+    assert_same(fw.inverse_transform(spectrum, "max", radix=2049), expected)

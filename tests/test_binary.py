@@ -111,3 +111,11 @@ def test_results_narrow_again_when_they_fit(fw):
     assert_same(fw.convolve([2**62], [-2]), [-(2**63)])
     assert_same(fw.transform([2**62, 2**62 - 1]), [2**63 - 1, 1])
     assert_same(fw.transform([2**62, 2**62]), [2**63, 0])
+
+
+def test_exact_inverse_whose_sums_pass_64_bits(fw):
+    spectrum = np.array([2**62 + 4, 2**62, 2**62, 2**62])
+    assert_same(fw.inverse_transform(spectrum), [2**62 + 1, 1, 1, 1])
+    spectrum[0] += 2
+    with pytest.raises(ValueError, match="not whole"):
+        fw.inverse_transform(spectrum)

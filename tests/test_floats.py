@@ -121,3 +121,18 @@ def test_float_powers_with_huge_exponents(fw):
     halves = np.zeros(1024)
     halves[:2] = 0.5
     assert fw.power_sum(halves, 10**18, "subset")[:3].tolist() == pytest.approx([2, 2, 0])
+
+
+def test_derivatives_do_not_overflow_a_small_result(fw):
+    a = np.full(1024, 1e-6, np.float32)
+    a[0] = 1
+    ones = np.ones(100_000, np.float32)
+    # With b = a - 1, the last entry of b^k counts the maps of ten bits onto k parts.
+    onto = [sum((-1) ** (k - j) * math.comb(k, j) * j**10 for j in range(k + 1)) for k in range(11)]
+    power = sum(math.comb(10**5, k) * onto[k] * 1e-6**k for k in range(11))
+    total = sum(math.comb(10**5, k + 1) * onto[k] * 1e-6**k for k in range(11))
+    last = np.float32(np.arange(1024) == 1023)
+    assert fw.power(np.float64(a), 10**5, "subset")[-1] == pytest.approx(power, rel=1e-5)
+    assert np.isfinite(fw.power(a, 10**5, "subset")).all()
+    assert fw.set_series.compose(ones, a)[-1] == pytest.approx(total, rel=1e-5)
+    assert fw.set_series.power_projection(a, last, 10**5 + 1)[-1] == pytest.approx(power, rel=1e-5)

@@ -142,6 +142,9 @@ def test_a_ring_with_only_sums_and_products(fw, op, radix):
         (np.zeros((3, 0)), ValueError, "a is empty"),
         (5, ValueError, "a=5 is a single value"),
         ([[1, 2], [3]], ValueError, "ragged"),
+        ([[1], [2, 3]], ValueError, "ragged"),
+        ([np.timedelta64(1, "ns")], TypeError, "not a number"),
+        ([np.zeros(1, "M8[ns]"), [1]], TypeError, "datetime64"),
         ([1, [2]], ValueError, "ragged"),
         ([[1], 2], ValueError, "ragged"),
         (None, TypeError, "a=None"),
@@ -188,6 +191,7 @@ def test_only_whole_numbers_have_residues(fw, a):
         ({"mod": np.float32(1e9 + 7)}, ValueError, "rounded"),
         ({"mod": "7"}, TypeError, "mod='7'"),
         ({"mod": True}, TypeError, "mod=True"),
+        ({"radix": [10**5000]}, ValueError, "integer of 16610 bits"),
         ({"radix": 3}, ValueError, "twin is op='add'"),
         ({"op": "or", "radix": [2, 3]}, ValueError, "twin is op='max'"),
         ({"op": "and", "radix": 4}, ValueError, "twin is op='min'"),
@@ -230,3 +234,23 @@ def test_bad_exponents(fw, exponent, error):
 def test_transforms_that_do_not_exist(fw, function, options, message):
     with pytest.raises(ValueError, match=message):
         getattr(fw, function)([1, 2], **options)
+
+
+def test_huge_powers_of_fractions_with_small_results(fw):
+    half = Fraction(1, 2)
+    assert fw.power([half, half], 10**18).tolist() == [half, half]
+    assert fw.power([1, half], 10**18, "subset").tolist() == [1, 10**18 // 2]
+
+
+def test_decimals_beside_ints(fw):
+    assert fw.set_series.reciprocal([1, Decimal(2)]).tolist() == [1, Decimal(-2)]
+
+
+def test_lists_of_floats_and_of_rows(fw):
+    assert fw.fwht([(0.5, 1.0), [np.float64(2), 3.0]]).tolist() == [[1.5, -0.5], [5, -1]]
+    assert fw.fwht([[0.5, 1], [2, 3]]).tolist() == [[1.5, -0.5], [5, -1]]
+    assert_same(fw.fwht([np.int64(-1), np.uint64(2**63)]), [2**63 - 1, -(2**63) - 1])
+    endless = []
+    endless.append(endless)
+    with pytest.raises(ValueError, match="nested"):
+        fw.fwht(endless)

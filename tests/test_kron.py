@@ -1,4 +1,5 @@
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -112,3 +113,21 @@ def test_floats(fw, rng, dtype, entry):
 def test_bad_arguments(fw, matrix, options, error, message):
     with pytest.raises(error, match=message):
         fw.kron_transform([1, 2, 3, 4], matrix, **options)
+
+
+def test_equal_matrices_of_different_types_share_no_program(fw):
+    for matrix in [[1, 1], [1, -1]], [[1, 2, 3], [4, 5, 6], [7, 8, 2**60]]:
+        a = [1, 2, 3][: len(matrix)]
+        expected = oracles.kron(a, [matrix])
+        for kind in complex, float:
+            assert np.allclose(fw.kron_transform(a, np.array(matrix, kind)), expected)
+        assert_same(fw.kron_transform(a, matrix), expected)
+        assert_same(fw.kron_transform(a, matrix, mod=P), oracles.reduced(expected, P), P)
+    assert_same(fw.fwht([1, 2]), [3, -1])
+
+
+def test_other_forms_of_matrix(fw):
+    assert_same(fw.kron_transform([1, 2, 3, 4], [[range(2)] * 2] * 2), [4, 4, 4, 4])
+    result = fw.kron_transform([Decimal(1), 2], [[2, 1], [1, 3]], inverse=True)
+    assert result.tolist() == [Decimal("0.2"), Decimal("0.6")]
+    assert fw.kron_transform(np.float32([1, 2]), [[1e300, 1], [1, 1]]).tolist() == [np.inf, 3]

@@ -20,6 +20,8 @@ HUGE = np.broadcast_to(1, 1 << 45)
         lambda fw: fw.convolve([1, 2], [1], "max", radix=10**400),
         lambda fw: fw.power([2, 3], 10**18),
         lambda fw: fw.power([Fraction(1, 2), 3], 10**18),
+        lambda fw: fw.power([Fraction(1), 1], 10**18),
+        lambda fw: fw.power([Fraction(1), 1], 10**18, "add", radix=3),
         lambda fw: fw.power_sum([2, 3], 10**1000, "subset"),
         lambda fw: fw.power([2, 3, 1], 10**18, "add", radix=3),
         lambda fw: fw.transform(range(10**30)),

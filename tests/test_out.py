@@ -11,6 +11,7 @@ CALLS = {
     "complex": (np.complex64, lambda fw, a, **o: fw.transform(a, "add", radix=4, **o)),
     "exact": (np.int64, lambda fw, a, **o: fw.transform(a, "xnor", **o)),
     "narrow": (np.int32, lambda fw, a, **o: fw.transform(a, "or", **o)),
+    "unsigned": (np.uint64, lambda fw, a, **o: fw.transform(a, "and", **o)),
     "prime": (np.int64, lambda fw, a, **o: fw.inverse_transform(a, mod=P, **o)),
     "even": (np.int64, lambda fw, a, **o: fw.transform(a, mod=10**9, **o)),
     "digits": (np.uint64, lambda fw, a, **o: fw.transform(a, "min", radix=4, mod=2**64, **o)),
@@ -137,3 +138,16 @@ def test_a_read_only_input_cannot_be_its_own_out(fw):
     a = read_only(np.ones(4))
     with pytest.raises(ValueError, match="read-only"):
         fw.fwht(a, out=a)
+
+
+def test_other_byte_order_over_several_groups_of_digits(case, rng):
+    dtype, call = case
+    a = rng.integers(0, 9, 1 << 14).astype(np.dtype(dtype).newbyteorder())
+    expected = call(a)
+    assert np.array_equal(call(a, out=a), expected)
+
+
+def test_an_out_that_overlaps_itself_is_refused(fw):
+    out = np.lib.stride_tricks.as_strided(np.ones(3), (2, 2), (8, 8))
+    with pytest.raises(ValueError, match="repeats"):
+        fw.fwht(np.ones((2, 2)), out=out)

@@ -107,3 +107,10 @@ def test_dyadic_is_paleys_order(fw):
 
 def test_the_forward_transform_of_or_is_zeta(fw):
     assert_same(fw.transform([1, 1, 1, 1], "or"), [1, 2, 2, 4])
+
+
+def test_symbols_keep_their_side(fw, sympy):
+    x, y = sympy.symbols("x y", commutative=False)
+    assert (x * fw.Spectrum([y, 1])).to_array().tolist() == [x * y, x]
+    assert (fw.Spectrum([y, 1]) * x).to_array().tolist() == [y * x, x]
+    assert fw.set_series.log([sympy.Float(1), x]).tolist() == [0, x]

@@ -1,7 +1,7 @@
 """Any matrix on each digit of the index."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -81,7 +81,8 @@ def kron_transform(
 def _depth(value: Any) -> int:
     if hasattr(value, "__array__"):
         return int(np.ndim(value))
-    return 1 + _depth(value[0]) if isinstance(value, list | tuple) and value else 0
+    is_nested = isinstance(value, Sequence) and not isinstance(value, str)
+    return 1 + _depth(value[0]) if is_nested and value else 0
 
 
 def _read_matrices(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool]:
@@ -134,11 +135,13 @@ def _entries(matrix: Operand, numbers: Numbers) -> list[list[Any]]:
 
 
 def _inverse(matrix: Operand, numbers: Numbers) -> tuple[Dense, int]:
-    """A matrix and a divisor, which is 1 except among exact integers."""
+    """A matrix and a divisor, which keeps the inverse of an exact integer matrix whole."""
     if numbers.mod:
         inverse = inversion.modular(matrix.array, numbers.mod)
     elif isinstance(matrix.numbers, Floats):
         inverse = inversion.in_floats(matrix.array)
+    elif isinstance(numbers, Floats):
+        inverse = inversion.in_floats(np.array(_entries(matrix, numbers)))
     else:
         inverse = inversion.in_field(matrix.array)
     if inverse is None:
@@ -147,7 +150,7 @@ def _inverse(matrix: Operand, numbers: Numbers) -> tuple[Dense, int]:
             f"matrix {shown(matrix.array.tolist())} is singular{where}; pass an invertible one, or "
             "inverse=False"
         )
-    if numbers is not INTEGERS:
+    if matrix.numbers is not INTEGERS or isinstance(numbers, Floats):
         return Dense(_entries(Operand(inverse, matrix.numbers), numbers)), 1
     divisor = math.lcm(*(entry.denominator for entry in inverse.flat))
     return Dense([[int(entry * divisor) for entry in row] for row in inverse]), divisor

@@ -132,7 +132,7 @@ class _Call:
 
 
 def _require_first(rows: Array, value: int, numbers: Numbers, function: str) -> None:
-    wrong = rows[rows[:, 0] != numbers.array([value]), 0].tolist()
+    wrong = rows[numbers.subtract(rows[:, 0], numbers.array([value])) != 0, 0].tolist()
     if wrong:
         raise ValueError(
             f"set_series.{function} needs a[0] == {value}, but a[0] is {shown(wrong[0])}; set it "

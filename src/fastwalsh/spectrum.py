@@ -22,6 +22,8 @@ __all__ = ["Spectrum"]
 
 # An exact spectrum is given this much room to grow before it has to be transformed again.
 _HEADROOM_BITS = 16
+# A larger estimate is measured again before it is believed, and checked against memory.
+_UNCHECKED_BITS = 1 << 12
 
 
 class Spectrum:
@@ -107,8 +109,10 @@ class Spectrum:
     def __mul__(self, other: Any) -> Spectrum:
         return self._combine("multiply", other)
 
+    def __rmul__(self, other: Any) -> Spectrum:
+        return self._with_scalar("multiply", other, on_left=True)
+
     __radd__ = __add__
-    __rmul__ = __mul__
 
     def __neg__(self) -> Spectrum:
         return self * -1
@@ -162,7 +166,7 @@ class Spectrum:
         if count == 0:
             return _make(domain, domain.constant(domain.numbers.array([1]), value), 0)
         if domain.numbers is RATIONALS:
-            powers.require_rational_power(self._rows(), count, len(self))
+            powers.require_rational_power(self._rows(), count, domain.operation)
         weight = bounds.power_weight(self._weight, count, summed)
         if not self._holds(weight):
             rows = self._rows()
@@ -190,7 +194,7 @@ class Spectrum:
             x, y = self._encoded_in(domain, mine), other._encoded_in(domain, theirs)
         return _make(domain, getattr(domain, action)(x, y), weight)
 
-    def _with_scalar(self, action: str, scalar: Any) -> Spectrum:
+    def _with_scalar(self, action: str, scalar: Any, on_left: bool = False) -> Spectrum:
         if isinstance(scalar, list | tuple) or np.ndim(scalar):
             raise TypeError(f"cannot {action} a Spectrum and a sequence; make that a Spectrum too")
         domain, x = self._domain, self._value
@@ -208,12 +212,8 @@ class Spectrum:
             domain = _domain_for(domain.operation, numbers, weight, domain.workers)
             x = self._encoded_in(domain, rows)
         if action == "multiply":
-            return _make(domain, domain.scale(x, value), weight)
+            return _make(domain, domain.scale(x, value, on_left), weight)
         return _make(domain, getattr(domain, action)(x, domain.constant(value, x)), weight)
-
-
-# A larger estimate is measured again before it is believed, and checked against memory.
-_UNCHECKED_BITS = 1 << 12
 
 
 class _OutOfRangeError(IndexError, ValueError):

@@ -36,6 +36,8 @@ cdef Borrowed borrow(array, Py_ssize_t width):
     cdef Py_buffer* view = &held.view
     cdef Source* source = &held.source
     PyObject_GetBuffer(array, view, PyBUF_RECORDS_RO)
+    if view.format[0] == c">":
+        raise ValueError("the kernels read only native byte order")
     source.data = <const char*>view.buf
     source.rows = view.shape[0] if view.ndim == 2 else 1
     source.length = view.shape[view.ndim - 1]

@@ -53,8 +53,9 @@ class Numbers:
         from fractions import Fraction  # slow to import, and needed nowhere else
 
         def quotient(value: Any) -> Any:
-            exact = isinstance(value, int) and isinstance(divisor, int)
-            return Fraction(value, divisor) if exact else value / divisor
+            if not (isinstance(value, int) and isinstance(divisor, int)):
+                return value / divisor
+            return Fraction(value, divisor) if value % divisor else value // divisor
 
         result: Array = np.frompyfunc(quotient, 1, 1)(x)
         return result

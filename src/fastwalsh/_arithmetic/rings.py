@@ -1,5 +1,6 @@
 """The rings that the kernels compute in, and the channels that turn their lanes into results."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -37,11 +38,16 @@ class Ring(core.Ring):
         self.level_cost = lane / core.VECTOR_BYTES / 2
         self.product_cost = lane * lane / core.VECTOR_BYTES / 2
 
-    def word(self, value: Any) -> int:
-        """The bits of a constant, as the kernels take it."""
+    def words(self, values: Sequence[Any]) -> Array:
+        """The bits of constants, as the kernels take them."""
         if self.modulus:
-            return int(value) * self.montgomery % self.modulus % WORD
-        return int(self.dtype.type(value).view(f"u{self.lane}"))
+            factor, modulus = self.montgomery, self.modulus
+            return np.array([value * factor % modulus % WORD for value in values], np.uint64)
+        with np.errstate(over="ignore"):
+            return np.array(values, self.dtype).view(f"u{self.lane}").astype(np.uint64)
+
+    def word(self, value: Any) -> int:
+        return int(self.words([value])[0])
 
     def padded(self, count: int) -> int:
         """The lanes in the whole tiles that hold this many."""

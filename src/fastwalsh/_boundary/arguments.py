@@ -14,11 +14,17 @@ from .._system import memory
 EXACT_FLOATS = 2**53
 
 
-def shown(value: Any) -> str:
-    """A value for a message: short, even for an integer too long to print."""
-    if isinstance(value, int) and value.bit_length() > 200:
-        return f"{'-' * (value < 0)}<integer of {value.bit_length()} bits>"
-    return reprlib.repr(value)
+class _Abridger(reprlib.Repr):
+    def repr_int(self, x: int, level: int) -> str:
+        """Python refuses to print a very long integer."""
+        return (
+            repr(x)
+            if x.bit_length() <= 200
+            else f"{'-' * (x < 0)}<integer of {x.bit_length()} bits>"
+        )
+
+
+shown = _Abridger().repr  # a value as a message gives it
 
 
 def integer(value: Any, name: str, least: int | None = None) -> int:

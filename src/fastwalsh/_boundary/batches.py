@@ -29,7 +29,12 @@ class Batch:
         for name, operand in operands.items():
             array = inputs.as_kind(operand, self.numbers, name)
             if array.ndim > 1 and self._axis != -1:  # a 1-D input is a sequence along any axis
-                array = _rows_together(np.moveaxis(array, axis_index(self._axis, array.ndim), -1))
+                if array.ndim < -self._axis:
+                    raise np.exceptions.AxisError(
+                        f"axis={axis} is missing from {name}, whose {array.ndim} axes broadcast as "
+                        f"the last of {ndim}; count the axis from the end"
+                    )
+                array = _rows_together(np.moveaxis(array, self._axis, -1))
             inputs.require_entries(array.shape[-1], name)
             arrays.append(array)
         self.length = max(array.shape[-1] for array in arrays)

@@ -1,5 +1,6 @@
 """Turns every form of input into an array that the kernels read, and names its kind of number."""
 
+import math
 import numbers
 import sys
 from typing import Any, NamedTuple
@@ -14,7 +15,15 @@ from .._types import Array, ArrayInput
 from .arguments import EXACT_FLOATS, is_ordered_collection, shown
 
 _FLOATS = {code: Floats(np.dtype(code)) for code in "fdFD"}
-_INTEGER_TYPES = (int, np.integer, np.bool_)
+_NUMPY_INTEGERS: tuple[Any, ...] = tuple(
+    np.dtype(code).type for code in "lqLQiIhHbB"
+)  # timedelta64 is none
+_INTEGER_TYPES = (int, np.bool_, *_NUMPY_INTEGERS)
+_PACKERS = (
+    ((int, bool, *_NUMPY_INTEGERS), np.int64, core.pack_integers),
+    ((float, np.float64), np.float64, core.pack_floats),
+)
+_DEEPEST = 32  # the most axes that every NumPy allows
 _FLOAT_TYPES = (float, complex, np.inexact)
 _ARRAY_PROTOCOLS = ("__array__", "__array_interface__", "__array_struct__")
 
@@ -126,10 +135,29 @@ def _is_row(item: Any) -> bool:
     return is_ordered_collection(item) and not hasattr(item, "__neg__")
 
 
+def _packed(items: Any, name: str) -> Array | None:
+    """In compiled code, for nested lists of machine integers or of floats."""
+    shape, first = [], items
+    while type(first) in (list, tuple) and first:
+        shape.append(len(first))
+        first = first[0]
+        if len(shape) > _DEEPEST:
+            raise ValueError(f"{name} is nested more than {_DEEPEST} deep; does it hold itself?")
+    size = math.prod(shape)
+    memory.require(8 * size, f"{name}: a list", size)
+    if not items:
+        return np.empty(0, np.int64)
+    for kinds, dtype, pack in _PACKERS:
+        if type(first) in kinds and pack(
+            items, tuple(shape), packed := np.empty(size, dtype), kinds
+        ):
+            return packed if len(shape) == 1 else packed.reshape(shape)
+    return None
+
+
 def _from_sequence(items: list[Any] | tuple[Any, ...], name: str) -> Array:
     """Never by NumPy's own guess, which turns [2**63, -1] into floats."""
-    packed = np.empty(len(items), np.int64)
-    if core.pack_integers(items, packed):
+    if (packed := _packed(items, name)) is not None:
         return packed
     if not _is_row(items[0]):
         return np.fromiter(items, object, len(items))
@@ -139,7 +167,11 @@ def _from_sequence(items: list[Any] | tuple[Any, ...], name: str) -> Array:
     if any(row.shape != rows[0].shape for row in rows):
         raise _ragged(name)
     alike = len({row.dtype.kind for row in rows}) == 1
-    return np.stack(rows if alike else [row.astype(object) for row in rows])
+    if not alike:
+        rows = [
+            (row if row.dtype == object else _typed(row, name).array).astype(object) for row in rows
+        ]
+    return np.stack(rows)
 
 
 def _ragged(name: str) -> ValueError:
@@ -205,7 +237,7 @@ def _ring_element(item: Any, name: str) -> Any:
     if isinstance(item, list | tuple | np.ndarray):
         raise _ragged(name)
     has_algebra = hasattr(item, "__add__") and hasattr(item, "__mul__")
-    if isinstance(item, str | bytes | np.datetime64) or not has_algebra:
+    if isinstance(item, str | bytes | np.datetime64 | np.timedelta64) or not has_algebra:
         raise TypeError(f"{name} has the entry {shown(item)}, which is not a number; replace it")
     return item
 

@@ -46,7 +46,7 @@ def checked_out(out: Any, shape: tuple[int, ...], numbers: Numbers) -> Array:
         raise ValueError(f"out has shape {out.shape}, but the result has {shape}; pass that shape")
     if not out.flags.writeable:
         raise ValueError("out is read-only; pass a writable array")
-    if any(size > 1 and not stride for size, stride in zip(shape, out.strides)) and out.size:
+    if _may_repeat_entries(out):
         raise ValueError("out repeats its entries, as a broadcast array does; pass a copy")
     if numbers.mod or numbers is INTEGERS:
         suitable = out.dtype.kind in "iuO"
@@ -60,6 +60,16 @@ def checked_out(out: Any, shape: tuple[int, ...], numbers: Numbers) -> Array:
             f"pass {numbers.dtype}"
         )
     return np.asarray(out)
+
+
+def _may_repeat_entries(a: Array) -> bool:
+    """False for every slice and transpose of a plain array: each axis steps over the finer ones."""
+    extent = a.itemsize
+    for stride, size in sorted(zip(map(abs, a.strides), a.shape)) if a.size else ():
+        if size > 1 and stride < extent:
+            return True
+        extent += stride * (size - 1)
+    return False
 
 
 def _holds(out: Array, least: int, most: int) -> bool:
@@ -114,7 +124,11 @@ def _fill_exactly(a: Array, axis: int, mapping: Linear, out: Array, workers: int
     largest, bound = linear.exact_bound(a, mapping)
     if mapping.divisor != 1:
         bound = max(bound, largest * mapping.divisor)  # what undoing it would give
-    if bound < 1 << 63 and _holds(out, -bound, bound) and not a.dtype.hasobject:
+    is_unsigned = a.dtype.kind == "u" and all(
+        each.keeps_signs for each in filter(None, mapping.maps)
+    )
+    least = 0 if is_unsigned and mapping.divisor == 1 else -bound
+    if bound < 1 << 63 and _holds(out, least, bound) and not a.dtype.hasobject:
         wrapped = Wrapped(bound.bit_length())
         if mapping.divisor == 1:
             return _fill(a, axis, mapping, wrapped, out, workers)
@@ -163,6 +177,7 @@ def _fill_in_pieces(
         shape = (*out.shape[:axis], *digits, *out.shape[axis + 1 :])
         source, target = a.reshape(shape), out.reshape(shape)
         for piece in _pieces(shape, axis + 1):
-            target[piece] = _new_result(source[piece], axis + 1, part, numbers, workers)
+            native = source[piece].astype(source.dtype.newbyteorder("="), copy=False)
+            target[piece] = _new_result(native, axis + 1, part, numbers, workers)
         a = out
         below *= part.size

@@ -19,8 +19,10 @@ from .extension import Extension, Orders, degrees_of, extension_by
 from .programs import Builder, Program
 
 # A product in an extension costs its degree per coefficient. Beyond this, several primes with
-# roots of their own are faster.
+# roots of their own are faster for one product; a chain of them, which would be transformed again
+# at every step, bears more.
 _MAX_DEGREE = 24
+_MAX_CHAIN_DEGREE = 64
 # Up to this degree an extension, whose butterflies only add, beats a root on a single product.
 _ADDITION_ONLY_DEGREE = 12
 # How many times N the padded matrices may hold, unless they are small anyway.
@@ -56,11 +58,10 @@ class Plan(NamedTuple):
     chosen: Array
 
 
-def _choose_roots(order: int, ring: Ring, one_product: bool) -> Roots:
+def _choose_roots(order: int, ring: Ring, adjoin_all: bool) -> Roots:
     wanted = tuple(pair for pair in factorise(order) if pair[1] > 2)
     adjoined = wanted
-    cheap = one_product and math.prod(degrees_of(wanted)) <= _ADDITION_ONLY_DEGREE
-    if ring.modulus % 2 and not cheap:
+    if ring.modulus % 2 and not adjoin_all:
         adjoined = tuple(
             (p, power)
             for p, power in wanted
@@ -177,11 +178,26 @@ def plan_for(operation: Operation, ring: Ring, one_product: bool, batched: bool)
 
     A Fourier plan always exists in a ring that has all its roots.
     """
+    order = math.lcm(*operation.radices) if operation.rule.family == "fourier" else 1
+    attempts = [(False, _MAX_CHAIN_DEGREE)]
+    if one_product:
+        attempts = [(True, _ADDITION_ONLY_DEGREE), (False, _MAX_DEGREE)]
+    for adjoin_all, max_degree in attempts:
+        roots = _choose_roots(order, ring, adjoin_all)
+        degree = math.prod(degrees_of(roots.adjoined))
+        may_overflow = ring is WRAP_RINGS[96] and operation.size * degree > WRAP96_TERMS
+        if (
+            degree <= max_degree
+            and not may_overflow
+            and (plan := _plan(operation, ring, roots, batched))
+        ):
+            return plan
+    return None
+
+
+def _plan(operation: Operation, ring: Ring, roots: Roots, batched: bool) -> Plan | None:
     is_fourier = operation.rule.family == "fourier"
-    roots = _choose_roots(math.lcm(*operation.radices) if is_fourier else 1, ring, one_product)
     degree = math.prod(degrees_of(roots.adjoined))
-    if degree > _MAX_DEGREE or (ring is WRAP_RINGS[96] and operation.size * degree > WRAP96_TERMS):
-        return None
     radices = operation.radices[::-1]
     has_roots = is_fourier and degree == 1
     cut = Cut(radices, ())
@@ -189,16 +205,13 @@ def plan_for(operation: Operation, ring: Ring, one_product: bool, batched: bool)
         cut = min(_cuts(radices, has_roots), key=lambda cut: _cost(cut, ring, degree))
     length = math.prod(cut.low)
     room = math.inf if has_roots or batched else max(_MAX_WASTE * operation.size, _SMALL_LANES)
-
-    if _cost(cut, ring, degree) <= 2 * room:
-        if is_fourier:
-            high, low, chosen = _fourier_builders(ring, cut, roots)
-        else:
-            high, low, chosen = _prefix_builders(ring, cut, operation.rule.descending)
-        if chosen.size * length <= room:
-            programs = ((builder.forward(), builder.inverse()) for builder in (high, low))
-            extension = extension_by(roots.adjoined)
-            return Plan(cut, roots, extension, next(programs), next(programs), chosen)
-    if one_product and roots.adjoined:
-        return plan_for(operation, ring, False, batched)
-    return None
+    if _cost(cut, ring, degree) > 2 * room:
+        return None
+    if is_fourier:
+        high, low, chosen = _fourier_builders(ring, cut, roots)
+    else:
+        high, low, chosen = _prefix_builders(ring, cut, operation.rule.descending)
+    if chosen.size * length > room:
+        return None
+    programs = (high.forward(), high.inverse()), (low.forward(), low.inverse())
+    return Plan(cut, roots, extension_by(roots.adjoined), *programs, chosen)

@@ -104,13 +104,10 @@ class Builder:
         self._forward.append(forward)
         self._undoing.append(inverse)
 
-    def _words(self, values: Sequence[Any]) -> Array:
-        return np.array([self.ring.word(value) for value in values], np.uint64)
-
     def matrix(self, lines: Array, entries: Sequence[Any]) -> None:
         """Multiply the last axis by a matrix, given row by row. This is not undone."""
         self._forward.append(
-            Step(core.MATRIX, _lines(lines, lines.shape[-1]), self._words(entries))
+            Step(core.MATRIX, _lines(lines, lines.shape[-1]), self.ring.words(entries))
         )
 
     def prefix_sums(self, lines: Array, inverse: bool = False) -> None:
@@ -122,7 +119,7 @@ class Builder:
         """Cooley-Tukey on the last axis with a root in the ring. Returns the rows by frequency."""
         size = lines.shape[-1]
         powers = [pow(root, i, self.ring.modulus) for i in range(size)] if size > 2 else [1, -1]
-        return self._fourier(lines, self._words(powers))
+        return self._fourier(lines, self.ring.words(powers))
 
     def _fourier(self, lines: Array, powers: Array) -> Array:
         size = lines.shape[-1]
@@ -179,9 +176,11 @@ class Builder:
         """
         q = lines.shape[-1] // p
         groups = _lines(lines.reshape(-1, p, q).swapaxes(-1, -2), p)
-        self._emit(Step(core.SPLIT, groups, prime=p), Step(core.MERGE, groups, self._words([p]), p))
+        self._emit(
+            Step(core.SPLIT, groups, prime=p), Step(core.MERGE, groups, self.ring.words([p]), p)
+        )
         planes, remainders = lines[..., :-q], lines[..., -q:]
         if q > 1:
-            factors = self._words([q]).repeat(planes.size)
+            factors = self.ring.words([q]).repeat(planes.size)
             self._undoing.append(Step(core.SCALE, _lines(planes, 1), factors))
         return planes, remainders

@@ -27,6 +27,8 @@ class DigitMap:
     # Whether `emit` works. `apply` is used where it does not, and on Python objects.
     is_compiled = True
     is_complex = False
+    # Whether integers that are not negative stay so.
+    keeps_signs = False
 
     def gains(self) -> tuple[int, int]:
         """For an integer matrix: the largest sum of sizes in a row, and the largest size."""
@@ -45,12 +47,18 @@ class Dense(DigitMap):
     def __init__(self, matrix: Sequence[Sequence[Any]]) -> None:
         self._matrix = tuple(map(tuple, matrix))
         self._entries = [entry for row in matrix for entry in row]
-        self.is_complex = any(isinstance(entry, complex) for entry in self._entries)
-        if len(matrix) == 2 and all(type(entry) in (int, float) for entry in self._entries):
+        self._types = set(map(type, self._entries))
+        self.is_complex = complex in self._types
+        self.keeps_signs = self._types == {int} and min(self._entries) >= 0
+        if len(matrix) == 2 and self._types <= {int, float}:
             self.butterfly = BUTTERFLIES.get(self._matrix)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Dense) and self._matrix == other._matrix
+        """Types count: 1 equals 1 + 0j, but their programs differ."""
+        return isinstance(other, Dense) and (self._matrix, self._types) == (
+            other._matrix,
+            other._types,
+        )
 
     def __hash__(self) -> int:
         """By value, so that a matrix given again finds its program in the cache."""
@@ -92,6 +100,7 @@ class Prefix(DigitMap):
         self._radix = radix
         self._order = slice(None, None, -1 if descending else 1)
         self._inverse = inverse
+        self.keeps_signs = not inverse
         self.is_compiled = radix <= LONGEST_COMPILED
 
     def gains(self) -> tuple[int, int]:
@@ -104,7 +113,7 @@ class Prefix(DigitMap):
     def apply(self, x: Array, numbers: Numbers, workers: int) -> Array:
         x = x[:, self._order]
         if self._inverse:
-            x = np.concatenate([x[:, :1], numbers.subtract(x[:, 1:], x[:, :-1])], axis=1)
+            x = numbers.subtract(x, np.concatenate([np.zeros_like(x[:, :1]), x[:, :-1]], axis=1))
         else:
             x = entrywise.sums(x, 1, numbers, running=True)
         return np.ascontiguousarray(x[:, self._order])

@@ -80,7 +80,8 @@ class Domain(Generic[T]):
     def multiply(self, x: T, y: T) -> T:
         raise NotImplementedError
 
-    def scale(self, x: T, value: Array) -> T:
+    def scale(self, x: T, value: Array, on_left: bool) -> T:
+        """The side matters only for entries that do not commute."""
         return self.multiply(x, self.constant(value, x))
 
     def power(self, x: T, exponent: int, summed: bool, last_use: bool = False) -> T:
@@ -171,8 +172,10 @@ class ArrayDomain(Domain[Array]):
     def subtract(self, x: Array, y: Array) -> Array:
         return self._held.subtract(x, y)
 
-    def scale(self, x: Array, value: Array) -> Array:
-        return entrywise.product(x, self._held.canonical(value), self._held, self.workers)
+    def scale(self, x: Array, value: Array, on_left: bool) -> Array:
+        factors = x, self._held.canonical(value)
+        left, right = factors[::-1] if on_left else factors
+        return entrywise.product(left, right, self._held, self.workers)
 
 
 class PlainSpectra(ArrayDomain):

@@ -9,7 +9,15 @@ import numpy as np
 
 from .._arithmetic import bounds, channels
 from .._arithmetic.channels import Arithmetic
-from .._arithmetic.numbers import INTEGERS, OBJECTS, Floats, Numbers, Residues, Wrapped
+from .._arithmetic.numbers import (
+    INTEGERS,
+    OBJECTS,
+    Floats,
+    NotWholeError,
+    Numbers,
+    Residues,
+    Wrapped,
+)
 from .._arithmetic.rings import WORD, Channel, Ring, float_channel, linear_channel
 from .._engines import binary, lanes
 from .._engines.programs import Builder, Program
@@ -25,6 +33,7 @@ _BLOCK_ENTRIES = 1 << 16
 _SHORTEST_BINARY_RUN = 4
 # Beyond this many bits, Python ints are faster than several primes.
 _MAX_BITS = 480
+_LEAST_WIDE_PRIME = 1 << 58
 
 
 def exact_bound(a: Array, mapping: Linear) -> tuple[int, int]:
@@ -47,8 +56,7 @@ def apply(a: Array, mapping: Linear, numbers: Numbers, workers: int) -> Array:
         numbers = INTEGERS if isinstance(numbers, Wrapped) else numbers
         return _on_whole_arrays(a, mapping._replace(maps=others), numbers, workers)
     if numbers is INTEGERS:
-        result = _apply_exactly(a, mapping._replace(divisor=1), workers)
-        return result if mapping.divisor == 1 else numbers.divide(result, mapping.divisor)
+        return _apply_exactly(a, mapping, workers)
     if isinstance(numbers, Floats | Wrapped):
         return run_compiled(a, mapping, numbers, memory.aligned(a.shape, numbers.dtype), workers)
     if numbers.mod and (arithmetic := channels.modular(numbers.mod)):
@@ -57,14 +65,22 @@ def apply(a: Array, mapping: Linear, numbers: Numbers, workers: int) -> Array:
 
 
 def _apply_exactly(a: Array, mapping: Linear, workers: int) -> Array:
-    bits = exact_bound(a, mapping)[1].bit_length()
+    bound = exact_bound(a, mapping)[1]
+    bits, divisor = bound.bit_length(), mapping.divisor
     bounds.require_exact(bits, a.size)
+    if 64 <= bits <= _MAX_BITS and not a.dtype.hasobject and divisor < _LEAST_WIDE_PRIME:
+        result = _in_channels(a, mapping, channels.several_primes(bits, None, wide=True), workers)
+        # A quotient modulo the primes is the true one exactly when it is this small.
+        if max(int(result.max()), -int(result.min())) * divisor > bound:
+            raise NotWholeError
+        return result
+    unscaled = mapping._replace(divisor=1)
     if bits < 64:
         a = Residues(WORD).canonical(a) if a.dtype.hasobject else a
-        return apply(a, mapping, Wrapped(bits), workers)
-    if bits <= _MAX_BITS and not a.dtype.hasobject:
-        return _in_channels(a, mapping, channels.several_primes(bits, None, wide=True), workers)
-    return INTEGERS.canonical(_on_whole_arrays(a.astype(object), mapping, OBJECTS, workers))
+        result = apply(a, unscaled, Wrapped(bits), workers)
+    else:
+        result = INTEGERS.canonical(_on_whole_arrays(a.astype(object), unscaled, OBJECTS, workers))
+    return result if divisor == 1 else INTEGERS.divide(result, divisor)
 
 
 def _in_channels(a: Array, mapping: Linear, arithmetic: Arithmetic, workers: int) -> Array:

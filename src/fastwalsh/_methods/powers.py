@@ -1,12 +1,11 @@
 """Picks the domain for a chain of operations, and raises rows to powers in it."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._arithmetic import bounds
-from .._arithmetic.numbers import INTEGERS, OBJECTS, RATIONALS, Numbers
+from .._arithmetic.numbers import INTEGERS, RATIONALS, Numbers
 from .._engines.choice import Chooser, spectral_engine
 from .._operations import Operation
 from .._system import memory
@@ -17,6 +16,8 @@ from .series import Series
 
 # From this size on, a subset power's scalar Taylor series costs less than the products it saves.
 _WORTH_A_SERIES = 1 << 10
+# Up to this exponent, bounding a power of fractions would cost about as much as computing it.
+_MODEST_EXPONENT = 16
 
 
 class Untransformed(ArrayDomain):
@@ -49,14 +50,15 @@ class Untransformed(ArrayDomain):
     def power(self, x: Array, exponent: int, summed: bool, last_use: bool = False) -> Array:
         operation, numbers = self.operation, self.numbers
         by_series = operation.rule.family == "subset" and operation.size >= _WORTH_A_SERIES
-        if not by_series or exponent <= 2 or numbers in (OBJECTS, RATIONALS):
+        # Derivatives would overflow floats long before the power does.
+        if not by_series or exponent <= 2 or not (numbers.mod or numbers is INTEGERS):
             return super().power(x, exponent, summed)
         count = len(operation.radices) + 1
         rows = [_derivatives(at, count, exponent, summed, numbers.mod) for at in x[:, 0].tolist()]
         return Series(numbers, self.workers).from_derivatives(numbers.canonical(np.array(rows)), x)
 
 
-def _derivatives(at: Any, count: int, exponent: int, summed: bool, mod: int | None) -> Array:
+def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | None) -> Array:
     """Of x^exponent or of the sum of the powers up to it, from its truncated Taylor series."""
 
     def multiply(x: Array, y: Array) -> Array:
@@ -64,11 +66,8 @@ def _derivatives(at: Any, count: int, exponent: int, summed: bool, mod: int | No
         return product % mod if mod else product
 
     x, one = (np.array(head + [0] * (count - 2), object) for head in ([at, 1], [1, 0]))
-    if isinstance(at, float | complex):  # or a Taylor coefficient of 0.0 might meet a huge int
-        x = x + 0.0
-    with np.errstate(all="ignore"):
-        series = raise_power(x, exponent, one if summed else None, multiply, np.add)
-        derivatives: Array = series * np.array([math.factorial(k) for k in range(count)], object)
+    series = raise_power(x, exponent, one if summed else None, multiply, np.add)
+    derivatives: Array = series * np.array([math.factorial(k) for k in range(count)], object)
     return derivatives
 
 
@@ -105,13 +104,22 @@ def power_weight(a: Array, exponent: int, summed: bool, operation: Operation) ->
     return weight
 
 
-def require_rational_power(a: Array, exponent: int, size: int) -> None:
+def require_rational_power(a: Array, exponent: int, operation: Operation) -> None:
     """Numerators and denominators grow as exact integers do."""
-    entries = [entry for entry in a.flat if hasattr(entry, "denominator")]
-    tallest = max((max(abs(int(x.numerator)), int(x.denominator)) for x in entries), default=1)
-    bounds.require_exact(
-        bounds.bits_of(bounds.power_weight(math.log2(tallest), exponent, False)), size
-    )
+    if exponent <= _MODEST_EXPONENT or not all(hasattr(entry, "denominator") for entry in a.flat):
+        return
+    if operation.rule.family == "subset":
+        groups = a[:, :1]
+    elif operation.has_integer_transform:  # whose entries are raised one by one
+        groups = PlainSpectra(operation, RATIONALS, 1).encode(a).reshape(-1, 1)
+    else:
+        groups = a
+    tallest = 1
+    for group in groups:
+        common = math.lcm(*(int(entry.denominator) for entry in group))
+        tallest = max(tallest, common, int(sum(map(abs, group)) * common))
+    weight = bounds.power_weight(math.log2(tallest), exponent, False)
+    bounds.require_exact(bounds.bits_of(weight), len(a) * operation.size)
 
 
 def power(
@@ -126,7 +134,7 @@ def power(
         bits = bounds.bits_of(power_weight(a, exponent, summed, operation))
         bounds.require_exact(bits, size)
     elif numbers is RATIONALS:
-        require_rational_power(a, exponent, size)
+        require_rational_power(a, exponent, operation)
 
     def compute(block: slice, workers: int) -> Array:
         domain = domain_for(operation, numbers, len(a[block]), bits, workers)

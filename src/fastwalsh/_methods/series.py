@@ -4,9 +4,11 @@ Split a series at its top bit as low + high * x, where x * x = 0. Then f(low + h
 f(low) + f'(low) * high * x, so each bit costs convolutions of half the size, and nothing divides.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from .._arithmetic.numbers import Numbers
+from .._arithmetic.numbers import Floats, Numbers
 from .._operations import operation_of
 from .._types import Array
 from . import entrywise, products
@@ -24,6 +26,7 @@ class Series:
     def __init__(self, numbers: Numbers, workers: int) -> None:
         self._numbers = numbers
         self._workers = workers
+        self._is_single = numbers.dtype.char in "fF"
 
     def _convolve(self, x: Array, y: Array) -> Array:
         """Along the last axis; y is broadcast to the shape of x."""
@@ -66,7 +69,15 @@ class Series:
             series = np.concatenate([series[:, :-1], upper], axis=2)
         return self._numbers.canonical(series[:, 0])
 
+    def _in_doubles(self, method: Callable[..., Array], *arrays: Array, **options: int) -> Array:
+        """Falling factorials of a long polynomial overflow single precision."""
+        doubles = Floats(np.result_type(self._numbers.dtype, np.float64))
+        series = Series(doubles, self._workers)
+        return self._numbers.canonical(method(series, *map(doubles.canonical, arrays), **options))
+
     def compose(self, coefficients: Array, a: Array) -> Array:
+        if self._is_single:
+            return self._in_doubles(Series.compose, coefficients, a)
         used = np.flatnonzero((coefficients != 0).any(axis=0))
         coefficients = coefficients[:, : used[-1] + 1 if used.size else 1]
         counting = self._numbers.canonical(np.arange(1, coefficients.shape[1]))
@@ -88,6 +99,8 @@ class Series:
 
     def power_projection(self, a: Array, weights: Array, count: int) -> Array:
         """The transpose of compose: the same steps backwards, each with its adjoint."""
+        if self._is_single:
+            return self._in_doubles(Series.power_projection, a, weights, count=count)
         numbers = self._numbers
         series = weights[:, None]
         for bit in reversed(range(_bits(a))):
