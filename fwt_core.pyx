@@ -291,6 +291,12 @@ def add_multiple(uint64_t[::1] totals, const uint64_t[::1] values, factor, modul
         )
 
 
+def join_even(uint64_t[::1] odd, const uint64_t[::1] even, uint64_t modulus, uint64_t inverse, uint64_t mask):
+    """Both steps at once for an even modulus, given the inverse of its odd part modulo the rest."""
+    with nogil:
+        join_power_of_two(&odd[0], &even[0], odd.shape[0], modulus, inverse, mask)
+
+
 def push_digit(uint64_t[:, ::1] numbers, const uint64_t[::1] digits, uint64_t radix):
     """numbers = numbers * radix + digits, for rows of little-endian words."""
     with nogil:

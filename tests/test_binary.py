@@ -41,7 +41,9 @@ def test_long_rows(fw, rng, op, bits):
 def test_inputs_need_no_reduction(fw, op):
     signed = np.array([-(2**63), 2**63 - 1, -1, 0, 2**32, -(2**32), 2**31, 5] * 5)
     unsigned = signed.view(np.uint64)
+    halves = np.tile([2**32 - 1, 2**31, 0, P], 16)
     for mod in [None, *MODULI]:
+        assert_same(fw.transform(halves, op, mod=mod), oracles.transform(halves, op, mod), mod)
         expected = oracles.convolve(signed, unsigned, op, mod)
         assert_same(fw.convolve(signed, unsigned, op, mod=mod), expected, mod)
         for a in signed, unsigned:

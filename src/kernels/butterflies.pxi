@@ -170,10 +170,16 @@ cdef inline void pass_within(const ring_t* ring, int kind, Pass work) noexcept n
 
 
 cdef inline void pass_of_kind(const ring_t* ring, int kind, const Pass* work) noexcept nogil:
+    cdef Pass alike
     if work.lane_stride and work.levels > lane_levels(ring):
         pass_from_lanes(ring, kind, work[0])
     elif work.lane_stride:
         pass_within(ring, kind, work[0])
+    elif work.levels == 3 and work.source_stride == work.target_stride:
+        # Told that the strides are one, the compiler keeps every row's offset in a register.
+        alike = work[0]
+        alike.target_stride = alike.source_stride
+        pass_across(ring, kind, 3, alike)
     elif work.levels == 3:
         pass_across(ring, kind, 3, work[0])
     elif work.levels == 2:
@@ -212,28 +218,33 @@ cdef void pass_in_place(
 ) noexcept nogil:
     """One pass over rows of any length and alignment.
 
-    Columns are independent, so the aligned middle runs as it is and the two ragged ends of each
-    row go through a buffer together.
+    Columns are independent, so the aligned middle runs as it is. The first and last vector of each
+    row are computed aside beforehand and written afterwards, over some of the same results.
     """
-    cdef vec ends[8][2]
-    cdef Py_ssize_t head = 0
+    cdef vec ends[2][8]
+    cdef Py_ssize_t head = 0, last = span - VEC_BYTES
+    cdef Pass work
     cdef int row
+    if span < VEC_BYTES:
+        memset(ends, 0, sizeof(ends[0]))
+        for row in range(1 << levels):
+            memcpy(&ends[0][row], data + row * stride, span)
+        work = rows_pass(<char*>ends, VEC_BYTES, <char*>ends, VEC_BYTES, VEC_BYTES, levels)
+        run_pass(ring, kind, &work)
+        for row in range(1 << levels):
+            memcpy(data + row * stride, &ends[0][row], span)
+        return
     if span >= REALIGN_BYTES and stride % VEC_BYTES == 0 and <size_t>data % lane_bytes(ring) == 0:
         head = (0 - <size_t>data) % VEC_BYTES
-    cdef Py_ssize_t tail = (span - head) % VEC_BYTES
-    cdef Pass work = rows_pass(data + head, stride, data + head, stride, span - head - tail, levels)
+    cdef bint is_ragged = head or span % VEC_BYTES
+    for row in range(2 * is_ragged):
+        work = rows_pass(data + row * last, stride, <char*>ends[row], VEC_BYTES, VEC_BYTES, levels)
+        run_pass(ring, kind, &work)
+    work = rows_pass(data + head, stride, data + head, stride, (span - head) & -VEC_BYTES, levels)
     run_pass(ring, kind, &work)
-    if head + tail == 0:
-        return
-    memset(ends, 0, sizeof(ends))
-    for row in range(1 << levels):
-        memcpy(ends[row], data + row * stride, head)
-        memcpy(<char*>ends[row] + head, data + row * stride + span - tail, tail)
-    work = rows_pass(<char*>ends, 2 * VEC_BYTES, <char*>ends, 2 * VEC_BYTES, head + tail, levels)
-    run_pass(ring, kind, &work)
-    for row in range(1 << levels):
-        memcpy(data + row * stride, ends[row], head)
-        memcpy(data + row * stride + span - tail, <char*>ends[row] + head, tail)
+    for row in range(is_ragged << levels):
+        vec_store(data + row * stride, ends[0][row])
+        vec_store(data + row * stride + last, ends[1][row])
 
 
 cdef void pass_to_misaligned(const ring_t* ring, int kind, Pass work) noexcept nogil:

@@ -152,11 +152,11 @@ cdef inline vec lanes_of_words(const ring_t* ring, const char* words, Py_ssize_t
         return vec_load(words + i * VEC_BYTES)
 
 
-cdef inline bint copy_if_reduced(
+cdef inline bint load_if_small(
     const ring_t* ring, const char* words, Py_ssize_t count, char* target
 ) noexcept nogil:
-    """Write `count` vectors of lanes without reducing them, and say whether that was right."""
-    cdef vec outside = vec_zero(), limit = vec_zero(), x, y
+    """Write `count` vectors of lanes by the cheapest means, and say whether that was enough."""
+    cdef vec outside = vec_zero(), any_bits = vec_zero(), limit = vec_zero(), x, y
     cdef Py_ssize_t i
     cdef const char* at
     if ring_t is Mod64:
@@ -169,14 +169,24 @@ cdef inline bint copy_if_reduced(
         # Below 2^63, x or limit - x is negative exactly when x lies outside [0, limit].
         if ring_t is Mod31:
             x, y = vec_load(at), vec_load(at + VEC_BYTES)
-            outside = vec_or(outside, vec_or(vec_or(x, y), vec_or(sub64(limit, x), sub64(limit, y))))
+            any_bits = vec_or(any_bits, vec_or(x, y))
+            outside = vec_or(outside, vec_or(sub64(limit, x), sub64(limit, y)))
             x = narrow(x, y)
         else:
             x = lanes_of_words(ring, words, i)
             if ring_t is Mod63:
                 outside = vec_or(outside, vec_or(x, sub64(limit, x)))
         vec_store(target + i * VEC_BYTES, x)
-    return not any_negative64(outside)
+    if ring_t is Mod31:
+        if any_negative64(sub64(vec_zero(), shift_right64(any_bits, 32))):
+            return False
+        # Words of 32 bits, such as residues of a multiple of the modulus, take one product.
+        for i in range(count if any_negative64(outside) else 0):
+            x = multiply(ring, vec_load(target + i * VEC_BYTES), constant(ring, ring.one))
+            vec_store(target + i * VEC_BYTES, x)
+        return True
+    else:
+        return not any_negative64(outside)
 
 
 cdef inline vec reduce_words(
@@ -222,7 +232,7 @@ cdef void load(
         size = min(count, <Py_ssize_t>CHUNK)
         words = read_words(source, start, size, gathered)
         whole = size * lane_bytes(&ring) // VEC_BYTES
-        if factor != ring.one or not copy_if_reduced(&ring, words, whole, target):
+        if factor != ring.one or not load_if_small(&ring, words, whole, target):
             for i in range(whole):
                 vec_store(target + i * VEC_BYTES, reduce_words(&ring, words, i, scale, if_signed))
         if size * lane_bytes(&ring) % VEC_BYTES:

@@ -55,13 +55,11 @@ class Arithmetic:
         def join_blocks(begin: int, end: int) -> None:
             for block in range(begin, end):
                 part = slice(block * _JOIN_ENTRIES, (block + 1) * _JOIN_ENTRIES)
-                digits = self._to_mixed_radix(
-                    [column[part].astype(np.uint64, copy=False) for column in columns]
-                )
+                residues = [column[part].astype(np.uint64, copy=False) for column in columns]
                 if numbers is None:
-                    self._reduce(digits)
+                    self._reduce(residues)
                 else:
-                    self._assemble(digits, numbers[part])
+                    self._assemble(self._to_mixed_radix(residues), numbers[part])
 
         cost = min(size, _JOIN_ENTRIES) * len(columns) ** 2
         split(join_blocks, -(-size // _JOIN_ENTRIES), cost, workers)
@@ -87,13 +85,16 @@ class Arithmetic:
                 core.add_multiple(own, digit, weight, modulus, False)
         return digits
 
-    def _reduce(self, digits: list[Array]) -> None:
-        assert self.mod is not None
-        # A value that is reduced already is cheapest to sum with wraparound.
-        modulus = WORD if math.prod(self._moduli) == self.mod else self.mod
-        for i, (digit, weight) in enumerate(zip(digits, _place_values(self._moduli, modulus))):
-            if i or self._moduli[0] > modulus:
-                core.add_multiple(digits[0], digit, weight, modulus, i == 0)
+    def _reduce(self, residues: list[Array]) -> None:
+        """Into the first array."""
+        mod, first, last = self.mod, self._moduli[0], self._moduli[-1]
+        assert mod is not None
+        if last % 2 == 0:  # these are the modulus's own two parts
+            core.join_even(residues[0], residues[1], first, self._garner_weights[0][-1], last - 1)
+            return
+        digits = self._to_mixed_radix(residues)
+        for i, (digit, weight) in enumerate(zip(digits, _place_values(self._moduli, mod))):
+            core.add_multiple(digits[0], digit, weight, mod, i == 0)
 
     def _assemble(self, digits: list[Array], numbers: Array) -> None:
         """Two's complement words; the upper half of the top digit's range means negative."""
