@@ -100,3 +100,15 @@ def test_repeated_calls_leak_nothing(fw):
         tracemalloc.stop()
     assert growth < 200 * 16  # less than the smallest object in each round
     assert sys.getrefcount(a) == references
+
+
+def test_a_buffer_is_not_recycled_while_any_view_of_it_lives(fw):
+    a = np.arange(1 << 17)
+    kept = [
+        fw.convolve(a, [1], mod=P)[5:][::2].view(np.uint64),
+        memoryview(fw.convolve(a, [2], mod=P)),
+        np.frombuffer(fw.convolve(a, [3], mod=P), np.int64),
+    ]
+    for _ in range(5):
+        fw.convolve(a, [0], mod=P)
+    assert [np.asarray(view)[1] for view in kept] == [7, 2, 3]

@@ -2,8 +2,9 @@
 
 from typing import SupportsIndex
 
-from ._boundary import arguments, inputs
+from ._boundary import arguments
 from ._boundary.batches import Batch
+from ._boundary.containers import read_array
 from ._methods import powers, products, shortcut
 from ._types import Array, ArrayInput, Modulus, Radix
 
@@ -39,7 +40,7 @@ def convolve(
     """
     mod = arguments.modulus(mod)
     if radix is _TWO and axis is _LAST and workers is _SERIAL and type(op) is str:
-        a, b = inputs.read_array(a, "a"), inputs.read_array(b, "b")
+        a, b = read_array(a, "a"), read_array(b, "b")
         if (result := shortcut.convolve(a, b, op, mod)) is not None:
             return result
     threads = arguments.worker_count(workers)

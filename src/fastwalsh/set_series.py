@@ -13,9 +13,10 @@ import numpy as np
 
 from ._arithmetic import bounds
 from ._arithmetic.numbers import INTEGERS, Numbers
-from ._boundary import arguments, inputs
+from ._boundary import arguments
 from ._boundary.arguments import shown
 from ._boundary.batches import Batch
+from ._boundary.containers import read_array
 from ._methods.series import Series
 from ._system import memory
 from ._types import Array, ArrayInput, Modulus
@@ -69,7 +70,7 @@ def compose(
     >>> fw.set_series.compose([5, 0, 1], [1, 2, 3, 4])
     array([ 6,  4,  6, 20])
     """
-    coefficients = inputs.read_array(coefficients, "coefficients")
+    coefficients = read_array(coefficients, "coefficients")
     if coefficients.shape[-1:] == (0,):  # the zero polynomial
         coefficients = np.zeros((*coefficients.shape[:-1], 1), np.int8)
     call = _Call({"coefficients": coefficients, "a": a}, mod, workers)

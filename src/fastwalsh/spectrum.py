@@ -12,7 +12,7 @@ from ._arithmetic.numbers import INTEGERS, RATIONALS, Floats, Numbers
 from ._boundary import arguments, inputs, stored
 from ._boundary.arguments import shown
 from ._boundary.inputs import Operand
-from ._methods import powers
+from ._methods import growth, powers
 from ._methods.domains import AnyDomain
 from ._operations import Operation
 from ._system import memory
@@ -166,11 +166,11 @@ class Spectrum:
         if count == 0:
             return _make(domain, domain.constant(domain.numbers.array([1]), value), 0)
         if domain.numbers is RATIONALS:
-            powers.require_rational_power(self._rows(), count, domain.operation)
+            growth.require_rational_power(self._rows(), count, domain.operation)
         weight = bounds.power_weight(self._weight, count, summed)
         if not self._holds(weight):
             rows = self._rows()
-            weight = powers.power_weight(rows, count, summed, domain.operation)
+            weight = growth.power_weight(rows, count, summed, domain.operation)
             domain = _domain_for(domain.operation, INTEGERS, weight, domain.workers)
             value = domain.encode(rows)
         return _make(domain, domain.power(value, count, summed), weight)

@@ -1,31 +1,19 @@
-"""Turns every form of input into an array that the kernels read, and names its kind of number."""
+"""Names the kind of number in each input, and gives its entries a form that the kernels read."""
 
-import math
 import numbers
-import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arithmetic.numbers import INTEGERS, OBJECTS, RATIONALS, Floats, Numbers, Residues
 from .._arithmetic.rings import WORD
-from .._system import memory
-from .._system.isa import core
 from .._types import Array, ArrayInput
-from .arguments import EXACT_FLOATS, is_ordered_collection, shown
+from .arguments import EXACT_FLOATS, shown
+from .containers import NUMPY_INTEGERS, ragged, read_array, refuse_masked
 
 _FLOATS = {code: Floats(np.dtype(code)) for code in "fdFD"}
-_NUMPY_INTEGERS: tuple[Any, ...] = tuple(
-    np.dtype(code).type for code in "lqLQiIhHbB"
-)  # timedelta64 is none
-_INTEGER_TYPES = (int, np.bool_, *_NUMPY_INTEGERS)
-_PACKERS = (
-    ((int, bool, *_NUMPY_INTEGERS), np.int64, core.pack_integers),
-    ((float, np.float64), np.float64, core.pack_floats),
-)
-_DEEPEST = 32  # the most axes that every NumPy allows
+_INTEGER_TYPES = (int, np.bool_, *NUMPY_INTEGERS)
 _FLOAT_TYPES = (float, complex, np.inexact)
-_ARRAY_PROTOCOLS = ("__array__", "__array_interface__", "__array_struct__")
 
 
 class Operand(NamedTuple):
@@ -94,90 +82,6 @@ def _too_large_for_floats(name: str) -> ValueError:
     return ValueError(f"{name} has an integer too large for floats; keep every input an integer")
 
 
-def _refuse_masked(value: Any, name: str) -> None:
-    masked = sys.modules.get("numpy.ma")  # no masked array exists before this slow import
-    if masked and masked.is_masked(value):
-        raise ValueError(f"{name} has masked entries; give them values first, as with .filled(0)")
-
-
-def read_array(value: ArrayInput, name: str) -> Array:
-    """The first half of `read`: an array whose entries are still as they were given."""
-    if type(value) is np.ndarray:
-        return value
-    if isinstance(value, list | tuple):
-        return _from_sequence(value, name)
-    if isinstance(value, range):
-        count = max(-((value.start - value.stop) // value.step), 0)
-        memory.require(count * memory.OBJECT_BYTES, f"{name}: a range", count)
-    elif any(hasattr(value, protocol) for protocol in _ARRAY_PROTOCOLS):
-        array = np.asanyarray(value)
-        _refuse_masked(array, name)
-        return np.asarray(array)
-    elif isinstance(value, numbers.Number):
-        return np.asarray(value)
-    elif not isinstance(value, bytes):
-        try:
-            return np.asarray(memoryview(value))
-        except TypeError:
-            pass
-    if not is_ordered_collection(value):
-        raise TypeError(
-            f"{name}={shown(value)} is a {type(value).__name__}; pass an array or a sequence of "
-            "numbers"
-        )
-    return _from_sequence(list(value), name)
-
-
-def _is_row(item: Any) -> bool:
-    """Ring elements may be iterable too, as polynomials are, but rows cannot be negated."""
-    if hasattr(item, "__array__"):
-        return np.ndim(item) > 0
-    return is_ordered_collection(item) and not hasattr(item, "__neg__")
-
-
-def _packed(items: Any, name: str) -> Array | None:
-    """In compiled code, for nested lists of machine integers or of floats."""
-    shape, first = [], items
-    while type(first) in (list, tuple) and first:
-        shape.append(len(first))
-        first = first[0]
-        if len(shape) > _DEEPEST:
-            raise ValueError(f"{name} is nested more than {_DEEPEST} deep; does it hold itself?")
-    size = math.prod(shape)
-    memory.require(8 * size, f"{name}: a list", size)
-    if not items:
-        return np.empty(0, np.int64)
-    for kinds, dtype, pack in _PACKERS:
-        if type(first) in kinds and pack(
-            items, tuple(shape), packed := np.empty(size, dtype), kinds
-        ):
-            return packed if len(shape) == 1 else packed.reshape(shape)
-    return None
-
-
-def _from_sequence(items: list[Any] | tuple[Any, ...], name: str) -> Array:
-    """Never by NumPy's own guess, which turns [2**63, -1] into floats."""
-    if (packed := _packed(items, name)) is not None:
-        return packed
-    if not _is_row(items[0]):
-        return np.fromiter(items, object, len(items))
-    if not all(map(_is_row, items)):
-        raise _ragged(name)
-    rows = [read_array(item, name) for item in items]
-    if any(row.shape != rows[0].shape for row in rows):
-        raise _ragged(name)
-    alike = len({row.dtype.kind for row in rows}) == 1
-    if not alike:
-        rows = [
-            (row if row.dtype == object else _typed(row, name).array).astype(object) for row in rows
-        ]
-    return np.stack(rows)
-
-
-def _ragged(name: str) -> ValueError:
-    return ValueError(f"{name} is ragged; give every row the same length")
-
-
 def _typed(array: Array, name: str) -> Operand:
     kind, size = array.dtype.kind, array.dtype.itemsize
     if kind in "iu":
@@ -231,11 +135,11 @@ def _unboxed(item: Any) -> Any:
 
 
 def _ring_element(item: Any, name: str) -> Any:
-    _refuse_masked(item, name)
+    refuse_masked(item, name)
     if isinstance(item, np.ndarray) and item.ndim == 0:
         item = item[()]
     if isinstance(item, list | tuple | np.ndarray):
-        raise _ragged(name)
+        raise ragged(name)
     has_algebra = hasattr(item, "__add__") and hasattr(item, "__mul__")
     if isinstance(item, str | bytes | np.datetime64 | np.timedelta64) or not has_algebra:
         raise TypeError(f"{name} has the entry {shown(item)}, which is not a number; replace it")

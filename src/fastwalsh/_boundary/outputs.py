@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arithmetic.numbers import INTEGERS, NotWholeError, Numbers, Wrapped
-from .._methods import linear
+from .._methods import linear, passes
 from .._methods.digit_maps import Linear
 from .._system import memory
 from .._types import Array
@@ -109,8 +109,8 @@ def _fill(a: Array, axis: int, mapping: Linear, numbers: Numbers, out: Array, wo
         out[...] = _new_result(a, axis, mapping, numbers, workers)
     elif numbers is INTEGERS:
         _fill_exactly(a, axis, mapping, out, workers)
-    elif _kernels_can_write(out) and linear.runs_in_place(mapping, numbers, out):
-        linear.run_compiled(_as_blocks(a, axis), mapping, numbers, _as_blocks(out, axis), workers)
+    elif _kernels_can_write(out) and passes.runs_in_place(mapping, numbers, out):
+        passes.run(_as_blocks(a, axis), mapping, numbers, _as_blocks(out, axis), workers)
     else:
         _fill_in_pieces(a, axis, mapping, numbers, out, workers)
 

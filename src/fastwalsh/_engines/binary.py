@@ -80,9 +80,10 @@ def _run_fused(
 
 
 def transform_narrow(
-    ring: Ring, kind: int, a: Array, words: Array, levels: int, finish: core.Finish, workers: int
+    ring: Ring, kind: int, a: Array, words: Array, finish: core.Finish, workers: int
 ) -> None:
     """Transform rows in 32-bit lanes that live inside the 64-bit result, which may be a."""
+    levels = a.shape[1].bit_length() - 1
     job = ring, kind, kind, levels, finish, a, None, words
     row_cost = (levels * ring.level_cost + 1) * a.shape[1]
     _run_fused(job, (core.MIDDLE, core.CLOSE), len(a), row_cost, 0, workers)

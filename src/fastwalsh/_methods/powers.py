@@ -10,14 +10,12 @@ from .._engines.choice import Chooser, spectral_engine
 from .._operations import Operation
 from .._system import memory
 from .._types import Array
-from . import products
+from . import growth, products
 from .domains import AnyDomain, ArrayDomain, ChannelDomain, PlainSpectra, raise_power
 from .series import Series
 
 # From this size on, a subset power's scalar Taylor series costs less than the products it saves.
 _WORTH_A_SERIES = 1 << 10
-# Up to this exponent, bounding a power of fractions would cost about as much as computing it.
-_MODEST_EXPONENT = 16
 
 
 class Untransformed(ArrayDomain):
@@ -86,42 +84,6 @@ def domain_for(
     return Untransformed(operation, numbers, workers)
 
 
-def power_weight(a: Array, exponent: int, summed: bool, operation: Operation) -> float:
-    """The weight of the sum of sizes in a row of an exact power."""
-    row_weight = bounds.row_weight(a)
-    weight = bounds.power_weight(row_weight, exponent, summed)
-    digits = len(operation.radices)
-    # These operations can keep the powers of large rows small: [1, -1] is its own square under or.
-    if weight > 64 and operation.rule.family == "prefix":
-        spectrum = PlainSpectra(operation, INTEGERS, 1).encode(a)
-        largest = bounds.weight_of(max(int(spectrum.max()), -int(spectrum.min())))
-        gain = digits + math.log2(operation.size)
-        weight = min(weight, bounds.power_weight(largest, exponent, summed) + gain)
-    elif weight > 64 and operation.rule.family == "subset":
-        # At most `digits` factors of a term are not a[0].
-        first = bounds.power_weight(bounds.row_weight(a[:, :1]), exponent, summed)
-        weight = min(weight, first + digits * (bounds.weight_of(exponent) + row_weight + 1))
-    return weight
-
-
-def require_rational_power(a: Array, exponent: int, operation: Operation) -> None:
-    """Numerators and denominators grow as exact integers do."""
-    if exponent <= _MODEST_EXPONENT or not all(hasattr(entry, "denominator") for entry in a.flat):
-        return
-    if operation.rule.family == "subset":
-        groups = a[:, :1]
-    elif operation.has_integer_transform:  # whose entries are raised one by one
-        groups = PlainSpectra(operation, RATIONALS, 1).encode(a).reshape(-1, 1)
-    else:
-        groups = a
-    tallest = 1
-    for group in groups:
-        common = math.lcm(*(int(entry.denominator) for entry in group))
-        tallest = max(tallest, common, int(sum(map(abs, group)) * common))
-    weight = bounds.power_weight(math.log2(tallest), exponent, False)
-    bounds.require_exact(bounds.bits_of(weight), len(a) * operation.size)
-
-
 def power(
     a: Array, exponent: int, summed: bool, operation: Operation, numbers: Numbers, workers: int
 ) -> Array:
@@ -131,10 +93,10 @@ def power(
         return numbers.unit_rows(len(a), operation.size, operation.identity)
     bits = 0
     if numbers is INTEGERS:
-        bits = bounds.bits_of(power_weight(a, exponent, summed, operation))
+        bits = bounds.bits_of(growth.power_weight(a, exponent, summed, operation))
         bounds.require_exact(bits, size)
     elif numbers is RATIONALS:
-        require_rational_power(a, exponent, operation)
+        growth.require_rational_power(a, exponent, operation)
 
     def compute(block: slice, workers: int) -> Array:
         domain = domain_for(operation, numbers, len(a[block]), bits, workers)
