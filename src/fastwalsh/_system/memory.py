@@ -5,6 +5,7 @@ import os
 import sys
 import weakref
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _LINE_WORDS = 8
 # Faulting in a fresh buffer can take longer than transforming it, so the latest few are kept.
 _KEPT_BYTES = 48 << 20
 _WORTH_RECYCLING = range(1 << 19, 33 << 20)
-_recent: dict[object, tuple[Array, "weakref.ref[Array]"]] = {}
+_recent: dict[object, tuple[Array, "weakref.ref[Any]"]] = {}
 
 # The least that an entry of an object array costs: a pointer and a small Python number.
 OBJECT_BYTES = 40
@@ -59,7 +60,7 @@ def require_result(entries: int) -> None:
 
 
 def _recycled(size: int) -> Array:
-    """Every view of a lease refers to it, so its memory is free again once it has gone."""
+    """Lent through a memoryview, which every view keeps alive: once it has gone, so have they."""
     for key, (owner, lease) in _recent.copy().items():
         is_free = len(owner) == size and lease() is None
         if is_free and _recent.pop(key, None) is not None:  # only one thread gets it
@@ -67,7 +68,7 @@ def _recycled(size: int) -> Array:
     else:
         owner = np.empty(size, np.uint64)
     buffer = np.frombuffer(owner.data, np.uint64)
-    _recent[object()] = owner, weakref.ref(buffer)
+    _recent[object()] = owner, weakref.ref(buffer.base)
     kept = 0
     for key, (owner, _) in reversed(_recent.copy().items()):
         kept += owner.nbytes
