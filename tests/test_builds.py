@@ -43,3 +43,8 @@ def test_every_build_rounds_floats_alike(fw, rng):
         low, high = expected.reshape(-1, 2, 1 << level).swapaxes(0, 1)
         expected = np.stack([low + high, low - high], axis=1).ravel()
     assert np.array_equal(fw.fwht(x), expected)
+
+
+def test_every_public_name_is_listed_before_its_first_use():
+    script = "import fastwalsh as fw; print(set(fw.__all__) <= set(dir(fw)), hasattr(fw, 'fft'))"
+    assert run_python("-c", script + "; from fastwalsh import *").stdout == "True False\n"

@@ -5,14 +5,41 @@
 array([70, 68, 62, 60])
 """
 
-from . import set_series
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from ._version import __version__
 from .build import build_info
 from .convolution import convolve, power, power_sum
-from .kron import kron_transform
-from .spectrum import Spectrum
-from .transforms import inverse_transform, transform
-from .walsh import fwht, ifwht
+
+# The other topics are imported when first used, which keeps `import fastwalsh` short.
+_TOPICS = {
+    "Spectrum": "spectrum",
+    "fwht": "walsh",
+    "ifwht": "walsh",
+    "inverse_transform": "transforms",
+    "kron_transform": "kron",
+    "set_series": "set_series",
+    "transform": "transforms",
+}
+
+if TYPE_CHECKING:
+    from . import set_series
+    from .kron import kron_transform
+    from .spectrum import Spectrum
+    from .transforms import inverse_transform, transform
+    from .walsh import fwht, ifwht
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _TOPICS:
+            raise AttributeError(f"module 'fastwalsh' has no attribute {name!r}")
+        module = _import_module(f"fastwalsh.{_TOPICS[name]}")
+        return globals().setdefault(name, getattr(module, name, module))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_TOPICS})
+
 
 __all__ = [
     "Spectrum",
