@@ -158,7 +158,11 @@ def walsh(dtype: type, shape: tuple[int, ...], axis: int, target: float) -> Row:
 
 def boolean_spectrum() -> Row:
     signs = np.random.default_rng(0).choice([-1, 1], N)
-    return Row(lambda: fw.transform(signs), [Rival("pyfwht", partial(peers.pyfwht_call, signs), 3)])
+    return Row(
+        lambda: fw.transform(signs),
+        [Rival("pyfwht", partial(peers.pyfwht_call, signs), 3)],
+        floor=signs.copy,
+    )
 
 
 def two_workers(op: str, size: int, target: float) -> Row:

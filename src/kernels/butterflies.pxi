@@ -18,7 +18,7 @@ cdef enum:
     # Below this, realigning a misaligned pass costs more than it saves.
     REALIGN_BYTES = 16 * VEC_BYTES
     # How far ahead a leaf's first pass asks for its input: about the latency of memory.
-    AHEAD_BYTES = 1024
+    AHEAD_BYTES = 2048
 
 
 # `groups` runs of 2^levels rows, of which `span` bytes each (whole vectors) are processed.

@@ -76,7 +76,7 @@ def _packed(items: Any, name: str) -> Array | None:
         return np.empty(0, np.int64)
     for kinds, dtype, pack in _PACKERS:
         if type(first) in kinds:
-            packed = np.empty(size, dtype)
+            packed = memory.vector(size, dtype)
             return packed.reshape(shape) if pack(items, tuple(shape), packed, kinds) else None
     return None
 

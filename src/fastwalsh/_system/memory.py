@@ -81,12 +81,16 @@ def forget_buffers() -> None:
     _recent.clear()
 
 
+def vector(size: int, dtype: type) -> Array:
+    """Uninitialised entries of eight bytes, at any alignment."""
+    return _recycled(size).view(dtype) if 8 * size in _WORTH_RECYCLING else np.empty(size, dtype)
+
+
 def words(*shape: int) -> Array:
     """Uninitialised uint64 words that start on a cache line."""
     count = math.prod(shape)
     require(8 * count, "a work buffer", count)
-    size = count + _LINE_WORDS - 1
-    buffer = _recycled(size) if 8 * size in _WORTH_RECYCLING else np.empty(size, np.uint64)
+    buffer = vector(count + _LINE_WORDS - 1, np.uint64)
     start = core.misalignment(buffer)
     return buffer[start : start + count].reshape(shape)
 
