@@ -8,7 +8,7 @@ shift
 work=$PWD/build/platform/$variant
 rm -rf "$work"
 mkdir -p "$work"
-python -m pip install --quiet setuptools Cython
+python -m pip install --quiet --upgrade setuptools "Cython<4"
 runner=python
 warnings="-Wall -Wextra -Werror"
 
