@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ._version import __version__
 from .build import build_info
-from .convolution import convolve, power, power_sum
+from .convolution import convolve
 
 # The other topics are imported when first used, which keeps `import fastwalsh` short.
 _TOPICS = {
@@ -19,6 +19,8 @@ _TOPICS = {
     "ifwht": "walsh",
     "inverse_transform": "transforms",
     "kron_transform": "kron",
+    "power": "powers",
+    "power_sum": "powers",
     "set_series": "set_series",
     "transform": "transforms",
 }
@@ -26,6 +28,7 @@ _TOPICS = {
 if TYPE_CHECKING:
     from . import set_series
     from .kron import kron_transform
+    from .powers import power, power_sum
     from .spectrum import Spectrum
     from .transforms import inverse_transform, transform
     from .walsh import fwht, ifwht

@@ -12,16 +12,15 @@ from .._arithmetic.numbers import Floats, Numbers, Residues
 from .._arithmetic.rings import Channel
 from .._operations import Operation
 from .binary import BinaryEngine
-from .digit_plans import plan_for
-from .digits import BatchEngine, RowEngine
 from .engine import Engine, SpectralEngine
-from .programs import LARGEST_PRIME
 from .subset import SubsetEngine
 
 E = TypeVar("E", bound=Engine)
 
 # Beyond this many primes, transforming Python ints is faster.
 _MAX_PRIMES = 32
+# A digit with a larger prime factor is too slow as a matrix, and becomes a longer convolution.
+LARGEST_PRIME = 128
 
 
 def has_large_prime(operation: Operation) -> bool:
@@ -39,6 +38,10 @@ def spectral_engine(
         return None
     if operation.is_binary:
         return BinaryEngine(operation, channel)
+    # Imported on first use, to keep `import fastwalsh` short.
+    from .digit_plans import plan_for
+    from .digits import BatchEngine, RowEngine
+
     plan = plan_for(operation, channel.ring, one_product, batched)
     return plan and (BatchEngine if batched else RowEngine)(plan, channel)
 

@@ -8,7 +8,8 @@ import numpy as np
 from .._arithmetic.number_theory import factorise, largest_prime_factor
 from .._arithmetic.numbers import Numbers
 from .._arithmetic.rings import WORD
-from .._engines.programs import LARGEST_PRIME, Builder
+from .._engines.choice import LARGEST_PRIME
+from .._engines.programs import Builder
 from .._operations import MATRICES, operation_of
 from .._system.isa import core
 from .._types import Array

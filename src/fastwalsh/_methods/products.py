@@ -8,14 +8,11 @@ from .._arithmetic import bounds
 from .._arithmetic.number_theory import largest_prime_factor
 from .._arithmetic.numbers import INTEGERS, Floats, Numbers
 from .._arithmetic.rings import WORD
-from .._engines.choice import Chooser, has_large_prime, product_engine
-from .._engines.programs import LARGEST_PRIME
+from .._engines.choice import LARGEST_PRIME, Chooser, has_large_prime, product_engine
 from .._operations import Operation, operation_of
 from .._system import memory
 from .._system.threads import split
 from .._types import Array
-from . import definition
-from .domains import PlainSpectra
 
 # Rows are taken in blocks of about this many entries, which stay in cache between the steps.
 _BLOCK_ENTRIES = 1 << 17
@@ -81,7 +78,18 @@ def _convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, worker
             return engines[i].convolve(readable(a), readable(b), workers)
 
         return arithmetic.evaluate(compute, workers)
+    return _without_engine(a, b, operation, numbers, workers)
+
+
+def _without_engine(
+    a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int
+) -> Array:
+    # Imported on first use, to keep `import fastwalsh` short.
+    from . import definition
+    from .domains import PlainSpectra
+
     if PlainSpectra.exist(operation, numbers):
+        size = len(a) * operation.size
         memory.require(4 * size * numbers.dtype.itemsize, "a convolution", size)
         spectra = PlainSpectra(operation, numbers, workers)
         return spectra.decode(spectra.multiply(spectra.encode(a), spectra.encode(b)))
