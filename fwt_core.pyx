@@ -28,6 +28,7 @@ PRIMITIVES = VEC_NAME.decode()
 VECTOR_BYTES = VEC_BYTES
 TILE_VECTORS = TILE
 BUNDLE_VECTORS = BUNDLE
+BLOCK_ROWS = STRIP_ROWS
 LEAF_SIZE = LEAF_BYTES
 LEVELS_PER_PASS = PASS_LEVELS
 
@@ -176,7 +177,7 @@ def binary_convolution(
 ):
     """One stage of convolving rows of a with rows of b, all padded to 2^levels.
 
-    If b is None, of applying the `inverse` butterflies to the rows of a.
+    If b is None, of applying the `forward` butterflies to the rows of a.
     """
     cdef Borrowed x = borrow(a, <Py_ssize_t>1 << levels), y
     cdef Convolution job = Convolution(

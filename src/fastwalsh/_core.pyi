@@ -9,6 +9,7 @@ PRIMITIVES: str
 VECTOR_BYTES: int
 TILE_VECTORS: int
 BUNDLE_VECTORS: int
+BLOCK_ROWS: int
 LEAF_SIZE: int
 LEVELS_PER_PASS: int
 
@@ -29,9 +30,9 @@ AND: int
 AND_INVERSE: int
 
 WHOLE_ROWS: int
-OPEN: int
-MIDDLE: int
-CLOSE: int
+ASCEND: int
+SUMMIT: int
+DESCEND: int
 
 ADD_ROW: int
 SUBTRACT_ROW: int

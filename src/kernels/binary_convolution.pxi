@@ -1,17 +1,18 @@
-# A binary convolution in one descent: forward passes on the way down, the product in each leaf,
-# inverse passes on the way up. Loading joins the first pass and scaling the last.
-# With no second operand only the way up is left: a plain transform, for lanes narrower than entries.
+# A binary convolution in three stages. Each part of an operand is loaded and transformed, from its
+# leaves up; the top levels of all three transforms meet around the product; and each part is undone
+# down to its leaves and stored. So the caller's memory streams by while the leaves are at work.
+# With no second operand this is a plain transform, for lanes narrower than entries.
 
 # Stages, and what their ranges count.
 cpdef enum:
     WHOLE_ROWS  # over rows
-    OPEN  # over the leaves of the first part: load and the top forward pass
-    MIDDLE  # over parts
-    CLOSE  # like OPEN: the top inverse pass and store
+    ASCEND  # over parts
+    SUMMIT  # over the leaves of the first part
+    DESCEND  # over parts
 
 cdef enum:
-    # Of each row of the top pass, the bytes converted at a time: eight of these make one leaf.
-    PIECE_BYTES = LEAF_BYTES // 8
+    # Of each row of the top pass, the bytes taken at a time: those of both operands make one leaf.
+    PIECE_BYTES = LEAF_BYTES // 16
 
 cdef struct Convolution:
     int forward
@@ -61,22 +62,6 @@ cdef Operands place_operands(
     return at
 
 
-cdef void convolve_leaf(
-    const ring_t* shared, const Convolution* job, int levels, Py_ssize_t size, char* x, char* y
-) noexcept nogil:
-    cdef ring_t ring = shared[0]
-    cdef Py_ssize_t i
-    if job.b != NULL:
-        transform_leaf(shared, job.forward, levels, lane_bytes(shared), size, y, y, y)
-        transform_leaf(shared, job.forward, levels, lane_bytes(shared), size, x, x, x)
-        for i in range(size // VEC_BYTES):
-            vec_store(
-                x + i * VEC_BYTES,
-                multiply(&ring, vec_load(x + i * VEC_BYTES), vec_load(y + i * VEC_BYTES)),
-            )
-    transform_leaf(shared, job.inverse, levels, lane_bytes(shared), size, x, x, x)
-
-
 cdef void pass_over_leaves(
     const ring_t* ring, int kind, int levels, char* data, Py_ssize_t leaves, Py_ssize_t pitch
 ) noexcept nogil:
@@ -89,74 +74,99 @@ cdef void pass_over_leaves(
 
 
 cdef void load_leaf(
-    const ring_t* ring, const Convolution* job, Py_ssize_t start, char* x
+    const ring_t* ring, int kind, const Source* source, Py_ssize_t start, char* target
 ) noexcept nogil:
     """Through a buffer, as the entries may lie where their lanes go."""
     cdef vec buffer[LEAF_BYTES / VEC_BYTES]
-    cdef char* lanes = <char*>buffer
-    load(ring, job.a, start, LEAF_BYTES // lane_bytes(ring), ring.one, lanes)
-    transform_leaf(ring, job.inverse, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, lanes, lanes, x)
+    cdef char* between = <char*>buffer
+    cdef Py_ssize_t count = LEAF_BYTES // lane_bytes(ring)
+    cdef const char* lanes = ready_lanes(ring, source, start, count)
+    cdef size_t following = <size_t>contiguous_run(source, start + count, count, entry_bytes(ring))
+    cdef size_t upcoming[4]
+    upcoming[:] = [<size_t>target, following, 0, 0]
+    if lane_bytes(ring) < entry_bytes(ring):
+        upcoming[2] = following + LEAF_BYTES
+    if lanes == NULL:
+        load(ring, source, start, count, ring.one, between)
+        lanes = between
+    transform_leaf(
+        ring, kind, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, lanes, between, target, upcoming
+    )
+
+
+cdef void store_leaf(const ring_t* ring, const Convolution* job, Py_ssize_t start, char* x) noexcept nogil:
+    cdef char* target = job.result + start * entry_bytes(ring)
+    cdef size_t upcoming[2]
+    upcoming[:] = [<size_t>target, 0]
+    transform_leaf(ring, job.inverse, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, x, x, x, upcoming)
+    store(ring, job.scaling, x, LEAF_BYTES // lane_bytes(ring), target)
+
+
+cdef void ascend(
+    const ring_t* ring, int kind, const Source* source, const Operands* at, char* operand,
+    Py_ssize_t leaf, int levels,
+) noexcept nogil:
+    """Load and transform the 2^levels leaves from this one on."""
+    cdef int step = min(levels, <int>PASS_LEVELS)
+    cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
+    if levels == 0:
+        load_leaf(ring, kind, source, at.start + (leaf << leaf_levels(ring)), operand + leaf * at.pitch)
+        return
+    for part in range(1 << step):
+        ascend(ring, kind, source, at, operand, leaf + part * leaves, levels - step)
+    pass_over_leaves(ring, kind, step, operand + leaf * at.pitch, leaves, at.pitch)
 
 
 cdef void descend(
     const ring_t* ring, const Convolution* job, const Operands* at, Py_ssize_t leaf, int levels
 ) noexcept nogil:
-    """Convolve the 2^levels leaves from this one on."""
-    cdef char* x = at.x + leaf * at.pitch
-    cdef char* y = at.y + leaf * at.pitch
+    """Undo and store the 2^levels leaves from this one on."""
     cdef int step = min(levels, <int>PASS_LEVELS)
     cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
     if levels == 0:
-        if job.b == NULL:
-            load_leaf(ring, job, at.start + (leaf << leaf_levels(ring)), x)
-        else:
-            convolve_leaf(ring, job, leaf_levels(ring), LEAF_BYTES, x, y)
+        store_leaf(ring, job, at.start + (leaf << leaf_levels(ring)), at.x + leaf * at.pitch)
         return
-    if job.b != NULL:
-        pass_over_leaves(ring, job.forward, step, x, leaves, at.pitch)
-        pass_over_leaves(ring, job.forward, step, y, leaves, at.pitch)
+    pass_over_leaves(ring, job.inverse, step, at.x + leaf * at.pitch, leaves, at.pitch)
     for part in range(1 << step):
         descend(ring, job, at, leaf + part * leaves, levels - step)
-    pass_over_leaves(ring, job.inverse, step, x, leaves, at.pitch)
 
 
-cdef void open_leaf(
-    const ring_t* ring, const Convolution* job, const Operands* at, Py_ssize_t leaf,
-    const Source* source, char* operand,
+cdef inline void multiply_run(const ring_t* shared, vec* x, const vec* y, Py_ssize_t size) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef Py_ssize_t i
+    for i in range(size // VEC_BYTES):
+        x[i] = multiply(&ring, x[i], y[i])
+
+
+cdef inline void top_pass(
+    const ring_t* ring, int kind, const Operands* at, char* rows, vec* pieces, bint backward
 ) noexcept nogil:
-    cdef vec pieces[8][PIECE_BYTES / VEC_BYTES]
-    cdef Py_ssize_t count = PIECE_BYTES // lane_bytes(ring), piece, part, start
-    cdef char* target = operand + leaf * at.pitch
+    """From a piece of each part to a buffer, or back."""
     cdef Py_ssize_t stride = at.pitch << at.below
-    cdef const char* row = ready_lanes(ring, source, at.start, <Py_ssize_t>1 << job.levels)
-    cdef Pass work
-    if row != NULL:
-        work = rows_pass(row + leaf * LEAF_BYTES, stride, target, stride, LEAF_BYTES, at.top)
-        run_pass(ring, job.forward, &work)
-        return
-    for piece in range(8):
-        for part in range(1 << at.top):
-            start = at.start + (8 * (leaf + (part << at.below)) + piece) * count
-            load(ring, source, start, count, ring.one, <char*>pieces[part])
-        work = rows_pass(<char*>pieces, PIECE_BYTES, target, stride, PIECE_BYTES, at.top)
-        run_pass(ring, job.forward, &work)
-        target += PIECE_BYTES
+    cdef Pass work = rows_pass(rows, stride, <char*>pieces, PIECE_BYTES, PIECE_BYTES, at.top)
+    if backward:
+        work = rows_pass(<char*>pieces, PIECE_BYTES, rows, stride, PIECE_BYTES, at.top)
+    run_pass(ring, kind, &work)
 
 
-cdef void close_leaf(
+cdef void summit(
     const ring_t* ring, const Convolution* job, const Operands* at, Py_ssize_t leaf
 ) noexcept nogil:
-    cdef vec pieces[8][PIECE_BYTES / VEC_BYTES]
-    cdef Py_ssize_t count = PIECE_BYTES // lane_bytes(ring), piece, part, start
-    cdef char* source
-    cdef Pass work
-    for piece in range(8):
-        source = at.x + leaf * at.pitch + piece * PIECE_BYTES
-        work = rows_pass(source, at.pitch << at.below, <char*>pieces, PIECE_BYTES, PIECE_BYTES, at.top)
-        run_pass(ring, job.inverse, &work)
-        for part in range(1 << at.top):
-            start = at.start + (8 * (leaf + (part << at.below)) + piece) * count
-            store(ring, job.scaling, <char*>pieces[part], count, job.result + start * entry_bytes(ring))
+    """The top levels on one leaf of each part, and then the product or, with no b, the result."""
+    cdef vec x[8][PIECE_BYTES / VEC_BYTES]
+    cdef vec y[8][PIECE_BYTES / VEC_BYTES]
+    cdef Py_ssize_t count = PIECE_BYTES // lane_bytes(ring), piece, offset, part, start
+    for piece in range(LEAF_BYTES // PIECE_BYTES):
+        offset = leaf * at.pitch + piece * PIECE_BYTES
+        top_pass(ring, job.forward, at, at.x + offset, x[0], False)
+        if job.b != NULL:
+            top_pass(ring, job.forward, at, at.y + offset, y[0], False)
+            multiply_run(ring, <vec*>x, <vec*>y, PIECE_BYTES << at.top)
+            top_pass(ring, job.inverse, at, at.x + offset, x[0], True)
+        else:
+            for part in range(1 << at.top):
+                start = at.start + ((leaf + (part << at.below)) << leaf_levels(ring)) + piece * count
+                store(ring, job.scaling, <char*>x[part], count, job.result + start * entry_bytes(ring))
 
 
 cdef void run_stage(
@@ -165,27 +175,39 @@ cdef void run_stage(
 ) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(begin, end):
-        if stage == OPEN:
-            open_leaf(ring, job, at, i, job.a, at.x)
-            open_leaf(ring, job, at, i, job.b, at.y)
-        elif stage == MIDDLE:
-            descend(ring, job, at, i << at.below, at.below)
+        if stage == ASCEND:
+            ascend(ring, job.forward, job.a, at, at.x, i << at.below, at.below)
+            if job.b != NULL:
+                ascend(ring, job.forward, job.b, at, at.y, i << at.below, at.below)
+        elif stage == SUMMIT:
+            summit(ring, job, at, i)
         else:
-            close_leaf(ring, job, at, i)
+            descend(ring, job, at, i << at.below, at.below)
+
+
+cdef inline void transform_short(
+    const ring_t* ring, int kind, int levels, Py_ssize_t size, vec* lanes
+) noexcept nogil:
+    cdef char* data = <char*>lanes
+    transform_leaf(ring, kind, levels, lane_bytes(ring), size, data, data, data, NULL)
 
 
 cdef void convolve_short_rows(const ring_t* ring, const Convolution* job) noexcept nogil:
     """Rows no longer than a leaf, as many at a time as fill one."""
     cdef vec x[LEAF_BYTES / VEC_BYTES]
     cdef vec y[LEAF_BYTES / VEC_BYTES]
-    cdef Py_ssize_t start = job.begin << job.levels, stop = job.end << job.levels, count, padded
+    cdef Py_ssize_t start = job.begin << job.levels, stop = job.end << job.levels, count, padded, size
     while start < stop:
         count = min(stop - start, LEAF_BYTES // lane_bytes(ring))
         padded = count + (-count & (2 * VEC_BYTES // lane_bytes(ring) - 1))
+        size = padded * lane_bytes(ring)
         load(ring, job.a, start, padded, ring.one, <char*>x)
+        transform_short(ring, job.forward, job.levels, size, x)
         if job.b != NULL:
             load(ring, job.b, start, padded, ring.one, <char*>y)
-        convolve_leaf(ring, job, job.levels, padded * lane_bytes(ring), <char*>x, <char*>y)
+            transform_short(ring, job.forward, job.levels, size, y)
+            multiply_run(ring, x, y, size)
+            transform_short(ring, job.inverse, job.levels, size, x)
         store(ring, job.scaling, <char*>x, count, job.result + start * entry_bytes(ring))
         start += count
 
@@ -201,7 +223,7 @@ cdef void convolve_rows(const ring_t* ring, const Convolution* job) noexcept nog
     else:
         for row in range(job.begin, job.end):
             at = place_operands(ring, job, row)
+            run_stage(ring, job, &at, ASCEND, 0, 1 << at.top)
+            run_stage(ring, job, &at, SUMMIT, 0, <Py_ssize_t>1 << at.below)
             if job.b != NULL:
-                run_stage(ring, job, &at, OPEN, 0, <Py_ssize_t>1 << at.below)
-            run_stage(ring, job, &at, MIDDLE, 0, 1 << at.top)
-            run_stage(ring, job, &at, CLOSE, 0, <Py_ssize_t>1 << at.below)
+                run_stage(ring, job, &at, DESCEND, 0, 1 << at.top)

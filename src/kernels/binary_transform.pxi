@@ -54,12 +54,14 @@ cdef void transform_small(
     elif padding:
         memcpy(aligned, data, size)
         memset(aligned + size, 0, padding)
-        transform_leaf(ring, job.kind, levels, stride, size + padding, aligned, aligned, aligned)
+        transform_leaf(ring, job.kind, levels, stride, size + padding, aligned, aligned, aligned, NULL)
         memcpy(data, aligned, size)
     else:
         if <size_t>data % VEC_BYTES == 0:
             aligned = data
-        transform_leaf(ring, job.kind, levels, stride, size, source if source else data, aligned, data)
+        if source == NULL:
+            source = data
+        transform_leaf(ring, job.kind, levels, stride, size, source, aligned, data, NULL)
 
 
 cdef void transform_run(

@@ -32,6 +32,8 @@ cdef struct Pass:
     int levels
     # In a pass that begins inside the vectors: the bytes between the first partners, else 0.
     int lane_stride
+    # Such a pass leaves memory idle, so it fetches `span` bytes from each of these, up to a 0.
+    const size_t* upcoming
 
 
 cdef inline void butterfly(const ring_t* ring, int kind, vec* low, vec* high) noexcept nogil:
@@ -144,6 +146,7 @@ cdef inline void pass_across(const ring_t* ring, int kind, int levels, Pass work
 cdef inline void pass_from_lanes(const ring_t* ring, int kind, Pass work) noexcept nogil:
     """Every level inside the vectors, and three more."""
     cdef vec r[8]
+    cdef const size_t* upcoming
     cdef Py_ssize_t i
     cdef int row
     for i in range(work.span // (8 * VEC_BYTES)):
@@ -151,6 +154,11 @@ cdef inline void pass_from_lanes(const ring_t* ring, int kind, Pass work) noexce
             r[row] = vec_load(work.source + (8 * i + row) * VEC_BYTES)
         for row in range(8 * VEC_BYTES // LINE_BYTES):
             prefetch(<size_t>work.source + 8 * i * VEC_BYTES + row * LINE_BYTES + AHEAD_BYTES)
+        upcoming = work.upcoming
+        while upcoming != NULL and upcoming[0]:
+            for row in range(8 * VEC_BYTES // LINE_BYTES):
+                prefetch_to_l2(upcoming[0] + 8 * i * VEC_BYTES + row * LINE_BYTES)
+            upcoming += 1
         butterflies_within(ring, kind, 0, VEC_BYTES, 8, r)
         butterflies_across(ring, kind, 3, False, r)
         for row in range(8):
@@ -210,7 +218,7 @@ cdef inline Pass rows_pass(
     const char* source, Py_ssize_t source_stride, char* target, Py_ssize_t target_stride,
     Py_ssize_t span, int levels,
 ) noexcept nogil:
-    return Pass(source, source_stride, target, target_stride, span, 1, levels, 0)
+    return Pass(source, source_stride, target, target_stride, span, 1, levels, 0, NULL)
 
 
 cdef void pass_in_place(
@@ -266,7 +274,7 @@ cdef void pass_to_misaligned(const ring_t* ring, int kind, Pass work) noexcept n
 
 cdef void transform_leaf(
     const ring_t* ring, int kind, int levels, Py_ssize_t stride, Py_ssize_t size,
-    const char* source, char* between, char* target,
+    const char* source, char* between, char* target, const size_t* upcoming,
 ) noexcept nogil:
     """Levels from `stride` up, a power of two, on `size` bytes: pairs of vectors, within L1.
 
@@ -281,7 +289,7 @@ cdef void transform_leaf(
             inside = floor_log2(VEC_BYTES // stride)
             if stride == lane_bytes(ring) and levels >= inside + 3:
                 inside += 3
-            work = Pass(source, 0, between, 0, size, 1, min(levels, inside), <int>stride)
+            work = Pass(source, 0, between, 0, size, 1, min(levels, inside), <int>stride, upcoming)
         else:
             work = rows_pass(source, stride, between, stride, stride, min(levels, <int>PASS_LEVELS))
             work.groups = size // (stride << work.levels)

@@ -17,6 +17,8 @@ cpdef enum:
 cdef enum:
     # Columns are finished in strips of about this size: half of a small L2.
     STRIP_BYTES = 262144
+    # Narrower rows defeat the hardware's prefetching, so a taller strip goes in blocks of rows.
+    STRIP_ROWS = STRIP_BYTES // PAGE_BYTES
 
 # One line of a program: the same butterfly on `groups` lists of `size` rows, in order.
 cdef struct Step:
@@ -267,7 +269,7 @@ cdef void run_step(
 
 
 cdef void run_program(const ring_t* ring, const Program* program) noexcept nogil:
-    cdef Py_ssize_t widest = max(STRIP_BYTES // (program.height * TILE * VEC_BYTES), 1) * TILE
+    cdef Py_ssize_t widest = STRIP_BYTES // min(program.height, <Py_ssize_t>STRIP_ROWS) // VEC_BYTES & -TILE
     cdef Py_ssize_t column = program.begin, width, i
     while column < program.end:
         width = min(widest, program.end - column)

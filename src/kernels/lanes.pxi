@@ -57,6 +57,7 @@ cdef extern from "simd.h" nogil:
 
     uint64_t high_product(uint64_t x, uint64_t y)
     void prefetch(size_t address)
+    void prefetch_to_l2(size_t address)
 
 cdef enum:
     # Loops driven by a table handle this many vectors per entry, which hides the table's cost

@@ -229,7 +229,8 @@ cdef void load(
             memcpy(target, words, count * lane_bytes(&ring))
         return
     while count > 0:
-        size = min(count, <Py_ssize_t>CHUNK)
+        # A ragged end goes apart, as it must be copied.
+        size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)
         words = read_words(source, start, size, gathered)
         whole = size * lane_bytes(&ring) // VEC_BYTES
         if factor != ring.one or not load_if_small(&ring, words, whole, target):
@@ -261,6 +262,8 @@ cdef void measure(
         size = min(count, <Py_ssize_t>CHUNK)
         words = read_words(source, start, size, gathered)
         for i in range((size + 2 * VEC_WORDS - 1) // (2 * VEC_WORDS)):
+            prefetch(<size_t>words + 2 * i * VEC_BYTES + PREFETCH_BYTES)
+            prefetch(<size_t>words + (2 * i + 1) * VEC_BYTES + PREFETCH_BYTES)
             x = magnitude(vec_load(words + 2 * i * VEC_BYTES), if_signed)
             y = magnitude(vec_load(words + (2 * i + 1) * VEC_BYTES), if_signed)
             bits = vec_or(bits, vec_or(x, y))

@@ -75,7 +75,7 @@ def _run_fused(
     spare = new_spare()
     parts = 1 << core.LEVELS_PER_PASS
     for row, stage in product(range(rows), stages):
-        count = parts if stage == core.MIDDLE else (ring.lane << levels) // core.LEAF_SIZE // parts
+        count = (ring.lane << levels) // core.LEAF_SIZE // parts if stage == core.SUMMIT else parts
         split(partial(run, spare, stage, row), count, row_cost / len(stages) / count, workers)
 
 
@@ -86,7 +86,7 @@ def transform_narrow(
     levels = a.shape[1].bit_length() - 1
     job = ring, kind, kind, levels, finish, a, None, words
     row_cost = (levels * ring.level_cost + 1) * a.shape[1]
-    _run_fused(job, (core.MIDDLE, core.CLOSE), len(a), row_cost, 0, workers)
+    _run_fused(job, (core.ASCEND, core.SUMMIT), len(a), row_cost, 0, workers)
 
 
 class BinaryEngine:
@@ -115,7 +115,7 @@ class BinaryEngine:
         ring, rows, size = self._ring, len(a), self._size
         result = memory.words(-(-rows * size * ring.dtype.itemsize // 8))
         row_cost = size * (3 * self._levels * ring.level_cost + 2 * ring.product_cost + 1)
-        job, stages = (*self._job, a, b, result), (core.OPEN, core.MIDDLE, core.CLOSE)
+        job, stages = (*self._job, a, b, result), (core.ASCEND, core.SUMMIT, core.DESCEND)
         _run_fused(job, stages, rows, row_cost, self._spare_words, workers)
         return result.view(ring.dtype)[: rows * size].reshape(rows, size)
 

@@ -5,8 +5,7 @@ axes, and reordering them costs nothing when the program runs.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,20 +16,7 @@ from .._system.isa import core
 from .._system.threads import split
 from .._types import Array
 from .lanes import TILE_WORDS
-
-# A digit with a larger prime factor is too slow as a matrix, and becomes a longer convolution.
-LARGEST_PRIME = 128
-
-_NO_CONSTANTS = np.zeros(0, np.uint64)
-_CONSTANT_PER_GROUP = (core.SCALE, core.ROTATE)
-
-
-class Step(NamedTuple):
-    kind: int
-    groups: Array  # one list of rows on each line
-    constants: Array = _NO_CONSTANTS
-    prime: int = 0
-    turn: int = 0
+from .steps import Step, encode
 
 
 class Program:
@@ -39,17 +25,7 @@ class Program:
         self._steps = steps = [step for step in steps if step.groups.size]
         if not steps:
             return
-        first_rows = accumulate((step.groups.size for step in steps), initial=0)
-        first_constants = accumulate((step.constants.size for step in steps), initial=0)
-        table = [
-            (step.kind, *step.groups.shape[::-1], step.prime, step.turn, row, constant)
-            for step, row, constant in zip(steps, first_rows, first_constants)
-        ]
-        self._code = (
-            np.array(table, np.int32),
-            np.concatenate([step.groups.ravel() for step in steps], dtype=np.int32),
-            np.concatenate([*(step.constants for step in steps), np.zeros(1, np.uint64)]),
-        )
+        self._code = encode(steps)
         self._scratch_words = 2 * TILE_WORDS * max(step.groups.shape[1] for step in steps)
         terms = sum(
             step.constants.size * len(step.groups)
@@ -75,9 +51,7 @@ class Program:
         wanted = wanted.copy()
         steps = []
         for step in reversed(self._steps):
-            kept = wanted[step.groups].any(axis=1)
-            constants = step.constants[kept] if step.kind in _CONSTANT_PER_GROUP else step.constants
-            steps.append(step._replace(groups=step.groups[kept], constants=constants))
+            steps.append(step.select(np.flatnonzero(wanted[step.groups].any(axis=1))))
             wanted[steps[-1].groups] = True
         return Program(self._ring, steps[::-1])
 

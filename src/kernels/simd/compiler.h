@@ -28,8 +28,10 @@
 
 #if defined(__GNUC__) && !defined(FASTWALSH_STRICT_C)
 #define prefetch(address) __builtin_prefetch((const void *)(address))
+#define prefetch_to_l2(address) __builtin_prefetch((const void *)(address), 0, 2)
 #else
 #define prefetch(address) ((void)(address))
+#define prefetch_to_l2(address) ((void)(address))
 #endif
 
 /* GCC would load a vector again for each use, which doubles the cost of a misaligned one. */
