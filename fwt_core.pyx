@@ -292,10 +292,19 @@ def add_multiple(uint64_t[::1] totals, const uint64_t[::1] values, factor, modul
         )
 
 
-def join_even(uint64_t[::1] odd, const uint64_t[::1] even, uint64_t modulus, uint64_t inverse, uint64_t mask):
-    """Both steps at once for an even modulus, given the inverse of its odd part modulo the rest."""
+def join_even(uint64_t[::1] odd, const uint8_t[::1] even, uint64_t modulus, uint64_t inverse, uint64_t mask):
+    """Both steps at once for an even modulus, given the inverse of its odd part modulo the rest.
+
+    `even` is the bytes of residues of 32 or 64 bits.
+    """
+    cdef Py_ssize_t count = odd.shape[0]
     with nogil:
-        join_power_of_two(&odd[0], &even[0], odd.shape[0], modulus, inverse, mask)
+        if even.shape[0] == 4 * count:
+            join_power_of_two[uint32_t](
+                &odd[0], <const uint32_t*>&even[0], count, modulus, <uint32_t>inverse, <uint32_t>mask
+            )
+        else:
+            join_power_of_two[uint64_t](&odd[0], <const uint64_t*>&even[0], count, modulus, inverse, mask)
 
 
 def push_digit(uint64_t[:, ::1] numbers, const uint64_t[::1] digits, uint64_t radix):

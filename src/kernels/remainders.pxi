@@ -44,14 +44,19 @@ cdef void add_multiples(
         totals[i] = term - room + (modulus & (0 - <uint64_t>(term < room)))
 
 
+ctypedef fused residue_t:
+    uint32_t
+    uint64_t
+
+
 cdef void join_power_of_two(
-    uint64_t* odd, const uint64_t* even, Py_ssize_t count, uint64_t modulus, uint64_t inverse,
-    uint64_t mask,
+    uint64_t* odd, const residue_t* even, Py_ssize_t count, uint64_t modulus, residue_t inverse,
+    residue_t mask,
 ) noexcept nogil:
     """From residues modulo an odd number and modulo mask + 1, those modulo their product."""
     cdef Py_ssize_t i
     for i in range(count):
-        odd[i] += modulus * ((even[i] - odd[i]) * inverse & mask)
+        odd[i] += modulus * ((even[i] - <residue_t>odd[i]) * inverse & mask)
 
 
 cdef void push_digits(

@@ -55,7 +55,7 @@ class Arithmetic:
         def join_blocks(begin: int, end: int) -> None:
             for block in range(begin, end):
                 part = slice(block * _JOIN_ENTRIES, (block + 1) * _JOIN_ENTRIES)
-                residues = [column[part].astype(np.uint64, copy=False) for column in columns]
+                residues = [column[part] for column in columns]
                 if numbers is None:
                     self._reduce(residues)
                 else:
@@ -77,8 +77,9 @@ class Arithmetic:
             table.append([*(-weight * inverse % modulus for weight in below), inverse])
         return table
 
-    def _to_mixed_radix(self, digits: list[Array]) -> list[Array]:
+    def _to_mixed_radix(self, residues: list[Array]) -> list[Array]:
         """Garner's algorithm, in place: the value is d[0] + m[0] * (d[1] + m[1] * ...)."""
+        digits = [each.astype(np.uint64, copy=False) for each in residues]
         for own, modulus, weights in zip(digits[1:], self._moduli[1:], self._garner_weights):
             core.add_multiple(own, own, weights[-1], modulus, True)
             for digit, weight in zip(digits, weights[:-1]):
@@ -90,7 +91,8 @@ class Arithmetic:
         mod, first, last = self.mod, self._moduli[0], self._moduli[-1]
         assert mod is not None
         if last % 2 == 0:  # these are the modulus's own two parts
-            core.join_even(residues[0], residues[1], first, self._garner_weights[0][-1], last - 1)
+            even, inverse = residues[1].view(np.uint8), self._garner_weights[0][-1]
+            core.join_even(residues[0], even, first, inverse, last - 1)
             return
         digits = self._to_mixed_radix(residues)
         for i, (digit, weight) in enumerate(zip(digits, _place_values(self._moduli, mod))):
