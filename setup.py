@@ -16,7 +16,7 @@ HEADERS = KERNELS / "simd"
 INSTRUCTION_SETS: dict[str, tuple[list[str], list[str]]] = {"baseline": ([], [])}
 if sysconfig.get_platform().endswith(("x86_64", "amd64")):
     INSTRUCTION_SETS["avx2"] = (["-mavx2", "-mfma"], ["/arch:AVX2"])
-    INSTRUCTION_SETS["avx512"] = (["-mavx512f"], ["/arch:AVX512"])
+    INSTRUCTION_SETS["avx512"] = (["-mavx512f", "-mavx512dq"], ["/arch:AVX512"])
 
 # Contraction would let a build round floats differently from the others.
 COMMON_FLAGS = (["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"], ["/O2", "/std:c11"])

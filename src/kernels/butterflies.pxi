@@ -16,7 +16,7 @@ cdef enum:
     # A leaf is finished before the next is touched. Two of them fit in a 32 KB L1.
     LEAF_BYTES = 16384
     # Below this, realigning a misaligned pass costs more than it saves.
-    REALIGN_BYTES = 16 * VEC_BYTES
+    REALIGN_BYTES = 512
     # How far ahead a leaf's first pass asks for its input: about the latency of memory.
     AHEAD_BYTES = 2048
 

@@ -19,9 +19,10 @@ enum { EAX, EBX, ECX, EDX };
 #define FMA_OSXSAVE_AVX (1u << 12 | 1u << 27 | 1u << 28) /* leaf 1, ECX */
 #define AVX2 (1u << 5)                                   /* leaf 7, EBX */
 #define AVX512F (1u << 16)
-/* MSVC's /arch switches also let it emit BMI1 and BMI2, and AVX-512 DQ, CD, BW and VL. */
+#define AVX512DQ (1u << 17)
+/* MSVC's /arch switches also let it emit BMI1 and BMI2, and AVX-512 CD, BW and VL. */
 #define BMI (1u << 3 | 1u << 8)
-#define AVX512_COMPANIONS (1u << 17 | 1u << 28 | 1u << 30 | 1u << 31)
+#define AVX512_COMPANIONS (1u << 28 | 1u << 30 | 1u << 31)
 #define YMM_STATE 0x06u /* XCR0: the registers that the system saves on a context switch */
 #define ZMM_STATE 0xE6u
 
@@ -68,7 +69,8 @@ static int runs_avx512(void) {
 #ifdef FASTWALSH_AVX512_EMULATION
   return runs_avx2();
 #endif
-  return runs_avx2() && has_all(cpuid(7, EBX), AVX512F | AVX512_COMPANIONS) && system_saves_zmm();
+  return runs_avx2() && has_all(cpuid(7, EBX), AVX512F | AVX512DQ | AVX512_COMPANIONS) &&
+         system_saves_zmm();
 }
 
 #else

@@ -10,6 +10,7 @@ cdef extern from "simd.h" nogil:
         VEC_BYTES
         VEC_WORDS
         VEC_HAS_FMA
+        VEC_HAS_MUL64
 
     ctypedef struct vec:
         pass
@@ -30,6 +31,8 @@ cdef extern from "simd.h" nogil:
     vec shift_left64(vec x, int bits)
     vec shift_right64(vec x, int bits)
     vec mul_wide(vec x, vec y)
+    vec mul_low64(vec x, vec y)
+    vec add_cross_terms(vec low, vec cross)
 
     vec if_negative64(vec test, vec yes, vec no)
     vec lift32(vec x, vec m)
@@ -90,14 +93,6 @@ cdef inline vec high_halves(vec even, vec odd) noexcept nogil:
 
 cdef inline vec negative_mask64(vec x) noexcept nogil:
     return sub64(vec_zero(), shift_right64(x, 63))
-
-
-cdef inline vec add_cross_terms(vec low, vec cross) noexcept nogil:
-    return add64(low, shift_left64(add32(cross, swap_halves(cross)), 32))
-
-
-cdef inline vec mul_low64(vec x, vec y) noexcept nogil:
-    return add_cross_terms(mul_wide(x, y), mul32(x, swap_halves(y)))
 
 
 cdef inline vec mul_high64(vec x, vec y) noexcept nogil:

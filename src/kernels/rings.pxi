@@ -234,7 +234,7 @@ cdef inline void add_product(const ring_t* ring, Sum* total, vec x, vec y) noexc
     if ring_t is Mod31:
         total.first = add64(total.first, mul_wide(x, y))
         total.second = add64(total.second, mul_wide(swap_halves(x), swap_halves(y)))
-    elif ring_t is Wrap64:
+    elif ring_t is Wrap64 and not VEC_HAS_MUL64:
         total.first = add64(total.first, mul_wide(x, y))
         total.second = add32(total.second, mul32(x, swap_halves(y)))
     else:
@@ -260,7 +260,7 @@ cdef inline vec sum_value(const ring_t* ring, Sum total) noexcept nogil:
     if ring_t is Mod31:
         high = trim32(trim32(high_halves(total.first, total.second), ring.ceiling), ring.modulus)
         return subtract(ring, high, montgomery_excess(ring, total.first, total.second))
-    elif ring_t is Wrap64:
+    elif ring_t is Wrap64 and not VEC_HAS_MUL64:
         return add_cross_terms(total.first, total.second)
     else:
         return total.first

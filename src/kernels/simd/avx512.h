@@ -1,4 +1,4 @@
-/* AVX-512, foundation instructions only. portable.h defines the primitives. */
+/* AVX-512 F and DQ. portable.h defines the primitives. */
 #ifdef FASTWALSH_AVX512_EMULATION
 #include FASTWALSH_AVX512_EMULATION
 #else
@@ -8,6 +8,7 @@
 #define VEC_NAME "avx512"
 #define VEC_BYTES 64
 #define VEC_HAS_FMA 1
+#define VEC_HAS_MUL64 1
 
 typedef __m512i vec;
 
@@ -34,6 +35,7 @@ PRIMITIVE vec sub64(vec x, vec y) { return _mm512_sub_epi64(x, y); }
 PRIMITIVE vec shift_left64(vec x, int bits) { return _mm512_slli_epi64(x, (unsigned)bits); }
 PRIMITIVE vec shift_right64(vec x, int bits) { return _mm512_srli_epi64(x, (unsigned)bits); }
 PRIMITIVE vec mul_wide(vec x, vec y) { return _mm512_mul_epu32(x, y); }
+PRIMITIVE vec mul_low64(vec x, vec y) { return _mm512_mullo_epi64(x, y); }
 
 PRIMITIVE vec if_negative64(vec test, vec yes, vec no) {
   return _mm512_mask_blend_epi64(_mm512_test_epi64_mask(test, vec_splat((uint64_t)1 << 63)), no, yes);

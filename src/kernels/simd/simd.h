@@ -24,4 +24,13 @@
 
 #define VEC_WORDS (VEC_BYTES / 8)
 
+/* Products modulo 2^64, from 32-bit ones unless the header has an instruction for them. */
+PRIMITIVE vec add_cross_terms(vec low, vec cross) {
+  return add64(low, shift_left64(add32(cross, swap_blocks(cross, 4)), 32));
+}
+#ifndef VEC_HAS_MUL64
+#define VEC_HAS_MUL64 0
+PRIMITIVE vec mul_low64(vec x, vec y) { return add_cross_terms(mul_wide(x, y), mul32(x, swap_blocks(y, 4))); }
+#endif
+
 #endif
