@@ -37,6 +37,21 @@ def test_many_digits(fw, op, radix):
         check_convolve(fw, sparse(size, mod), integers(size - 1, mod), op, mod, radix)
 
 
+@pytest.mark.parametrize(
+    ("op", "radices", "mod"),
+    [
+        ("add", (3,) * 12, P),
+        ("add", (9,) * 6, 2**40),  # rotations and scales, one constant for each group
+        ("add", (7, 16, 17, 256), P),  # the ring's own roots, with twiddles
+        ("max", (5, 70, 3, 3, 150), P),  # running sums, some longer than a block
+        ("min", (4,) * 9, 2**64),
+    ],
+)
+def test_matrices_that_are_taken_in_blocks(fw, op, radices, mod):
+    size = math.prod(radices)
+    check_convolve(fw, sparse(size, mod), integers(size, mod), op, mod, radices)
+
+
 @pytest.mark.parametrize("op", DIGIT_OPS)
 @pytest.mark.parametrize(
     "radices",

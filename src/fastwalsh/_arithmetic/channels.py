@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Arithmetic:
         self.channels = tuple(channels)
         self.mod = mod
         self.bits = bits
-        self._moduli = [channel.modulus for channel in channels]
+        self._moduli = tuple(channel.modulus for channel in channels)
         self.rings = [channel.ring.modulus for channel in channels]
         self._dtype = np.dtype(np.uint64 if mod and mod > 1 << 63 else np.int64)
         self.is_direct = len(channels) == 1 and (mod is None or mod == self._moduli[0])
@@ -67,20 +67,11 @@ class Arithmetic:
             return first.view(self._dtype)
         return _to_integers(numbers).reshape(first.shape)
 
-    @cached_property
-    def _garner_weights(self) -> list[list[int]]:
-        """For each modulus but the first: the weights of the digits below, and of its residue."""
-        table = []
-        for i, modulus in enumerate(self._moduli[1:], 1):
-            *below, own = _place_values(self._moduli[:i], modulus)
-            inverse = pow(own, -1, modulus)
-            table.append([*(-weight * inverse % modulus for weight in below), inverse])
-        return table
-
     def _to_mixed_radix(self, residues: list[Array]) -> list[Array]:
         """Garner's algorithm, in place: the value is d[0] + m[0] * (d[1] + m[1] * ...)."""
         digits = [each.astype(np.uint64, copy=False) for each in residues]
-        for own, modulus, weights in zip(digits[1:], self._moduli[1:], self._garner_weights):
+        table = _garner_weights(self._moduli)
+        for own, modulus, weights in zip(digits[1:], self._moduli[1:], table):
             core.add_multiple(own, own, weights[-1], modulus, True)
             for digit, weight in zip(digits, weights[:-1]):
                 core.add_multiple(own, digit, weight, modulus, False)
@@ -91,7 +82,7 @@ class Arithmetic:
         mod, first, last = self.mod, self._moduli[0], self._moduli[-1]
         assert mod is not None
         if last % 2 == 0:  # these are the modulus's own two parts
-            even, inverse = residues[1].view(np.uint8), self._garner_weights[0][-1]
+            even, inverse = residues[1].view(np.uint8), _garner_weights(self._moduli)[0][-1]
             core.join_even(residues[0], even, first, inverse, last - 1)
             return
         digits = self._to_mixed_radix(residues)
@@ -115,6 +106,17 @@ def _place_values(moduli: Sequence[int], modulus: int) -> Iterator[int]:
     for factor in moduli:
         value = value * factor % modulus
         yield value
+
+
+@lru_cache(maxsize=32)
+def _garner_weights(moduli: tuple[int, ...]) -> list[list[int]]:
+    """For each modulus but the first: the weights of the digits below, and of its residue."""
+    table = []
+    for i, modulus in enumerate(moduli[1:], 1):
+        *below, own = _place_values(moduli[:i], modulus)
+        inverse = pow(own, -1, modulus)
+        table.append([*(-weight * inverse % modulus for weight in below), inverse])
+    return table
 
 
 def _to_integers(numbers: Array) -> Array:

@@ -16,16 +16,20 @@ from .._system.isa import core
 from .._system.threads import split
 from .._types import Array
 from .lanes import TILE_WORDS
-from .steps import Step, encode
+from .steps import Code, Step, encode, encode_in_blocks
+
+# Finding the blocks takes a millisecond or two, and a matrix up to this size is near enough to L2.
+_WORTH_BLOCKING = 3 << 19
 
 
 class Program:
-    def __init__(self, ring: Ring, steps: Sequence[Step]) -> None:
+    def __init__(self, ring: Ring, steps: Sequence[Step], runs_once: bool = False) -> None:
         self._ring = ring
+        self._runs_once = runs_once
+        self._codes: dict[bool, Code] = {}
         self._steps = steps = [step for step in steps if step.groups.size]
         if not steps:
             return
-        self._code = encode(steps)
         self._scratch_words = 2 * TILE_WORDS * max(step.groups.shape[1] for step in steps)
         terms = sum(
             step.constants.size * len(step.groups)
@@ -36,12 +40,18 @@ class Program:
         self._tile_cost = terms * core.TILE_VECTORS / 2
 
     def run(self, matrix: Array, workers: int) -> None:
+        if not self._steps:
+            return
+        is_large = matrix.nbytes > _WORTH_BLOCKING and len(matrix) > core.BLOCK_ROWS
+        in_blocks = is_large and not self._runs_once
+        if (code := self._codes.get(in_blocks)) is None:
+            code = self._codes[in_blocks] = (encode_in_blocks if in_blocks else encode)(self._steps)
+
         def task(begin: int, end: int) -> None:
             scratch = memory.words(self._scratch_words)
-            core.digit_butterflies(self._ring, *self._code, matrix, scratch, begin, end)
+            core.digit_butterflies(self._ring, *code, matrix, scratch, begin, end)
 
-        if self._steps:
-            split(task, matrix.shape[1] // TILE_WORDS, self._tile_cost, workers)
+        split(task, matrix.shape[1] // TILE_WORDS, self._tile_cost, workers)
 
     def only_for(self, wanted: Array) -> "Program":
         """The butterflies that the rows in this mask depend on.
@@ -53,7 +63,7 @@ class Program:
         for step in reversed(self._steps):
             steps.append(step.select(np.flatnonzero(wanted[step.groups].any(axis=1))))
             wanted[steps[-1].groups] = True
-        return Program(self._ring, steps[::-1])
+        return Program(self._ring, steps[::-1], runs_once=True)
 
 
 def _lines(rows: Array, size: int) -> Array:
