@@ -1,4 +1,7 @@
-"""Pairs an operation with an arithmetic that its engine can run."""
+"""Pairs an operation with an arithmetic that its engine can run.
+
+The base-K and subset engines are imported on first use, to keep `import fastwalsh` short.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,7 +16,6 @@ from .._arithmetic.rings import Channel
 from .._operations import Operation
 from .binary import BinaryEngine
 from .engine import Engine, SpectralEngine
-from .subset import SubsetEngine
 
 E = TypeVar("E", bound=Engine)
 
@@ -38,7 +40,6 @@ def spectral_engine(
         return None
     if operation.is_binary:
         return BinaryEngine(operation, channel)
-    # Imported on first use, to keep `import fastwalsh` short.
     from .digit_plans import plan_for
     from .digits import BatchEngine, RowEngine
 
@@ -48,6 +49,8 @@ def spectral_engine(
 
 def product_engine(operation: Operation, batched: bool, channel: Channel) -> Engine | None:
     if operation.rule.family == "subset":
+        from .subset import SubsetEngine
+
         return SubsetEngine(operation, channel)
     return spectral_engine(operation, batched, channel, True)
 

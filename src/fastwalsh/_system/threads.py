@@ -3,8 +3,8 @@
 Threads live for one call, so there is no pool to share, lock or repair after a fork.
 """
 
-import threading
 from collections.abc import Callable
+from contextvars import ContextVar
 
 # In nanoseconds, as estimated by the callers to within a small factor.
 _LONGEST_PIECE = 20_000_000
@@ -12,7 +12,8 @@ _WORTH_A_THREAD = 250_000  # starting and joining one takes about half of this
 # More pieces than threads even out their speeds.
 _PIECES_PER_THREAD = 8
 
-_helper = threading.local()
+# In a helper thread, the failures of the call that it works for.
+_call_failures: ContextVar[list[BaseException]] = ContextVar("call_failures")
 
 
 class _AbandonedError(Exception):
@@ -31,12 +32,14 @@ def split(task: Callable[[int, int], object], count: int, cost: float, workers: 
         _share(task, count, min(piece, -(-count // (threads * _PIECES_PER_THREAD))), threads)
         return
     for begin in range(0, count, piece):
-        if getattr(_helper, "failures", None):
+        if _call_failures.get(None):
             raise _AbandonedError
         task(begin, min(begin + piece, count))
 
 
 def _share(task: Callable[[int, int], object], count: int, piece: int, threads: int) -> None:
+    import threading  # on first use, to keep `import fastwalsh` short
+
     starts = iter(range(0, count, piece))
     lock = threading.Lock()
     failures: list[BaseException] = []
@@ -50,7 +53,7 @@ def _share(task: Callable[[int, int], object], count: int, piece: int, threads: 
             task(begin, min(begin + piece, count))
 
     def help_out() -> None:
-        _helper.failures = failures
+        _call_failures.set(failures)
         try:
             work()
         except BaseException as failure:
