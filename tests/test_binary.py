@@ -51,12 +51,25 @@ def test_inputs_need_no_reduction(fw, op):
 
 
 @pytest.mark.parametrize("op", BINARY_OPS)
+def test_short_transforms_at_every_width_of_result(fw, op):
+    for length in 3, 1 << 13, 1 << 15:
+        for total in 2**31 - 1, 2**31, 2**32, 2**63 - 1, 2**63:
+            a = np.zeros(length, np.int64)
+            a[[1, 2]] = -(total // 2), total // 2 - total
+            for values in a, -a:
+                expected = fw.transform(values, op, axis=0)
+                assert max(abs(int(expected.min())), int(expected.max())) == total
+                assert_same(fw.transform(values, op), expected)
+
+
+@pytest.mark.parametrize("op", BINARY_OPS)
 def test_transform_is_its_matrix(fw, op):
     for mod in MODULUS_CLASSES:
         for length in 1, 2, 3, 8, 16, 31, 64, 128, 256, 1000, 5000:
             a = integers(length, mod)
             spectrum = fw.transform(a, op, mod=mod)
             assert_same(spectrum, oracles.transform(a, op, mod), mod)
+            assert_same(fw.transform(a, op, mod=mod, axis=0), spectrum, mod)  # by the general path
             if op in ("or", "and") or mod is None or mod % 2:
                 padded = a + [0] * (len(spectrum) - length)
                 assert_same(fw.inverse_transform(spectrum, op, mod=mod), padded, mod)

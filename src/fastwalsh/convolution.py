@@ -10,9 +10,6 @@ from ._types import Array, ArrayInput, Modulus, Radix
 
 __all__ = ["convolve"]
 
-# Small ints are unique objects, so `is` tells the defaults from True, 2.0 and arrays.
-_TWO, _LAST, _SERIAL = 2, -1, 1
-
 
 def convolve(
     a: ArrayInput,
@@ -39,7 +36,7 @@ def convolve(
     array([1, 1, 0])
     """
     mod = arguments.modulus(mod)
-    if radix is _TWO and axis is _LAST and workers is _SERIAL and type(op) is str:
+    if shortcut.may_apply(op, radix, axis, workers):
         a, b = read_array(a, "a"), read_array(b, "b")
         if (result := shortcut.convolve(a, b, op, mod)) is not None:
             return result

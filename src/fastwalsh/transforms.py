@@ -7,6 +7,8 @@ from ._arithmetic.number_theory import FactoringError, root_of_unity
 from ._arithmetic.numbers import Floats, NotWholeError, Numbers
 from ._boundary import arguments, inputs, outputs
 from ._boundary.arguments import shown
+from ._boundary.containers import read_array
+from ._methods import shortcut
 from ._methods.digit_maps import Linear, spectrum_numbers, transform_of
 from ._methods.modular_fourier import fourier_map
 from ._operations import Operation
@@ -75,8 +77,13 @@ def _apply(
     out: Array | None,
     workers: int | None,
 ) -> Array:
+    mod = arguments.modulus(mod)
+    if out is None and shortcut.may_apply(op, radix, axis, workers):
+        a = read_array(a, "a")
+        if (result := shortcut.transform(a, op, mod, inverse)) is not None:
+            return result
     threads = arguments.worker_count(workers)
-    array, numbers = inputs.read(a, "a", arguments.modulus(mod))
+    array, numbers = inputs.read(a, "a", mod)
     index = arguments.axis_index(axis, array.ndim)
     inputs.require_entries(array.shape[index], "a")
     operation = arguments.operation(op, radix, array.shape[index])

@@ -82,6 +82,7 @@ class Channel:
         self._sign = modulus // 2 if signed else 0
         self.from_spectrum = self._finish(1)
         self.from_product = self._finish(-1)
+        self.unscaled = self.times(1)
 
     def _finish(self, montgomery_power: int) -> core.Finish:
         ring = self.ring

@@ -103,10 +103,21 @@ class BinaryEngine:
         self.footprint = in_spare * ring.lane if self._size * ring.lane > core.LEAF_SIZE else 0.0
         self._spare_words = int(self._size * self.footprint) // 8
 
-    def convolve_short(self, a: Array, b: Array) -> Array:
-        """One row of integers in one call. A row within a leaf is not worked on in the result."""
+    def _short_result(self) -> Array:
+        """A row within a leaf is not worked on in the result, which then needs no alignment."""
         is_leaf = self._size * self._ring.lane <= core.LEAF_SIZE
-        result = np.empty(self._size, np.uint64) if is_leaf else memory.words(self._size)
+        return np.empty(self._size, np.uint64) if is_leaf else memory.words(self._size)
+
+    def transform_short(self, kind: int, a: Array) -> Array:
+        """One row of integers in one call, in a channel that has nothing to divide by."""
+        result = self._short_result()
+        job = self._ring, kind, kind, self._levels, self._channel.unscaled
+        core.binary_convolution(*job, a, None, result, None, core.WHOLE_ROWS, 0, 0, 1)
+        return result
+
+    def convolve_short(self, a: Array, b: Array) -> Array:
+        """One row of integers in one call."""
+        result = self._short_result()
         spare = memory.words(self._spare_words) if self._spare_words else None
         core.binary_convolution(*self._job, a, b, result, spare, core.WHOLE_ROWS, 0, 0, 1)
         return result

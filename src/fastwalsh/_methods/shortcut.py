@@ -1,4 +1,7 @@
-"""Binary convolutions so short that deciding how to do them would take most of their time."""
+"""Binary calls so short that deciding how to do them would take most of their time.
+
+Each returns None for any call that the general path must take, bad ones included.
+"""
 
 from functools import lru_cache
 
@@ -10,6 +13,12 @@ from .._types import Array
 
 # From here on the general path's few dozen microseconds hardly show.
 _LONGEST = 1 << 15
+# Small ints are unique objects, so `is` tells the defaults from True, 2.0 and arrays.
+_TWO, _LAST, _SERIAL = 2, -1, 1
+
+
+def may_apply(op: object, radix: object, axis: object, workers: object) -> bool:
+    return radix is _TWO and axis is _LAST and workers is _SERIAL and type(op) is str
 
 
 def _is_short_row(a: Array) -> bool:
@@ -29,7 +38,6 @@ def _prepare(
 
 
 def convolve(a: Array, b: Array, op: str, mod: int | None) -> Array | None:
-    """None for any call that the general path must take, bad ones included."""
     rule = RULES.get(op)
     if not (rule and rule.family != "subset" and _is_short_row(a) and _is_short_row(b)):
         return None
@@ -39,3 +47,19 @@ def convolve(a: Array, b: Array, op: str, mod: int | None) -> Array | None:
         return None
     arithmetic, engines = prepared
     return arithmetic.evaluate(lambda i: engines[i].convolve_short(a, b), 1)
+
+
+def transform(a: Array, op: str, mod: int | None, inverse: bool) -> Array | None:
+    rule = RULES.get(op)
+    if not (rule and rule.family != "subset" and _is_short_row(a)):
+        return None
+    if inverse and rule.family == "fourier":  # whose division by N may fail
+        return None
+    bits = 0 if mod else bounds.norms(a, len(a))[1].bit_length()
+    # Nothing is divided by N, just as in an "or" convolution.
+    prepared = _prepare("or", mod, (len(a) - 1).bit_length(), bits)
+    if prepared is None:
+        return None
+    arithmetic, engines = prepared
+    kind = rule.inverse if inverse else rule.forward
+    return arithmetic.evaluate(lambda i: engines[i].transform_short(kind, a), 1)
