@@ -63,14 +63,20 @@ def measure(name: str, row: Row, seconds: float, share: float) -> Iterator[list[
         ]
 
 
-def import_cells() -> list[str]:
+def time_after_numpy(statement: str) -> float:
     script = "import numpy; from time import perf_counter as now\n"
-    script += "start = now(); import fastwalsh; print(now() - start)"
+    script += f"start = now(); {statement}; print(now() - start)"
     compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as pip leaves the package
     command = [sys.executable, "-c", script]
-    added = min(float(subprocess.check_output(command, env=compiled)) for _ in range(9))
+    return min(float(subprocess.check_output(command, env=compiled)) for _ in range(9))
+
+
+def import_rows() -> Iterator[list[str]]:
+    added = time_after_numpy("import fastwalsh")
     limit = verdict(duration(IMPORT_LIMIT), added < IMPORT_LIMIT)
-    return ["import, after NumPy", duration(added), "", "", "", limit]
+    yield ["import, after NumPy", duration(added), "", "", "", limit]
+    # Functions load on first use, so the import alone is not all that a script pays.
+    yield ["import with convolve", duration(time_after_numpy("from fastwalsh import convolve"))]
 
 
 def show(cells: list[str]) -> None:
@@ -112,7 +118,8 @@ def main() -> None:
         for cells in measure(prefix + name, row, options.seconds, share):
             show(cells)
     if is_wanted("import") and not options.avx2_rows:
-        show(import_cells())
+        for cells in import_rows():
+            show(cells)
     if is_wanted("avx2") and not options.avx2_rows:
         if "avx2" not in fw.build_info()["available"]:
             return show(["AVX2", "", "this processor has no AVX2"])

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 from ._version import __version__
 from .build import build_info
-from .convolution import convolve
 
-# The other topics are imported when first used, which keeps `import fastwalsh` short.
+# Each topic is imported when first used, which keeps `import fastwalsh` short.
 _TOPICS = {
     "Spectrum": "spectrum",
+    "convolve": "convolution",
     "fwht": "walsh",
     "ifwht": "walsh",
     "inverse_transform": "transforms",
@@ -27,6 +27,7 @@ _TOPICS = {
 
 if TYPE_CHECKING:
     from . import set_series
+    from .convolution import convolve
     from .kron import kron_transform
     from .powers import power, power_sum
     from .spectrum import Spectrum

@@ -1,6 +1,6 @@
 """Pairs an operation with an arithmetic that its engine can run.
 
-The base-K and subset engines are imported on first use, to keep `import fastwalsh` short.
+The base-K and subset engines are imported on first use, as binary calls need neither.
 """
 
 import math

@@ -84,7 +84,7 @@ def _convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, worker
 def _without_engine(
     a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int
 ) -> Array:
-    # Imported on first use, to keep `import fastwalsh` short.
+    # Imported on first use, as few calls come here.
     from . import definition
     from .domains import PlainSpectra
 

@@ -20,7 +20,8 @@ _LINE_WORDS = 8
 
 # Faulting in a fresh buffer can take longer than transforming it, so the latest few are kept.
 _KEPT_BYTES = 48 << 20
-_WORTH_RECYCLING = range(1 << 19, 33 << 20)
+_KEPT_BUFFERS = 32
+_WORTH_RECYCLING = range(1 << 18, 33 << 20)
 _recent: dict[object, tuple[Array, "weakref.ref[Any]"]] = {}
 
 # The least that an entry of an object array costs: a pointer and a small Python number.
@@ -70,9 +71,9 @@ def _recycled(size: int) -> Array:
     buffer = np.frombuffer(owner.data, np.uint64)
     _recent[object()] = owner, weakref.ref(buffer.base)
     kept = 0
-    for key, (owner, _) in reversed(_recent.copy().items()):
+    for age, (key, (owner, _)) in enumerate(reversed(_recent.copy().items())):
         kept += owner.nbytes
-        if kept > _KEPT_BYTES:
+        if kept > _KEPT_BYTES or age >= _KEPT_BUFFERS:
             _recent.pop(key, None)
     return buffer
 

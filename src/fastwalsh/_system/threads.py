@@ -38,7 +38,7 @@ def split(task: Callable[[int, int], object], count: int, cost: float, workers: 
 
 
 def _share(task: Callable[[int, int], object], count: int, piece: int, threads: int) -> None:
-    import threading  # on first use, to keep `import fastwalsh` short
+    import threading  # on first use, as it is slow to load and most calls are serial
 
     starts = iter(range(0, count, piece))
     lock = threading.Lock()
