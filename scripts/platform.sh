@@ -80,6 +80,7 @@ cpu=*) # the installed x86-64 wheel on an older processor
     PYTHONPATH=$(python -c "import sysconfig; print(sysconfig.get_path('platlib'))")
     PYTHONHOME=$(python -c "import sys; print(sys.base_prefix)")
     export PYTHONHOME PYTHONPATH
+    cp "$VENV/pyvenv.cfg" "$work" # or the launcher would see the base Python's packages too
     ;;
 *)
     echo "unknown variant: $variant" >&2
