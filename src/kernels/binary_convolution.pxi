@@ -1,7 +1,7 @@
 # A binary convolution in three stages. Each part of an operand is loaded and transformed, from its
 # leaves up; the top levels of all three transforms meet around the product; and each part is undone
 # down to its leaves and stored. So the caller's memory streams by while the leaves are at work.
-# With no second operand this is a plain transform, for lanes narrower than entries.
+# With no second operand this is a plain transform, whose lanes may be narrower than its entries.
 
 # Stages, and what their ranges count.
 cpdef enum:

@@ -11,7 +11,7 @@ from .._engines.binary import BinaryEngine
 from .._operations import RULES, operation_of
 from .._types import Array
 
-# From here on the general path's few dozen microseconds hardly show.
+# From here on the work itself outweighs the general path's overhead.
 _LONGEST = 1 << 15
 # Small ints are unique objects, so `is` tells the defaults from True, 2.0 and arrays.
 _TWO, _LAST, _SERIAL = 2, -1, 1
