@@ -203,7 +203,8 @@ def example(name: str, *numbers: Any) -> Row:
     if str(EXAMPLES) not in sys.path:
         sys.path.append(str(EXAMPLES))
     text = " ".join(map(str, np.concatenate([np.ravel(part) for part in numbers])))
-    return Row(partial(importlib.import_module(name).solve, text))
+    program = importlib.import_module(name)
+    return Row(lambda: program.solve(program.Numbers(text)))
 
 
 def key_sequences(queries: int, longest: int) -> Row:

@@ -5,23 +5,25 @@ For each, prints how many sequences of at most c keys have the target as their d
 v + 1, modulo 2333.
 """
 
-import sys
-
 import numpy as np
+from reading import Numbers, main
 
 import fastwalsh as fw
 
 
-def solve(text: str) -> list[int]:
-    numbers = np.array(text.split(), np.int64)
-    n, m, d, v = numbers[:4].tolist()
-    keys, queries = numbers[4 : 4 + n * d].reshape(n, d), numbers[4 + n * d :].reshape(m, d + 1)
+def solve(numbers: Numbers) -> list[int]:
+    n, m = numbers.one("n", 1), numbers.one("m", 0)
+    d, v = numbers.one("d", 1, 12), numbers.one("v", 1, 9)
+    if (v + 1) ** d > 6561:
+        raise ValueError(f"(v + 1)^d must be at most 6561, not {(v + 1) ** d}")
     places = (v + 1) ** np.arange(d)
-    one_key = fw.Spectrum(
-        np.bincount(keys @ places, minlength=1), "add", radix=[v + 1] * d, mod=2333
-    )
-    return [one_key.power_sum(query[0]).coefficient(query[1:] @ places) for query in queries]
+    keys = numbers.take(n * d, "the keys' digits", 0, v).reshape(n, d) @ places
+    queries = [
+        (numbers.one("c", 0), numbers.take(d, "a target's digits", 0, v) @ places) for _ in range(m)
+    ]
+    one_key = fw.Spectrum(np.bincount(keys), "add", radix=[v + 1] * d, mod=2333)
+    return [one_key.power_sum(c).coefficient(target) for c, target in queries]
 
 
 if __name__ == "__main__":
-    print(*solve(sys.stdin.buffer.read().decode("utf-8-sig")), sep="\n")
+    main(solve)

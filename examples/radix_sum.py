@@ -4,18 +4,17 @@ Input: n, then n numbers below 10^5. For each i < n, prints how many ordered sel
 numbers, with repeats, have the carry-free decimal sum i, modulo 2^58.
 """
 
-import sys
-
 import numpy as np
+from reading import Numbers, main
 
 import fastwalsh as fw
 
 
-def solve(text: str) -> list[int]:
-    n, *numbers = map(int, text.split())
-    counts = np.bincount(numbers, minlength=n)
+def solve(numbers: Numbers) -> list[int]:
+    n = numbers.one("n", 1, 10**5)
+    counts = np.bincount(numbers.take(n, "x", 0, 10**5 - 1), minlength=n)
     return fw.power(counts, n, "add", radix=10, mod=2**58)[:n].tolist()
 
 
 if __name__ == "__main__":
-    print(*solve(sys.stdin.buffer.read().decode("utf-8-sig")), sep="\n")
+    main(solve)

@@ -9,10 +9,10 @@ spectrum of every aligned block. Squares of each size cover O(n) of the edge, so
 O(n log n). Every case shares the tables, and the cases are tiled together.
 """
 
-import sys
 from collections.abc import Iterator
 
 import numpy as np
+from reading import Numbers, main
 
 import fastwalsh as fw
 
@@ -70,15 +70,15 @@ def squares(cases: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
         case, x, low, high = case[left], x[left] >> 1, wide_low, wide_high
 
 
-def solve(text: str) -> list[int]:
-    cases = np.array(text.split()[1:], np.int64).reshape(-1, 6)
+def solve(numbers: Numbers) -> list[int]:
+    cases = numbers.take(6 * numbers.one("T", 1), "the cases").reshape(-1, 6)
     levels = list(squares(cases))
     largest = max(
         (z.max(initial=0) + 1 << k) - 1 for k, level in enumerate(levels) for z in level[1:]
     )
-    numbers = np.arange(1 << int(largest).bit_length())
-    inverses = powers(numbers, MOD - 2)
-    tables = np.stack([powers(inverses, 2), inverses, powers(numbers, 33)])
+    values = np.arange(1 << int(largest).bit_length())
+    inverses = powers(values, MOD - 2)
+    tables = np.stack([powers(inverses, 2), inverses, powers(values, 33)])
     totals = np.zeros(len(cases), np.int64)
     for k, (case, x, y) in enumerate(levels):
         if k:
@@ -92,4 +92,4 @@ def solve(text: str) -> list[int]:
 
 
 if __name__ == "__main__":
-    print(*solve(sys.stdin.buffer.read().decode("utf-8-sig")), sep="\n")
+    main(solve)

@@ -25,9 +25,23 @@ def example(fw, monkeypatch):
     return load
 
 
+def text_of(lines):
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+@pytest.fixture
+def solve(example):
+    def answers(name, *lines):
+        numbers = example("reading").Numbers(text_of(lines))
+        result = example(name).solve(numbers)
+        numbers.finish()
+        return result
+
+    return answers
+
+
 def judge(name, *lines):
-    text = "".join(" ".join(map(str, line)) + "\n" for line in lines)
-    process = run_python(str(EXAMPLES / f"{name}.py"), input=text)
+    process = run_python(str(EXAMPLES / f"{name}.py"), input=text_of(lines))
     assert process.returncode == 0, process.stderr
     return list(map(int, process.stdout.split()))
 
@@ -46,12 +60,11 @@ def test_radix_sum(fw, numbers):
     assert judge("radix_sum", [n], numbers) == [sums.count(i) for i in range(n)]
 
 
-def test_radix_sum_at_its_limits(example):
+def test_radix_sum_at_its_limits(solve):
     """Every number once: each sum is reached 10^(5(n - 1)) times, a multiple of 2^58."""
     n = 10**5
-    assert example("radix_sum").solve(" ".join(map(str, [n, *range(n)]))) == [0] * n
-    text = " ".join(map(str, [n, *[12345] * (n - 1), 12345]))
-    assert example("radix_sum").solve(text) == [pow(n, n, 2**58)] + [0] * (n - 1)
+    assert solve("radix_sum", [n], range(n)) == [0] * n
+    assert solve("radix_sum", [n], [12345] * n) == [pow(n, n, 2**58)] + [0] * (n - 1)
 
 
 @pytest.mark.parametrize("radix", range(2, 11))
@@ -67,10 +80,10 @@ def test_key_sequences(fw, radix):
     assert judge("key_sequences", [6, 7, 2, radix - 1], *keys, *queries) == expected
 
 
-def test_key_sequences_at_its_limits(example):
+def test_key_sequences_at_its_limits(solve):
     """With one key of order 3, every third length reaches it."""
-    text = f"1 1 8 2  {'1 ' * 8} {10**9} {'1 ' * 8}"
-    assert example("key_sequences").solve(text) == [(10**9 + 2) // 3 % 2333]
+    answers = solve("key_sequences", [1, 1, 8, 2], [1] * 8, [10**9, *[1] * 8])
+    assert answers == [(10**9 + 2) // 3 % 2333]
 
 
 def struggle_by_brute_force(a, b, c, d, e, f):
@@ -93,10 +106,29 @@ def test_struggle(fw):
     assert judge("struggle", [len(cases)], *cases) == expected
 
 
-def test_struggle_at_the_largest_coordinates(example):
+def test_struggle_at_the_largest_coordinates(solve):
     case = (3, 3_999_900, 2, 2_097_152, 1, 9000)
-    text = " ".join(map(str, (1, *case)))
-    assert example("struggle").solve(text) == [struggle_by_brute_force(*case)]
+    assert solve("struggle", [1], case) == [struggle_by_brute_force(*case)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("radix_sum", "", "is empty"),
+        ("radix_sum", "4\n5 7", "expected 4 numbers for x, found 2"),
+        ("radix_sum", "1\n100000", "x must be at most 99999"),
+        ("radix_sum", "1\n5 7", "1 number too many"),
+        ("key_sequences", "1 1 1 2\n1\n4", "ends early"),
+        ("key_sequences", "1 1 1 2\n3\n4 0", "digits must be at most 2"),
+        ("key_sequences", "1 1 12 9", "at most 6561"),
+        ("struggle", "1\n1 2 1 2 0", "ends early"),
+    ],
+)
+def test_bad_input_gets_one_line(name, text, message):
+    process = run_python(str(EXAMPLES / f"{name}.py"), input=text)
+    assert (process.returncode, process.stdout) == (1, "")
+    [line] = process.stderr.splitlines()
+    assert message in line
 
 
 GRAPHS = [
