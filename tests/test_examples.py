@@ -1,6 +1,8 @@
+import functools
 import importlib
 import itertools
 import math
+import operator
 import random
 import sys
 from pathlib import Path
@@ -111,6 +113,33 @@ def test_struggle_at_the_largest_coordinates(solve):
     assert solve("struggle", [1], case) == [struggle_by_brute_force(*case)]
 
 
+def subsets_of(items):
+    return [c for k in range(len(items) + 1) for c in itertools.combinations(items, k)]
+
+
+def xor_of(values):
+    return functools.reduce(operator.xor, values, 0)
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 12])
+def test_subtree_xors(solve, n):
+    generator = random.Random(n)
+    values = generator.choices([0, 1, 5, 64, 127], k=n)
+    parent = {node: generator.randint(1, node - 1) for node in range(2, n + 1)}
+    xors = [
+        xor_of(values[node - 1] for node in nodes)
+        for nodes in subsets_of(range(1, n + 1))
+        if sum(parent.get(node) not in nodes for node in nodes) == 1
+    ]
+    assert solve("subtree_xors", [n], values, parent.values()) == list(map(xors.count, range(128)))
+
+
+def test_subtree_xors_on_a_star():
+    """The centre with any of the 99 leaves, or one leaf alone."""
+    expected = [2**98 % 10007, (2**98 + 99) % 10007] + [0] * 126
+    assert judge("subtree_xors", [100], [1] * 100, [1] * 99) == expected
+
+
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
@@ -122,6 +151,8 @@ def test_struggle_at_the_largest_coordinates(solve):
         ("key_sequences", "1 1 1 2\n3\n4 0", "digits must be at most 2"),
         ("key_sequences", "1 1 12 9", "at most 6561"),
         ("struggle", "1\n1 2 1 2 0", "ends early"),
+        ("subtree_xors", "2\n1 128\n1", "at most 127"),
+        ("subtree_xors", "3\n1 2 3\n2 1", "before its child"),
     ],
 )
 def test_bad_input_gets_one_line(name, text, message):
@@ -146,9 +177,8 @@ def test_graph_examples(example, vertices, edges):
             seen |= set(edge) if seen & set(edge) else set()
         return len(seen) == vertices
 
-    subsets = (c for k in range(len(edges) + 1) for c in itertools.combinations(edges, k))
     count = example("connected_subgraphs").connected_subgraphs(vertices, edges)
-    assert count == sum(map(is_connected, subsets))
+    assert count == sum(map(is_connected, subsets_of(edges)))
     polynomial = example("chromatic_polynomial").chromatic_polynomial(vertices, edges)
     for k in range(6):
         colourings = itertools.product(range(k), repeat=vertices)
