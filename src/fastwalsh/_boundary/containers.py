@@ -28,6 +28,15 @@ def refuse_masked(value: Any, name: str) -> None:
         raise ValueError(f"{name} has masked entries; give them values first, as with .filled(0)")
 
 
+def in_numpy_type(array: Array) -> Array:
+    """Widens the types of ml_dtypes, such as bfloat16, without importing that package."""
+    if array.dtype.type.__module__ == "ml_dtypes":
+        for dtype in np.int8, np.float32, np.complex64:
+            if np.can_cast(array.dtype, dtype):
+                return array.astype(dtype)
+    return array
+
+
 def read_array(value: ArrayInput, name: str) -> Array:
     if type(value) is np.ndarray:
         return value
@@ -42,7 +51,7 @@ def read_array(value: ArrayInput, name: str) -> Array:
         return np.asarray(array)
     elif isinstance(value, numbers.Number):
         return np.asarray(value)
-    elif not isinstance(value, bytes):
+    else:
         try:
             return np.asarray(memoryview(value))
         except TypeError:
@@ -89,7 +98,7 @@ def _from_sequence(items: list[Any] | tuple[Any, ...], name: str) -> Array:
         return np.fromiter(items, object, len(items))
     if not all(map(_is_row, items)):
         raise ragged(name)
-    rows = [read_array(item, name) for item in items]
+    rows = [in_numpy_type(read_array(item, name)) for item in items]
     if any(row.shape != rows[0].shape for row in rows):
         raise ragged(name)
     if len({row.dtype.kind for row in rows}) == 1:

@@ -9,7 +9,7 @@ from .._arithmetic.numbers import INTEGERS, OBJECTS, RATIONALS, Floats, Numbers,
 from .._arithmetic.rings import WORD
 from .._types import Array, ArrayInput
 from .arguments import EXACT_FLOATS, shown
-from .containers import NUMPY_INTEGERS, ragged, read_array, refuse_masked
+from .containers import NUMPY_INTEGERS, in_numpy_type, ragged, read_array, refuse_masked
 
 _FLOATS = {code: Floats(np.dtype(code)) for code in "fdFD"}
 _INTEGER_TYPES = (int, np.bool_, *NUMPY_INTEGERS)
@@ -83,6 +83,7 @@ def _too_large_for_floats(name: str) -> ValueError:
 
 
 def _typed(array: Array, name: str) -> Operand:
+    array = in_numpy_type(array)
     kind, size = array.dtype.kind, array.dtype.itemsize
     if kind in "iu":
         return Operand(array, INTEGERS)
@@ -138,6 +139,8 @@ def _ring_element(item: Any, name: str) -> Any:
     refuse_masked(item, name)
     if isinstance(item, np.ndarray) and item.ndim == 0:
         item = item[()]
+    if isinstance(item, np.generic):
+        item = in_numpy_type(np.asarray(item))[()]
     if isinstance(item, list | tuple | np.ndarray):
         raise ragged(name)
     has_algebra = hasattr(item, "__add__") and hasattr(item, "__mul__")
