@@ -1,0 +1,65 @@
+"""Runs the recipes of docs/equivalents.md as they are written there."""
+
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.linalg
+import sympy
+from sympy.discrete import convolutions
+
+PAGE = (Path(__file__).parents[1] / "docs/equivalents.md").read_text("utf-8")
+
+
+def recipes(heading):
+    """Their call and ours, from each row of the table under a heading."""
+    section = PAGE.split(f"## {heading}\n")[1].split("\n## ")[0]
+    return dict(re.findall(r"^\| `(.+?)` \| `(.+?)`", section, re.MULTILINE))
+
+
+def run(module, call, **values):
+    return eval(call, {name: getattr(module, name) for name in dir(module)} | values)
+
+
+@pytest.mark.parametrize(("theirs", "ours"), recipes("SymPy").items())
+@pytest.mark.parametrize("form", [list, sympy.Matrix])
+def test_sympy(fw, theirs, ours, form):
+    a, b = (form([Fraction(x) for x in row]) for row in ([3, 1, -4, 1, 5], [2, 7, 1]))
+    expected = run(convolutions, theirs, a=a, b=b)  # which imports the transforms too
+    assert run(fw, ours, a=list(a), b=list(b)).tolist() == expected
+
+
+@pytest.mark.parametrize(("shape", "axis"), [((8,), 0), ((8, 1), 0), ((1, 8), 1)])
+def test_matlab(fw, shape, axis):
+    """Against the example in its manual, since MATLAB itself is not run."""
+    x = np.reshape([19, -1, 11, -9, -7, 13, -15, 5], shape)
+    y = np.reshape([2, 3, 0, 4, 0, 0, 10, 0], shape)
+    table = recipes("MATLAB and Octave")
+    for theirs, expected in ("fwht(x)", y), ("ifwht(y)", x):
+        ours = table[theirs].replace("axis=0", f"axis={axis}")
+        assert run(fw, ours, x=x, y=y).tolist() == expected.tolist()
+
+
+def check_scipy_or_numpy(fw, theirs, **values):
+    result = run(fw, recipes("SciPy and NumPy")[theirs], **values)
+    expected = eval(theirs, {"np": np, "scipy": scipy} | values)
+    assert result.shape == expected.shape
+    np.testing.assert_allclose(result, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", [(8,), (8, 1), (8, 3), (8, 8)])
+def test_hadamard(fw, rng, shape):
+    check_scipy_or_numpy(fw, "scipy.linalg.hadamard(N) @ x", N=8, x=rng.normal(size=shape))
+
+
+@pytest.mark.parametrize("shape", [(6,), (6, 1), (6, 4), (6, 6)])
+def test_kron(fw, rng, shape):
+    a, b, x = (rng.normal(size=size) for size in [(2, 2), (3, 3), shape])
+    check_scipy_or_numpy(fw, "np.kron(B, A) @ x", A=a, B=b, x=x)
+
+
+@pytest.mark.parametrize("shape", [(5,), (2, 2), (3, 4, 5), (1,), (1, 6), (3, 1, 4)], ids=str)
+def test_fftn(fw, rng, shape):
+    check_scipy_or_numpy(fw, "np.fft.fftn(x).ravel()", x=rng.normal(size=shape))
