@@ -1,0 +1,116 @@
+"""How much memory the system lets this process have."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+
+_ADDRESS_SPACE = min(sys.maxsize, 1 << 47)
+
+
+def memory_limit() -> int:
+    """The least of all limits, in bytes. It is read afresh, since limits can change."""
+    return min(limit for limit in (_ADDRESS_SPACE, *_system_limits()) if limit > 0)
+
+
+if sys.platform == "win32":
+    import ctypes
+
+    class _JobLimits(ctypes.Structure):
+        """JOBOBJECT_EXTENDED_LIMIT_INFORMATION"""
+
+        _fields_ = (
+            ("user_times", ctypes.c_int64 * 2),
+            ("flags", ctypes.c_uint32),
+            ("working_set", ctypes.c_size_t * 2),
+            ("processes", ctypes.c_uint32),
+            ("affinity", ctypes.c_size_t),
+            ("classes", ctypes.c_uint32 * 2),
+            ("io_counters", ctypes.c_uint64 * 6),
+            ("process_memory", ctypes.c_size_t),
+            ("job_memory", ctypes.c_size_t),
+            ("peaks", ctypes.c_size_t * 2),
+        )
+
+    class _MemoryStatus(ctypes.Structure):
+        """MEMORYSTATUSEX"""
+
+        _fields_ = (
+            ("length", ctypes.c_uint32),
+            ("load", ctypes.c_uint32),
+            ("physical", ctypes.c_uint64),
+            ("others", ctypes.c_uint64 * 6),
+        )
+
+    _KERNEL = ctypes.WinDLL("kernel32")
+    _EXTENDED_LIMITS = 9
+    _LIMITS_PROCESS_MEMORY = 0x100
+    _LIMITS_JOB_MEMORY = 0x200
+
+    def _system_limits() -> Iterator[int]:
+        status = _MemoryStatus(ctypes.sizeof(_MemoryStatus))
+        if _KERNEL.GlobalMemoryStatusEx(ctypes.byref(status)):
+            yield status.physical
+        job = _JobLimits()
+        # With no handle, this asks about the job that the process is in, if any.
+        if _KERNEL.QueryInformationJobObject(
+            None, _EXTENDED_LIMITS, ctypes.byref(job), ctypes.sizeof(job), None
+        ):
+            if job.flags & _LIMITS_PROCESS_MEMORY:
+                yield job.process_memory
+            if job.flags & _LIMITS_JOB_MEMORY:
+                yield job.job_memory
+
+else:
+    import resource
+
+    _PROCESS = "/proc/self"
+    _LIMIT_FILES = {"cgroup": "memory.limit_in_bytes", "cgroup2": "memory.max"}
+
+    def _system_limits() -> Iterator[int]:
+        with suppress(OSError, ValueError):
+            yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        yield resource.getrlimit(resource.RLIMIT_AS)[0]
+        for path in _cgroup_files():
+            with suppress(ValueError):  # "max", or no such file
+                yield int(_read(path))
+
+    def _cgroup_files() -> Iterator[str]:
+        """Of our group and every one above it: Slurm and systemd set their limits on a parent."""
+        groups = dict(_memory_groups())
+        for kind, root, mount_point in _cgroup_mounts():
+            # A container may mount only its own part of the tree.
+            group, root = groups.get(kind, ""), root.rstrip("/")
+            names = (
+                group.removeprefix(root).split("/") if f"{group}/".startswith(f"{root}/") else []
+            )
+            names = [name for name in names if name]
+            for depth in range(len(names) + 1):
+                yield "/".join([mount_point, *names[:depth], _LIMIT_FILES[kind]])
+
+    def _memory_groups() -> Iterator[tuple[str, str]]:
+        for line in _read(f"{_PROCESS}/cgroup").splitlines():
+            controllers, _, group = line.partition(":")[2].partition(":")
+            if not controllers:
+                yield "cgroup2", group
+            elif "memory" in controllers.split(","):
+                yield "cgroup", group
+
+    def _cgroup_mounts() -> Iterator[tuple[str, str, str]]:
+        """The kind, root and mount point of each tree that can limit memory."""
+        for line in _read(f"{_PROCESS}/mountinfo").splitlines():
+            mount, _, system = line.partition(" - ")
+            kind, options = system.partition(" ")[0], system.rpartition(" ")[2].split(",")
+            if kind == "cgroup2" or (kind == "cgroup" and "memory" in options):
+                root, mount_point = map(_unescaped, mount.split(" ")[3:5])
+                yield kind, root, mount_point
+
+    def _unescaped(path: str) -> str:
+        """The kernel writes spaces and backslashes, which systemd's names have, in octal."""
+        first, *rest = path.split("\\")
+        return first + "".join(chr(int(part[:3], 8)) + part[3:] for part in rest)
+
+    def _read(path: str) -> str:
+        with suppress(OSError), open(path, "rb") as file:
+            return os.fsdecode(file.read())
+        return ""
