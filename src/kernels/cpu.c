@@ -11,6 +11,7 @@
 #include <cpuid.h>
 #endif
 #ifdef __APPLE__
+#include <stdio.h>
 #include <sys/sysctl.h>
 #endif
 
@@ -49,12 +50,25 @@ static unsigned saved_state(void) {
 
 static int has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
 
+#ifdef __APPLE__
+/* Before macOS 12.2, which is Darwin 21.3, a signal can wipe the mask registers:
+ * https://github.com/golang/go/issues/49233 */
+static int darwin_keeps_masks(void) {
+  char release[64] = "";
+  size_t size = sizeof release - 1;
+  int major, minor;
+  return sysctlbyname("kern.osrelease", release, &size, NULL, 0) == 0 &&
+         sscanf(release, "%d.%d", &major, &minor) == 2 && (major > 21 || (major == 21 && minor >= 3));
+}
+#endif
+
 static int system_saves_zmm(void) {
 #ifdef __APPLE__
   /* macOS sets the XCR0 bits only after a thread's first AVX-512 instruction. */
   int enabled = 0;
   size_t size = sizeof enabled;
-  return sysctlbyname("hw.optional.avx512f", &enabled, &size, NULL, 0) == 0 && enabled;
+  return sysctlbyname("hw.optional.avx512f", &enabled, &size, NULL, 0) == 0 && enabled &&
+         darwin_keeps_masks();
 #else
   return has_all(saved_state(), ZMM_STATE);
 #endif
