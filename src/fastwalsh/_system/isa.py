@@ -14,11 +14,20 @@ AVAILABLE = tuple(name for name in runnable() if find_spec(f"fastwalsh._core_{na
 
 
 def _choose(requested: str) -> str:
+    if not AVAILABLE:
+        raise ImportError(
+            "this copy of fastwalsh was built for another processor; install it again here"
+        )
     if not requested:
         return AVAILABLE[-1]
     if requested in AVAILABLE:
         return requested
-    reason = "cannot run on this machine" if requested in _NAMES else "is not an instruction set"
+    if requested in runnable():
+        reason = "was not built in this installation"
+    elif requested in _NAMES:
+        reason = "cannot run on this machine"
+    else:
+        reason = "is not an instruction set"
     raise ImportError(
         f"FASTWALSH_ISA={requested!r} {reason}; unset it or use one of {', '.join(AVAILABLE)}"
     )
