@@ -1,60 +1,242 @@
-"""Translates fwt_core.pyx once and compiles it once for each instruction set."""
+"""Translates each Cython module once, and compiles the kernels once for each instruction set.
 
+FASTWALSH_BUILD selects the instruction sets: "all" (the default), "runnable" (those that this
+machine runs), "fastest" (the last of those), or one by name. FASTWALSH_CFLAGS adds compiler flags.
+Results are kept in build/cache under a digest of their inputs, so unchanged work is not repeated.
+"""
+
+import hashlib
 import os
 import shlex
+import shutil
+import subprocess
+import sys
 import sysconfig
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.metadata import version
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from typing import NamedTuple
 
-from Cython.Build import cythonize
+import numpy as np
+from Cython.Build.Dependencies import create_dependency_tree
 from setuptools import Extension, setup
+from setuptools.command.build import build
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import OptionError
 
-KERNELS = Path("src/kernels")
-HEADERS = KERNELS / "simd"
+CACHE = Path("build/cache")
+KEPT_VERSIONS = 8  # of each cached file: enough to move between branches and sets of flags
+# Collecting cycles takes a quarter of Cython's time, and frees little.
+RUN_CYTHON = "import gc, runpy; gc.disable(); runpy.run_module('cython', run_name='__main__')"
 
-# For each instruction set: its flags for GCC and Clang, and for MSVC.
-INSTRUCTION_SETS: dict[str, tuple[list[str], list[str]]] = {"baseline": ([], [])}
-if sysconfig.get_platform().endswith(("x86_64", "amd64")):
-    INSTRUCTION_SETS["avx2"] = (["-mavx2", "-mfma"], ["/arch:AVX2"])
-    INSTRUCTION_SETS["avx512"] = (["-mavx512f", "-mavx512dq"], ["/arch:AVX512"])
+
+class Flags(NamedTuple):
+    gnu: tuple[str, ...] = ()  # GCC and Clang
+    msvc: tuple[str, ...] = ()
+
 
 # Contraction would let a build round floats differently from the others.
-COMMON_FLAGS = (["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"], ["/O2", "/std:c11"])
-
-
-class BuildEachInstructionSet(build_ext):
-    def build_extensions(self) -> None:
-        folder = Path(self.build_temp)
-        core = Extension("fastwalsh._core", ["fwt_core.pyx"])
-        translated = Path(cythonize(core, build_dir=str(folder))[0].sources[0]).resolve()
-        is_msvc = self.compiler.compiler_type == "msvc"
-        for extension in self.extensions:
-            extension.extra_compile_args = list(COMMON_FLAGS[is_msvc])
-            name = extension.name.removeprefix("fastwalsh._core_")
-            if name in INSTRUCTION_SETS:
-                # Objects are named after their source, so each build needs a source of its own.
-                source = folder / f"core_{name}.c"
-                source.write_text(
-                    f"#define FASTWALSH_{name.upper()}\n"
-                    f"#define PyInit__core PyInit__core_{name}\n"
-                    f'#include "{translated.as_posix()}"\n',
-                    encoding="utf-8",
-                )
-                extension.sources = [str(source)]
-                extension.extra_compile_args += INSTRUCTION_SETS[name][is_msvc]
-            # Unlike CFLAGS, these come last and so override the rest.
-            extension.extra_compile_args += shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
-        self.parallel = self.parallel or os.cpu_count()
-        super().build_extensions()
-
-
-setup(
-    ext_modules=[
-        *(
-            Extension(f"fastwalsh._core_{name}", ["fwt_core.pyx"], include_dirs=[str(HEADERS)])
-            for name in INSTRUCTION_SETS
-        ),
-        Extension("fastwalsh._cpu", [str(KERNELS / "cpu.c")]),
-    ],
-    cmdclass={"build_ext": BuildEachInstructionSet},
+COMMON_FLAGS = Flags(
+    ("-O2", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"), ("/O2", "/std:c11")
 )
+INSTRUCTION_SETS = {
+    "baseline": Flags(),
+    "avx2": Flags(("-mavx2", "-mfma"), ("/arch:AVX2",)),
+    "avx512": Flags(("-mavx512f", "-mavx512dq"), ("/arch:AVX512",)),
+}
+# Whichever NumPy supplies the headers, the result must run on 1.26, which has the C API of 1.25.
+NUMPY_MACROS: list[tuple[str, str | None]] = [
+    ("NPY_TARGET_VERSION", "NPY_1_25_API_VERSION"),
+    ("NPY_NO_DEPRECATED_API", "NPY_1_25_API_VERSION"),
+]
+
+
+class Module(Extension):
+    """An extension from one C or Cython file. An edit in a folder of `headers` rebuilds it."""
+
+    def __init__(
+        self,
+        name: str,
+        source: str,
+        *,
+        headers: Iterable[str] = (),
+        flags: Flags | None = None,
+        isa: str | None = None,
+        uses_numpy: bool = False,
+    ) -> None:
+        super().__init__(f"{name}_{isa}" if isa else name, [source], include_dirs=list(headers))
+        self.plain_name, self.source, self.isa = name, source, isa
+        self.flags = flags or Flags()
+        self.headers = sorted(path for folder in headers for path in Path(folder).rglob("*.h"))
+        if uses_numpy:
+            self.include_dirs.append(np.get_include())
+            self.define_macros += NUMPY_MACROS
+            self.headers += sorted(Path(np.get_include()).rglob("*.h"))
+
+
+def kernels(platform: str) -> list[Module]:
+    """One build for each instruction set that the platform may have, slowest first."""
+    is_universal = platform.endswith("universal2")
+    has_x86 = is_universal or platform.endswith(("x86_64", "amd64"))
+    modules = []
+    for isa in INSTRUCTION_SETS if has_x86 else ["baseline"]:
+        gnu, msvc = INSTRUCTION_SETS[isa]
+        if is_universal:  # one command compiles both halves, and the ARM one refuses these flags
+            gnu = tuple(word for flag in gnu for word in ("-Xarch_x86_64", flag))
+        flags, headers = Flags(("-O3", *gnu), msvc), ["src/kernels/simd"]
+        modules.append(
+            Module("fastwalsh._core", "fwt_core.pyx", headers=headers, flags=flags, isa=isa)
+        )
+    return modules
+
+
+CPU = Module("fastwalsh._cpu", "src/kernels/cpu.c")
+MODULES = [
+    *kernels(sysconfig.get_platform()),
+    CPU,
+]
+
+
+def wrapper(module: Module, translated: Path) -> str:
+    """The source of one build. It holds no folder's name, which MSVC misreads unless ASCII."""
+    include = f'#include "{translated.name}"\n'
+    if module.isa is None:
+        return include
+    entry = "PyInit_" + module.plain_name.rpartition(".")[2]
+    text = (
+        f"#define FASTWALSH_{module.isa.upper()}\n#define {entry} {entry}_{module.isa}\n{include}"
+    )
+    if module.isa == "baseline":
+        return text
+    # The ARM half of a universal binary is left empty, since it is never imported.
+    return f"#if defined(__x86_64__) || defined(_M_X64)\n{text}#endif\n"
+
+
+def digest(files: Iterable[Path], *settings: object) -> str:
+    """By content, since neither times nor folders survive pip's isolated environments."""
+    contents = sorted((path.name, hashlib.sha256(path.read_bytes()).digest()) for path in files)
+    return hashlib.sha256(repr((contents, settings)).encode()).hexdigest()[:16]
+
+
+class CachedBuildExt(build_ext):
+    def run(self) -> None:
+        # The digests decide what is out of date; setuptools would go by the times of files.
+        self.ignores_cache, self.force = self.force, True
+        self.is_in_place = self.inplace  # which setuptools clears while it builds
+        super().run()
+
+    def build_extensions(self) -> None:
+        modules = self.selected(os.environ.get("FASTWALSH_BUILD", "").strip().lower() or "all")
+        for module in MODULES:
+            if module not in modules:
+                self.remove_old_build(module)
+        self.extensions = list(modules)
+        sources = {module.source: module for module in modules if module.source.endswith(".pyx")}
+        keys = {source: self.translation_key(module) for source, module in sources.items()}
+        with ThreadPoolExecutor(self.parallel or os.cpu_count()) as pool:
+            # Translations are queued first, so that no compilation waits for one yet to start.
+            translations = {s: pool.submit(self.translated, m, keys[s]) for s, m in sources.items()}
+
+            def finish(module: Module) -> None:
+                pending = translations.get(module.source)
+                result = self.compiled(module, pending.result() if pending else Path(module.source))
+                target = Path(self.get_ext_fullpath(module.name))
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.unlink(missing_ok=True)  # a running process may have it mapped
+                shutil.copy(result, target)
+
+            list(pool.map(finish, modules))
+
+    def selected(self, choice: str) -> list[Module]:
+        offered = [module.isa for module in MODULES if module.isa]
+        if choice == "all":
+            wanted = offered
+        elif choice in offered:
+            wanted = [choice]
+        elif choice in ("runnable", "fastest"):
+            wanted = [isa for isa in self.runnable() if isa in offered]
+            wanted = wanted[-1:] if choice == "fastest" else wanted
+        else:
+            names = ", ".join(["all", "runnable", "fastest", *offered])
+            raise OptionError(f"FASTWALSH_BUILD={choice!r} is none of {names}")
+        return [module for module in MODULES if module.isa in (None, *wanted)]
+
+    def runnable(self) -> list[str]:
+        """Asks the very code that will choose at import."""
+        spec = spec_from_file_location(CPU.name, self.compiled(CPU, Path(CPU.source)).resolve())
+        assert spec
+        return list(module_from_spec(spec).runnable())
+
+    def remove_old_build(self, module: Module) -> None:
+        """Left in an editable install, it could be imported in place of the new one."""
+        for suffix in EXTENSION_SUFFIXES if self.is_in_place else ():
+            Path("src", module.name.replace(".", "/") + suffix).unlink(missing_ok=True)
+
+    def translation_key(self, module: Module) -> str:
+        found = map(Path, create_dependency_tree().all_dependencies(module.source))  # type: ignore[no-untyped-call]
+        files = [path for path in found if path.suffix in (".pyx", ".pxi", ".pxd")]
+        return digest(files, module.plain_name, version("Cython"))
+
+    def translated(self, module: Module, key: str) -> Path:
+        def translate(target: Path) -> None:
+            command = [sys.executable, "-c", RUN_CYTHON, "--module-name", module.plain_name]
+            subprocess.run([*command, "--output-file", target, module.source], check=True)
+
+        return self.cached(Path(module.source).stem + ".c", key, translate)
+
+    def compiled(self, module: Module, source: Path) -> Path:
+        is_msvc = self.compiler.compiler_type == "msvc"
+        # Unlike CFLAGS, the user's flags come last and so override the rest.
+        extra = shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
+        flags = [*COMMON_FLAGS[is_msvc], *module.flags[is_msvc], *extra]
+        text = wrapper(module, source)
+
+        def compile_and_link(target: Path) -> None:
+            # Objects are named after their source, so each build needs a source of its own.
+            own_source = Path(self.build_temp, f"{module.name}.c")
+            own_source.parent.mkdir(parents=True, exist_ok=True)
+            own_source.write_text(text, "ascii")
+            module.sources, module.extra_compile_args = [str(own_source)], flags
+            module.include_dirs.append(str(source.parent))
+            self.build_extension(module)
+            shutil.copy(self.get_ext_fullpath(module.name), target)
+
+        key = digest([source, *module.headers], text, flags, module.define_macros, self.toolchain())
+        return self.cached(Path(self.get_ext_fullpath(module.name)).name, key, compile_and_link)
+
+    def toolchain(self) -> list[object]:
+        """The commands include CC, CFLAGS and LDFLAGS; the compiler's date marks an upgrade."""
+        commands = [getattr(self.compiler, name, []) for name in ("compiler_so", "linker_so")]
+        programs = [shutil.which(command[0]) for command in commands if command]
+        dates = [os.path.getmtime(program) for program in programs if program]
+        return [sys.version, self.plat_name, self.debug, self.define, self.undef, commands, dates]
+
+    def cached(self, name: str, key: str, make: Callable[[Path], None]) -> Path:
+        result = CACHE / name / key / name
+        if self.ignores_cache or not result.exists():
+            CACHE.mkdir(parents=True, exist_ok=True)
+            # Moved into place when whole, so that an interrupted build leaves nothing to trust.
+            with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
+                make(Path(scratch, name))
+                result.parent.mkdir(parents=True, exist_ok=True)
+                Path(scratch, name).replace(result)
+        os.utime(result.parent)
+        for old in sorted((CACHE / name).iterdir(), key=os.path.getmtime)[:-KEPT_VERSIONS]:
+            shutil.rmtree(old, ignore_errors=True)
+        return result
+
+
+class FreshBuild(build):
+    def run(self) -> None:
+        """A wheel takes all that is in this folder, even modules that have since been removed."""
+        if Path(self.build_base) in Path(self.build_lib).parents:
+            shutil.rmtree(Path(self.build_lib, "fastwalsh"), ignore_errors=True)
+        super().run()
+
+
+if __name__ == "__main__":
+    setup(ext_modules=MODULES, cmdclass={"build": FreshBuild, "build_ext": CachedBuildExt})
