@@ -1,8 +1,9 @@
 #!/bin/sh
-# Checks the style and the types, after test.sh has made the environment.
+# Checks the style and the types.
 . "$(dirname "$0")/setup.sh"
-python -m pip install --quiet ruff cython-lint mypy numpy
+require_group build
+require lint ruff cython-lint mypy types-setuptools
 ruff check .
 ruff format --check .
-cython-lint fwt_core.pyx src/kernels/*.pxi
+find fwt_core.pyx src \( -name '*.pyx' -o -name '*.pxi' -o -name '*.pxd' \) -exec cython-lint {} +
 mypy

@@ -2,18 +2,21 @@
 # Builds and tests one variant, after test.sh has made the environment; see docs/contributing.md.
 #
 #   platform.sh VARIANT [pytest arguments]
+#
+# With FASTWALSH_ISA set, only that instruction set is built and tested.
 . "$(dirname "$0")/setup.sh"
 variant=${1:?name a variant: sanitizers, gcc, clang, strict, portable, avx512, aarch64 or cpu=MODEL}
 shift
 work=$PWD/build/platform/$variant
 rm -rf "$work"
 mkdir -p "$work"
-python -m pip install --quiet --upgrade setuptools "Cython<4"
+require_group build
 runner=python
 warnings="-Wall -Wextra -Werror"
 
 build() {
-    FASTWALSH_CFLAGS=$1 python setup.py --quiet build --build-base "$work" --build-lib "$work/lib"
+    FASTWALSH_BUILD=${FASTWALSH_ISA:-all} FASTWALSH_CFLAGS=$1 \
+        python setup.py --quiet build --build-base "$work" --build-lib "$work/lib"
     export PYTHONPATH="$work/lib"
 }
 
@@ -36,9 +39,10 @@ unpack_aarch64() {
     $apt install --yes --download-only --no-install-recommends python3 libpython3-dev libstdc++6
     for package in "$work"/apt/archives/*.deb; do dpkg --extract "$package" "$root"; done
     version=$(basename "$(readlink "$root/usr/bin/python3")" | sed s/python//)
+    requirements test >"$work/requirements.txt"
     python -m pip install --quiet --target "$work/site" --only-binary :all: --python-version "$version" \
         --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
-        numpy scipy sympy pytest pytest-xdist hypothesis
+        --requirement "$work/requirements.txt"
 }
 
 case $variant in
@@ -49,6 +53,8 @@ sanitizers)
     LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
     # The interpreter never frees everything; tests/test_memory.py looks for leaks instead.
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 FASTWALSH_TEST_NO_CAP=1
+    # These run no kernel, so the sanitizers would only slow them.
+    set -- --ignore tests/test_platforms.py --ignore tests/test_reading.py "$@"
     ;;
 gcc | clang)
     CC=$variant LDSHARED="$variant -shared" build "$warnings"
@@ -57,14 +63,16 @@ strict) # what MSVC compiles: no __int128 and no GNU extensions
     build "$warnings -std=c11 -DFASTWALSH_STRICT_C"
     ;;
 portable)
-    build "$warnings -DFASTWALSH_PORTABLE -DFASTWALSH_STRICT_C"
     export FASTWALSH_ISA=baseline
+    build "$warnings -DFASTWALSH_PORTABLE -DFASTWALSH_STRICT_C"
     ;;
 avx512) # its source on AVX2, checking that every vector is aligned
     check="-fsanitize=alignment -fno-sanitize-recover=all"
     header=$PWD/scripts/emulated_avx512.h
-    LDFLAGS=$check build "-O1 -mno-avx512f -mavx2 -mfma -Wno-psabi $check -DFASTWALSH_AVX512_EMULATION='\"$header\"'"
+    # setup.py does not watch this header, but it rebuilds when a flag changes.
+    emulation="-DFASTWALSH_AVX512_EMULATION='\"$header\"' -DHEADER_CHECKSUM=$(cksum <"$header" | tr ' ' _)"
     export FASTWALSH_ISA=avx512
+    LDFLAGS=$check build "-O1 -mno-avx512f -mavx2 -mfma -Wno-psabi $check $emulation"
     ;;
 aarch64)
     unpack_aarch64
@@ -76,6 +84,7 @@ aarch64)
     export PYTHONHOME="$root/usr" PYTHONPATH="$work/lib:$work/site"
     ;;
 cpu=*) # the installed x86-64 wheel on an older processor
+    install_package all
     emulate "qemu-x86_64 -cpu ${variant#cpu=},check=off" "$VENV/bin/python"
     PYTHONPATH=$(python -c "import sysconfig; print(sysconfig.get_path('platlib'))")
     PYTHONHOME=$(python -c "import sys; print(sys.base_prefix)")

@@ -1,6 +1,5 @@
 #!/bin/sh
-# Builds and installs fastwalsh in a virtual environment, and runs the quickstart.
+# Builds fastwalsh for this machine alone, in a virtual environment, and runs the quickstart.
 . "$(dirname "$0")/setup.sh"
-echo "Compiling fastwalsh; this takes a few minutes."
-python -m pip install --quiet .
+install_package fastest
 python examples/quickstart.py

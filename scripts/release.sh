@@ -7,8 +7,9 @@
 checkout=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-python -m pip install --quiet auditwheel build cibuildwheel patchelf
-oldest=$(sed -n 's/.*"numpy>=\([0-9.]*\)".*/\1/p' pyproject.toml)
+unset FASTWALSH_BUILD FASTWALSH_CFLAGS FASTWALSH_ISA # a release has every build, as it comes
+require release auditwheel build cibuildwheel patchelf
+oldest=$(sed -n 's/^dependencies.*"numpy>=\([0-9.]*\)".*/\1/p' pyproject.toml)
 
 for platform in linux macos windows; do
     cibuildwheel --print-build-identifiers --platform $platform | xargs
@@ -37,7 +38,7 @@ for interpreter in "${@:-python3}"; do
     environment/bin/pip install --quiet "${wheel}[test]"
     passes
     if [ -n "$oldest" ]; then
-        environment/bin/pip install --quiet "numpy==$oldest.0" scipy --upgrade
+        environment/bin/pip install --quiet "numpy==$oldest.0" scipy ml_dtypes "dask[array]" --upgrade
         passes
         oldest=
     fi
