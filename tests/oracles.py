@@ -1,15 +1,18 @@
 """Slow answers straight from the definitions, in Python's own numbers, and inputs for them."""
 
+import itertools
 import math
 import random
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 
 P = 998244353
 BINARY_OPS = ["xor", "or", "and", "xnor"]
 DIGIT_OPS = ["add", "max", "min"]
+DIVISOR_OPS = ["gcd", "lcm"]
 
 # Both sides of every switch between arithmetics, and the moduli that contests use.
 MODULI = [
@@ -30,25 +33,60 @@ ON_DIGITS = {
     "add": lambda i, j, k: (i + j) % k,
     "max": lambda i, j, k: np.maximum(i, j),
     "min": lambda i, j, k: np.minimum(i, j),
+    "truncated": lambda i, j, k: i + j,
+    # These take the whole index as one digit.
+    "gcd": lambda i, j, k: np.gcd(i, j),
+    "lcm": lambda i, j, k: np.where(np.lcm(i, j) < k, np.lcm(i, j), 0),
 }
 
 
-def radices_for(radix, length):
+def radices_for(radix, length, op=""):
     if not isinstance(radix, int):
         return list(radix)
+    if not isinstance(op, str):
+        return [radix] * len(op)
+    if op in DIVISOR_OPS:
+        return [length]
     radices = []
     while math.prod(radices) < length:
         radices.append(radix)
     return radices
 
 
+def digits_of(op, radices):
+    """The operation and the radix of each digit. A digit of radix 1 changes no index."""
+    names = [op] * len(radices) if isinstance(op, str) else op
+    return [(name, k) for name, k in zip(names, radices, strict=True) if k > 1]
+
+
 def combine(op, radices, i, j):
     """i op j, for arrays of indices too."""
     result, place = np.zeros(np.broadcast(i, j).shape, int), 1
-    for k in radices:
-        result += ON_DIGITS[op](i // place % k, j // place % k, k) * place
+    for name, k in digits_of(op, radices):
+        result += ON_DIGITS[name](i // place % k, j // place % k, k) * place
         place *= k
     return result
+
+
+def without_carry(radices, i, j):
+    """Those of the indices j that can be added to i with no digit reaching its radix."""
+    place = 1
+    for k in radices:
+        j = j[i // place % k + j // place % k < k]
+        place *= k
+    return j
+
+
+def pair_counts(op, radices):
+    """How many pairs of indices give each index, which is the square of a sequence of ones."""
+    counts = np.ones(1, int)
+    for name, k in digits_of(op, radices):
+        if name == "truncated":
+            on_digit = np.arange(1, k + 1)
+        else:
+            on_digit = np.bincount(ON_DIGITS[name](*np.ogrid[:k, :k], k).ravel(), minlength=k)
+        counts = np.kron(on_digit, counts)
+    return counts
 
 
 def objects(values):
@@ -62,23 +100,28 @@ def reduced(values, mod):
 def convolve(a, b, op, mod=None, radix=2):
     """Takes time in proportion to len(b) times the entries of a that are not zero."""
     a, b = objects(a), objects(b)
-    radices = radices_for(radix, max(len(a), len(b)))
+    radices = radices_for(radix, max(len(a), len(b)), op)
     result = np.zeros(math.prod(radices), object)
     for i in np.flatnonzero(a != 0):
         j = np.arange(len(b))
         j = j[j & i == 0] if op == "subset" else j
+        j = without_carry(radices, i, j) if op == "truncated" else j
         np.add.at(result, combine(op, radices, i, j), a[i : i + 1] * b[j])
     return reduced(result.tolist(), mod)
 
 
-def identity(op, size):
-    index = size - 1 if op in ("and", "xnor", "min") else 0
+def identity(op, size, radix=2):
+    index, place = 0, 1
+    radices = [size] if isinstance(op, str) else radices_for(radix, size, op)
+    for name, k in digits_of(op, radices):
+        index += place * (k - 1 if name in ("and", "xnor", "min") else name == "lcm")
+        place *= k
     return [int(i == index) for i in range(size)]
 
 
 def power(a, exponent, op, mod=None, radix=2):
-    radices = radices_for(radix, len(a))
-    result = reduced(identity(op, math.prod(radices)), mod)
+    radices = radices_for(radix, len(a), op)
+    result = reduced(identity(op, math.prod(radices), radices), mod)
     for bit in f"{exponent:b}":
         result = convolve(result, result, op, mod, radices)
         if bit == "1":
@@ -88,8 +131,8 @@ def power(a, exponent, op, mod=None, radix=2):
 
 def power_sum(a, exponent, op, mod=None, radix=2):
     """By halving: the terms of an odd exponent are (1 + a) times the powers of a^2."""
-    radices = radices_for(radix, len(a))
-    one = identity(op, math.prod(radices))
+    radices = radices_for(radix, len(a), op)
+    one = identity(op, math.prod(radices), radices)
     if exponent == 0:
         return reduced(one, mod)
     if exponent % 2 == 0:
@@ -108,24 +151,97 @@ def matrix_of(op, k, root=None):
         "and": [[1, 1], [0, 1]],
         "xnor": [[-1, 1], [1, 1]],
     }
-    entry = {"add": lambda i, j: root ** (i * j % k), "max": int.__ge__, "min": int.__le__}
+    entry = {
+        "add": lambda i, j: root ** (i * j % k),
+        "max": int.__ge__,
+        "min": int.__le__,
+        "gcd": lambda i, j: j % i == 0 if i else j == 0,
+        "lcm": lambda i, j: i % j == 0 if j else i == 0,
+    }
     return fixed.get(op) or [[entry[op](i, j) + 0 for j in range(k)] for i in range(k)]
 
 
 def kron(a, matrices, mod=None):
     """One matrix, or None, for each digit; the sum over j is taken a digit at a time."""
-    sizes = [2 if matrix is None else len(matrix) for matrix in matrices]
+    sizes = [2 if matrix is None else len(matrix[0]) for matrix in matrices]
     x = np.zeros(math.prod(sizes), object)
     x[: len(a)] = objects(a)
     for digit, matrix in enumerate(matrices):
         if matrix is not None:
             blocks = x.reshape(-1, sizes[digit], math.prod(sizes[:digit]))
             x = np.array(matrix, object) @ blocks
+            sizes[digit] = len(matrix)
     return reduced(x.ravel().tolist(), mod)
 
 
 def transform(a, op, mod=None, radix=2):
-    return kron(a, [matrix_of(op, k) for k in radices_for(radix, len(a))], mod)
+    digits = digits_of(op, radices_for(radix, len(a), op))
+    return kron(a, [matrix_of(name, k) for name, k in digits], mod)
+
+
+def is_unit(a, op, mod, radix=2):
+    """Whether convolving with `a` is a linear map whose determinant is a unit."""
+    rows = [convolve(row, a, op, mod, radix) for row in np.eye(len(a), dtype=int)]
+    last = 1
+    while rows:  # Bareiss's elimination, whose last pivot is the determinant up to its sign
+        rows.sort(key=lambda row: row[0] == 0)
+        (pivot, *top), *rows = rows
+        if pivot == 0:
+            return mod == 1
+        rows = [[(pivot * x - row[0] * y) // last for x, y in zip(row[1:], top)] for row in rows]
+        last = pivot
+    return math.gcd(last, mod) == 1
+
+
+def residue(value, mod):
+    value = Fraction(value)
+    return value.numerator * pow(value.denominator, -1, mod) % mod
+
+
+def prime_power(q):
+    """The p and k with p^k == q, or None."""
+    p = next(d for d in range(2, q + 1) if q % d == 0)
+    return next(((p, k) for k in range(1, q.bit_length()) if p**k == q), None)
+
+
+def dense_order(n):
+    """The order of the left factor of the Hadamard matrix of order n, or None."""
+    if n.bit_count() == 1:
+        return 1
+    for m in (n >> shift for shift in reversed(range((n & -n).bit_length()))):
+        if m % 4 == 0 and m <= 4096 and (prime_power(m - 1) or (m % 8 and prime_power(m // 2 - 1))):
+            return m
+    return None
+
+
+def jacobsthal(p, k):
+    """Whether a - b is a square, in the field whose modulus is the first irreducible one."""
+
+    def monic(degree):
+        return [(1, *rest) for rest in itertools.product(range(p), repeat=degree)]
+
+    def remainder(f, g):
+        f = list(f)
+        while len(f) >= len(g):
+            f = [x - f[0] * y for x, y in itertools.zip_longest(f, g, fillvalue=0)][1:]
+        return tuple(int(x) % p for x in f)
+
+    factors = [g for degree in range(1, k) for g in monic(degree)]
+    modulus = next(f for f in monic(k) if all(any(remainder(f, g)) for g in factors))
+    field = [f[1:] for f in monic(k)]
+    sign = {remainder(np.convolve(x, x), modulus): int(any(x)) for x in field}
+    return np.array(
+        [[sign.get(tuple((x - y) % p for x, y in zip(a, b)), -1) for b in field] for a in field]
+    )
+
+
+def paley(m):
+    if field := prime_power(m - 1):
+        return np.pad(jacobsthal(*field) - np.eye(m - 1, dtype=int), (1, 0), constant_values=1)
+    one = np.eye(m // 2, dtype=int)
+    conference = np.pad(jacobsthal(*prime_power(m // 2 - 1)), (1, 0), constant_values=1) * (1 - one)
+    matrix = np.kron(conference, [[1, 1], [1, -1]]) + np.kron(one, [[1, -1], [-1, -1]])
+    return matrix * matrix[0] * matrix[:, :1]
 
 
 def integers(count, mod, seed=0):
