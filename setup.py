@@ -97,6 +97,7 @@ def kernels(platform: str) -> list[Module]:
 CPU = Module("fastwalsh._cpu", "src/kernels/cpu.c")
 MODULES = [
     *kernels(sysconfig.get_platform()),
+    Module("fastwalsh._runner", "src/runner/runner.pyx", headers=["src/runner"], uses_numpy=True),
     CPU,
 ]
 

@@ -1,0 +1,85 @@
+# All that is kept between calls: plans and their parts by key, and idle buffers.
+# Only code that holds the GIL comes here, which makes it safe across threads and forks.
+
+cdef enum:
+    KEPT_BYTES = 112_000_000
+    # Entries get this much of that, and idle buffers whatever they leave.
+    ENTRY_BYTES = 48_000_000
+    # Covers the small Python objects of an entry, which nobody counts.
+    ENTRY_OVERHEAD = 2048
+
+
+@cython.final
+cdef class Entry:
+    cdef object value
+    cdef object owner  # its address is in the key, so it must not be freed
+    cdef Py_ssize_t size
+    cdef uint64_t last_use
+
+
+cdef dict entries = {}
+cdef Py_ssize_t entry_bytes = 0
+cdef uint64_t uses = 0
+
+
+cdef inline Entry find(bytes key):
+    global uses
+    cdef Entry entry = <Entry>entries.get(key)
+    if entry is not None:
+        uses += 1
+        entry.last_use = uses
+    return entry
+
+
+cdef void shrink_entries(Py_ssize_t limit) except *:
+    """The least recently used go first. Any allocation may run a finaliser that calls us again."""
+    global entry_bytes
+    cdef Entry entry
+    for _, key in sorted([((<Entry>item).last_use, key) for key, item in entries.copy().items()]):
+        if entry_bytes <= limit:
+            break
+        entry = entries.pop(key, None)
+        if entry is not None:
+            entry_bytes -= entry.size
+
+
+cdef void keep(bytes key, value, owner, size) except *:
+    global entry_bytes
+    size += len(key) + ENTRY_OVERHEAD
+    if size > ENTRY_BYTES // 2:
+        return
+    cdef Entry entry = Entry.__new__(Entry)
+    entry.value, entry.owner, entry.size, entry.last_use = value, owner, size, uses
+    if entries.setdefault(key, entry) is entry:
+        entry_bytes += entry.size
+    if entry_bytes > ENTRY_BYTES:
+        shrink_entries(ENTRY_BYTES * 3 // 4)
+    shrink_idle(KEPT_BYTES - entry_bytes)
+
+
+def forget():
+    """Give back all that is kept."""
+    shrink_entries(0)
+    shrink_idle(0)
+
+
+@cython.final
+cdef class remembered:
+    """A function whose results are kept in the cache. A large result must have `nbytes`."""
+    cdef object function
+
+    def __init__(self, function):
+        self.function = function
+
+    def __call__(self, *arguments):
+        cdef Key key = Key.__new__(Key)
+        key.add_word(<uintptr_t><PyObject*>self)
+        key.add_value(arguments, 0)
+        cdef bytes name = key.finished()
+        cdef Entry entry = find(name)
+        if entry is not None:
+            return entry.value
+        value = self.function(*arguments)
+        if name is not None:
+            keep(name, value, self, getattr(value, "nbytes", 0))
+        return value
