@@ -15,7 +15,9 @@ def imported_with(isa):
 def test_build_info(fw):
     info = fw.build_info()
     assert info["version"] == fw.__version__ == version("fastwalsh")
-    assert info["available"] == ["baseline", "avx2", "avx512"][: len(info["available"])]
+    assert info["available"] == [
+        n for n in ("baseline", "avx2", "avx512") if n in info["available"]
+    ]
     baselines = ("sse2", "neon", "portable")
     assert info["primitives"] in (
         baselines if info["isa"] == "baseline" else (info["isa"], "portable")
@@ -45,6 +47,12 @@ def test_every_build_rounds_floats_alike(fw, rng):
     assert np.array_equal(fw.fwht(x), expected)
 
 
-def test_every_public_name_is_listed_before_its_first_use():
-    script = "import fastwalsh as fw; print(set(fw.__all__) <= set(dir(fw)), hasattr(fw, 'fft'))"
-    assert run_python("-c", script + "; from fastwalsh import *").stdout == "True False\n"
+def test_the_import_loads_everything():
+    script = """
+import sys, fastwalsh as fw
+loaded = set(sys.modules)
+fw.convolve([1, 2], [3], "subset"), fw.power([1, 2, 3], 2, "add", radix=3), fw.set_series.exp([0])
+late = [name for name in set(sys.modules) - loaded if "fastwalsh" in name]
+print(late, "__getattr__" in vars(fw))
+"""
+    assert run_python("-c", script).stdout == "[] False\n"

@@ -29,7 +29,11 @@ def test_pages(fw, page):
 
 
 def test_docstrings(fw):
-    public = [getattr(module, name) for module in (fw, fw.set_series) for name in module.__all__]
+    public = [
+        getattr(module, name)
+        for module in (fw, fw.modular, fw.set_series)
+        for name in module.__all__
+    ]
     methods = [value for name, value in vars(fw.Spectrum).items() if not name.startswith("_")]
     for item in [fw, *filter(callable, public), *methods]:
-        run(fw, item.__doc__, item.__name__)
+        run(fw, item.__doc__, getattr(item, "fget", item).__name__)

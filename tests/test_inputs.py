@@ -170,7 +170,7 @@ def test_bad_arrays(fw, a, error, message):
 
 @pytest.mark.parametrize(
     "a",
-    [[0.5], np.array([1, 2.0**53]), [np.nan], np.array([np.inf]), [1j], [Fraction(1, 2)], [1, 2.5]],
+    [[0.5], np.array([1, 2.0**53]), [np.nan], np.array([np.inf]), [1j], [Decimal(1) / 2], [1, 2.5]],
 )
 def test_only_whole_numbers_have_residues(fw, a):
     with pytest.raises(ValueError, match=r"b has the entry .* a modulus needs integers"):

@@ -99,7 +99,7 @@ def test_floats(fw, rng, dtype, entry):
 @pytest.mark.parametrize(
     ("matrix", "options", "error", "message"),
     [
-        ([[1, 2, 3], [4, 5, 6]], {}, ValueError, "square"),
+        ([[1, 2, 3], [4, 5, 6]], {"inverse": True}, ValueError, "square"),
         ([[1]], {}, ValueError, "size 2 or more"),
         ([1, 2], {}, ValueError, "square"),
         ([ZETA], {}, ValueError, "gives 2 entries, but the input has 4"),

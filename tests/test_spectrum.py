@@ -139,6 +139,6 @@ def test_pickles_of_version_1_open(fw):
 
 
 def test_pickles_of_a_later_version_are_refused(fw):
-    state = fw.Spectrum([1]).__getstate__() | {"version": 2}
-    with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+    state = fw.Spectrum([1]).__getstate__() | {"version": 3}
+    with pytest.raises(ValueError, match=r"format 3.*upgrade"):
         fw.Spectrum.__new__(fw.Spectrum).__setstate__(state)

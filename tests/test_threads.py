@@ -1,6 +1,7 @@
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -31,24 +32,27 @@ def test_results_do_not_depend_on_workers(fw, rng, name):
         assert np.array_equal(CALLS[name](fw, a, workers), expected)
 
 
-def test_only_large_work_starts_threads(fw, monkeypatch):
-    started = []
-    start = threading.Thread.start
-    monkeypatch.setattr(threading.Thread, "start", lambda self: (started.append(self), start(self)))
-    fw.convolve(np.arange(1024), [1], mod=P, workers=4)
-    assert not started
-    fw.convolve(np.arange(1 << 21), [1], mod=P, workers=4)
-    assert started
-    assert not any(thread.is_alive() for thread in started)
+def helper_seconds(call):
+    """The processor time that a call spends on threads other than its caller's."""
+    own, total = time.thread_time(), time.process_time()
+    call()
+    return time.process_time() - total - (time.thread_time() - own)
 
 
-def test_work_goes_on_when_no_thread_can_start(fw, monkeypatch):
-    def refuse(self):
-        raise RuntimeError("can't start new thread")
-
-    monkeypatch.setattr(threading.Thread, "start", refuse)
+def test_large_work_is_shared(fw):
     a = np.arange(1 << 20)
-    assert np.array_equal(fw.convolve(a, [1], mod=P, workers=4), a)
+    assert helper_seconds(lambda: fw.convolve(a, a, "subset", mod=P, workers=4)) > 0.002
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others may grant any stack")
+def test_work_goes_on_when_no_thread_can_start(fw):
+    script = """
+import threading, numpy as np, fastwalsh as fw
+threading.stack_size(1 << 60)
+a = np.arange(1 << 20)
+print(np.array_equal(fw.convolve(a, [1], mod=2**61 - 1, workers=4), a))
+"""
+    assert run_python("-c", script).stdout == "True\n"
 
 
 def test_concurrent_calls_share_nothing(fw, rng):

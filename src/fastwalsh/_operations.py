@@ -1,10 +1,12 @@
-"""Which operation: one row of a table for each, and its radices for a given length."""
+"""Which operation: one row of a table for each, and how it reads the indices of a given length."""
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from ._runner import Keyed
 from ._system.isa import core
 
 Matrix = tuple[tuple[Any, ...], ...]
@@ -22,14 +24,15 @@ MATRICES = {kind: matrix for matrix, kind in BUTTERFLIES.items()}
 
 
 class Rule(NamedTuple):
-    # A Fourier transform is undone by dividing by N, a prefix sum by taking differences.
-    family: Literal["fourier", "prefix", "subset"]
-    # Whether digits count down from K - 1, which is then the identity.
+    # A Fourier transform is undone by dividing by N, a prefix sum by taking differences. The other
+    # families concern the whole index: products without carries, and sums over divisors.
+    family: Literal["fourier", "prefix", "truncated", "divisors"]
+    # Whether sums run from the top down. The top digit is then the identity, or for gcd 0.
     descending: bool
-    # On digits i and j of radix k, for arrays of them.
+    # On digits i and j of radix k, for arrays of them; k or more where the pair is dropped.
     on_digits: Callable[[Any, Any, int], Any]
-    forward: int
-    inverse: int
+    forward: int = core.SKIP
+    inverse: int = core.SKIP
     # For a binary operation: what to use in other radices.
     twin: str | None = None
 
@@ -39,11 +42,16 @@ def _add(i: Any, j: Any, k: int) -> Any:
 
 
 def _max(i: Any, j: Any, _: int) -> Any:
-    return (i + j + abs(i - j)) // 2
+    return np.maximum(i, j)
 
 
 def _min(i: Any, j: Any, _: int) -> Any:
-    return (i + j - abs(i - j)) // 2
+    return np.minimum(i, j)
+
+
+def _lcm(i: Any, j: Any, k: int) -> Any:
+    multiple = np.lcm(i, j)
+    return multiple * (multiple < k)
 
 
 RULES = {
@@ -54,32 +62,65 @@ RULES = {
     "add": Rule("fourier", False, _add, core.XOR, core.XOR),
     "max": Rule("prefix", False, _max, core.OR, core.OR_INVERSE),
     "min": Rule("prefix", True, _min, core.AND, core.AND_INVERSE),
-    "subset": Rule("subset", False, _max, core.OR, core.OR_INVERSE, "max"),
+    "subset": Rule("truncated", False, lambda i, j, _: i + j, twin="truncated"),
+    "truncated": Rule("truncated", False, lambda i, j, _: i + j),
+    "gcd": Rule("divisors", True, lambda i, j, _: np.gcd(i, j)),
+    "lcm": Rule("divisors", False, _lcm),
 }
+# Those that a sequence of operations may hold.
+DIGIT_RULES = {name: rule for name, rule in RULES.items() if rule.family in ("fourier", "prefix")}
 
 
-class Operation:
-    """An operation on indices with these radices, least significant first."""
+class Operation(Keyed):
+    """An operation, or one for each digit, on indices with these radices, least significant first.
 
-    def __init__(self, name: str, radices: tuple[int, ...]) -> None:
+    For gcd and lcm the whole index is the one digit.
+    """
+
+    def __init__(self, name: str | tuple[str, ...], radices: tuple[int, ...]) -> None:
+        super().__init__(name, radices)
         self.name = name
         self.radices = radices
-        self.rule = RULES[name]
         self.size = math.prod(radices)
-        self.is_binary = all(radix == 2 for radix in radices)
-        self.identity = self.size - 1 if self.rule.descending else 0
+        self.names = names = (name,) * len(radices) if isinstance(name, str) else name
+        # A digit of radix 1 changes nothing.
+        self.digits = [(RULES[each], radix) for each, radix in zip(names, radices) if radix > 1]
+        is_whole = isinstance(name, str) and name not in DIGIT_RULES
+        self.family: str = RULES[str(name)].family if is_whole else "digits"
+        fourier = [radix for rule, radix in self.digits if rule.family == "fourier"]
         # An inverse transform that does not divide returns this multiple of its result.
-        self.divisor = self.size if self.rule.family == "fourier" else 1
-        self.needs_roots = self.rule.family == "fourier" and not self.is_binary
-        self.has_integer_transform = not self.needs_roots and self.rule.family != "subset"
+        self.divisor = math.prod(fourier)
+        self.root_order = math.lcm(*fourier)
+        if self.family == "truncated":
+            if all(radix <= 2 for radix in radices):
+                self.family = "subset"
+            else:  # its plain products have this length
+                self.divisor = self.root_order = 1 << (2 * self.size - 2).bit_length()
+        self.needs_roots = self.root_order > 2
+        self.has_transform = self.family in ("digits", "divisors")
+        self.has_integer_transform = self.has_transform and not self.needs_roots
+        # Whether one entry of a product may collect every pair of entries.
+        self.collects_all = any(rule.family in ("prefix", "divisors") for rule, _ in self.digits)
+
+    @property
+    def identity(self) -> int:
+        """The index at which the identity is 1."""
+        if self.family == "divisors":
+            return int(self.name == "lcm" and self.size > 1)
+        index = 0
+        for rule, radix in reversed(self.digits):
+            index = index * radix + (radix - 1) * rule.descending
+        return index
+
+    @property
+    def radix(self) -> tuple[int, ...]:
+        """As callers give it."""
+        return () if self.family == "divisors" else self.radices
 
 
-@lru_cache(maxsize=256)
-def operation_of(name: str, radix: int | tuple[int, ...], length: int = 1) -> Operation:
-    """With one radix, as many digits as `length` needs. Cached, as plans are cached by it."""
-    if isinstance(radix, tuple):
-        return Operation(name, radix)
-    digits = 0
-    while radix**digits < length:
-        digits += 1
-    return operation_of(name, (radix,) * digits)
+def radices_for(radix: int, length: int) -> tuple[int, ...]:
+    """As many digits as this length needs."""
+    digits, size = 0, 1
+    while size < length:
+        digits, size = digits + 1, size * radix
+    return (radix,) * digits

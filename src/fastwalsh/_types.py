@@ -1,6 +1,6 @@
 """Names for the types in signatures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -9,4 +9,5 @@ Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
 DType: TypeAlias = np.dtype[Any]
 ArrayInput: TypeAlias = Any  # arrays, sequences, iterators and anything with __array__
 Modulus: TypeAlias = SupportsIndex | float | None
+Op: TypeAlias = str | Sequence[str]
 Radix: TypeAlias = SupportsIndex | Iterable[SupportsIndex]

@@ -2,11 +2,8 @@
 
 from typing import SupportsIndex
 
-from ._boundary import arguments
-from ._boundary.batches import Batch
-from ._boundary.containers import read_array
-from ._methods import products, shortcut
-from ._types import Array, ArrayInput, Modulus, Radix
+from ._calls import products
+from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["convolve"]
 
@@ -14,7 +11,7 @@ __all__ = ["convolve"]
 def convolve(
     a: ArrayInput,
     b: ArrayInput,
-    op: str = "xor",
+    op: Op = "xor",
     *,
     mod: Modulus = None,
     radix: Radix = 2,
@@ -28,6 +25,9 @@ def convolve(
     zeros to N entries along `axis`, and other axes broadcast. Integer results are exact, or lie in
     [0, mod) for any `mod` >= 1. `workers` is a number of threads, or -1 for every core.
 
+    `op` may also be "truncated", which adds digits and drops every pair that carries; "gcd" or
+    "lcm" of the indices, with no padding; or a sequence with one operation for each digit.
+
     Takes O(N log N) time, or O(N log^2 N) for "subset".
 
     >>> fw.convolve([1, 2, 3, 4], [5, 6, 7, 8], "or")
@@ -35,15 +35,4 @@ def convolve(
     >>> fw.convolve([1, 2, 3], [0, 1], "add", radix=3, mod=2)
     array([1, 1, 0])
     """
-    mod = arguments.modulus(mod)
-    if shortcut.may_apply(op, radix, axis, workers):
-        a, b = read_array(a, "a"), read_array(b, "b")
-        if (result := shortcut.convolve(a, b, op, mod)) is not None:
-            return result
-    threads = arguments.worker_count(workers)
-    batch = Batch({"a": a, "b": b}, mod, axis)
-    operation = arguments.operation(op, radix, batch.length)
-    if batch.is_empty:
-        return batch.empty_result(operation.size)
-    x, y = batch.rows
-    return batch.restore(products.convolve(x, y, operation, batch.numbers, threads))
+    return products.convolve.run((a, b), mod, (op, radix, axis), workers)

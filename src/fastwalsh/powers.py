@@ -2,10 +2,9 @@
 
 from typing import SupportsIndex
 
-from ._boundary import arguments
-from ._boundary.batches import Batch
-from ._methods import powers
-from ._types import Array, ArrayInput, Modulus, Radix
+from ._arguments import options
+from ._calls import powers
+from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["power", "power_sum"]
 
@@ -13,7 +12,7 @@ __all__ = ["power", "power_sum"]
 def power(
     a: ArrayInput,
     exponent: SupportsIndex,
-    op: str = "xor",
+    op: Op = "xor",
     *,
     mod: Modulus = None,
     radix: Radix = 2,
@@ -25,18 +24,22 @@ def power(
     The exponent is any integer >= 0, and the other arguments are those of `convolve`. Takes
     O(N log N + N log exponent) time, or O(N log^2 N) for "subset".
 
+    A negative exponent raises the inverse of a, which must be a unit.
+
     >>> fw.power([1, 1, 0, 1], 3)
     array([7, 7, 6, 7])
     >>> fw.power([1, 2, 3], 10**18, "add", radix=3, mod=1000)
     array([125, 126, 125])
     """
-    return _raise(a, exponent, False, op, mod, radix, axis, workers)
+    count = options.integer(exponent, "exponent")
+    choices = op, radix, axis, False, (count > 0) - (count < 0)
+    return powers.power.run((a,), mod, choices, workers, None, count)
 
 
 def power_sum(
     a: ArrayInput,
     exponent: SupportsIndex,
-    op: str = "xor",
+    op: Op = "xor",
     *,
     mod: Modulus = None,
     radix: Radix = 2,
@@ -48,24 +51,5 @@ def power_sum(
     >>> fw.power_sum([0, 1, 1, 0], 2)
     array([3, 1, 1, 2])
     """
-    return _raise(a, exponent, True, op, mod, radix, axis, workers)
-
-
-def _raise(
-    a: ArrayInput,
-    exponent: SupportsIndex,
-    summed: bool,
-    op: str,
-    mod: Modulus,
-    radix: Radix,
-    axis: SupportsIndex,
-    workers: int | None,
-) -> Array:
-    count = arguments.integer(exponent, "exponent", 0)
-    threads = arguments.worker_count(workers)
-    batch = Batch({"a": a}, arguments.modulus(mod), axis)
-    operation = arguments.operation(op, radix, batch.length)
-    if batch.is_empty:
-        return batch.empty_result(operation.size)
-    rows = powers.power(batch.rows[0], count, summed, operation, batch.numbers, threads)
-    return batch.restore(rows)
+    count = options.integer(exponent, "exponent", 0)
+    return powers.power.run((a,), mod, (op, radix, axis, True, min(count, 1)), workers, None, count)

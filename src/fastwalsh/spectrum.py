@@ -7,16 +7,17 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
-from ._arithmetic import bounds
-from ._arithmetic.numbers import INTEGERS, RATIONALS, Floats, Numbers
-from ._boundary import arguments, inputs, stored
-from ._boundary.arguments import shown
-from ._boundary.inputs import Operand
-from ._methods import growth, powers
-from ._methods.domains import AnyDomain
+from ._arguments import inputs, options, stored
+from ._arguments.inputs import Operand
+from ._arguments.options import shown
+from ._calls import division, growth, powers
+from ._calls.forms import Form
+from ._calls.spectra import form_for
+from ._numbers import INTEGERS, RATIONALS, Floats, Numbers
 from ._operations import Operation
+from ._planner import bounds
 from ._system import memory
-from ._types import Array, ArrayInput, Modulus, Radix
+from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["Spectrum"]
 
@@ -24,6 +25,8 @@ __all__ = ["Spectrum"]
 _HEADROOM_BITS = 16
 # A larger estimate is measured again before it is believed, and checked against memory.
 _UNCHECKED_BITS = 1 << 12
+# A Python number below this in size fits a word, or a float of any precision.
+_SMALL = 1 << 63
 
 
 class Spectrum:
@@ -34,6 +37,9 @@ class Spectrum:
     and a scalar stands for that multiple of the identity. Each takes O(N) time, or a whole
     convolution where the operation or modulus has no spectrum to keep, as for "subset".
 
+    Under a modulus, and on floats and Fractions, / and negative powers divide by a unit. ==
+    compares the operation, the radices, the modulus and the values.
+
     >>> s = fw.Spectrum([0, 1, 1], "add", radix=3, mod=2333)
     >>> (2 * s * s + s - s**5).to_array()
     array([2327, 2325, 2325])
@@ -42,28 +48,55 @@ class Spectrum:
     """
 
     # `_weight` bounds the sum of the sizes of an exact sequence's entries.
-    __slots__ = ("_domain", "_value", "_weight")
+    __slots__ = ("_form", "_hash", "_value", "_weight", "_workers")
     __array_ufunc__ = None  # makes NumPy's scalars leave `scalar * spectrum` to this class
 
     def __init__(
         self,
         a: ArrayInput,
-        op: str = "xor",
+        op: Op = "xor",
         *,
         mod: Modulus = None,
         radix: Radix = 2,
         workers: int | None = 1,
     ) -> None:
-        threads = arguments.worker_count(workers)
-        array, numbers = inputs.read(a, "a", arguments.modulus(mod))
+        self._workers = options.worker_count(workers)
+        array, numbers = inputs.read(a, "a", options.modulus(mod))
         if array.ndim != 1:
             raise ValueError(f"a has shape {array.shape}; a Spectrum holds one 1-D sequence")
         inputs.require_entries(len(array), "a")
-        operation = arguments.operation(op, radix, len(array))
+        operation = options.operation(op, radix, len(array))
         memory.require_result(operation.size)
         self._weight = _weight(array[None], numbers)
-        self._domain = _domain_for(operation, numbers, self._weight, threads)
-        self._value = self._domain.encode(array[None])
+        self._form = _form_for(operation, numbers, self._weight)
+        self._value = self._form.encode(array[None], self._workers)
+
+    @property
+    def op(self) -> str | tuple[str, ...]:
+        """The operation's name, or one for each digit.
+
+        >>> fw.Spectrum([1, 2, 3, 4], ["or", "and"]).op
+        ('or', 'and')
+        """
+        return self._form.operation.name
+
+    @property
+    def mod(self) -> int | None:
+        """The modulus, if there is one.
+
+        >>> fw.Spectrum([1, 2], mod=7).mod
+        7
+        """
+        return self._form.numbers.mod
+
+    @property
+    def radix(self) -> tuple[int, ...]:
+        """The radix of each digit, least significant first; none for "gcd" and "lcm".
+
+        >>> fw.Spectrum([1, 2, 3, 4], "add", radix=3).radix
+        (3, 3)
+        """
+        return self._form.operation.radix
 
     def to_array(self) -> Array:
         """Return the sequence, as a new array of N entries.
@@ -79,12 +112,12 @@ class Spectrum:
         >>> (fw.Spectrum([1, 2, 3, 4]) ** 2).coefficient(3)
         20
         """
-        position, size = arguments.integer(index, "index"), len(self)
+        position, size = options.integer(index, "index"), len(self)
         if not -size <= position < size:
             raise _OutOfRangeError(
                 f"index={shown(position)} is out of range; pass one below {size}"
             )
-        return self._domain.coefficient(self._value, position % size).item()
+        return self._form.coefficient(self._value, position % size)
 
     def power_sum(self, exponent: SupportsIndex) -> Spectrum:
         """Return self**0 + self**1 + ... + self**exponent, in O(N log exponent) time.
@@ -92,10 +125,14 @@ class Spectrum:
         >>> fw.Spectrum([0, 1, 1, 0]).power_sum(2).to_array()
         array([3, 1, 1, 2])
         """
-        return self._power(exponent, True)
+        return self._power(options.integer(exponent, "exponent", 0), True)
 
     def __pow__(self, exponent: SupportsIndex) -> Spectrum:
-        return self._power(exponent, False)
+        count = options.integer(exponent, "exponent")
+        if count >= 0:
+            return self._power(count, False)
+        powers.require_division(count, self._form.operation, self._form.numbers is INTEGERS)
+        return _quotient(None, self)._power(-count, False)
 
     def __add__(self, other: Any) -> Spectrum:
         return self._combine("add", other)
@@ -110,114 +147,180 @@ class Spectrum:
         return self._combine("multiply", other)
 
     def __rmul__(self, other: Any) -> Spectrum:
-        return self._with_scalar("multiply", other, on_left=True)
+        return self._combine("multiply", other, True)
 
     __radd__ = __add__
+
+    def __truediv__(self, other: Any) -> Spectrum:
+        if isinstance(other, Spectrum):
+            return _quotient(*self._in_one_form("add", other))
+        value, numbers = self._scalar("divide", other)
+        inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
+        # A whole inverse of a Fraction must still make the result one of Fractions.
+        return self._in_form(numbers, self._weight) * inverse
+
+    def __rtruediv__(self, other: Any) -> Spectrum:
+        numbers = self._scalar("divide", other)[1]
+        return _quotient(None, self._in_form(numbers, self._weight)).__rmul__(other)
 
     def __neg__(self) -> Spectrum:
         return self * -1
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Spectrum):
+            return NotImplemented
+        if self is other or self._identity() != other._identity():
+            return self is other
+        mine, theirs = self._rows(), other._rows()
+        if mine.dtype != theirs.dtype:  # NumPy would round integers to compare them with floats
+            mine, theirs = mine.astype(object), theirs.astype(object)
+        return bool((mine == theirs).all())
+
+    def __hash__(self) -> int:
+        if not hasattr(self, "_hash"):
+            entries = self.to_array().tolist()
+            try:  # equal numbers of any types hash alike, but a NaN hashes by its address
+                self._hash = hash(tuple(entry for entry in entries if entry == entry))
+            except TypeError:
+                self._hash = len(entries)
+        return self._hash
+
     def __len__(self) -> int:
-        return self._domain.operation.size
+        return self._form.operation.size
 
     def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={shown(value)}" for name, value in self._identity().items())
+        identity = self._identity() | {"op": self.op}
+        fields = ", ".join(f"{name}={shown(value)}" for name, value in identity.items())
         return f"<Spectrum {fields}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        domain = self._domain
-        return stored.state_of(self.to_array(), domain.operation, domain.numbers, domain.workers)
+        form = self._form
+        return stored.state_of(self.to_array(), form.operation, form.numbers, self._workers)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Spectrum.__init__(self, **stored.arguments_from(state))
 
     def _identity(self) -> dict[str, Any]:
         """What two spectra must share."""
-        operation = self._domain.operation
-        radices = operation.radices
+        op, radix = self.op, self.radix
         return {
-            "op": operation.name,
-            "length": operation.size,
-            "radix": radices[0] if len(set(radices)) == 1 else radices,
-            "mod": self._domain.numbers.mod,
+            "op": op[0] if isinstance(op, tuple) and len(set(op)) == 1 else op,
+            "length": len(self),
+            "radix": radix[0] if len(set(radix)) == 1 and radix[0] > 1 else radix,
+            "mod": self.mod,
         }
 
     def _rows(self) -> Array:
-        return self._domain.decode(self._value)
+        return self._form.decode(self._value, self._workers)
 
-    def _kind(self) -> Operand:
-        numbers = self._domain.numbers
+    def _kind(self) -> Operand[Array]:
+        numbers = self._form.numbers
         return Operand(np.empty(0, numbers.dtype), numbers)
 
+    def _with(self, form: Form, value: Array, weight: float) -> Spectrum:
+        spectrum = Spectrum.__new__(Spectrum)
+        spectrum._form = form
+        spectrum._value = value
+        spectrum._weight = weight
+        spectrum._workers = self._workers
+        return spectrum
+
     def _holds(self, weight: float) -> bool:
-        """Whether the present domain can compute a result of this weight."""
+        """Whether the present form can compute an exact result of this weight."""
         bits = bounds.bits_of(weight)
-        if self._domain.numbers is not INTEGERS:
-            return True
-        return bits <= self._domain.bits and bits <= _UNCHECKED_BITS
+        return bits <= self._form.bits and bits <= _UNCHECKED_BITS
 
-    def _encoded_in(self, domain: AnyDomain, rows: Array) -> Any:
-        operand = Operand(rows, self._domain.numbers)
-        return domain.encode(inputs.as_kind(operand, domain.numbers, "the spectrum"))
+    def _encoded(self, form: Form, rows: Array) -> Spectrum:
+        """These rows, which are this spectrum's, in another form and measured afresh."""
+        rows = inputs.as_kind(Operand(rows, self._form.numbers), form.numbers, "the spectrum")
+        return self._with(form, form.encode(rows, self._workers), _weight(rows, form.numbers))
 
-    def _power(self, exponent: SupportsIndex, summed: bool) -> Spectrum:
-        count = arguments.integer(exponent, "exponent", 0)
-        domain, value = self._domain, self._value
-        if count == 0:
-            return _make(domain, domain.constant(domain.numbers.array([1]), value), 0)
-        if domain.numbers is RATIONALS:
-            growth.require_rational_power(self._rows(), count, domain.operation)
-        weight = bounds.power_weight(self._weight, count, summed)
-        if not self._holds(weight):
-            rows = self._rows()
-            weight = growth.power_weight(rows, count, summed, domain.operation)
-            domain = _domain_for(domain.operation, INTEGERS, weight, domain.workers)
-            value = domain.encode(rows)
-        return _make(domain, domain.power(value, count, summed), weight)
+    def _in_form(self, numbers: Numbers, weight: float) -> Spectrum:
+        if numbers == self._form.numbers:
+            return self
+        return self._encoded(_form_for(self._form.operation, numbers, weight), self._rows())
 
-    def _combine(self, action: str, other: Any) -> Spectrum:
+    def _power(self, exponent: int, summed: bool) -> Spectrum:
+        base, form, weight = self, self._form, 0.0
+        operation, numbers = form.operation, form.numbers
+        if exponent == 0:
+            return self._encoded(form, numbers.unit_rows(1, len(self), operation.identity))
+        if numbers is RATIONALS:
+            growth.require_rational_power(self._rows(), exponent, operation)
+        if numbers is INTEGERS:
+            weight = bounds.power_weight(self._weight, exponent, summed)
+            if not self._holds(weight):
+                rows = self._rows()
+                weight = growth.power_weight(rows, exponent, summed, operation)
+                form = _form_for(operation, numbers, weight)
+                base = self._encoded(form, rows)
+        return self._with(form, form.power(base._value, exponent, summed, self._workers), weight)
+
+    def _combine(self, action: str, other: Any, on_left: bool = False) -> Spectrum:
+        x, form, weight = self, self._form, 0.0
         if not isinstance(other, Spectrum):
-            return self._with_scalar(action, other)
+            return self._with_scalar(action, other, on_left)
+        if form.numbers is INTEGERS:
+            weight = _joint_weight(action, self._weight, other._weight)
+        if form.key != other._form.key or (weight and not self._holds(weight)):
+            x, other = self._in_one_form(action, other)
+            form, weight = x._form, _joint_weight(action, x._weight, other._weight)
+        return self._with(form, form.combine(action, x._value, other._value, self._workers), weight)
+
+    def _in_one_form(self, action: str, other: Spectrum) -> tuple[Spectrum, Spectrum]:
+        """One that can also hold the result."""
         for (name, mine), theirs in zip(self._identity().items(), other._identity().values()):
             if mine != theirs:
                 raise ValueError(
                     f"the spectra differ in {name}: {shown(mine)} and {shown(theirs)}; build both "
                     "with the same op, length, radix and mod"
                 )
-        domain, x, y = self._domain, self._value, other._value
-        weight = _joint_weight(action, self._weight, other._weight)
-        if not (domain.matches(other._domain) and self._holds(weight)):
-            numbers = inputs.common_numbers(self._kind(), other._kind())
-            mine, theirs = self._rows(), other._rows()
-            weight = _joint_weight(action, _weight(mine, numbers), _weight(theirs, numbers))
-            domain = _domain_for(domain.operation, numbers, weight, domain.workers)
-            x, y = self._encoded_in(domain, mine), other._encoded_in(domain, theirs)
-        return _make(domain, getattr(domain, action)(x, y), weight)
+        numbers = inputs.common_numbers(self._kind(), other._kind())
+        if numbers is not INTEGERS and self._form.key == other._form.key:
+            return self, other
+        a, b = self._rows(), other._rows()
+        weight = _joint_weight(action, _weight(a, numbers), _weight(b, numbers))
+        form = _form_for(self._form.operation, numbers, weight)
+        return self._encoded(form, a), other._encoded(form, b)
 
-    def _with_scalar(self, action: str, scalar: Any, on_left: bool = False) -> Spectrum:
+    def _scalar(self, action: str, scalar: Any) -> tuple[Array, Numbers]:
+        """As a canonical array, in the kind of number that holds it and this spectrum."""
         if isinstance(scalar, list | tuple) or np.ndim(scalar):
             raise TypeError(f"cannot {action} a Spectrum and a sequence; make that a Spectrum too")
-        domain, x = self._domain, self._value
-        operand = inputs.read_scalar(scalar, "the scalar", domain.numbers.mod)
+        operand = inputs.read_scalar(scalar, "the scalar", self.mod)
         kinds = [self._kind(), operand]
-        if isinstance(domain.numbers, Floats):  # a scalar leaves the precision alone
+        if isinstance(self._form.numbers, Floats):  # a scalar leaves the precision alone
             kinds[1] = kinds[0] if operand.numbers is INTEGERS else inputs.weakened(operand)
         numbers = inputs.common_numbers(*kinds)
-        value = numbers.canonical(inputs.as_kind(operand, numbers, "the scalar"))
-        size = _weight(value[None], numbers)
-        weight = _joint_weight(action, self._weight, size)
-        if numbers != domain.numbers or not self._holds(weight):
-            rows = self._rows()
-            weight = _joint_weight(action, _weight(rows, numbers), size)
-            domain = _domain_for(domain.operation, numbers, weight, domain.workers)
-            x = self._encoded_in(domain, rows)
-        if action == "multiply":
-            return _make(domain, domain.scale(x, value, on_left), weight)
-        return _make(domain, getattr(domain, action)(x, domain.constant(value, x)), weight)
+        return numbers.canonical(inputs.as_kind(operand, numbers, "the scalar")), numbers
+
+    def _with_scalar(self, action: str, scalar: Any, on_left: bool) -> Spectrum:
+        x, form, weight = self, self._form, 0.0
+        numbers = form.numbers
+        if type(scalar) not in numbers.scalar_types or not -_SMALL < scalar < _SMALL:
+            scalar, numbers = self._scalar(action, scalar)
+            x = self._in_form(numbers, 0)
+        if numbers is INTEGERS:
+            size = bounds.weight_of(scalar if type(scalar) is int else scalar.item())
+            weight = _joint_weight(action, self._weight, size)
+            if not self._holds(weight):
+                rows = self._rows()
+                weight = _joint_weight(action, _weight(rows, numbers), size)
+                x = self._encoded(_form_for(form.operation, numbers, weight), rows)
+        value = x._form.with_scalar(action, x._value, scalar, self._workers, on_left)
+        return self._with(x._form, value, weight)
 
 
 class _OutOfRangeError(IndexError, ValueError):
     """A wrong value, which callers may as well expect to be an IndexError."""
+
+
+def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
+    """Of spectra in one form; with no x, the reciprocal."""
+    form = y._form
+    value = form.quotient(None if x is None else x._value, y._value, y._workers)
+    is_exact = form.numbers is INTEGERS
+    return y._with(form, value, _weight(form.decode(value, 1), INTEGERS) if is_exact else 0.0)
 
 
 def _weight(rows: Array, numbers: Numbers) -> float:
@@ -228,17 +331,9 @@ def _joint_weight(action: str, x: float, y: float) -> float:
     return x + y if action == "multiply" else max(x, y) + math.log2(1 + 2 ** -abs(x - y))
 
 
-def _domain_for(operation: Operation, numbers: Numbers, weight: float, workers: int) -> AnyDomain:
-    return powers.domain_for(
-        operation, numbers, 1, bounds.bits_of(weight) + _HEADROOM_BITS, workers
-    )
-
-
-def _make(domain: AnyDomain, value: Any, weight: float) -> Spectrum:
-    spectrum = Spectrum.__new__(Spectrum)
-    spectrum._domain, spectrum._value = domain, value
-    spectrum._weight = weight if domain.numbers is INTEGERS else 0.0
-    return spectrum
+def _form_for(operation: Operation, numbers: Numbers, weight: float) -> Form:
+    bits = bounds.bits_of(weight) + _HEADROOM_BITS if numbers is INTEGERS else 0
+    return form_for(operation, numbers, bits)
 
 
 # Pickles name the class by its public path, which does not depend on this file's name.

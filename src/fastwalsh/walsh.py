@@ -1,33 +1,17 @@
 """The Walsh-Hadamard transform in the conventions of signal processing."""
 
-import math
+from collections.abc import Iterable
 from typing import Any, SupportsIndex
 
 import numpy as np
 
-from ._arithmetic import bounds
-from ._arithmetic.numbers import INTEGERS, Floats
-from ._arithmetic.rings import FLOAT_RINGS
-from ._boundary import arguments, inputs, outputs
-from ._engines.orders import reorder
-from ._methods.digit_maps import Linear, transform_of
+from ._arguments import options
+from ._calls import walsh
+from ._planner import paley
 from ._system import memory
-from ._system.isa import core
 from ._types import Array, ArrayInput
 
-__all__ = ["fwht", "ifwht"]
-
-_ORDERS = ("natural", "hadamard", "sequency", "dyadic")
-_NORMS = ("backward", "ortho", "forward")
-_FLOAT64 = Floats(np.dtype(np.float64))
-
-# The plainest call goes straight to a kernel, if it is short enough to need no check for Ctrl-C.
-_DIRECT_SHAPES = frozenset((1 << bits,) for bits in range(1, 23))
-_DIRECT_KERNELS = {
-    np.dtype(np.float32): (core.hadamard_float32, FLOAT_RINGS[4]),
-    np.dtype(np.float64): (core.hadamard_float64, FLOAT_RINGS[8]),
-}
-_LAST, _SERIAL, _NATURAL, _BACKWARD = -1, 1, "natural", "backward"
+__all__ = ["fwht", "fwhtn", "hadamard", "ifwht", "ifwhtn"]
 
 
 def fwht(
@@ -47,6 +31,8 @@ def fwht(
     says which direction divides by N: "backward", "forward", or both by its root for "ortho".
     Integers stay exact when nothing is divided, and give float64 otherwise. `out=x` works in place.
 
+    `n` may also be any other order of `hadamard`, such as 12 or 28 * 512, in the natural order.
+
     Takes O(N log N) time.
 
     >>> fw.fwht([1, 2, 3])
@@ -54,23 +40,7 @@ def fwht(
     >>> fw.fwht([1, 2, 3], order="sequency", norm="forward")
     array([ 1.5,  0. , -1. ,  0.5])
     """
-    if (
-        type(x) is np.ndarray
-        and (out is x or out is None)
-        and n is None
-        and axis is _LAST
-        and order is _NATURAL
-        and norm is _BACKWARD
-        and workers is _SERIAL
-        and x.shape in _DIRECT_SHAPES
-        and (direct := _DIRECT_KERNELS.get(x.dtype))
-        and (out is None or x.flags.carray)
-    ):
-        kernel, ring = direct
-        result = x.copy() if out is None else x
-        kernel(ring, result)
-        return result
-    return _walsh(x, n, axis, order, norm, "forward", out, workers)
+    return walsh.walsh.run((x,), None, (n, axis, order, norm, "forward", 1), workers, out)
 
 
 def ifwht(
@@ -88,55 +58,67 @@ def ifwht(
     >>> fw.ifwht([6, 2, 0, -4])
     array([1., 2., 3., 0.])
     """
-    return _walsh(x, n, axis, order, norm, "backward", out, workers)
+    return walsh.walsh.run((x,), None, (n, axis, order, norm, "backward", 1), workers, out)
 
 
-def _walsh(
+def fwhtn(
     x: ArrayInput,
-    n: SupportsIndex | None,
-    axis: SupportsIndex,
-    order: str,
-    norm: str | None,
-    direction: str,
-    out: Any,
-    workers: int | None,
+    s: SupportsIndex | Iterable[SupportsIndex] | None = None,
+    axes: SupportsIndex | Iterable[SupportsIndex] | None = None,
+    *,
+    order: str = "natural",
+    norm: str | None = "backward",
+    out: Array | None = None,
+    workers: int | None = 1,
 ) -> Array:
-    """In every order the matrix is symmetric, so the two directions differ only in their scale."""
-    order = arguments.one_of(order, "order", _ORDERS)
-    norm = "backward" if norm is None else arguments.one_of(norm, "norm", _NORMS)
-    threads = arguments.worker_count(workers)
-    array, numbers = inputs.read(x, "x", None)
-    index = arguments.axis_index(axis, array.ndim)
-    length = array.shape[index]
-    inputs.require_entries(length, "x")
-    if n is not None:
-        length = arguments.integer(n, "n", 1)
-        if length & (length - 1):
-            raise ValueError(
-                f"n={arguments.shown(length)} is not a power of two; the next is "
-                f"2**{length.bit_length()}"
-            )
-        array = array[(slice(None),) * index + (slice(length),)]
-    operation = arguments.operation("xor", 2, length)
-    arguments.require_length(array.shape[index], operation.size, "n")
-    mapping = transform_of(operation, False)
-    if norm in (direction, "ortho"):
-        root = math.isqrt(operation.size)
-        root_of_size = root if root * root == operation.size else math.sqrt(operation.size)
-        mapping = mapping._replace(divisor=root_of_size if norm == "ortho" else operation.size)
-        if numbers is INTEGERS:
-            array, mapping = _integers_to_floats(array, index, mapping, threads)
-            numbers = _FLOAT64
-    result = outputs.apply_along(array, index, mapping, numbers, out, threads)
-    if order in ("sequency", "dyadic"):
-        reorder(np.asarray(result), index, order == "sequency", threads)
-    return result
+    """Return `fwht` along several axes, in the conventions of scipy.fft.fftn.
+
+    `axes` defaults to all of them, or to the last len(s). `s` gives the `n` of each, where -1 means
+    the default. The other arguments are those of `fwht`, with N the product of the lengths.
+
+    >>> fw.fwhtn([[1, 2], [3, 4]])
+    array([[10, -2],
+           [-4,  0]])
+    """
+    return walsh.walsh_over_axes(x, s, axes, order, norm, "forward", out, workers)
 
 
-def _integers_to_floats(a: Array, axis: int, mapping: Linear, workers: int) -> tuple[Array, Linear]:
-    """Floats, and what is left to do to them. Sums that floats would round are taken exactly."""
-    memory.require_result(a.size)
-    if a.size and bounds.norms(a, mapping.size)[1] > arguments.EXACT_FLOATS:
-        a = outputs.apply_along(a, axis, mapping._replace(divisor=1), INTEGERS, None, workers)
-        mapping = mapping._replace(maps=(None,) * len(mapping.maps))
-    return inputs.as_kind(inputs.Operand(a, INTEGERS), _FLOAT64, "x"), mapping
+def ifwhtn(
+    x: ArrayInput,
+    s: SupportsIndex | Iterable[SupportsIndex] | None = None,
+    axes: SupportsIndex | Iterable[SupportsIndex] | None = None,
+    *,
+    order: str = "natural",
+    norm: str | None = "backward",
+    out: Array | None = None,
+    workers: int | None = 1,
+) -> Array:
+    """Undo `fwhtn` with the same `order` and `norm`.
+
+    >>> fw.ifwhtn([[10, -2], [-4, 0]])
+    array([[1., 2.],
+           [3., 4.]])
+    """
+    return walsh.walsh_over_axes(x, s, axes, order, norm, "backward", out, workers)
+
+
+def hadamard(n: SupportsIndex, dtype: Any = int) -> Array:
+    """Return the Hadamard matrix that `fwht(x, n)` applies.
+
+    For a power of two that is Sylvester's, as in scipy.linalg.hadamard. Otherwise it is
+    kron(H, hadamard(n // m)) for the least order m, at most 4096, that one of Paley's
+    constructions gives with n / m a power of two. No release will change these matrices.
+
+    >>> h = fw.hadamard(12)
+    >>> bool((h @ h.T == 12 * np.eye(12)).all())
+    True
+    """
+    size, kind = options.integer(n, "n", 1), np.dtype(dtype)
+    order = walsh.dense_order(size)
+    if kind.kind not in "ifcO":
+        raise TypeError(f"dtype={kind} cannot hold -1; pass a signed integer or a float type")
+    memory.require(size * size * (kind.itemsize + 2), "a matrix", size * size)
+    signs = np.ones((1, 1), np.int8)
+    while len(signs) * order < size:
+        signs = np.block([[signs, signs], [signs, -signs]])
+    return (np.kron(paley.paley_matrix(order), signs) if order > 1 else signs).astype(kind)

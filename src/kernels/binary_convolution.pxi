@@ -3,7 +3,7 @@
 # down to its leaves and stored. So the caller's memory streams by while the leaves are at work.
 # With no second operand this is a plain transform, whose lanes may be narrower than its entries.
 
-# Stages, and what their ranges count.
+# Stages, and what their ranges count. All but the first work on one row.
 cpdef enum:
     WHOLE_ROWS  # over rows
     ASCEND  # over parts
@@ -15,16 +15,15 @@ cdef enum:
     PIECE_BYTES = LEAF_BYTES // 16
 
 cdef struct Convolution:
-    int forward
-    int inverse
-    int levels
-    const Source* a
-    const Source* b  # or NULL
+    Source a
+    Source b  # whose data may be NULL
+    Scaling scaling  # of contiguous entries; beyond a leaf, of entry_bytes() each
+    const uint8_t* forward
+    const uint8_t* inverse
+    Py_ssize_t levels
     char* result
     char* spare  # room for the operands that do not fit in the result
-    const Scaling* scaling
-    int stage
-    Py_ssize_t row  # that the stages other than WHOLE_ROWS work on
+    Py_ssize_t stage
     Py_ssize_t begin
     Py_ssize_t end
 
@@ -46,7 +45,7 @@ cdef Operands place_operands(
     const ring_t* ring, const Convolution* job, Py_ssize_t row
 ) noexcept nogil:
     cdef Operands at
-    cdef int above_leaves = job.levels - leaf_levels(ring)
+    cdef int above_leaves = <int>job.levels - leaf_levels(ring)
     at.start = row << job.levels
     at.top = min(above_leaves, <int>PASS_LEVELS)
     at.below = above_leaves - at.top
@@ -63,18 +62,18 @@ cdef Operands place_operands(
 
 
 cdef void pass_over_leaves(
-    const ring_t* ring, int kind, int levels, char* data, Py_ssize_t leaves, Py_ssize_t pitch
+    const ring_t* ring, const uint8_t* kinds, int levels, char* data, Py_ssize_t leaves, Py_ssize_t pitch
 ) noexcept nogil:
     """One pass over rows of this many leaves."""
     cdef Py_ssize_t stride = leaves * pitch, i
     cdef Pass work
     for i in range(leaves):
         work = rows_pass(data + i * pitch, stride, data + i * pitch, stride, LEAF_BYTES, levels)
-        run_pass(ring, kind, &work)
+        run_pass(ring, kinds, &work)
 
 
-cdef void load_leaf(
-    const ring_t* ring, int kind, const Source* source, Py_ssize_t start, char* target
+cdef own_frame load_leaf(
+    const ring_t* ring, const uint8_t* kinds, const Source* source, Py_ssize_t start, char* target
 ) noexcept nogil:
     """Through a buffer, as the entries may lie where their lanes go."""
     cdef vec buffer[LEAF_BYTES / VEC_BYTES]
@@ -90,7 +89,7 @@ cdef void load_leaf(
         load(ring, source, start, count, ring.one, between)
         lanes = between
     transform_leaf(
-        ring, kind, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, lanes, between, target, upcoming
+        ring, kinds, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, lanes, between, target, upcoming
     )
 
 
@@ -99,22 +98,23 @@ cdef void store_leaf(const ring_t* ring, const Convolution* job, Py_ssize_t star
     cdef size_t upcoming[2]
     upcoming[:] = [<size_t>target, 0]
     transform_leaf(ring, job.inverse, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, x, x, x, upcoming)
-    store(ring, job.scaling, x, LEAF_BYTES // lane_bytes(ring), target)
+    store(ring, &job.scaling, x, LEAF_BYTES // lane_bytes(ring), target)
 
 
 cdef void ascend(
-    const ring_t* ring, int kind, const Source* source, const Operands* at, char* operand,
+    const ring_t* ring, const uint8_t* kinds, const Source* source, const Operands* at, char* operand,
     Py_ssize_t leaf, int levels,
 ) noexcept nogil:
     """Load and transform the 2^levels leaves from this one on."""
     cdef int step = min(levels, <int>PASS_LEVELS)
     cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
     if levels == 0:
-        load_leaf(ring, kind, source, at.start + (leaf << leaf_levels(ring)), operand + leaf * at.pitch)
+        load_leaf(ring, kinds, source, at.start + (leaf << leaf_levels(ring)), operand + leaf * at.pitch)
         return
     for part in range(1 << step):
-        ascend(ring, kind, source, at, operand, leaf + part * leaves, levels - step)
-    pass_over_leaves(ring, kind, step, operand + leaf * at.pitch, leaves, at.pitch)
+        ascend(ring, kinds, source, at, operand, leaf + part * leaves, levels - step)
+    kinds += leaf_levels(ring) + levels - step
+    pass_over_leaves(ring, kinds, step, operand + leaf * at.pitch, leaves, at.pitch)
 
 
 cdef void descend(
@@ -126,30 +126,24 @@ cdef void descend(
     if levels == 0:
         store_leaf(ring, job, at.start + (leaf << leaf_levels(ring)), at.x + leaf * at.pitch)
         return
-    pass_over_leaves(ring, job.inverse, step, at.x + leaf * at.pitch, leaves, at.pitch)
+    cdef const uint8_t* kinds = job.inverse + leaf_levels(ring) + levels - step
+    pass_over_leaves(ring, kinds, step, at.x + leaf * at.pitch, leaves, at.pitch)
     for part in range(1 << step):
         descend(ring, job, at, leaf + part * leaves, levels - step)
 
 
-cdef inline void multiply_run(const ring_t* shared, vec* x, const vec* y, Py_ssize_t size) noexcept nogil:
-    cdef ring_t ring = shared[0]
-    cdef Py_ssize_t i
-    for i in range(size // VEC_BYTES):
-        x[i] = multiply(&ring, x[i], y[i])
-
-
 cdef inline void top_pass(
-    const ring_t* ring, int kind, const Operands* at, char* rows, vec* pieces, bint backward
+    const ring_t* ring, const uint8_t* kinds, const Operands* at, char* rows, vec* pieces, bint backward
 ) noexcept nogil:
     """From a piece of each part to a buffer, or back."""
     cdef Py_ssize_t stride = at.pitch << at.below
     cdef Pass work = rows_pass(rows, stride, <char*>pieces, PIECE_BYTES, PIECE_BYTES, at.top)
     if backward:
         work = rows_pass(<char*>pieces, PIECE_BYTES, rows, stride, PIECE_BYTES, at.top)
-    run_pass(ring, kind, &work)
+    run_pass(ring, kinds + leaf_levels(ring) + at.below, &work)
 
 
-cdef void summit(
+cdef own_frame summit(
     const ring_t* ring, const Convolution* job, const Operands* at, Py_ssize_t leaf
 ) noexcept nogil:
     """The top levels on one leaf of each part, and then the product or, with no b, the result."""
@@ -159,14 +153,14 @@ cdef void summit(
     for piece in range(LEAF_BYTES // PIECE_BYTES):
         offset = leaf * at.pitch + piece * PIECE_BYTES
         top_pass(ring, job.forward, at, at.x + offset, x[0], False)
-        if job.b != NULL:
+        if job.b.data != NULL:
             top_pass(ring, job.forward, at, at.y + offset, y[0], False)
-            multiply_run(ring, <vec*>x, <vec*>y, PIECE_BYTES << at.top)
+            multiply_vectors(ring, <vec*>x, <vec*>x, <vec*>y, (PIECE_BYTES // VEC_BYTES) << at.top)
             top_pass(ring, job.inverse, at, at.x + offset, x[0], True)
         else:
             for part in range(1 << at.top):
                 start = at.start + ((leaf + (part << at.below)) << leaf_levels(ring)) + piece * count
-                store(ring, job.scaling, <char*>x[part], count, job.result + start * entry_bytes(ring))
+                store(ring, &job.scaling, <char*>x[part], count, job.result + start * entry_bytes(ring))
 
 
 cdef void run_stage(
@@ -176,9 +170,9 @@ cdef void run_stage(
     cdef Py_ssize_t i
     for i in range(begin, end):
         if stage == ASCEND:
-            ascend(ring, job.forward, job.a, at, at.x, i << at.below, at.below)
-            if job.b != NULL:
-                ascend(ring, job.forward, job.b, at, at.y, i << at.below, at.below)
+            ascend(ring, job.forward, &job.a, at, at.x, i << at.below, at.below)
+            if job.b.data != NULL:
+                ascend(ring, job.forward, &job.b, at, at.y, i << at.below, at.below)
         elif stage == SUMMIT:
             summit(ring, job, at, i)
         else:
@@ -186,13 +180,13 @@ cdef void run_stage(
 
 
 cdef inline void transform_short(
-    const ring_t* ring, int kind, int levels, Py_ssize_t size, vec* lanes
+    const ring_t* ring, const uint8_t* kinds, Py_ssize_t levels, Py_ssize_t size, vec* lanes
 ) noexcept nogil:
     cdef char* data = <char*>lanes
-    transform_leaf(ring, kind, levels, lane_bytes(ring), size, data, data, data, NULL)
+    transform_leaf(ring, kinds, <int>levels, lane_bytes(ring), size, data, data, data, NULL)
 
 
-cdef void convolve_short_rows(const ring_t* ring, const Convolution* job) noexcept nogil:
+cdef own_frame convolve_short_rows(const ring_t* ring, const Convolution* job) noexcept nogil:
     """Rows no longer than a leaf, as many at a time as fill one."""
     cdef vec x[LEAF_BYTES / VEC_BYTES]
     cdef vec y[LEAF_BYTES / VEC_BYTES]
@@ -201,14 +195,14 @@ cdef void convolve_short_rows(const ring_t* ring, const Convolution* job) noexce
         count = min(stop - start, LEAF_BYTES // lane_bytes(ring))
         padded = count + (-count & (2 * VEC_BYTES // lane_bytes(ring) - 1))
         size = padded * lane_bytes(ring)
-        load(ring, job.a, start, padded, ring.one, <char*>x)
+        load(ring, &job.a, start, padded, ring.one, <char*>x)
         transform_short(ring, job.forward, job.levels, size, x)
-        if job.b != NULL:
-            load(ring, job.b, start, padded, ring.one, <char*>y)
+        if job.b.data != NULL:
+            load(ring, &job.b, start, padded, ring.one, <char*>y)
             transform_short(ring, job.forward, job.levels, size, y)
-            multiply_run(ring, x, y, size)
+            multiply_vectors(ring, x, x, y, size // VEC_BYTES)
             transform_short(ring, job.inverse, job.levels, size, x)
-        store(ring, job.scaling, <char*>x, count, job.result + start * entry_bytes(ring))
+        store(ring, &job.scaling, <char*>x, count, job.result + start * job.scaling.stride)
         start += count
 
 
@@ -218,12 +212,12 @@ cdef void convolve_rows(const ring_t* ring, const Convolution* job) noexcept nog
     if job.levels <= leaf_levels(ring):
         convolve_short_rows(ring, job)
     elif job.stage != WHOLE_ROWS:
-        at = place_operands(ring, job, job.row)
-        run_stage(ring, job, &at, job.stage, job.begin, job.end)
+        at = place_operands(ring, job, 0)
+        run_stage(ring, job, &at, <int>job.stage, job.begin, job.end)
     else:
         for row in range(job.begin, job.end):
             at = place_operands(ring, job, row)
             run_stage(ring, job, &at, ASCEND, 0, 1 << at.top)
             run_stage(ring, job, &at, SUMMIT, 0, <Py_ssize_t>1 << at.below)
-            if job.b != NULL:
+            if job.b.data != NULL:
                 run_stage(ring, job, &at, DESCEND, 0, 1 << at.top)

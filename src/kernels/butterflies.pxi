@@ -1,6 +1,6 @@
 # Binary butterflies: up to three levels a pass in registers, and whole blocks within L1.
 
-# Kinds of butterfly.
+# Kinds of butterfly. A table holds one for each level, in a byte, and then eight spare bytes.
 cpdef enum:
     XOR
     XNOR
@@ -8,6 +8,7 @@ cpdef enum:
     OR_INVERSE
     AND
     AND_INVERSE
+    SKIP
 
 cdef enum:
     # Eight rows fill half of AVX2's registers, and all the ways of an L1 set when their stride
@@ -54,79 +55,98 @@ cdef inline void butterfly(const ring_t* ring, int kind, vec* low, vec* high) no
         low[0] = subtract(ring, x, y)
 
 
-cdef inline void butterfly_aside(const ring_t* ring, int kind, vec* low, vec* high) noexcept nogil:
-    """The same, but a float difference goes to the multiply-add units, which would be idle.
+cdef inline void butterflies(const ring_t* ring, int kind, int gap, int count, vec* r) noexcept nogil:
+    cdef int pair, low
+    for pair in range(count // 2):
+        low = pair + (pair & -gap)
+        butterfly(ring, kind, &r[low], &r[low + gap])
 
-    They share register ports with the adders, so this pays on one level in three and no more.
-    """
-    cdef vec x = low[0]
-    if kind == XOR and has_signed_add(ring):
-        low[0] = add(ring, x, high[0])
-        high[0] = add_signed(ring, x, high[0], 0)
-    else:
-        butterfly(ring, kind, low, high)
+
+cdef inline void level_across(const ring_t* ring, uint64_t kinds, int gap, int count, vec* r) noexcept nogil:
+    """The level whose partners lie `gap` vectors apart. The branch is the same all through a pass."""
+    cdef uint8_t kind = <uint8_t>kinds
+    if kind == XOR:
+        butterflies(ring, XOR, gap, count, r)
+    elif kind == XNOR:
+        butterflies(ring, XNOR, gap, count, r)
+    elif kind == OR:
+        butterflies(ring, OR, gap, count, r)
+    elif kind == OR_INVERSE:
+        butterflies(ring, OR_INVERSE, gap, count, r)
+    elif kind == AND:
+        butterflies(ring, AND, gap, count, r)
+    elif kind == AND_INVERSE:
+        butterflies(ring, AND_INVERSE, gap, count, r)
 
 
 cdef inline void butterflies_across(
-    const ring_t* ring, int kind, int levels, bint aside, vec* r
+    const ring_t* ring, uint64_t kinds, int levels, bint aside, vec* r
 ) noexcept nogil:
-    """The levels between 2, 4 or 8 vectors, lowest first."""
+    """The levels between 2, 4 or 8 vectors, lowest first.
+
+    With `aside`, the last float differences of xor go to the multiply-add units. Those share
+    register ports with the adders, so this pays on one level in three and no more.
+    """
+    cdef vec x
     cdef int i
-    for i in range(1 << levels >> 1):
-        butterfly(ring, kind, &r[2 * i], &r[2 * i + 1])
-    for i in range(1 << levels >> 2):
-        butterfly(ring, kind, &r[4 * i], &r[4 * i + 2])
-        butterfly(ring, kind, &r[4 * i + 1], &r[4 * i + 3])
-    for i in range(4 if levels == 3 else 0):
-        if aside:
-            butterfly_aside(ring, kind, &r[i], &r[i + 4])
-        else:
-            butterfly(ring, kind, &r[i], &r[i + 4])
+    level_across(ring, kinds, 1, 1 << levels, r)
+    if levels > 1:
+        level_across(ring, kinds >> 8, 2, 1 << levels, r)
+    if levels > 2 and aside and has_signed_add(ring):
+        for i in range(4):
+            x = r[i]
+            r[i] = add(ring, x, r[i + 4])
+            r[i + 4] = add_signed(ring, x, r[i + 4], 0)
+    elif levels > 2:
+        level_across(ring, kinds >> 16, 4, 8, r)
 
 
-cdef inline void level_within(
-    const ring_t* ring, int kind, int width, int count, vec* r
+cdef inline uint64_t level_within(
+    const ring_t* ring, uint64_t kinds, bint all_xor, int width, int count, vec* r
 ) noexcept nogil:
-    """The level whose partners lie `width` bytes apart inside each of an even count of vectors."""
+    """The level whose partners lie `width` bytes apart inside each of an even count of vectors.
+
+    Returns the kinds that are left.
+    """
     cdef int i
     if width < lane_bytes(ring) or width >= VEC_BYTES:
-        return
-    if kind == XOR and has_signed_add(ring):
+        return kinds
+    if all_xor and has_signed_add(ring):
         for i in range(count):
             r[i] = add_signed(ring, swap_blocks(r[i], width), r[i], width)
-        return
+        return kinds >> 8
     # Unzipping brings partners into the same lane of two vectors, and undoes itself. On 4-byte
     # lanes it cycles three index bits instead, and those two levels take three unzips together.
     cdef int step = lane_bytes(ring) if width < 16 else width
     for i in range(count // 2):
         unzip(&r[2 * i], &r[2 * i + 1], step)
-    for i in range(count // 2):
-        butterfly(ring, kind, &r[2 * i], &r[2 * i + 1])
+    level_across(ring, kinds, 1, count, r)
     for i in range(count // 2 if width > 4 else 0):
         unzip(&r[2 * i], &r[2 * i + 1], step)
+    return kinds >> 8
 
 
 cdef inline void butterflies_within(
-    const ring_t* ring, int kind, int first, int stop, int count, vec* r
+    const ring_t* ring, uint64_t kinds, bint all_xor, int first, int stop, int count, vec* r
 ) noexcept nogil:
     """The levels inside the vectors whose partners lie from `first` to below `stop` bytes apart."""
-    cdef bint cycles = lane_bytes(ring) == 4 and not (kind == XOR and has_signed_add(ring))
+    cdef bint cycles = lane_bytes(ring) == 4 and not (all_xor and has_signed_add(ring))
     if first <= 4:
-        level_within(ring, kind, 4, count, r)
+        kinds = level_within(ring, kinds, all_xor, 4, count, r)
     elif cycles and first == 8:
         unzip(&r[0], &r[1], 4)
     if first <= 8 < stop:
-        level_within(ring, kind, 8, count, r)
+        kinds = level_within(ring, kinds, all_xor, 8, count, r)
     elif cycles and stop == 8:
         unzip(&r[0], &r[1], 4)
         unzip(&r[0], &r[1], 4)
     if first <= 16 < stop:
-        level_within(ring, kind, 16, count, r)
+        kinds = level_within(ring, kinds, all_xor, 16, count, r)
     if first <= 32 < stop:
-        level_within(ring, kind, 32, count, r)
+        level_within(ring, kinds, all_xor, 32, count, r)
 
 
-cdef inline void pass_across(const ring_t* ring, int kind, int levels, Pass work) noexcept nogil:
+cdef inline void pass_across(const ring_t* ring, uint64_t kinds, bint all_xor, int levels, Pass work) noexcept nogil:
     cdef vec r[8]
     cdef Py_ssize_t _group, column
     cdef int row
@@ -135,7 +155,7 @@ cdef inline void pass_across(const ring_t* ring, int kind, int levels, Pass work
         while column < work.span:
             for row in range(1 << levels):
                 r[row] = vec_load(work.source + row * work.source_stride + column)
-            butterflies_across(ring, kind, levels, True, r)
+            butterflies_across(ring, kinds, levels, all_xor, r)
             for row in range(1 << levels):
                 vec_store(work.target + row * work.target_stride + column, r[row])
             column += VEC_BYTES
@@ -143,7 +163,7 @@ cdef inline void pass_across(const ring_t* ring, int kind, int levels, Pass work
         work.target += work.target_stride << levels
 
 
-cdef inline void pass_from_lanes(const ring_t* ring, int kind, Pass work) noexcept nogil:
+cdef inline void pass_from_lanes(const ring_t* ring, uint64_t kinds, bint all_xor, Pass work) noexcept nogil:
     """Every level inside the vectors, and three more."""
     cdef vec r[8]
     cdef const size_t* upcoming
@@ -159,59 +179,54 @@ cdef inline void pass_from_lanes(const ring_t* ring, int kind, Pass work) noexce
             for row in range(8 * VEC_BYTES // LINE_BYTES):
                 prefetch_to_l2(upcoming[0] + 8 * i * VEC_BYTES + row * LINE_BYTES)
             upcoming += 1
-        butterflies_within(ring, kind, 0, VEC_BYTES, 8, r)
-        butterflies_across(ring, kind, 3, False, r)
+        butterflies_within(ring, kinds, all_xor, 0, VEC_BYTES, 8, r)
+        butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, False, r)
         for row in range(8):
             vec_store(work.target + (8 * i + row) * VEC_BYTES, r[row])
 
 
-cdef inline void pass_within(const ring_t* ring, int kind, Pass work) noexcept nogil:
+cdef inline void pass_within(const ring_t* ring, uint64_t kinds, bint all_xor, Pass work) noexcept nogil:
     """Some of the levels inside the vectors, and no others."""
     cdef vec r[2]
     cdef Py_ssize_t i
     for i in range(work.span // (2 * VEC_BYTES)):
         r[0] = vec_load(work.source + 2 * i * VEC_BYTES)
         r[1] = vec_load(work.source + (2 * i + 1) * VEC_BYTES)
-        butterflies_within(ring, kind, work.lane_stride, work.lane_stride << work.levels, 2, r)
+        butterflies_within(ring, kinds, all_xor, work.lane_stride, work.lane_stride << work.levels, 2, r)
         vec_store(work.target + 2 * i * VEC_BYTES, r[0])
         vec_store(work.target + (2 * i + 1) * VEC_BYTES, r[1])
 
 
-cdef inline void pass_of_kind(const ring_t* ring, int kind, const Pass* work) noexcept nogil:
+cdef inline void pass_of_kinds(
+    const ring_t* ring, uint64_t kinds, bint all_xor, const Pass* work
+) noexcept nogil:
     cdef Pass alike
     if work.lane_stride and work.levels > lane_levels(ring):
-        pass_from_lanes(ring, kind, work[0])
+        pass_from_lanes(ring, kinds, all_xor, work[0])
     elif work.lane_stride:
-        pass_within(ring, kind, work[0])
+        pass_within(ring, kinds, all_xor, work[0])
     elif work.levels == 3 and work.source_stride == work.target_stride:
         # Told that the strides are one, the compiler keeps every row's offset in a register.
         alike = work[0]
         alike.target_stride = alike.source_stride
-        pass_across(ring, kind, 3, alike)
+        pass_across(ring, kinds, all_xor, 3, alike)
     elif work.levels == 3:
-        pass_across(ring, kind, 3, work[0])
+        pass_across(ring, kinds, all_xor, 3, work[0])
     elif work.levels == 2:
-        pass_across(ring, kind, 2, work[0])
+        pass_across(ring, kinds, all_xor, 2, work[0])
     else:
-        pass_across(ring, kind, 1, work[0])
+        pass_across(ring, kinds, all_xor, 1, work[0])
 
 
-cdef void run_pass(const ring_t* shared, int kind, const Pass* work) noexcept nogil:
-    """Turn the kind and the levels into constants, so that each loop is compiled for its own."""
+cdef void run_pass(const ring_t* shared, const uint8_t* table, const Pass* work) noexcept nogil:
+    """Each loop is compiled twice: for xor on every level, and for any kinds."""
     cdef ring_t ring = shared[0]
-    if kind == XOR:
-        pass_of_kind(&ring, XOR, work)
-    elif kind == XNOR:
-        pass_of_kind(&ring, XNOR, work)
-    elif ring_t is not Wrap96:  # only transforms that divide by N need 96 bits
-        if kind == OR:
-            pass_of_kind(&ring, OR, work)
-        elif kind == OR_INVERSE:
-            pass_of_kind(&ring, OR_INVERSE, work)
-        elif kind == AND:
-            pass_of_kind(&ring, AND, work)
-        else:
-            pass_of_kind(&ring, AND_INVERSE, work)
+    cdef uint64_t kinds = 0
+    memcpy(&kinds, table, 8)
+    if kinds << (64 - 8 * work.levels) == XOR:
+        pass_of_kinds(&ring, XOR, True, work)
+    else:
+        pass_of_kinds(&ring, kinds, False, work)
 
 
 cdef inline Pass rows_pass(
@@ -221,8 +236,8 @@ cdef inline Pass rows_pass(
     return Pass(source, source_stride, target, target_stride, span, 1, levels, 0, NULL)
 
 
-cdef void pass_in_place(
-    const ring_t* ring, int kind, int levels, char* data, Py_ssize_t stride, Py_ssize_t span
+cdef own_frame pass_in_place(
+    const ring_t* ring, const uint8_t* kinds, int levels, char* data, Py_ssize_t stride, Py_ssize_t span
 ) noexcept nogil:
     """One pass over rows of any length and alignment.
 
@@ -238,7 +253,7 @@ cdef void pass_in_place(
         for row in range(1 << levels):
             memcpy(&ends[0][row], data + row * stride, span)
         work = rows_pass(<char*>ends, VEC_BYTES, <char*>ends, VEC_BYTES, VEC_BYTES, levels)
-        run_pass(ring, kind, &work)
+        run_pass(ring, kinds, &work)
         for row in range(1 << levels):
             memcpy(data + row * stride, &ends[0][row], span)
         return
@@ -247,15 +262,15 @@ cdef void pass_in_place(
     cdef bint is_ragged = head or span % VEC_BYTES
     for row in range(2 * is_ragged):
         work = rows_pass(data + row * last, stride, <char*>ends[row], VEC_BYTES, VEC_BYTES, levels)
-        run_pass(ring, kind, &work)
+        run_pass(ring, kinds, &work)
     work = rows_pass(data + head, stride, data + head, stride, (span - head) & -VEC_BYTES, levels)
-    run_pass(ring, kind, &work)
+    run_pass(ring, kinds, &work)
     for row in range(is_ragged << levels):
         vec_store(data + row * stride, ends[0][row])
         vec_store(data + row * stride + last, ends[1][row])
 
 
-cdef void pass_to_misaligned(const ring_t* ring, int kind, Pass work) noexcept nogil:
+cdef void pass_to_misaligned(const ring_t* ring, const uint8_t* kinds, Pass work) noexcept nogil:
     """A misaligned store costs far more than such a load, so step along the target's vectors.
 
     The source is a separate buffer, so the two ends of a row can simply be done twice.
@@ -269,11 +284,11 @@ cdef void pass_to_misaligned(const ring_t* ring, int kind, Pass work) noexcept n
         part.source = work.source + starts[i]
         part.target = work.target + starts[i]
         part.span = last if i == 1 else VEC_BYTES
-        run_pass(ring, kind, &part)
+        run_pass(ring, kinds, &part)
 
 
 cdef void transform_leaf(
-    const ring_t* ring, int kind, int levels, Py_ssize_t stride, Py_ssize_t size,
+    const ring_t* ring, const uint8_t* kinds, int levels, Py_ssize_t stride, Py_ssize_t size,
     const char* source, char* between, char* target, const size_t* upcoming,
 ) noexcept nogil:
     """Levels from `stride` up, a power of two, on `size` bytes: pairs of vectors, within L1.
@@ -299,7 +314,8 @@ cdef void transform_leaf(
             work.target = target
         can_realign = work.source != work.target and work.source_stride >= REALIGN_BYTES
         if can_realign and <size_t>work.target % VEC_BYTES:
-            pass_to_misaligned(ring, kind, work)
+            pass_to_misaligned(ring, kinds, work)
         else:
-            run_pass(ring, kind, &work)
+            run_pass(ring, kinds, &work)
         source = between
+        kinds += work.levels

@@ -3,46 +3,48 @@
 # With w a root of 1 + w + ... + w^(p-1), an element of the extension by w takes p - 1 rows: its
 # coefficients of 1, w, ..., w^(p-2). Multiplying by w then only moves and subtracts rows.
 
-# Kinds of step.
+# Kinds of line, after those of butterflies.pxi, which take two rows.
 cpdef enum:
-    ADD_ROW  # the second row gains the first
-    SUBTRACT_ROW  # the second row loses the first
-    SCALE  # one row, times a constant of its own
-    MATRIX  # `size` rows, times a matrix
+    SCALE = SKIP + 1  # one row, times a constant of its own
+    MATRIX  # rows times a matrix, which go to the last `outputs` rows of the group
+    DENSE  # the same for 2, 3 or 4 rows in place, where no zero has to be skipped
+    QUARTER  # four rows: a Fourier transform, then twiddles; its constants are i, w, w^2 and w^3
+    UNQUARTER  # the same backwards
     SPLIT  # p rows become an element of the extension and, last, their sum
     MERGE  # undoes SPLIT, up to a factor p, which is its constant
     ROTATE  # an element of the extension by z, of order a power of p, times z^constant
     FOURIER  # p elements of the extension, times the matrix w^(turn * i * j)
 
-cdef enum:
-    # Columns are finished in strips of about this size: half of a small L2.
-    STRIP_BYTES = 262144
-    # Narrower rows defeat the hardware's prefetching, so a taller strip goes in blocks of rows.
-    STRIP_ROWS = STRIP_BYTES // PAGE_BYTES
-
 # One line of a program: the same butterfly on `groups` lists of `size` rows, in order.
-cdef struct Step:
+cdef struct Line:
     int32_t kind
     int32_t size
     int32_t groups
     int32_t prime
     int32_t turn
+    int32_t outputs
     int32_t first_row
     int32_t first_constant
 
 cdef struct Program:
-    const Step* steps
+    const Line* lines
     Py_ssize_t length
     const int32_t* rows
-    const uint64_t* constants
+    const uint64_t* constants  # a 32-bit one is written twice in its word
     vec* matrix
-    Py_ssize_t height
-    Py_ssize_t pitch  # in vectors, like begin and end; all three are multiples of TILE
-    Py_ssize_t begin
-    Py_ssize_t end
+    Py_ssize_t pitch  # in vectors
+    Py_ssize_t width  # a multiple of TILE
     vec* scratch  # 2 * TILE vectors for each row of the largest group
 
-# The part of one group of rows that lies in the current strip.
+# Rows times 1, s, s^2, ..., each power on `repeats` rows, where every lane has an s of its own.
+cdef struct Twist:
+    vec* matrix
+    Py_ssize_t pitch
+    Py_ssize_t width
+    Py_ssize_t powers
+    Py_ssize_t repeats
+    const char* steps
+
 cdef struct Group:
     vec* strip
     Py_ssize_t pitch
@@ -62,12 +64,8 @@ cdef inline void pair_rows(const ring_t* ring, int kind, Group group) noexcept n
         butterfly(ring, kind, x + i, y + i)
 
 
-cdef inline void scale_row(const ring_t* ring, Group group, uint64_t word) noexcept nogil:
-    cdef vec* x = row_of(group, 0)
-    cdef vec factor = constant(ring, word)
-    cdef Py_ssize_t i
-    for i in range(group.width):
-        x[i] = multiply(ring, x[i], factor)
+cdef inline vec factor_of(const ring_t* ring, uint64_t word) noexcept nogil:
+    return constant(ring, word) if ring_t is Wrap96 else vec_splat(word)
 
 
 cdef inline void copy_tile(vec* target, const vec* source) noexcept nogil:
@@ -76,29 +74,118 @@ cdef inline void copy_tile(vec* target, const vec* source) noexcept nogil:
         target[k] = source[k]
 
 
-cdef inline void matrix_rows(
-    const ring_t* ring, Group group, Py_ssize_t size, const uint64_t* entries, vec* inputs
+cdef inline void add_multiple(
+    const ring_t* ring, Sum* totals, const vec* tile, Py_ssize_t term, uint64_t word
 ) noexcept nogil:
-    cdef Sum totals[TILE]
-    cdef vec entry
-    cdef Py_ssize_t tile, i, j
     cdef Py_ssize_t k
+    if must_relax(ring, term):
+        for k in range(TILE):
+            relax(ring, &totals[k])
+    if word:  # skipping zeros also keeps an infinity from spreading
+        for k in range(TILE):
+            add_fused(ring, &totals[k], tile[k], factor_of(ring, word))
+
+
+cdef inline void matrix_outputs(
+    const ring_t* ring, Group group, Py_ssize_t size, Py_ssize_t i, bint pair, Py_ssize_t column,
+    const uint64_t* entries, const vec* inputs,
+) noexcept nogil:
+    """One tile of output i, or of two that share their loads and so keep the multipliers busy."""
+    cdef Sum first[TILE]
+    cdef Sum second[TILE]
+    cdef vec tile[TILE]
+    cdef Py_ssize_t j, k
+    for k in range(TILE):
+        first[k] = second[k] = empty_sum()
+    for j in range(size):
+        copy_tile(tile, inputs + j * TILE)
+        add_multiple(ring, first, tile, j, entries[i * size + j])
+        if pair:
+            add_multiple(ring, second, tile, j, entries[(i + 1) * size + j])
+    for k in range(TILE):
+        row_of(group, size + i)[column + k] = sum_value(ring, first[k])
+        if pair:
+            row_of(group, size + i + 1)[column + k] = sum_value(ring, second[k])
+
+
+cdef inline void matrix_rows(
+    const ring_t* ring, Group group, Py_ssize_t size, Py_ssize_t outputs, const uint64_t* entries,
+    vec* inputs,
+) noexcept nogil:
+    cdef Py_ssize_t paired = outputs & -2 if ring_t in float_t else 0, tile, i
     for tile in range(group.width // TILE):
-        for j in range(size):
-            copy_tile(inputs + j * TILE, row_of(group, j) + tile * TILE)
         for i in range(size):
-            for k in range(TILE):
-                totals[k] = empty_sum()
-            for j in range(size):
-                if must_relax(ring, j):
-                    for k in range(TILE):
-                        relax(ring, &totals[k])
-                if entries[i * size + j]:  # skipping zeros also keeps an infinity from spreading
-                    entry = constant(ring, entries[i * size + j])
-                    for k in range(TILE):
-                        add_product(ring, &totals[k], inputs[j * TILE + k], entry)
-            for k in range(TILE):
-                row_of(group, i)[tile * TILE + k] = sum_value(ring, totals[k])
+            copy_tile(inputs + i * TILE, row_of(group, i) + tile * TILE)
+        for i in range(0, paired, 2):
+            matrix_outputs(ring, group, size, i, True, tile * TILE, entries, inputs)
+        for i in range(paired, outputs):
+            matrix_outputs(ring, group, size, i, False, tile * TILE, entries, inputs)
+
+
+cdef inline vec dense_output(const ring_t* ring, int size, const vec* x, const vec* factors) noexcept nogil:
+    """Four products need no relax(): each is below c * 2^31."""
+    cdef Sum total = empty_sum()
+    cdef int j
+    if ring_t in float_t:
+        total.first = multiply(ring, x[0], factors[0])
+    else:
+        add_product(ring, &total, x[0], factors[0])
+    for j in range(1, size):
+        add_fused(ring, &total, x[j], factors[j])
+    return sum_value(ring, total)
+
+
+cdef inline void dense_groups(
+    const ring_t* ring, Group group, Py_ssize_t groups, int size, const uint64_t* entries
+) noexcept nogil:
+    cdef vec factors[16]
+    cdef vec x[4]
+    cdef vec* r[4]
+    cdef Py_ssize_t _group, column
+    cdef int i
+    for i in range(size * size):
+        factors[i] = factor_of(ring, entries[i])
+    for _group in range(groups):
+        for i in range(size):
+            r[i] = row_of(group, i)
+        for column in range(group.width):
+            for i in range(size):
+                x[i] = r[i][column]
+            r[0][column] = dense_output(ring, size, x, factors)
+            r[1][column] = dense_output(ring, size, x, factors + size)
+            if size > 2:
+                r[2][column] = dense_output(ring, size, x, factors + 2 * size)
+            if size > 3:
+                r[3][column] = dense_output(ring, size, x, factors + 3 * size)
+        group.rows += size
+
+
+cdef inline void quarter_rows(
+    const modular_t* ring, Group group, bint backward, const uint64_t* constants
+) noexcept nogil:
+    cdef vec unit = factor_of(ring, constants[0]), w1 = factor_of(ring, constants[1])
+    cdef vec w2 = factor_of(ring, constants[2]), w3 = factor_of(ring, constants[3])
+    cdef vec x0, x1, x2, x3, even, odd, across, turned
+    cdef bint is_twisted = constants[1] != constants[2]
+    cdef vec* r[4]
+    cdef Py_ssize_t i
+    for i in range(4):
+        r[i] = row_of(group, i)
+    for i in range(group.width):
+        x0, x1, x2, x3 = r[0][i], r[1][i], r[2][i], r[3][i]
+        if is_twisted and backward:
+            x1, x2, x3 = multiply(ring, x1, w1), multiply(ring, x2, w2), multiply(ring, x3, w3)
+        even, odd, across = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
+        turned = multiply(ring, loose_difference(ring, x1, x3), unit)
+        r[0][i] = add(ring, even, odd)
+        if is_twisted and not backward:
+            r[1][i] = multiply(ring, loose_sum(ring, across, turned), w1)
+            r[2][i] = multiply(ring, loose_difference(ring, even, odd), w2)
+            r[3][i] = multiply(ring, loose_difference(ring, across, turned), w3)
+        else:
+            r[1][i] = add(ring, across, turned)
+            r[2][i] = subtract(ring, even, odd)
+            r[3][i] = subtract(ring, across, turned)
 
 
 cdef inline void split_rows(const ring_t* ring, Group group, Py_ssize_t p) noexcept nogil:
@@ -121,7 +208,7 @@ cdef inline void split_rows(const ring_t* ring, Group group, Py_ssize_t p) noexc
 
 cdef inline void merge_rows(const ring_t* ring, Group group, Py_ssize_t p, uint64_t word) noexcept nogil:
     cdef vec last[TILE]
-    cdef vec factor = constant(ring, word), scaled
+    cdef vec factor = factor_of(ring, word), scaled
     cdef vec* x
     cdef Py_ssize_t tile
     cdef Py_ssize_t i, k
@@ -235,44 +322,77 @@ cdef inline void fourier_rows(
             rotation = step_back(rotation, p - turn, p)
 
 
-cdef void run_step(
-    const ring_t* shared, const Program* program, Step step, vec* strip, Py_ssize_t width
-) noexcept nogil:
+cdef inline bint has_short_products(const ring_t* ring) noexcept nogil:
+    """In the other rings a product is so long that unrolling gains nothing."""
+    return not (ring_t is Mod63 or ring_t is Mod64 or ring_t is Wrap96)
+
+
+cdef void run_dense(const ring_t* shared, Group group, Line line, const uint64_t* entries) noexcept nogil:
     cdef ring_t ring = shared[0]
-    cdef const uint64_t* constants = program.constants + step.first_constant
-    cdef Group group = Group(strip, program.pitch, width, program.rows + step.first_row)
+    if line.size == 4:
+        dense_groups(&ring, group, line.groups, 4, entries)
+    elif line.size == 3:
+        dense_groups(&ring, group, line.groups, 3, entries)
+    else:
+        dense_groups(&ring, group, line.groups, 2, entries)
+
+
+cdef void run_line(const ring_t* shared, const Program* program, Line line) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef const uint64_t* constants = program.constants + line.first_constant
+    cdef Group group = Group(program.matrix, program.pitch, program.width, program.rows + line.first_row)
+    cdef char* row
     cdef Py_ssize_t i
-    for i in range(step.groups):
-        if step.kind == FOURIER and step.prime == 2:
+    if line.kind == DENSE and has_short_products(shared):
+        run_dense(shared, group, line, constants)
+        return
+    for i in range(line.groups):
+        if line.kind == FOURIER and line.prime == 3:
+            fourier3_rows(&ring, group, line.turn)
+        elif line.kind == FOURIER and line.prime == 5:
+            fourier_rows(&ring, group, 5, line.turn, program.scratch)
+        elif line.kind == FOURIER:
+            fourier_rows(&ring, group, line.prime, line.turn, program.scratch)
+        elif line.kind == XOR:
             pair_rows(&ring, XOR, group)
-        elif step.kind == FOURIER and step.prime == 3:
-            fourier3_rows(&ring, group, step.turn)
-        elif step.kind == FOURIER and step.prime == 5:
-            fourier_rows(&ring, group, 5, step.turn, program.scratch)
-        elif step.kind == FOURIER:
-            fourier_rows(&ring, group, step.prime, step.turn, program.scratch)
-        elif step.kind == ADD_ROW:
+        elif line.kind == OR:
             pair_rows(&ring, OR, group)
-        elif step.kind == SUBTRACT_ROW:
+        elif line.kind == OR_INVERSE:
             pair_rows(&ring, OR_INVERSE, group)
-        elif step.kind == SCALE:
-            scale_row(&ring, group, constants[i])
-        elif step.kind == MATRIX:
-            matrix_rows(&ring, group, step.size, constants, program.scratch)
-        elif step.kind == SPLIT:
-            split_rows(&ring, group, step.prime)
-        elif step.kind == MERGE:
-            merge_rows(&ring, group, step.prime, constants[0])
-        else:
-            rotate_rows(&ring, group, step.size, step.prime, <Py_ssize_t>constants[i], program.scratch)
-        group.rows += step.size
+        elif line.kind == XNOR:
+            pair_rows(&ring, XNOR, group)
+        elif line.kind == SCALE:
+            row = <char*>row_of(group, 0)
+            scale_vectors(shared, row, group.width, constants[i], row)
+        elif line.kind == MATRIX:
+            matrix_rows(&ring, group, line.size - line.outputs, line.outputs, constants, program.scratch)
+        elif line.kind == SPLIT:
+            split_rows(&ring, group, line.prime)
+        elif line.kind == MERGE:
+            merge_rows(&ring, group, line.prime, constants[0])
+        elif line.kind == ROTATE:
+            rotate_rows(&ring, group, line.size, line.prime, <Py_ssize_t>constants[i], program.scratch)
+        elif ring_t in modular_t:  # no other ring has roots of order four
+            quarter_rows(&ring, group, line.kind == UNQUARTER, constants + 4 * i)
+        group.rows += line.size
 
 
 cdef void run_program(const ring_t* ring, const Program* program) noexcept nogil:
-    cdef Py_ssize_t widest = STRIP_BYTES // min(program.height, <Py_ssize_t>STRIP_ROWS) // VEC_BYTES & -TILE
-    cdef Py_ssize_t column = program.begin, width, i
-    while column < program.end:
-        width = min(widest, program.end - column)
-        for i in range(program.length):
-            run_step(ring, program, program.steps[i], program.matrix + column, width)
-        column += width
+    cdef Py_ssize_t i
+    for i in range(program.length):
+        run_line(ring, program, program.lines[i])
+
+
+cdef void twist(const modular_t* ring, const Twist* job) noexcept nogil:
+    cdef vec steps[TILE]
+    cdef vec powers[TILE]
+    cdef vec* x
+    cdef Py_ssize_t tile, power, row
+    for tile in range(job.width // TILE):
+        memcpy(steps, job.steps + tile * sizeof(steps), sizeof(steps))
+        copy_tile(powers, steps)
+        for power in range(1, job.powers):
+            for row in range(power * job.repeats, (power + 1) * job.repeats):
+                x = job.matrix + row * job.pitch + tile * TILE
+                multiply_vectors(ring, x, x, powers, TILE)
+            multiply_vectors(ring, powers, powers, steps, TILE)

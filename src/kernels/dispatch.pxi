@@ -1,62 +1,81 @@
-# From a ring and a job chosen at run time to the kernel compiled for that pair.
+# From a kernel and a ring chosen at run time to the loop compiled for that pair.
 
-# Rows [begin, end) of a matrix, to or from `length` consecutive entries each.
-cdef struct Transfer:
-    char* matrix
-    Py_ssize_t pitch  # in bytes; loading fills the rest of each row with zeros
-    Py_ssize_t length
-    Py_ssize_t begin
-    Py_ssize_t end
-    const Source* source  # to load from, times `factor`; NULL to store
-    uint64_t factor
-    char* result
-    const Scaling* scaling
-
-ctypedef fused job_t:
-    Transfer
-    BlockTransform
-    ColumnTransform
-    Convolution
-    Program
-    Transposition
-    Pointwise
-    SubsetBlocks
-    SubsetPrefix
-
-
-cdef void transfer(const ring_t* ring, const Transfer* job) noexcept nogil:
-    cdef Py_ssize_t used = job.length * lane_bytes(ring), row, start
-    cdef char* lanes
-    for row in range(job.begin, job.end):
-        lanes = job.matrix + row * job.pitch
-        start = row * job.length
-        if job.source != NULL:
-            load(ring, job.source, start, job.length, job.factor, lanes)
-            memset(lanes + used, 0, job.pitch - used)
-        else:
-            store(ring, job.scaling, lanes, job.length, job.result + start * entry_bytes(ring))
+# Kernels. The job of each is the struct that it is cast to below, whose every field is one word.
+cpdef enum:
+    LOAD
+    STORE
+    BINARY_BLOCKS
+    BINARY_COLUMNS
+    BINARY_CONVOLUTION
+    PROGRAM
+    POINTWISE
+    INVERT
+    TWIST
+    RAISE_EACH
+    SUBSET_BLOCKS
+    SUBSET_PREFIX
+    SUBSET_JOIN
+    SIEVE
+    RUNNING_SUMS
+    ADD_UP
+    # These only move lanes, so the wraparound ring of each width serves all.
+    TRANSPOSE
+    REORDER
+    SELECT_RANK
+    # These ignore the ring.
+    MEASURE
+    JOIN_EVEN
+    JOIN_PRIMES
 
 
-cdef void run_in(ring_t* ring, const RingConstants* constants, const job_t* job) noexcept nogil:
+cdef own_frame run_in(
+    ring_t* ring, const RingConstants* constants, Py_ssize_t kernel, const void* job
+) noexcept nogil:
+    """A kernel is compiled only for the rings that the planner asks of it."""
     prepare(ring, constants)
-    if job_t is Transfer:
-        transfer(ring, job)
-    elif job_t is BlockTransform:
-        transform_blocks(ring, job)
-    elif job_t is ColumnTransform:
-        transform_columns(ring, job)
-    elif job_t is Convolution:
-        convolve_rows(ring, job)
-    elif job_t is Program:
-        run_program(ring, job)
-    elif job_t is Transposition:
-        transpose(ring, job)
-    elif job_t is Pointwise:
-        run_pointwise(ring, job)
-    elif job_t is SubsetBlocks:
-        convolve_subset_blocks(ring, job)
-    else:
-        exchange_prefix(ring, job)
+    if kernel == LOAD:
+        load_rows(ring, <const Load*>job)
+    elif kernel == STORE:
+        store_rows(ring, <const Store*>job)
+    elif kernel == BINARY_BLOCKS:
+        transform_blocks(ring, <const BlockTransform*>job)
+    elif kernel == BINARY_COLUMNS:
+        transform_columns(ring, <const ColumnTransform*>job)
+    elif kernel == BINARY_CONVOLUTION:
+        convolve_rows(ring, <const Convolution*>job)
+    elif kernel == PROGRAM:
+        run_program(ring, <const Program*>job)
+    elif kernel == POINTWISE:
+        run_pointwise(ring, <const Pointwise*>job)
+    if ring_t not in float_t:
+        if kernel == INVERT:
+            invert(ring, <const Inversion*>job)
+    if ring_t in modular_t:
+        if kernel == TWIST:
+            twist(ring, <const Twist*>job)
+    if ring_t is not Wrap96:  # only work that divides by N needs 96 bits
+        if kernel == SUBSET_BLOCKS:
+            combine_blocks(ring, <const SubsetBlocks*>job)
+        elif kernel == SUBSET_PREFIX:
+            combine_prefix(ring, <const SubsetPrefix*>job)
+        elif kernel == SUBSET_JOIN:
+            join_prefixes(ring, <const SubsetJoin*>job)
+        elif kernel == SIEVE:
+            sieve(ring, <const Sieve*>job)
+        elif kernel == RUNNING_SUMS:
+            running_sums(ring, <const RunningSums*>job)
+        elif ring_t not in float_t:
+            if kernel == RAISE_EACH:
+                raise_each(ring, <const Powers*>job)
+            elif kernel == ADD_UP:
+                add_up(ring, <const Totals*>job)
+    if ring_t in wrap_t:
+        if kernel == TRANSPOSE:
+            transpose(ring, <const Transposition*>job)
+        elif kernel == REORDER:
+            reorder(ring, <const Reordering*>job)
+        elif kernel == SELECT_RANK:
+            select_rank(ring, <const Selection*>job)
 
 
 cdef union AnyRing:
@@ -70,21 +89,30 @@ cdef union AnyRing:
     Float64 float64
 
 
-cdef void run(const RingConstants* constants, const job_t* job) noexcept nogil:
+cdef void run_kernel(Py_ssize_t kernel, const uint64_t* words) noexcept nogil:
+    """The words are the ring's constants, and then the job."""
+    cdef const RingConstants* constants = <const RingConstants*>words
+    cdef const void* job = constants + 1
     cdef AnyRing ring
-    if constants.kind == WRAP32:
-        run_in(&ring.wrap32, constants, job)
+    if kernel == MEASURE:
+        measure(<const Measure*>job)
+    elif kernel == JOIN_EVEN:
+        join_even(<const EvenJoin*>job)
+    elif kernel == JOIN_PRIMES:
+        join_primes(<const PrimeJoin*>job)
+    elif constants.kind == WRAP32:
+        run_in(&ring.wrap32, constants, kernel, job)
     elif constants.kind == WRAP64:
-        run_in(&ring.wrap64, constants, job)
+        run_in(&ring.wrap64, constants, kernel, job)
     elif constants.kind == WRAP96:
-        run_in(&ring.wrap96, constants, job)
+        run_in(&ring.wrap96, constants, kernel, job)
     elif constants.kind == MOD31:
-        run_in(&ring.mod31, constants, job)
+        run_in(&ring.mod31, constants, kernel, job)
     elif constants.kind == MOD63:
-        run_in(&ring.mod63, constants, job)
+        run_in(&ring.mod63, constants, kernel, job)
     elif constants.kind == MOD64:
-        run_in(&ring.mod64, constants, job)
+        run_in(&ring.mod64, constants, kernel, job)
     elif constants.kind == FLOAT32:
-        run_in(&ring.float32, constants, job)
+        run_in(&ring.float32, constants, kernel, job)
     else:
-        run_in(&ring.float64, constants, job)
+        run_in(&ring.float64, constants, kernel, job)

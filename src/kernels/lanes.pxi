@@ -1,7 +1,7 @@
 # The vocabulary that every kernel is written in. simd/portable.h defines each primitive.
 
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 cdef extern from "simd.h" nogil:
     const char* COMPILER_NAME
@@ -11,6 +11,9 @@ cdef extern from "simd.h" nogil:
         VEC_WORDS
         VEC_HAS_FMA
         VEC_HAS_MUL64
+
+    # The type of a function with a buffer on the stack, which a recursive caller must not absorb.
+    ctypedef void own_frame "NEVER_INLINE void"
 
     ctypedef struct vec:
         pass
@@ -55,6 +58,7 @@ cdef extern from "simd.h" nogil:
     vec raise_blocks(vec x, int width)
     vec even_blocks(vec x, vec y, int width)
     vec odd_blocks(vec x, vec y, int width)
+    vec permute32(vec x, vec indices)
     vec narrow(vec x, vec y)
     vec load_widened(const void* address)
 

@@ -1,12 +1,8 @@
 # From the caller's arrays into a ring's lanes.
 
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
-
 cdef enum:
     # Entries converted at a time, so that a second attempt finds them in L1.
     CHUNK = 512
-    # How far ahead to ask for input: a chunk, as the hardware starts afresh on each page.
-    PREFETCH_BYTES = 8 * CHUNK
 
 
 # Rows of any integer or float type and any strides, read as one sequence in which each row is
@@ -18,39 +14,20 @@ cdef struct Source:
     Py_ssize_t width
     Py_ssize_t row_stride
     Py_ssize_t stride
-    int item_bytes
-    bint is_signed
+    Py_ssize_t item_bytes
+    Py_ssize_t is_signed
+    Py_ssize_t ahead  # the bytes from an entry to one that is worth asking for early
 
-
-cdef class Borrowed:
-    """Holds the buffer of a 1-D or 2-D array for as long as its Source is in use."""
-    cdef Py_buffer view
-    cdef Source source
-
-    def __dealloc__(self):
-        PyBuffer_Release(&self.view)
-
-
-cdef Borrowed borrow(array, Py_ssize_t width):
-    cdef Borrowed held = Borrowed.__new__(Borrowed)
-    cdef Py_buffer* view = &held.view
-    cdef Source* source = &held.source
-    PyObject_GetBuffer(array, view, PyBUF_RECORDS_RO)
-    if view.format[0] == c">":
-        raise ValueError("the kernels read only native byte order")
-    source.data = <const char*>view.buf
-    source.rows = view.shape[0] if view.ndim == 2 else 1
-    source.length = view.shape[view.ndim - 1]
-    source.width = width
-    source.row_stride = view.strides[0]
-    source.stride = view.strides[view.ndim - 1] if source.length > 1 else source.row_stride
-    source.item_bytes = <int>view.itemsize
-    # The type code, in lower case if signed, may follow a mark of byte order.
-    source.is_signed = view.format[view.format[1] != 0] >= c"a"
-    if source.length == width and source.row_stride == width * source.stride:
-        source.length = source.width = source.rows * width
-        source.rows = 1
-    return held
+# Row i of a matrix gets `length` entries from start + i * step on, times `factor`, and then zeros.
+cdef struct Load:
+    Source source
+    Py_ssize_t start
+    Py_ssize_t step
+    char* matrix
+    Py_ssize_t height
+    Py_ssize_t pitch
+    Py_ssize_t length
+    uint64_t factor
 
 
 ctypedef fused item_t:
@@ -80,7 +57,7 @@ cdef inline void widen_items(
 cdef void widen_run(
     const Source* source, const char* data, Py_ssize_t count, uint64_t* words
 ) noexcept nogil:
-    cdef int code = -source.item_bytes if source.is_signed else source.item_bytes
+    cdef Py_ssize_t code = -source.item_bytes if source.is_signed else source.item_bytes
     if code == -1:
         widen_items[int8_t](0, data, source.stride, count, words)
     elif code == -2:
@@ -118,8 +95,10 @@ cdef const char* read_words(
     if run != NULL and count % (2 * VEC_WORDS) == 0:
         return run
     cdef uint64_t* words = <uint64_t*>buffer
-    cdef Py_ssize_t row = start // source.width, column = start % source.width, done = 0, present
-    memset(words, 0, 8 * (count + (-count & (2 * VEC_WORDS - 1))))
+    cdef Py_ssize_t row = start // source.width if start >= source.width else 0, done = 0, present
+    cdef Py_ssize_t column = start - row * source.width
+    if column + count > source.length or row >= source.rows or count % (2 * VEC_WORDS):
+        memset(words, 0, 8 * (count + (-count & (2 * VEC_WORDS - 1))))
     while done < count and row < source.rows:
         present = min(count - done, source.length - column)
         if present > 0:
@@ -135,10 +114,10 @@ cdef inline const char* ready_lanes(
     const ring_t* ring, const Source* source, Py_ssize_t start, Py_ssize_t count
 ) noexcept nogil:
     """Where these entries already are the ring's lanes, or NULL."""
-    if ring_t is Wrap64 or ring_t is Float32 or ring_t is Float64:
-        return contiguous_run(source, start, count, lane_bytes(ring))
-    else:
+    if ring_t in modular_t:
         return NULL
+    else:
+        return contiguous_run(source, start, count, lane_bytes(ring))
 
 
 cdef inline vec lanes_of_words(const ring_t* ring, const char* words, Py_ssize_t i) noexcept nogil:
@@ -153,7 +132,7 @@ cdef inline vec lanes_of_words(const ring_t* ring, const char* words, Py_ssize_t
 
 
 cdef inline bint load_if_small(
-    const ring_t* ring, const char* words, Py_ssize_t count, char* target
+    const ring_t* ring, const char* words, Py_ssize_t count, Py_ssize_t ahead, char* target
 ) noexcept nogil:
     """Write `count` vectors of lanes by the cheapest means, and say whether that was enough."""
     cdef vec outside = vec_zero(), any_bits = vec_zero(), limit = vec_zero(), x, y
@@ -165,7 +144,9 @@ cdef inline bint load_if_small(
         limit = vec_splat(ring.largest)
     for i in range(count):
         at = words + i * 8 * VEC_BYTES // lane_bytes(ring)
-        prefetch(<size_t>at + PREFETCH_BYTES)
+        prefetch(<size_t>at + ahead)
+        if lane_bytes(ring) == 4 and VEC_BYTES == LINE_BYTES:
+            prefetch(<size_t>at + ahead + LINE_BYTES)
         # Below 2^63, x or limit - x is negative exactly when x lies outside [0, limit].
         if ring_t is Mod31:
             x, y = vec_load(at), vec_load(at + VEC_BYTES)
@@ -180,10 +161,11 @@ cdef inline bint load_if_small(
     if ring_t is Mod31:
         if any_negative64(sub64(vec_zero(), shift_right64(any_bits, 32))):
             return False
-        # Words of 32 bits, such as residues of a multiple of the modulus, take one product.
-        for i in range(count if any_negative64(outside) else 0):
-            x = multiply(ring, vec_load(target + i * VEC_BYTES), constant(ring, ring.one))
-            vec_store(target + i * VEC_BYTES, x)
+        if any_negative64(outside):
+            if ring.largest & 1:
+                return False
+            # Words of 32 bits, such as residues of a multiple of the modulus, take one product.
+            scale_vectors(ring, target, count, ring.one, target)
         return True
     else:
         return not any_negative64(outside)
@@ -197,7 +179,7 @@ cdef inline vec reduce_words(
     if ring_t is Mod31:
         x = vec_load(words + 2 * i * VEC_BYTES)
         y = vec_load(words + (2 * i + 1) * VEC_BYTES)
-        shifted = multiply(ring, factor, constant(ring, ring.r_squared))
+        shifted = multiply(ring, factor, constant(ring, ring.given.r_squared))
         high = multiply(ring, narrow(swap_halves(x), swap_halves(y)), shifted)
         shifted = vec_and(vec_and(shifted, if_signed), narrow(negative_mask64(x), negative_mask64(y)))
         return subtract(ring, add(ring, multiply(ring, narrow(x, y), factor), high), shifted)
@@ -209,70 +191,141 @@ cdef inline vec reduce_words(
         return multiply(ring, lanes_of_words(ring, words, i), factor)
 
 
-cdef void load(
-    const ring_t* shared, const Source* source, Py_ssize_t start, Py_ssize_t count,
+cdef void reduce_by_division(
+    const RingConstants* given, bint is_signed, const char* words, Py_ssize_t count, uint64_t* reduced
+) noexcept nogil:
+    """For an even modulus. The estimate of the quotient is at most one short (Barrett)."""
+    cdef uint64_t modulus = given.modulus, word = 0, size
+    cdef bint negative
+    cdef Py_ssize_t i
+    for i in range(count):
+        memcpy(&word, words + 8 * i, 8)
+        negative = is_signed and word >> 63
+        size = ~word if negative else word
+        size -= high_product(size, given.inverse) * modulus
+        size -= modulus if size >= modulus else 0
+        reduced[i] = modulus - 1 - size if negative else size
+
+
+cdef inline void widen_to_halves(item_t item, const char* data, Py_ssize_t count, char* target) noexcept nogil:
+    cdef uint32_t half
+    cdef Py_ssize_t i
+    for i in range(count):
+        memcpy(&item, data + i * sizeof(item_t), sizeof(item_t))
+        half = <uint32_t>item
+        memcpy(target + 4 * i, &half, 4)
+
+
+cdef bint load_narrow(
+    const ring_t* ring, const Source* source, Py_ssize_t start, Py_ssize_t count, char* target
+) noexcept nogil:
+    """Whole vectors of narrow integers into 32-bit lanes, if they need no reduction."""
+    cdef const char* data = contiguous_run(source, start, count, <int>source.item_bytes)
+    cdef vec outside = vec_zero(), x
+    cdef Py_ssize_t i
+    if data == NULL:
+        return False
+    if ring_t is Mod31:
+        if source.item_bytes != 4:
+            return False
+        for i in range(count * 4 // VEC_BYTES):
+            prefetch(<size_t>data + i * VEC_BYTES + source.ahead)
+            x = vec_load(data + i * VEC_BYTES)
+            outside = vec_or(outside, vec_or(x, sub32(splat32(ring.largest), x)))
+            vec_store(target + i * VEC_BYTES, x)
+        return not any_negative64(vec_or(outside, swap_halves(outside)))
+    elif ring_t is Wrap32:
+        if source.item_bytes == 1 and source.is_signed:
+            widen_to_halves[int8_t](0, data, count, target)
+        elif source.item_bytes == 1:
+            widen_to_halves[uint8_t](0, data, count, target)
+        return source.item_bytes == 1
+    else:
+        return False
+
+
+cdef own_frame load_chunk(
+    const ring_t* shared, const Source* source, Py_ssize_t start, Py_ssize_t count, Py_ssize_t vectors,
     uint64_t factor, char* target,
+) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef vec gathered[CHUNK / VEC_WORDS]
+    cdef vec scale = constant(shared, factor), if_signed = vec_splat(0 - <uint64_t>source.is_signed)
+    cdef Py_ssize_t i
+    cdef const char* words
+    cdef bint is_narrow = source.item_bytes < 8 and count % (2 * VEC_WORDS) == 0
+    if not (is_narrow and load_narrow(shared, source, start, count, target)):
+        words = read_words(source, start, count, gathered)
+        if not load_if_small(&ring, words, vectors, source.ahead, target):
+            if ring_t in modular_t:
+                if ring.largest & 1:
+                    count = vectors * VEC_BYTES // lane_bytes(shared)
+                    reduce_by_division(ring.given, source.is_signed != 0, words, count, <uint64_t*>gathered)
+                    for i in range(vectors):
+                        vec_store(target + i * VEC_BYTES, lanes_of_words(&ring, <char*>gathered, i))
+                else:
+                    for i in range(vectors):
+                        vec_store(target + i * VEC_BYTES, reduce_words(&ring, words, i, scale, if_signed))
+            return
+    if factor != ring.one:
+        scale_vectors(shared, target, vectors, factor, target)
+
+
+cdef void load(
+    const ring_t* ring, const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t factor,
+    char* target,
 ) noexcept nogil:
     """Write `count` lanes: the entries from `start` on, reduced and multiplied by `factor`.
 
     The target may be the source itself when an entry is as large as a lane.
     """
-    cdef ring_t ring = shared[0]
-    cdef vec gathered[CHUNK / VEC_WORDS]
-    cdef vec last
-    cdef vec scale = constant(&ring, factor)
-    cdef vec if_signed = vec_splat(0 - <uint64_t>source.is_signed)
-    cdef Py_ssize_t size, whole, i
-    cdef const char* words = ready_lanes(&ring, source, start, count)
-    if words != NULL and factor == ring.one:
-        if words != target:
-            memcpy(target, words, count * lane_bytes(&ring))
+    cdef vec last[4]
+    cdef Py_ssize_t size, used
+    cdef const char* lanes = ready_lanes(ring, source, start, count)
+    if lanes != NULL and factor == ring.one:
+        if lanes != target:
+            memcpy(target, lanes, count * lane_bytes(ring))
         return
     while count > 0:
         # A ragged end goes apart, as it must be copied.
         size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)
-        words = read_words(source, start, size, gathered)
-        whole = size * lane_bytes(&ring) // VEC_BYTES
-        if factor != ring.one or not load_if_small(&ring, words, whole, target):
-            for i in range(whole):
-                vec_store(target + i * VEC_BYTES, reduce_words(&ring, words, i, scale, if_signed))
-        if size * lane_bytes(&ring) % VEC_BYTES:
-            last = reduce_words(&ring, words, whole, scale, if_signed)
-            memcpy(target + whole * VEC_BYTES, &last, size * lane_bytes(&ring) % VEC_BYTES)
+        used = size * lane_bytes(ring)
+        if used % VEC_BYTES:
+            load_chunk(ring, source, start, size, used // VEC_BYTES + 1, factor, <char*>last)
+            memcpy(target, last, used)
+        else:
+            load_chunk(ring, source, start, size, used // VEC_BYTES, factor, target)
         start += size
         count -= size
-        target += size * lane_bytes(&ring)
+        target += used
 
 
-cdef inline vec magnitude(vec x, vec if_signed) noexcept nogil:
-    return if_negative64(vec_and(x, if_signed), sub64(vec_zero(), x), x)
+cdef inline void copy_vectors(char* target, const char* source, Py_ssize_t size, size_t wanted) noexcept nogil:
+    """Quicker than memcpy on a short row, and asks for as many bytes from `wanted` on."""
+    cdef Py_ssize_t i
+    for i in range(size // VEC_BYTES):
+        prefetch(wanted + i * VEC_BYTES)
+        vec_store(target + i * VEC_BYTES, vec_load(source + i * VEC_BYTES))
 
 
-cdef void measure(
-    const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t* any_bits, uint64_t* total
-) noexcept nogil:
-    """The bitwise or of the magnitudes of integer entries, and their sum modulo 2^64."""
-    cdef vec gathered[CHUNK / VEC_WORDS]
-    cdef uint64_t lanes[VEC_WORDS]
-    cdef vec if_signed = vec_splat(0 - <uint64_t>source.is_signed)
-    cdef vec bits = vec_zero(), sums = vec_zero(), x, y
-    cdef Py_ssize_t size, i
-    cdef const char* words
-    while count > 0:
-        size = min(count, <Py_ssize_t>CHUNK)
-        words = read_words(source, start, size, gathered)
-        for i in range((size + 2 * VEC_WORDS - 1) // (2 * VEC_WORDS)):
-            prefetch(<size_t>words + 2 * i * VEC_BYTES + PREFETCH_BYTES)
-            prefetch(<size_t>words + (2 * i + 1) * VEC_BYTES + PREFETCH_BYTES)
-            x = magnitude(vec_load(words + 2 * i * VEC_BYTES), if_signed)
-            y = magnitude(vec_load(words + (2 * i + 1) * VEC_BYTES), if_signed)
-            bits = vec_or(bits, vec_or(x, y))
-            sums = add64(sums, add64(x, y))
-        start += size
-        count -= size
-    vec_store(lanes, bits)
-    for i in range(VEC_WORDS):
-        any_bits[0] |= lanes[i]
-    vec_store(lanes, sums)
-    for i in range(VEC_WORDS):
-        total[0] += lanes[i]
+cdef void load_rows(const ring_t* ring, const Load* job) noexcept nogil:
+    cdef Source source = job.source
+    cdef Py_ssize_t used = job.length * lane_bytes(ring), start = job.start, row
+    cdef bint row_by_row = source.width == job.length == job.step and source.rows == job.height
+    cdef bint is_copy = row_by_row and used % VEC_BYTES == 0 and job.factor == ring.one
+    cdef char* lanes
+    if row_by_row:  # which spares a division for each
+        source.rows = 1
+    is_copy = is_copy and start == 0 and ready_lanes(ring, &source, 0, job.length) != NULL
+    for row in range(job.height):
+        lanes = job.matrix + row * job.pitch
+        if is_copy:
+            copy_vectors(lanes, source.data, used, <size_t>source.data + source.ahead)
+        else:
+            load(ring, &source, start, job.length, job.factor, lanes)
+        if job.pitch > used:
+            memset(lanes + used, 0, job.pitch - used)
+        if not row_by_row:
+            start += job.step
+        elif row + 1 < job.height:
+            source.data += source.row_stride

@@ -3,6 +3,7 @@
 
 # Kinds of job.
 cpdef enum:
+    COPY
     ADD
     SUBTRACT
     MULTIPLY
@@ -17,30 +18,36 @@ cdef enum:
 # How to multiply in an extension: form `positions` sums of products, then subtract some from
 # others until the first `degree` of them are the coefficients.
 cdef struct ProductTable:
-    int degree
-    int positions
-    int folds
-    int prime  # p if the extension is by a root of prime order p, else 0
+    Py_ssize_t degree
+    Py_ssize_t positions
+    Py_ssize_t folds
+    Py_ssize_t prime  # p if the extension is by a root of prime order p, else 0
     const int32_t* counts  # of the products at each position
-    const int32_t* factors  # for each product: a plane of x, a plane of y
     const int32_t* folding  # for each subtraction: the position changed, the one subtracted
+    const int32_t* factors  # for each product: a plane of x, a plane of y
 
 cdef struct Planes:
     vec* data
     Py_ssize_t stride
 
+# The result may be an operand.
 cdef struct Pointwise:
-    int kind
+    Py_ssize_t kind
     ProductTable product
     ProductTable square  # its y is x followed by 2x, which nearly halves the products
     Planes result
     Planes x
     Planes y
-    const uint8_t* bits  # of the exponent, highest first, which is set
-    Py_ssize_t bit_count
-    Py_ssize_t begin  # in vectors: multiples of TILE
-    Py_ssize_t end
+    Py_ssize_t count  # of vectors; in an extension, a multiple of TILE
+    const char* exponent  # a string of binary digits, the first of which is 1
     vec* scratch  # TILE vectors a position, then 5 * BUNDLE a degree
+
+# Each lane to an exponent of its own, a word below 2^bits.
+cdef struct Powers:
+    vec* x
+    const vec* exponents
+    Py_ssize_t count  # a multiple of TILE
+    Py_ssize_t bits
 
 
 cdef inline Planes planes_from(Planes planes, Py_ssize_t column) noexcept nogil:
@@ -134,8 +141,7 @@ cdef void multiply_planes(
     cdef Py_ssize_t i
     cdef bint squaring = x.data == y.data
     if table.degree == 1:
-        for i in range(count):
-            result.data[i] = multiply(&ring, x.data[i], y.data[i])
+        multiply_vectors(shared, result.data, x.data, y.data, count)
     elif not fits_in_registers(shared, given):
         for i in range(count // TILE):
             multiply_tile(
@@ -151,7 +157,8 @@ cdef void multiply_planes(
 
 
 cdef void add_planes(
-    const ring_t* shared, int kind, int degree, Planes result, Planes x, Planes y, Py_ssize_t count
+    const ring_t* shared, Py_ssize_t kind, Py_ssize_t degree, Planes result, Planes x, Planes y,
+    Py_ssize_t count,
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
     cdef Py_ssize_t plane, i
@@ -164,7 +171,9 @@ cdef void add_planes(
             result.data[plane * result.stride + i] = settle(&ring, u)
 
 
-cdef inline void copy_planes(Planes target, Planes source, int degree, Py_ssize_t count) noexcept nogil:
+cdef inline void copy_planes(
+    Planes target, Planes source, Py_ssize_t degree, Py_ssize_t count
+) noexcept nogil:
     cdef Py_ssize_t plane
     for plane in range(degree):
         memcpy(target.data + plane * target.stride, source.data + plane * source.stride, count * VEC_BYTES)
@@ -175,7 +184,7 @@ cdef void raise_bundle(
 ) noexcept nogil:
     """Square and multiply. For a sum, with p = x^k and s = x + ... + x^k, doubling k adds s * p
     to s; no step divides, so any ring will do."""
-    cdef int degree = job.product.degree
+    cdef Py_ssize_t degree = job.product.degree
     cdef vec* sums = job.scratch
     cdef Planes power = Planes(sums + job.product.positions * TILE, BUNDLE)
     cdef Planes doubled = planes_from(power, degree * BUNDLE)
@@ -183,22 +192,24 @@ cdef void raise_bundle(
     cdef Planes total = planes_from(base, degree * BUNDLE)
     cdef Planes term = planes_from(total, degree * BUNDLE)
     cdef bint summed = job.kind == POWER_SUM
+    cdef const char* digit = job.exponent + 1
     cdef Py_ssize_t i
     copy_planes(base, planes_from(job.x, column), degree, count)
     copy_planes(power, base, degree, count)
     if summed:
         copy_planes(total, base, degree, count)
-    for i in range(1, job.bit_count):
+    while digit[0]:
         if summed:
             multiply_planes(ring, &job.product, term, total, power, count, sums)
             add_planes(ring, ADD, degree, total, total, term, count)
         if degree > 1 and not fits_in_registers(ring, &job.square):
             add_planes(ring, ADD, degree, doubled, power, power, count)
         multiply_planes(ring, &job.square, power, power, power, count, sums)
-        if job.bits[i]:
+        if digit[0] == c"1":
             multiply_planes(ring, &job.product, power, power, base, count, sums)
             if summed:
                 add_planes(ring, ADD, degree, total, total, power, count)
+        digit += 1
     if summed:
         for i in range(count):
             total.data[i] = add(ring, total.data[i], constant(ring, ring.one))
@@ -206,14 +217,46 @@ cdef void raise_bundle(
 
 
 cdef void run_pointwise(const ring_t* ring, const Pointwise* job) noexcept nogil:
-    cdef Py_ssize_t count = job.end - job.begin, column = job.begin
-    cdef Planes result = planes_from(job.result, column)
-    cdef Planes x = planes_from(job.x, column), y = planes_from(job.y, column)
-    if job.kind == ADD or job.kind == SUBTRACT:
-        add_planes(ring, job.kind, job.product.degree, result, x, y, count)
+    cdef Py_ssize_t column = 0
+    if job.kind == COPY:
+        copy_planes(job.result, job.x, job.product.degree, job.count)
+    elif job.kind == ADD or job.kind == SUBTRACT:
+        add_planes(ring, job.kind, job.product.degree, job.result, job.x, job.y, job.count)
     elif job.kind == MULTIPLY:
-        multiply_planes(ring, &job.product, result, x, y, count, job.scratch)
+        multiply_planes(ring, &job.product, job.result, job.x, job.y, job.count, job.scratch)
     else:
-        while column < job.end:
-            raise_bundle(ring, job, column, min(job.end - column, <Py_ssize_t>BUNDLE))
+        while column < job.count:
+            raise_bundle(ring, job, column, min(job.count - column, <Py_ssize_t>BUNDLE))
             column += BUNDLE
+
+
+cdef inline vec bit_mask(const ring_t* ring, const vec* words, Py_ssize_t i, int bit) noexcept nogil:
+    """All ones in the lanes of vector i whose exponent has this bit."""
+    cdef vec low
+    if lane_bytes(ring) == 8:
+        return sub64(vec_zero(), vec_and(shift_right64(words[i], bit), vec_splat(1)))
+    low = narrow(shift_right64(words[2 * i], bit), shift_right64(words[2 * i + 1], bit))
+    return sub32(vec_zero(), vec_and(low, splat32(1)))
+
+
+cdef own_frame raise_each(const ring_t* ring, const Powers* job) noexcept nogil:
+    """From the lowest bit up, multiplying by the base's power or by one."""
+    cdef vec squares[BUNDLE]
+    cdef vec factors[BUNDLE]
+    cdef vec one = constant(ring, ring.one), mask
+    cdef Py_ssize_t start = 0, count, i
+    cdef vec* x
+    cdef int bit
+    while start < job.count:
+        count = min(job.count - start, <Py_ssize_t>BUNDLE)
+        x = job.x + start
+        for i in range(count):
+            squares[i], x[i] = x[i], one
+        for bit in range(job.bits):
+            if bit:
+                multiply_vectors(ring, squares, squares, squares, count)
+            for i in range(count):
+                mask = bit_mask(ring, job.exponents, start + i, bit)
+                factors[i] = vec_xor(one, vec_and(mask, vec_xor(one, squares[i])))
+            multiply_vectors(ring, x, x, factors, count)
+        start += count

@@ -14,9 +14,9 @@ cpdef enum:
 
 
 cdef struct RingConstants:
-    int kind
+    Py_ssize_t kind
     uint64_t modulus
-    uint64_t inverse  # of the modulus, modulo 2^64
+    uint64_t inverse  # of an odd modulus, modulo 2^64; of an even one, floor(2^64 / modulus)
     uint64_t one  # as a lane holds it: R in Montgomery form, the bits of 1.0 for floats
     uint64_t r_squared
 
@@ -33,15 +33,15 @@ cdef struct Wrap64:
 cdef struct Wrap96:
     uint64_t one
 
-# Odd moduli below 2^31, 2^63 and 2^64. Values lie in [0, m); a product is x * y / R
-# (Montgomery), with R = 2^32 for Mod31 and 2^64 for the others.
+# Moduli below 2^31, 2^63 and 2^64. Values lie in [0, m); a product is x * y / R (Montgomery),
+# with R = 2^32 for Mod31 and 2^64 for the others. An even modulus has sums but no products.
 cdef struct Mod31:
     vec modulus
     vec inverse
     vec ceiling  # c = 2m if that is below 2^31, else m; see Sum
     uint64_t one
-    uint64_t r_squared
     uint64_t largest
+    const RingConstants* given
     int capacity  # how many products add up to at most c * 2^32
 
 cdef struct Mod63:
@@ -49,11 +49,14 @@ cdef struct Mod63:
     vec inverse
     uint64_t one
     uint64_t largest
+    const RingConstants* given
 
 cdef struct Mod64:
     vec modulus
     vec inverse
     uint64_t one
+    uint64_t largest
+    const RingConstants* given
 
 cdef struct Float32:
     vec minus_one
@@ -70,6 +73,20 @@ ctypedef fused ring_t:
     Mod31
     Mod63
     Mod64
+    Float32
+    Float64
+
+ctypedef fused wrap_t:
+    Wrap32
+    Wrap64
+    Wrap96
+
+ctypedef fused modular_t:
+    Mod31
+    Mod63
+    Mod64
+
+ctypedef fused float_t:
     Float32
     Float64
 
@@ -98,19 +115,17 @@ cdef inline vec constant(const ring_t* ring, uint64_t word) noexcept nogil:
 
 cdef inline void prepare(ring_t* ring, const RingConstants* given) noexcept nogil:
     ring.one = given.one
+    if ring_t in modular_t:
+        ring.given = given
+        ring.largest = given.modulus - 1
+        ring.inverse = vec_splat(given.inverse)
     if ring_t is Mod31:
         ring.modulus = splat32(given.modulus)
-        ring.inverse = vec_splat(given.inverse)
-        ring.r_squared = given.r_squared
-        ring.largest = given.modulus - 1
         ring.ceiling = splat32(given.modulus if given.modulus >> 30 else 2 * given.modulus)
         ring.capacity = 2 if given.modulus >> 30 else 8
     elif ring_t is Mod63 or ring_t is Mod64:
         ring.modulus = vec_splat(given.modulus)
-        ring.inverse = vec_splat(given.inverse)
-        if ring_t is Mod63:
-            ring.largest = given.modulus - 1
-    elif ring_t is Float32 or ring_t is Float64:
+    elif ring_t in float_t:
         ring.minus_one = constant(ring, given.one | <uint64_t>1 << (8 * lane_bytes(ring) - 1))
 
 
@@ -148,8 +163,23 @@ cdef inline vec subtract(const ring_t* ring, vec x, vec y) noexcept nogil:
         return sub_f64(x, y)
 
 
+cdef inline vec loose_sum(const ring_t* ring, vec x, vec y) noexcept nogil:
+    """x + y, good only as the first factor of a product: below 2m, which fits the lane."""
+    if ring_t is Mod31:
+        return add32(x, y)
+    else:
+        return add(ring, x, y)
+
+
+cdef inline vec loose_difference(const ring_t* ring, vec x, vec y) noexcept nogil:
+    if ring_t is Mod31:
+        return add32(sub32(x, y), ring.modulus)
+    else:
+        return subtract(ring, x, y)
+
+
 cdef inline bint has_signed_add(const ring_t* ring) noexcept nogil:
-    if ring_t is Float32 or ring_t is Float64:
+    if ring_t in float_t:
         return VEC_HAS_FMA
     else:
         return False
@@ -158,7 +188,7 @@ cdef inline bint has_signed_add(const ring_t* ring) noexcept nogil:
 cdef inline vec add_signed(const ring_t* ring, vec x, vec y, int width) noexcept nogil:
     """x + y in the even blocks and x - y in the odd, or in all for a width of 0; floats only."""
     cdef vec signs
-    if ring_t is Float32 or ring_t is Float64:
+    if ring_t in float_t:
         signs = blend(constant(ring, ring.one), ring.minus_one, width) if width else ring.minus_one
         return add_signed_f32(x, y, signs) if ring_t is Float32 else add_signed_f64(x, y, signs)
     else:
@@ -216,6 +246,25 @@ cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
         return mul_f64(x, y)
 
 
+cdef void scale_vectors(
+    const ring_t* shared, const char* source, Py_ssize_t count, uint64_t word, char* target
+) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef vec factor = constant(shared, word)
+    cdef Py_ssize_t i
+    for i in range(count):
+        vec_store(target + i * VEC_BYTES, multiply(&ring, vec_load(source + i * VEC_BYTES), factor))
+
+
+cdef void multiply_vectors(
+    const ring_t* shared, vec* result, const vec* x, const vec* y, Py_ssize_t count
+) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    cdef Py_ssize_t i
+    for i in range(count):
+        result[i] = multiply(&ring, x[i], y[i])
+
+
 # A sum of products, reduced once at the end. In Mod31 the two members are 64-bit sums over the
 # even and the odd lanes, kept below 2c * 2^32 <= 2^64; relax() brings them below c * 2^32.
 cdef struct Sum:
@@ -239,6 +288,16 @@ cdef inline void add_product(const ring_t* ring, Sum* total, vec x, vec y) noexc
         total.second = add32(total.second, mul32(x, swap_halves(y)))
     else:
         total.first = add(ring, total.first, multiply(ring, x, y))
+
+
+cdef inline void add_fused(const ring_t* ring, Sum* total, vec x, vec y) noexcept nogil:
+    """The same, but floats may be rounded once instead of twice."""
+    if ring_t is Float32:
+        total.first = add_signed_f32(total.first, x, y)
+    elif ring_t is Float64:
+        total.first = add_signed_f64(total.first, x, y)
+    else:
+        add_product(ring, total, x, y)
 
 
 cdef inline bint must_relax(const ring_t* ring, Py_ssize_t terms) noexcept nogil:

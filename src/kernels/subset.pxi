@@ -8,27 +8,35 @@
 cdef enum:
     MAX_RANKS = 72  # 64 index bits, and 4 lane bits
 
-# Blocks [begin, end) of 2^levels vectors, each convolved on its own.
+# Blocks of 2^levels vectors, each on its own: a times b, or a over a b whose first entry is one.
 cdef struct SubsetBlocks:
     const vec* a
     const vec* b
     vec* result
-    int levels
-    int lane_levels  # fewer than the ring's when a vector holds several short rows
-    Py_ssize_t ones
-    Py_ssize_t zeros
-    Py_ssize_t begin
-    Py_ssize_t end
-    vec* scratch  # 2 * (ones + zeros + 3) vectors for each of a block's
+    Py_ssize_t blocks
+    Py_ssize_t levels
+    Py_ssize_t lane_levels  # fewer than the ring's when a vector holds several short rows
+    Py_ssize_t divides
+    vec* scratch  # 6 vectors for each of a block's, or under a prefix 8 and 4 for each bit
 
 # The top bits of a long row are taken one pattern, or prefix, at a time.
+cdef struct Prefix:
+    Py_ssize_t bits
+    Py_ssize_t place  # of its ranked product, in blocks
+
 cdef struct SubsetPrefix:
-    vec* row
-    vec* ranked
-    Py_ssize_t block  # the vectors under one prefix
-    int prefix_bits
-    Py_ssize_t prefix
-    bint scatter  # add the product into the row, rather than gather an operand from it
+    SubsetBlocks row  # whose blocks are those under each prefix, and whose result is ranked
+    const Prefix* prefix
+
+# `count` vectors of every block of the result, from the ranked products of all the prefixes.
+cdef struct SubsetJoin:
+    const vec* ranked
+    const Prefix* prefixes
+    Py_ssize_t blocks
+    Py_ssize_t block  # in vectors
+    Py_ssize_t start
+    Py_ssize_t count
+    vec* result
 
 
 cdef inline vec rank_level(const ring_t* ring, int level, vec x, vec* previous) noexcept nogil:
@@ -98,6 +106,74 @@ cdef inline void convolve_lanes(
         result[excess] = vec_zero()
 
 
+cdef inline void rank_upwards(
+    const ring_t* ring, int levels, const vec* values, Py_ssize_t ones, vec* ranked
+) noexcept nogil:
+    """As rank_lanes, but by rank itself: an upper lane moves one rank up."""
+    cdef vec previous[4]
+    cdef vec x, below
+    cdef Py_ssize_t rank
+    cdef int level, width
+    for level in range(4):
+        previous[level] = vec_zero()
+    for rank in range(ones + levels + 1):
+        x = values[ones - rank] if rank <= ones else vec_zero()
+        for level in range(lane_levels(ring)):
+            if level < levels:
+                width = lane_bytes(ring) << level
+                below, previous[level] = previous[level], x
+                x = add(ring, blend(x, below, width), raise_blocks(x, width))
+        ranked[rank] = x
+
+
+cdef inline void divide_lanes(
+    const ring_t* ring, int levels, const vec* a, const vec* b, vec* result, Py_ssize_t ones, Py_ssize_t zeros
+) noexcept nogil:
+    """The quotient of power series in the rank. Its terms above the popcount cancel on the way
+    back, as those of a product do. There a lower lane waits a step, to end at the same excess."""
+    cdef vec x[MAX_RANKS]
+    cdef vec y[MAX_RANKS]
+    cdef vec previous[4]
+    cdef vec value, moved
+    cdef Sum total
+    cdef Py_ssize_t top = ones + levels, terms, rank, j
+    cdef int level, width
+    rank_upwards(ring, levels, a, ones, x)
+    rank_upwards(ring, levels, b, ones, y)
+    for level in range(4):
+        previous[level] = vec_zero()
+    for rank in range(top + zeros + 1):
+        total = empty_sum()
+        terms = min(rank, top)
+        for j in range(terms):  # the newest term of the quotient is needed last
+            if must_relax(ring, j):
+                relax(ring, &total)
+            add_product(ring, &total, y[terms - j], x[rank - terms + j])
+        value = x[rank] = subtract(ring, x[rank] if rank <= top else vec_zero(), sum_value(ring, total))
+        if rank < ones:
+            continue
+        for level in range(lane_levels(ring)):
+            if level < levels:
+                width = lane_bytes(ring) << level
+                moved = subtract(ring, value, raise_blocks(value, width))
+                value, previous[level] = blend(previous[level], moved, width), moved
+        result[max(rank - top, 0)] = value
+
+
+cdef own_frame combine_lanes(
+    const ring_t* shared, const SubsetBlocks* job, const vec* a, const vec* b, vec* result,
+    Py_ssize_t ones, Py_ssize_t zeros,
+) noexcept nogil:
+    cdef ring_t ring = shared[0]
+    if job.divides:
+        if ring_t not in float_t:
+            divide_lanes(&ring, <int>job.lane_levels, a, b, result, ones, zeros)
+    elif job.lane_levels == lane_levels(shared):
+        convolve_lanes(&ring, lane_levels(shared), a, b, result, ones, zeros)
+    else:
+        convolve_lanes(&ring, <int>job.lane_levels, a, b, result, 0, 0)
+
+
 cdef inline void rank_upper_half(
     const ring_t* ring, const vec* lower, Py_ssize_t half, Py_ssize_t ones, vec* ranked
 ) noexcept nogil:
@@ -129,65 +205,89 @@ cdef inline void unrank_halves(
         ranked += zeros + 2
 
 
-cdef void convolve_ranked(
-    const ring_t* shared, const vec* a, const vec* b, vec* result, int levels,
-    Py_ssize_t ones, Py_ssize_t zeros, vec* scratch,
+cdef void combine_ranked(
+    const ring_t* shared, const SubsetBlocks* job, const vec* a, const vec* b, vec* result,
+    Py_ssize_t levels, Py_ssize_t ones, Py_ssize_t zeros, vec* scratch,
 ) noexcept nogil:
-    cdef ring_t ring = shared[0]
     if levels == 0:
-        convolve_lanes(&ring, lane_levels(shared), a, b, result, ones, zeros)
+        combine_lanes(shared, job, a, b, result, ones, zeros)
         return
+    cdef ring_t ring = shared[0]
     cdef Py_ssize_t half = <Py_ssize_t>1 << (levels - 1), size = half * (ones + 2)
     rank_upper_half(&ring, a, half, ones, scratch)
     rank_upper_half(&ring, b, half, ones, scratch + size)
-    convolve_ranked(
-        shared, scratch, scratch + size, result + half * (zeros + 1), levels - 1, ones + 1, zeros,
+    combine_ranked(
+        shared, job, scratch, scratch + size, result + half * (zeros + 1), levels - 1, ones + 1, zeros,
         scratch + 2 * size,
     )
-    convolve_ranked(shared, a, b, scratch, levels - 1, ones, zeros + 1, scratch + half * (zeros + 2))
+    combine_ranked(shared, job, a, b, scratch, levels - 1, ones, zeros + 1, scratch + half * (zeros + 2))
     unrank_halves(&ring, scratch, half, zeros, result)
 
 
-cdef void convolve_subset_blocks(const ring_t* ring, const SubsetBlocks* job) noexcept nogil:
+cdef void combine_blocks(const ring_t* ring, const SubsetBlocks* job) noexcept nogil:
     cdef Py_ssize_t block, at
-    for block in range(job.begin, job.end):
+    for block in range(job.blocks):
         at = block << job.levels
-        if job.lane_levels < lane_levels(ring):
-            convolve_lanes(ring, job.lane_levels, job.a + at, job.b + at, job.result + at, 0, 0)
-        else:
-            convolve_ranked(
-                ring, job.a + at, job.b + at, job.result + at, job.levels, job.ones, job.zeros,
-                job.scratch,
-            )
+        combine_ranked(ring, job, job.a + at, job.b + at, job.result + at, job.levels, 0, 0, job.scratch)
 
 
-cdef void exchange_prefix(const ring_t* shared, const SubsetPrefix* job) noexcept nogil:
-    """Gather from the blocks of every subset of the prefix, or scatter to every superset's."""
+cdef void gather_prefix(
+    const ring_t* shared, const vec* row, Py_ssize_t block, Py_ssize_t prefix, vec* ranked
+) noexcept nogil:
+    """From the blocks of every subset of the prefix."""
     cdef ring_t ring = shared[0]
-    cdef Py_ssize_t free = job.prefix ^ ((1 << job.prefix_bits) - 1) if job.scatter else job.prefix
-    cdef Py_ssize_t ranks = popcount(free) + 1, start = 0, count, flipped, i
-    cdef vec* plain
-    cdef vec* ranked
-    cdef Py_ssize_t rank
-    while start < job.block:
-        count = min(job.block - start, LEAF_BYTES // (ranks * VEC_BYTES))
-        if not job.scatter:
-            memset(job.ranked + start * ranks, 0, count * ranks * VEC_BYTES)
-        flipped = free
+    cdef Py_ssize_t ranks = popcount(prefix) + 1, start = 0, count, lacking, i
+    cdef const vec* plain
+    cdef vec* sums
+    while start < block:
+        count = min(block - start, LEAF_BYTES // (ranks * VEC_BYTES))
+        memset(ranked + start * ranks, 0, count * ranks * VEC_BYTES)
+        lacking = prefix
         while True:
-            rank = popcount(flipped)
-            plain = job.row + (job.prefix ^ flipped) * job.block + start
-            ranked = job.ranked + start * ranks + rank
-            if not job.scatter:
-                for i in range(count):
-                    ranked[i * ranks] = add(&ring, ranked[i * ranks], plain[i])
-            elif rank % 2:
-                for i in range(count):
+            plain = row + (prefix ^ lacking) * block + start
+            sums = ranked + start * ranks + popcount(lacking)
+            for i in range(count):
+                sums[i * ranks] = add(&ring, sums[i * ranks], plain[i])
+            if lacking == 0:
+                break
+            lacking = (lacking - 1) & prefix
+        start += count
+
+
+cdef void combine_prefix(const ring_t* ring, const SubsetPrefix* job) noexcept nogil:
+    cdef const SubsetBlocks* row = &job.row
+    cdef Py_ssize_t block = <Py_ssize_t>1 << row.levels, ones = popcount(job.prefix.bits)
+    cdef vec* a = row.scratch
+    cdef vec* b = a + (ones + 1) * block
+    gather_prefix(ring, row.a, block, job.prefix.bits, a)
+    gather_prefix(ring, row.b, block, job.prefix.bits, b)
+    combine_ranked(
+        ring, row, a, b, row.result + job.prefix.place * block, row.levels, ones,
+        floor_log2(row.blocks) - ones, b + (ones + 1) * block,
+    )
+
+
+cdef void join_prefixes(const ring_t* shared, const SubsetJoin* given) noexcept nogil:
+    """Each product goes to the blocks of every superset of its prefix."""
+    cdef ring_t ring = shared[0]
+    cdef SubsetJoin job = given[0]
+    cdef Py_ssize_t turn, free, ranks, extra, rank, i
+    cdef const vec* ranked
+    cdef vec* plain
+    memset(job.result, 0, job.blocks * job.count * VEC_BYTES)
+    for turn in range(job.blocks):
+        extra = free = job.prefixes[turn].bits ^ (job.blocks - 1)
+        ranks = popcount(free) + 1
+        while True:
+            rank = popcount(extra)
+            plain = job.result + (job.prefixes[turn].bits | extra) * job.count
+            ranked = job.ranked + job.prefixes[turn].place * job.block + job.start * ranks + rank
+            if rank % 2:
+                for i in range(job.count):
                     plain[i] = subtract(&ring, plain[i], ranked[i * ranks])
             else:
-                for i in range(count):
+                for i in range(job.count):
                     plain[i] = add(&ring, plain[i], ranked[i * ranks])
-            if flipped == 0:
+            if extra == 0:
                 break
-            flipped = (flipped - 1) & free
-        start += count
+            extra = (extra - 1) & free

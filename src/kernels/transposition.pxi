@@ -1,19 +1,27 @@
 # Turns rows into columns, so that the digits that ran along the lanes can be transformed next.
 
-# Column c of `columns` is row chosen[c] of `rows`, or zeros where chosen[c] is negative.
+# Rows `pitch` bytes apart. A table may list them, with a negative number for one that is missing.
+cdef struct Rows:
+    char* data
+    Py_ssize_t count
+    Py_ssize_t pitch
+    const int32_t* order
+
+# Lane i of target row j is lane j of source row i, or zero. Each target row gets `vectors` whole
+# vectors, the last first, so rows may be packed: what spills into the next one is overwritten.
 cdef struct Transposition:
-    vec* rows
-    Py_ssize_t row_pitch  # in vectors, like column_pitch, begin and end
-    vec* columns
-    Py_ssize_t column_pitch
-    Py_ssize_t length  # the lanes in use in a row
-    const int32_t* chosen
-    Py_ssize_t begin
-    Py_ssize_t end
-    bint backward  # from the columns to the rows
+    Rows source
+    Rows target
+    Py_ssize_t vectors
 
 
-cdef inline void transpose_level(const ring_t* ring, int level, vec* r) noexcept nogil:
+cdef inline char* row_or_null(const Rows* rows, Py_ssize_t i) noexcept nogil:
+    if i >= rows.count or (rows.order != NULL and rows.order[i] < 0):
+        return NULL
+    return rows.data + (rows.order[i] if rows.order != NULL else i) * rows.pitch
+
+
+cdef inline void transpose_level(const wrap_t* ring, int level, vec* r) noexcept nogil:
     cdef int width = lane_bytes(ring) << level, pair, low
     if level < lane_levels(ring):
         for pair in range(VEC_BYTES // lane_bytes(ring) // 2):
@@ -21,38 +29,36 @@ cdef inline void transpose_level(const ring_t* ring, int level, vec* r) noexcept
             unzip(&r[low], &r[low + (1 << level)], width if width >= 16 else lane_bytes(ring))
 
 
-cdef inline void transpose_square(const ring_t* ring, vec* r) noexcept nogil:
+cdef inline void transpose_square(const wrap_t* ring, vec* r) noexcept nogil:
     transpose_level(ring, 0, r)
     transpose_level(ring, 1, r)
     transpose_level(ring, 2, r)
     transpose_level(ring, 3, r)
 
 
-cdef void transpose(const ring_t* ring, const Transposition* given) noexcept nogil:
+cdef void transpose(const wrap_t* ring, const Transposition* given) noexcept nogil:
     cdef Transposition job = given[0]
     cdef int lanes = VEC_BYTES // lane_bytes(ring), k
     cdef vec r[16]
-    cdef vec* rows[16]
-    cdef vec* columns
-    cdef Py_ssize_t block, i, present, row
-    for block in range(job.begin, job.end):
-        for k in range(lanes):
-            row = job.chosen[block * lanes + k]
-            rows[k] = job.rows + row * job.row_pitch if row >= 0 else NULL
-        for i in range((job.length + lanes - 1) // lanes):
-            columns = job.columns + i * lanes * job.column_pitch + block
-            present = job.length - i * lanes
-            if job.backward:
+    cdef char* row
+    cdef Py_ssize_t across, down
+    for across in range((job.target.count + lanes - 1) // lanes):
+        for down in range(job.vectors - 1, -1, -1):
+            if job.source.order == NULL and (down + 1) * lanes <= job.source.count:
+                row = job.source.data + down * lanes * job.source.pitch + across * VEC_BYTES
                 for k in range(lanes):
-                    r[k] = columns[k * job.column_pitch] if k < present else vec_zero()
-                transpose_square(ring, r)
-                for k in range(lanes):
-                    if rows[k] != NULL:
-                        rows[k][i] = r[k]
+                    r[k] = vec_load(row + k * job.source.pitch)
             else:
                 for k in range(lanes):
-                    r[k] = rows[k][i] if rows[k] != NULL else vec_zero()
-                transpose_square(ring, r)
+                    row = row_or_null(&job.source, down * lanes + k)
+                    r[k] = vec_load(row + across * VEC_BYTES) if row != NULL else vec_zero()
+            transpose_square(ring, r)
+            if job.target.order == NULL and (across + 1) * lanes <= job.target.count:
+                row = job.target.data + across * lanes * job.target.pitch + down * VEC_BYTES
                 for k in range(lanes):
-                    if k < present:
-                        columns[k * job.column_pitch] = r[k]
+                    vec_store(row + k * job.target.pitch, r[k])
+            else:
+                for k in range(lanes):
+                    row = row_or_null(&job.target, across * lanes + k)
+                    if row != NULL:
+                        vec_store(row + down * VEC_BYTES, r[k])

@@ -1,1 +1,1 @@
-"""The machine: its instruction set, memory and threads."""
+"""The machine: its instruction set and its memory."""

@@ -8,6 +8,7 @@
 #define VEC_NAME "avx512"
 #define VEC_BYTES 64
 #define VEC_HAS_FMA 1
+#define VEC_HAS_PERMUTE 1
 #define VEC_HAS_MUL64 1
 
 typedef __m512i vec;
@@ -90,6 +91,7 @@ PRIMITIVE vec odd_blocks(vec x, vec y, int width) {
   if (width == 16) return _mm512_mask_shuffle_i32x4(y, 0x0F0F, x, x, 0xF5);
   return _mm512_shuffle_i32x4(x, y, 0xEE);
 }
+PRIMITIVE vec permute32(vec x, vec indices) { return _mm512_permutexvar_epi32(indices, x); }
 PRIMITIVE vec narrow(vec x, vec y) {
   return _mm512_permutex2var_epi32(x, _mm512_set_epi32(30, 28, 26, 24, 22, 20, 18, 16, 14, 12, 10, 8, 6, 4, 2, 0), y);
 }

@@ -42,6 +42,14 @@
 #define KEEP_IN_REGISTER(x) ((void)0)
 #endif
 
+#if defined(_MSC_VER)
+#define NEVER_INLINE __declspec(noinline)
+#elif defined(__GNUC__)
+#define NEVER_INLINE __attribute__((noinline, unused))
+#else
+#define NEVER_INLINE
+#endif
+
 #define PRIMITIVE static FORCE_INLINE
 
 /* Kernels are specialised by constant arguments, so from here on `cdef inline` is an order. */

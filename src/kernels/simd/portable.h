@@ -57,7 +57,7 @@ PRIMITIVE vec add_f64(vec x, vec y) { EACH(f64, x.f64[i] + y.f64[i]); }
 PRIMITIVE vec mul_f64(vec x, vec y) { EACH(f64, x.f64[i] * y.f64[i]); }
 PRIMITIVE vec sub_f32(vec x, vec y) { EACH(f32, x.f32[i] - y.f32[i]); }
 PRIMITIVE vec sub_f64(vec x, vec y) { EACH(f64, x.f64[i] - y.f64[i]); }
-/* x + y * signs, for signs of 1 or -1: so it rounds alike, fused or not. */
+/* x + y * signs, fused or not. That rounds alike for signs of 1 or -1. */
 PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) { return add_f32(x, mul_f32(y, signs)); }
 PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) { return add_f64(x, mul_f64(y, signs)); }
 

@@ -33,4 +33,15 @@ PRIMITIVE vec add_cross_terms(vec low, vec cross) {
 PRIMITIVE vec mul_low64(vec x, vec y) { return add_cross_terms(mul_wide(x, y), mul32(x, swap_blocks(y, 4))); }
 #endif
 
+/* The 32-bit lanes of x that `indices` lists. */
+#ifndef VEC_HAS_PERMUTE
+PRIMITIVE vec permute32(vec x, vec indices) {
+  uint32_t from[VEC_BYTES / 4], lanes[VEC_BYTES / 4];
+  vec_store(from, x);
+  vec_store(lanes, indices);
+  for (int i = 0; i < VEC_BYTES / 4; i++) lanes[i] = from[lanes[i]];
+  return vec_load(lanes);
+}
+#endif
+
 #endif

@@ -1,0 +1,1 @@
+"""First stage: what callers pass, checked and converted."""

@@ -1,1 +1,0 @@
-"""Which arithmetic: the kinds of number, the rings that compute them, and their bounds."""

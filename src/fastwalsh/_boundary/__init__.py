@@ -1,1 +1,0 @@
-"""What callers pass and get back: checked and converted here, once."""

@@ -1,0 +1,1 @@
+"""Second stage: for each family of calls, a compiled plan or else a formula on whole arrays."""

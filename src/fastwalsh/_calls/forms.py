@@ -1,0 +1,203 @@
+"""Ways to hold rows so that sums, products and powers of them are cheap."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._numbers import INTEGERS, Numbers
+from .._operations import Operation
+from .._planner.digits import Linear
+from .._runner import Keyed
+from .._system import memory
+from .._types import Array
+from . import algebra, division, plain, products
+from .linear import apply_to_blocks
+from .series import Series
+
+T = TypeVar("T")
+
+# From this size on, a subset power's scalar Taylor series costs less than the products it saves.
+_WORTH_A_SERIES = 1 << 10
+
+
+def raise_power(
+    x: T, exponent: int, one: T | None, multiply: Callable[[T, T], T], add: Callable[[T, T], T]
+) -> T:
+    """x^exponent for an exponent of at least 1; given `one`, the sum of the powers up to it.
+
+    Sums go by doubling, since 1 - x need not be invertible.
+    """
+    power = total = x
+    for bit in f"{exponent:b}"[1:]:
+        if one is not None:
+            total = add(total, multiply(total, power))
+        power = multiply(power, power)
+        if bit == "1":
+            power = multiply(power, x)
+            if one is not None:
+                total = add(total, power)
+    return power if one is None else add(total, one)
+
+
+class Form(Keyed):
+    """The algebra on rows in one form. An array in that form is never changed once made.
+
+    An action is "add", "subtract" or "multiply", and a scalar is a canonical array of one entry.
+    Exact results are right while they are below 2^bits in size.
+    """
+
+    def __init__(self, operation: Operation, numbers: Numbers, bits: float = math.inf) -> None:
+        super().__init__(operation, numbers, bits)
+        self.operation = operation
+        self.numbers = numbers
+        self.bits = bits
+
+    def encode(self, rows: Array, workers: int) -> Array:
+        raise NotImplementedError
+
+    def decode(self, x: Array, workers: int) -> Array:
+        """New canonical rows."""
+        raise NotImplementedError
+
+    def coefficient(self, x: Array, index: int) -> Any:
+        """One entry of a single row, as a Python number."""
+        raise NotImplementedError
+
+    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
+        raise NotImplementedError
+
+    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Array:
+        """The side matters only for entries that do not commute."""
+        raise NotImplementedError
+
+    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        """For an exponent of at least 1."""
+        raise NotImplementedError
+
+    def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
+        """With no x, the reciprocal."""
+        a, b = None if x is None else self.decode(x, workers), self.decode(y, workers)
+        rows = division.quotient(a, b, self.operation, self.numbers, workers, "the divisor")
+        return self.encode(rows, workers)
+
+
+class _ArrayForm(Form):
+    """Canonical arrays of `held` numbers, added entry by entry."""
+
+    def __init__(self, operation: Operation, numbers: Numbers, held: Numbers) -> None:
+        super().__init__(operation, numbers)
+        self._held = held
+
+    def _constant(self, scalar: Array, like: Array) -> Array:
+        raise NotImplementedError
+
+    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
+        return algebra.combine(action, x, y, self._held, workers)
+
+    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Array:
+        value = scalar if isinstance(scalar, np.ndarray) else self._held.array([scalar])
+        if not self._held.mod:
+            value = self._held.canonical(value)
+        if action != "multiply":
+            return self.combine(action, x, self._constant(value, x), workers)
+        return algebra.multiply(*((value, x) if on_left else (x, value)), self._held, workers)
+
+    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        return raise_power(
+            x,
+            exponent,
+            self._constant(self._held.array([1]), x) if summed else None,
+            lambda u, v: self.combine("multiply", u, v, workers),
+            lambda u, v: self.combine("add", u, v, workers),
+        )
+
+
+class PlainSpectra(_ArrayForm):
+    """The plain values of the transform: for complex numbers, huge ones and other objects."""
+
+    def __init__(self, operation: Operation, numbers: Numbers) -> None:
+        super().__init__(operation, numbers, plain.spectrum_numbers(operation, numbers))
+
+    def encode(self, rows: Array, workers: int) -> Array:
+        return plain.forward(rows, self.operation, self.numbers, workers)
+
+    def decode(self, x: Array, workers: int) -> Array:
+        return plain.backward(x, self.operation, self.numbers, workers)
+
+    def coefficient(self, x: Array, index: int) -> Any:
+        """Undo the top digit and keep the part that holds the index, until one entry is left."""
+        inverse = plain.mapping_of(self.operation, True)
+        for digit in reversed(inverse.digits):
+            value, index = divmod(index, x.size // digit.radix)
+            blocks = x.reshape(1, digit.radix, -1)
+            x = apply_to_blocks(blocks, Linear([digit]), self._held, 1)[:, value]
+        entry = apply_to_blocks(x[..., None], Linear((), inverse.divisor), self._held, 1).item()
+        return entry if self._held == self.numbers else entry.real
+
+    def _constant(self, scalar: Array, like: Array) -> Array:
+        return np.broadcast_to(scalar, like.shape)
+
+
+class Untransformed(_ArrayForm):
+    """The rows themselves, each product being a whole convolution.
+
+    For a modulus that must be reduced after each product, and for "subset" and "truncated", where
+    a table of every rank would cost more to multiply than two rows do to convolve.
+    """
+
+    def __init__(self, operation: Operation, numbers: Numbers) -> None:
+        super().__init__(operation, numbers, numbers)
+
+    def encode(self, rows: Array, workers: int) -> Array:
+        canonical = algebra.canonical(rows, self.numbers)
+        padded = memory.zero_padded(canonical, self.operation.size, 1)
+        return padded.copy() if padded is rows else padded
+
+    def decode(self, x: Array, workers: int) -> Array:
+        return x.copy()
+
+    def coefficient(self, x: Array, index: int) -> Any:
+        return x.item(index)
+
+    def _constant(self, scalar: Array, like: Array) -> Array:
+        result = np.zeros(like.shape, scalar.dtype)
+        result[:, self.operation.identity] = scalar
+        return result
+
+    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
+        if action == "multiply":
+            return products.convolve_rows(x, y, self.operation, self.numbers, workers)
+        return super().combine(action, x, y, workers)
+
+    def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
+        return division.quotient(x, y, self.operation, self.numbers, workers, "the divisor")
+
+    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        operation, numbers = self.operation, self.numbers
+        by_series = operation.family == "subset" and operation.size >= _WORTH_A_SERIES
+        # Derivatives would overflow floats long before the power does.
+        if not by_series or exponent <= 2 or not (numbers.mod or numbers is INTEGERS):
+            return super().power(x, exponent, summed, workers)
+        count = len(operation.digits) + 1
+        rows = [_derivatives(at, count, exponent, summed, numbers.mod) for at in x[:, 0].tolist()]
+        return Series(numbers, workers).from_derivatives(numbers.canonical(np.array(rows)), x)
+
+
+def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | None) -> Array:
+    """Of x^exponent or of the sum of the powers up to it, from its truncated Taylor series."""
+
+    def multiply(x: Array, y: Array) -> Array:
+        product = np.convolve(x, y)[:count]
+        return product % mod if mod else product
+
+    x, one = (np.array(head + [0] * (count - 2), object) for head in ([at, 1], [1, 0]))
+    series = raise_power(x, exponent, one if summed else None, multiply, np.add)
+    derivatives: Array = series * np.array([math.factorial(k) for k in range(count)], object)
+    return derivatives
+
+
+def array_form(operation: Operation, numbers: Numbers) -> Form:
+    """For what no engine can hold."""
+    return (PlainSpectra if plain.exists(operation, numbers) else Untransformed)(operation, numbers)

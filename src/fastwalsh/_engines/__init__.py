@@ -1,1 +1,0 @@
-"""Drivers of the compiled kernels. Each runs one family of operations in any one ring."""

@@ -1,1 +1,0 @@
-"""Products, powers and transforms, written once over every operation and arithmetic."""

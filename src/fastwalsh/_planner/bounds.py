@@ -1,0 +1,90 @@
+"""Proven bounds on exact results. A weight is the base-2 logarithm of a bound."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .. import _runner as runner
+from .._system import memory
+from .._system.isa import core
+from .._types import Array
+from . import moves
+from .draft import Draft, formula
+from .rings import CARRIERS
+from .views import View
+
+# A large integer is multiplied with a few copies of itself alive.
+_WORKING_COPIES = 4
+# Entries measured between two chances to notice Ctrl-C.
+_SCAN_ENTRIES = 1 << 20
+
+# Bounds on the size of an entry and on the sum of all sizes, and whether an entry is negative.
+Norms = Sequence[int]
+
+
+def survey(operands: Sequence[View], decide: Callable[..., int], count: int = 0) -> runner.Plan:
+    """The plan that returns decide(*norms), with the norms of each operand, a whole array.
+
+    `count` is that of the call's operands, if only some are measured.
+    """
+    if any(view.dtype.hasobject for view in operands):
+        return formula(lambda *arrays: decide(*map(_slow_norms, arrays)), len(operands))
+    draft = Draft(count or len(operands))
+    findings = draft.array((len(operands), 3), CARRIERS[8].dtype)
+    moves.clear(draft, findings)
+    for i, view in enumerate(operands):
+        for (rows,) in draft.chunks([view], _SCAN_ENTRIES, serial=True):
+            draft.step(core.MEASURE, CARRIERS[8], *moves.source(rows, rows.shape[1]), findings[i])
+    size = max(view.size for view in operands)
+
+    def decision(found: Array) -> int:
+        every = found.tolist()
+        for norms in every:
+            if norms[0] * size >> 64:  # the kernel's sum may have wrapped
+                norms[1] = norms[0] * size
+        return decide(*every)
+
+    return draft.finish(draft.call(decision, findings))
+
+
+def _slow_norms(a: Array) -> Norms:
+    a = a.astype(object).reshape(-1)
+    sizes = np.abs(a)
+    return int(sizes.max()), int(sizes.sum()), int(a.min() < 0)
+
+
+def product_bits(lengths: Sequence[int], collects_all: bool, a: Norms, b: Norms) -> int:
+    """For a convolution of rows of these lengths, in which one result may collect every product,
+    or else pairs any entry of a with at most one of b."""
+    a_total, b_total = min(a[0] * lengths[0], a[1]), min(b[0] * lengths[1], b[1])
+    if collects_all:
+        return (a_total * b_total).bit_length()
+    return min(a[0] * b_total, a_total * b[0]).bit_length()
+
+
+def weight_of(bound: int) -> float:
+    return math.log2(max(abs(bound), 1))
+
+
+def row_weight(a: Array) -> float:
+    """The weight of the largest sum of sizes in a row: tight, since powers multiply it."""
+    if a.dtype.hasobject:
+        return weight_of(np.abs(a).sum(axis=1).max())
+    return weight_of(int(np.abs(a, dtype=np.float64).sum(axis=1).max()))
+
+
+def power_weight(weight: float, exponent: int, summed: bool) -> float:
+    return weight * min(exponent, 1 << 900) + (weight_of(exponent + 1) if summed else 0)
+
+
+def bits_of(weight: float) -> int:
+    """Values of this weight are below 2^bits. The margin covers rounding in the weight."""
+    return int(weight * (1 + 1e-9) + 1e-6) + 1
+
+
+def require_exact(bits: int, entries: int) -> None:
+    if bits > 64:
+        digits = f"{bits * math.log10(2):.3g}"
+        size = entries * (memory.OBJECT_BYTES + _WORKING_COPIES * bits // 8)
+        memory.require(size, f"with numbers of up to {digits} digits, an exact result", entries)

@@ -1,0 +1,193 @@
+"""Entry-by-entry algebra on spectra whose entries lie in a cyclotomic extension of a ring."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import product
+
+import numpy as np
+
+from .._runner import EXTRA, remembered
+from .._system.isa import core
+from .._types import Array
+from .draft import REFUSAL, Draft
+from .number_theory import is_prime
+from .programs import Builder
+from .rings import Ring
+from .views import Piece, View, Word, register
+
+# The roots adjoined: for each, a prime and the power of it that is the root's order.
+Orders = tuple[tuple[int, int], ...]
+Monomial = tuple[int, ...]
+
+# What a power is taken to cost, in products, since no plan depends on the exponent.
+_USUAL_PRODUCTS = 32
+
+
+def degrees_of(orders: Orders) -> tuple[int, ...]:
+    return tuple(order - order // p for p, order in orders)
+
+
+class _Table:
+    """A ProductTable of pointwise.pxi."""
+
+    def __init__(
+        self, degree: int, factors: Sequence[Sequence[int]], folding: Sequence[int], prime: int = 0
+    ) -> None:
+        counts = [len(pairs) // 2 for pairs in factors]
+        self.header = degree, len(counts), len(folding) // 2, prime
+        self.numbers = np.array(
+            [*counts, *folding, *(i for each in factors for i in each)], np.int32
+        )
+
+    def words(self, draft: Draft) -> tuple[int, ...]:
+        _, positions, folds, _ = self.header
+        counts = draft.table(self.numbers)
+        return *self.header, counts, counts + 4 * positions, counts + 4 * (positions + 2 * folds)
+
+
+def _cyclotomic_table(orders: Orders, terms: list[tuple[int, int, int]]) -> _Table:
+    """Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k."""
+    degrees = degrees_of(orders)
+    basis = list(product(*map(range, degrees)))
+    factors: dict[Monomial, list[int]] = {monomial: [] for monomial in basis}
+    for i, j, plane in terms:
+        monomial = tuple((x + y) % n for x, y, (_, n) in zip(basis[i], basis[j], orders))
+        factors.setdefault(monomial, []).extend((i, plane))
+    position = {monomial: i for i, monomial in enumerate(factors)}
+    folding = []
+    live = list(factors)
+    for axis, ((p, order), degree) in enumerate(zip(orders, degrees)):
+        # With q = order / p, z^(degree + r) is minus the sum of all z^(kq + r) below it.
+        for high in (monomial for monomial in live if monomial[axis] >= degree):
+            for exponent in range(high[axis] - degree, degree, order // p):
+                folding += [position[(*high[:axis], exponent, *high[axis + 1 :])], position[high]]
+        live = [monomial for monomial in live if monomial[axis] < degree]
+    prime = orders[0][0] if len(orders) == 1 and orders[0][0] == orders[0][1] else 0
+    return _Table(len(basis), list(factors.values()), folding, prime)
+
+
+class Algebra:
+    """Acts on strips: views of `degree` planes, one for each basis element, each of whole tiles."""
+
+    def __init__(self, product: _Table, square: _Table) -> None:
+        self._product = product
+        self._square = square
+        self.degree, positions, *_ = product.header
+        self._scratch_vectors = (
+            positions * core.TILE_VECTORS + 5 * core.BUNDLE_VECTORS * self.degree
+        )
+        self.nbytes = product.numbers.nbytes + square.numbers.nbytes
+
+    def apply(
+        self,
+        draft: Draft,
+        ring: Ring,
+        kind: int,
+        result: View,
+        x: View,
+        y: View,
+        exponent: Word = 0,
+    ) -> None:
+        """The result may be an operand. A power goes a bundle at a time, as it may take long."""
+        vectors = x[0].size // ring.lanes
+        tables = *self._product.words(draft), *self._square.words(draft)
+        cost = (
+            ring.lanes * self.degree**2 * ring.product_cost * (_USUAL_PRODUCTS if exponent else 1)
+        )
+        for start, count, _ in draft.pieces(vectors, core.BUNDLE_VECTORS if exponent else vectors):
+            planes = (
+                word
+                for z in (result, x, y)
+                for word in (
+                    z.address + start * core.VECTOR_BYTES,
+                    z.strides[0] // core.VECTOR_BYTES,
+                )
+            )
+            scratch = draft.scratch((self._scratch_vectors, ring.lanes), ring.dtype)
+            job = kind, *tables, *planes, count, exponent, scratch
+            draft.step(core.POINTWISE, ring, *job, cost=count * cost)
+
+
+class Extension(Algebra):
+    def __init__(self, orders: Orders) -> None:
+        self._orders = orders
+        degree = math.prod(degrees_of(orders))
+        pairs = list(product(range(degree), repeat=2))
+        super().__init__(
+            _cyclotomic_table(orders, [(i, j, j) for i, j in pairs]),
+            _cyclotomic_table(orders, [(i, j, j + degree * (i < j)) for i, j in pairs if i <= j]),
+        )
+
+    def exponent(self, draft: Draft, ring: Ring, summed: bool) -> Word:
+        """The size of the call's exponent, which is not 0, as the kernel reads it.
+
+        Modulo a prime p that divides no order, the ring is a product of fields whose sizes
+        divide p^degree. Powers then repeat, and their sums do after p times as long.
+        """
+        p, period = ring.working, 0
+        if is_prime(p) and all(p != prime for prime, _ in self._orders):
+            period = (p**self.degree - 1) * (p if summed else 1)
+
+        def digits(exponent: int) -> bytes:
+            size = abs(exponent)
+            return bin((size - 1) % period + 1 if period else size)[2:].encode()
+
+        return register(draft.call(digits, EXTRA))
+
+    def invert(self, draft: Draft, ring: Ring, x: View, length: int) -> None:
+        """In place, for a strip of rows in which `length` lanes count. A non-unit is refused.
+
+        The inverse is the product of the other conjugates over the norm, which lies in the ring.
+        """
+        degree, height, width = x.shape
+        with draft.scope():
+            if degree > 1:
+                others = self._other_conjugates(draft, ring, x)
+                self.apply(draft, ring, core.MULTIPLY, x, x, others)
+            scratch = draft.scratch((height * width + ring.tile,), ring.dtype)
+            job = x, height, width // ring.lanes, length, scratch, REFUSAL
+            draft.step(core.INVERT, ring, *job, cost=3 * x[0].size * ring.product_cost)
+            for i in reversed(range(degree if degree > 1 else 0)):
+                result, factor = (z.cut(0, Piece(i, 1)) for z in (x, others))
+                PLAIN.apply(draft, ring, core.MULTIPLY, result, factor, x)
+
+    def _other_conjugates(self, draft: Draft, ring: Ring, x: View) -> View:
+        others, conjugate = (draft.scratch(x.shape, ring.dtype) for _ in range(2))
+        for i, matrix in enumerate(self._conjugations()):
+            own = conjugate if i else others
+            self.apply(draft, ring, core.COPY, own, x, x)
+            builder = Builder(ring)
+            builder.matrix(np.arange(self.degree), matrix)
+            builder.forward().run(draft, own.as_dense(self.degree, x[0].size))
+            if i:
+                self.apply(draft, ring, core.MULTIPLY, others, others, conjugate)
+        return others
+
+    def _conjugations(self) -> Iterator[Array]:
+        """The matrices that put another power of each root in its place."""
+        order = math.prod(order for _, order in self._orders)
+        # Row e holds the coefficients of a root's e-th power.
+        powers = [
+            np.vstack([np.eye(degree, dtype=int), -np.tile(np.eye(n // p, dtype=int), p - 1)])
+            for (p, n), degree in zip(self._orders, degrees_of(self._orders))
+        ]
+        for k in range(2, order):
+            if math.gcd(k, order) == 1:
+                images = (each[np.arange(each.shape[1]) * k % len(each)].T for each in powers)
+                yield reduce(np.kron, images)
+
+
+@remembered
+def extension_by(orders: Orders) -> Extension:
+    return Extension(orders)
+
+
+def cyclic_polynomials(degree: int) -> Algebra:
+    """Modulo x^degree - 1, for products alone."""
+    factors = [[k for i in range(degree) for k in (i, (c - i) % degree)] for c in range(degree)]
+    table = _Table(degree, factors, [])
+    return Algebra(table, table)
+
+
+PLAIN = Extension(())

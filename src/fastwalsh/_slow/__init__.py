@@ -1,0 +1,1 @@
+"""Beside the stages: plain Python for entries that no kernel can hold."""
