@@ -41,3 +41,34 @@ def test_arrays_that_blocks_would_spoil_are_refused(dask_example):
             fwht(ones(shape))
     with pytest.raises(TypeError, match="floats"):
         fwht(ones((4, 4), dtype=int))
+
+
+@pytest.fixture
+def image_example(fw):
+    return runpy.run_path(str(EXAMPLES / "compress_image.py"))
+
+
+@pytest.mark.parametrize("block", [1, 2, 8])
+def test_the_lowest_sequencies_hold_the_means_of_blocks(image_example, block):
+    image, kept = image_example["landscape"](32), 32 // block
+    coefficients = image_example["compress"](image, kept)
+    assert coefficients.shape == (kept, kept)
+    means = image.reshape(kept, block, kept, block).mean(axis=(1, 3))
+    restored = image_example["expand"](coefficients, image.shape)
+    assert np.allclose(restored, np.kron(means, np.ones((block, block))))
+
+
+def test_the_error_is_the_energy_that_was_dropped(image_example):
+    image = image_example["landscape"](128)
+    coefficients = image_example["compress"](image, 24)
+    error = np.sum((image_example["expand"](coefficients, image.shape) - image) ** 2)
+    assert error == pytest.approx(np.sum(image**2) - np.sum(coefficients**2))
+    assert error < 0.03 * np.sum(image**2)
+
+
+def test_the_picture_is_drawn(image_example, tmp_path):
+    reader = pytest.importorskip("matplotlib.image")
+    image_example["draw"](image_example["landscape"](128), str(tmp_path / "picture.png"))
+    picture = reader.imread(tmp_path / "picture.png")
+    assert picture.shape == reader.imread(EXAMPLES.parent / "docs/sequency-compression.png").shape
+    assert picture.std() > 0.1
