@@ -4,15 +4,17 @@ Any subgraph on a set of vertices is a partition of the set into connected ones.
 all subgraphs are the `exp` of the counts of connected ones, and `log` goes back.
 """
 
-import numpy as np
 from graphs import DODECAHEDRON, Edges, edges_within
 
 import fastwalsh as fw
+from fastwalsh import modular
 
 
 def connected_subgraphs(vertices: int, edges: Edges, mod: int | None = None) -> int:
-    counts = np.array([pow(2, k, mod) for k in range(len(edges) + 1)], object)
-    return int(fw.set_series.log(counts[edges_within(vertices, edges)], mod=mod)[-1])
+    # No count passes 2^edges, so modulo twice that they are all exact.
+    mod = mod or 2 << len(edges)
+    subgraphs = modular.power(2, edges_within(vertices, edges), mod=mod)
+    return int(fw.set_series.log(subgraphs, mod=mod)[-1])
 
 
 if __name__ == "__main__":

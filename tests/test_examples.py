@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles import run_python
+from oracles import P, run_python
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 MOD = 10**9 + 7
@@ -108,6 +108,17 @@ def test_struggle(fw):
     assert judge("struggle", [len(cases)], *cases) == expected
 
 
+def test_struggle_in_small_pieces(example, monkeypatch):
+    """Full-size ellipses are cut into chunks and blocks, and these reach the tables' ends."""
+    monkeypatch.setattr(example("ellipses"), "CHUNK", 16)
+    struggle = example("struggle")
+    monkeypatch.setattr(struggle, "BLOCK", 8)
+    cases = [(1, 64, 1, 64, 0, 63**2), (9, 40, 1, 70, 5, 900), (25, 9, 100, 9, 99, 20)]
+    for chosen in cases, cases[:1]:
+        expected = [struggle_by_brute_force(*case) for case in chosen]
+        assert struggle.ellipse_sums(chosen).tolist() == expected
+
+
 def test_struggle_at_the_largest_coordinates(solve):
     case = (3, 3_999_900, 2, 2_097_152, 1, 9000)
     assert solve("struggle", [1], case) == [struggle_by_brute_force(*case)]
@@ -119,6 +130,57 @@ def subsets_of(items):
 
 def xor_of(values):
     return functools.reduce(operator.xor, values, 0)
+
+
+@pytest.mark.parametrize("bits", [1, 2, 3, 4])
+def test_random_xor(solve, bits):
+    """The expectations are the only solution of their equations."""
+    weights = [1000, *random.Random(bits).choices(range(1, 1001), k=2**bits - 1)]
+    steps = solve("random_xor", [bits], weights)
+    assert len(steps) == 2**bits
+    assert steps[0] == 0
+    for i in range(1, 2**bits):
+        after_one = sum(weight * (1 + steps[i ^ j]) for j, weight in enumerate(weights))
+        assert steps[i] == after_one * pow(sum(weights), -1, P) % P
+
+
+def test_random_xor_at_its_limits():
+    """With equal weights, every step hits the target with probability 2^-18."""
+    assert judge("random_xor", [18], [1000] * 2**18) == [0] + [2**18] * (2**18 - 1)
+
+
+LISTS = [[0], [6], [3, 3], [1, 2, 3, 0, 7], [10**6, 475_712, 2**19, 5, 12, 9, 9, 63]]
+
+
+@pytest.mark.parametrize("values", LISTS)
+def test_equal_xors(solve, values):
+    count = sum(
+        xor_of(itertools.compress(values, [owner == "first" for owner in owners]))
+        == xor_of(itertools.compress(values, [owner == "second" for owner in owners]))
+        for owners in itertools.product(["first", "second", None], repeat=len(values))
+    )
+    assert solve("equal_xors", [len(values)], values) == [count - 1]
+
+
+@pytest.mark.parametrize("values", LISTS)
+def test_zero_and(solve, values):
+    count = sum(functools.reduce(operator.and_, chosen, -1) == 0 for chosen in subsets_of(values))
+    assert solve("zero_and", [len(values)], values) == [count]
+
+
+def test_counts_beyond_the_modulus():
+    assert judge("equal_xors", [999], [0] * 999) == [(3**999 - 1) % P]
+    assert judge("zero_and", [999], [1] * 500 + [2] * 499) == [(2**500 - 1) * (2**499 - 1) % MOD]
+
+
+@pytest.mark.parametrize("n", [1, 2, 5, 8])
+def test_state_division(fw, rng, n):
+    g, w = rng.integers(1, P, (2, 2**n)).tolist()
+    f = [1]
+    for s in range(1, 2**n):
+        total = sum(f[s - t] * g[t] for t in range(1, s + 1) if t & s == t)
+        f.append(total * pow(w[s], -1, P) % P)
+    assert judge("state_division", [n], g, w) == [f[-1]]
 
 
 @pytest.mark.parametrize("n", [1, 2, 7, 12])
@@ -151,6 +213,14 @@ def test_subtree_xors_on_a_star():
         ("key_sequences", "1 1 1 2\n3\n4 0", "digits must be at most 2"),
         ("key_sequences", "1 1 12 9", "at most 6561"),
         ("struggle", "1\n1 2 1 2 0", "ends early"),
+        ("struggle", "1\n1 2 1 2 0 -1", "f must be in 0.."),
+        ("struggle", "1\n1 2 1 2 2 1", "not an ellipse"),
+        ("struggle", "1\n1 2 1 2 0 4", "0 < x, y"),
+        ("struggle", f"1\n1 2 1 2 0 {10**15}", "must sum to at most"),
+        ("random_xor", "1\n1 0", "at least 1"),
+        ("equal_xors", "2\n1 1000001", "at most 1000000"),
+        ("zero_and", "2\n1 -1", "at least 0"),
+        ("state_division", "2\n1 1 1 1\n1 1", "4 numbers for w"),
         ("subtree_xors", "2\n1 128\n1", "at most 127"),
         ("subtree_xors", "3\n1 2 3\n2 1", "before its child"),
     ],
@@ -179,6 +249,7 @@ def test_graph_examples(example, vertices, edges):
 
     count = example("connected_subgraphs").connected_subgraphs(vertices, edges)
     assert count == sum(map(is_connected, subsets_of(edges)))
+    assert example("connected_subgraphs").connected_subgraphs(vertices, edges, 7) == count % 7
     polynomial = example("chromatic_polynomial").chromatic_polynomial(vertices, edges)
     for k in range(6):
         colourings = itertools.product(range(k), repeat=vertices)
