@@ -1,37 +1,39 @@
 """What fastwalsh is measured against. An optional peer that is missing raises ImportError."""
 
+import atexit
 import ctypes
 import os
+import shutil
 import subprocess
 import tempfile
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-P = 998244353
+from definitions import P
 
 
 @cache
-def _library(march: str) -> ctypes.CDLL:
-    with tempfile.TemporaryDirectory() as folder:
-        target = Path(folder) / "baseline.so"
-        flags = ["-std=c++17", "-O3", f"-march={march}", "-shared", "-fPIC", "-o", str(target)]
-        source = Path(__file__).with_name("baseline.cpp")
-        try:
-            subprocess.run([os.environ.get("CXX", "g++"), *flags, source], check=True)
-        except FileNotFoundError:
-            raise ImportError(name="a C++ compiler") from None
-        return ctypes.CDLL(str(target))
-
-
-def cpp(function: str, *arguments: Any) -> Callable[[], np.ndarray]:
-    """A call of baseline.cpp. Beside the AVX2 build it is compiled for AVX2 as well."""
+def compiled_baseline() -> str:
+    """The path of baseline.cpp's library. Beside the AVX2 build it is compiled for AVX2 as well."""
     march = "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native"
-    compiled = getattr(_library(march), function)
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    target = str(Path(folder) / "baseline.so")
+    flags = ["-std=c++17", "-O3", f"-march={march}", "-shared", "-fPIC", "-o", target]
+    source = Path(__file__).with_name("baseline.cpp")
+    try:
+        subprocess.run([os.environ.get("CXX", "g++"), *flags, source], check=True)
+    except FileNotFoundError:
+        raise ImportError(name="a C++ compiler") from None
+    return target
+
+
+def call_of(library: ctypes.CDLL, function: str, *arguments: Any) -> Callable[[], np.ndarray]:
+    compiled = getattr(library, function)
     size = len(arguments[0])
 
     def call() -> np.ndarray:
@@ -41,6 +43,10 @@ def cpp(function: str, *arguments: Any) -> Callable[[], np.ndarray]:
         return out
 
     return call
+
+
+def cpp(function: str, *arguments: Any) -> Callable[[], np.ndarray]:
+    return call_of(ctypes.CDLL(compiled_baseline()), function, *arguments)
 
 
 def python_convolve(a: list[int], b: list[int]) -> list[int]:
@@ -121,5 +127,20 @@ def pyfwht_call(signs: np.ndarray) -> Callable[[], np.ndarray]:
         result = narrow.copy()
         pyfwht.transform(result, pyfwht.Backend.CPU)
         return result
+
+    return call
+
+
+def matmul_call(x: np.ndarray, matrix: np.ndarray, digits: int) -> Callable[[], np.ndarray]:
+    """One matrix product for each group of digits, which also rotates them to the top."""
+    most = max(count for count in range(1, 6) if len(matrix) ** count <= 32)
+    counts = [min(most, digits - start) for start in range(0, digits, most)]
+    groups = [reduce(np.kron, [matrix] * count) for count in counts]
+
+    def call() -> np.ndarray:
+        result = x
+        for group in groups:
+            result = group @ result.reshape(-1, len(group)).T
+        return result.ravel()
 
     return call

@@ -1,131 +1,85 @@
-"""Measures fastwalsh beside its rivals and prints a Markdown table; progress goes to stderr."""
+"""Measures fastwalsh beside its rivals and prints Markdown tables; progress goes to stderr."""
 
 import argparse
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
 
-import numpy as np
-from measuring import best_times, duration, peak_bytes
-from rows import HEADLINE, ROWS, Row
+from measuring import keep_allocator_warm
+from plot import plot
+from report import Table, is_wanted, show, show_heading
+from sweep import sweep
+from tables import TABLES
+from tables.convolutions import AVX2_TABLE
 
 import fastwalsh as fw
 
-COLUMNS = ["work", "time", "against", "its time", "ratio", "target", "peak MB", "x floor"]
-IMPORT_LIMIT = 0.020
-AVX2_SHARE = 2 / 3
+# BLAS reads these as it loads.
+ONE_THREAD = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
+} | {"VECLIB_MAXIMUM_THREADS": "1"}
 
 
-def verdict(target: str, met: bool) -> str:
-    return target if met else f"{target} MISSED"
+def run_again(arguments: list[str], environment: dict[str, str]) -> int:
+    command = [sys.executable, __file__, *arguments]
+    return subprocess.run(command, env=os.environ | environment).returncode
 
 
-def measure(name: str, row: Row, seconds: float, share: float) -> Iterator[list[str]]:
-    answer = row.call()
-    calls = {}
-    try:
-        if row.check and not row.check(answer):
-            raise AssertionError(f"{name}: our answer is wrong")
-    except ImportError as error:
-        yield [name, "", f"{error.name} is missing"]
-        return
-    for rival in row.rivals:
-        try:
-            calls[rival.name] = rival.prepare()
-        except ImportError as error:
-            yield [name, "", f"{rival.name}: {error.name} is missing"]
-            continue
-        if rival.same_answer and not np.array_equal(calls[rival.name](), answer):
-            raise AssertionError(f"{name}: {rival.name} gives another answer")
-    del answer
-
-    peak = peak_bytes(row.call)
-    memory = f"{peak / 1e6:.1f}"
-    if row.memory_limit:
-        memory = verdict(f"{memory} of {row.memory_limit / 1e6:.1f}", peak <= row.memory_limit)
-    rivals = [rival for rival in row.rivals if rival.name in calls]
-    if not rivals:
-        yield [name, duration(best_times([row.call], seconds)[0]), "", "", "", "", memory]
-    for i, rival in enumerate(rivals):
-        floor = [row.floor] if row.floor and i == 0 else []
-        ours, theirs, *least = best_times([row.call, calls[rival.name], *floor], seconds)
-        ratio, target = theirs / ours, rival.target and rival.target * share
-        yield [
-            "" if i else name,
-            duration(ours),
-            rival.name,
-            duration(theirs),
-            f"{ratio:.0f}" if ratio > 99 else f"{ratio:.3g}",
-            verdict(f"{target:.3g}", ratio >= target) if target else "",
-            "" if i else memory,
-            *(f"{ours / time:.1f}" for time in least),
-        ]
+def run_table(table: Table, names: list[str], seconds: float | None) -> None:
+    show_heading(table.title, table.columns)
+    for done, name in enumerate(names, 1):
+        print(f"[{table.name} {done}/{len(names)}] {name}", file=sys.stderr, flush=True)
+        for i, line in enumerate(table.rows[name]().measure(seconds or table.seconds)):
+            line["work"] = "" if i else name
+            show(line.get(column, "") for column in table.columns)
 
 
-def time_after_numpy(statement: str) -> float:
-    script = "import numpy; from time import perf_counter as now\n"
-    script += f"start = now(); {statement}; print(now() - start)"
-    compiled = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as pip leaves the package
-    command = [sys.executable, "-c", script]
-    return min(float(subprocess.check_output(command, env=compiled)) for _ in range(9))
+def run_avx2(seconds: float | None) -> int:
+    if "avx2" not in fw.build_info()["available"]:
+        print("\nThis processor has no AVX2.")
+    elif os.environ.get("FASTWALSH_ISA") == "avx2":
+        run_table(AVX2_TABLE, list(AVX2_TABLE.rows), seconds)
+    else:
+        return run_again(["avx2", f"--seconds={seconds or 0}"], {"FASTWALSH_ISA": "avx2"})
+    return 0
 
 
-def import_rows() -> Iterator[list[str]]:
-    added = time_after_numpy("import fastwalsh")
-    limit = verdict(duration(IMPORT_LIMIT), added < IMPORT_LIMIT)
-    yield ["import, after NumPy", duration(added), "", "", "", limit]
-    # Functions load on first use, so the import alone is not all that a script pays.
-    yield ["import with convolve", duration(time_after_numpy("from fastwalsh import convolve"))]
-
-
-def show(cells: list[str]) -> None:
-    print("|", " | ".join(cells + [""] * (len(COLUMNS) - len(cells))), "|", flush=True)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", nargs="*", help="run only the rows whose names hold one of these")
-    parser.add_argument("--seconds", type=float, default=2, help="spent timing each pair")
+def main() -> int:
+    names = ", ".join(table.name for table in [*TABLES, AVX2_TABLE])
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"The tables are {names}.")
+    parser.add_argument("words", nargs="*", help="run only what has one of these in 'table: row'")
+    parser.add_argument("--seconds", type=float, help="spent timing each pair; tables differ")
+    parser.add_argument("--list", action="store_true", help="name the rows instead")
     parser.add_argument("--plot", metavar="PNG", help="draw time against size instead")
-    parser.add_argument(
-        "--sweep", action="store_true", help="sweep sizes, radices and moduli instead"
-    )
-    parser.add_argument("--avx2-rows", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--sweep", action="store_true", help="look for slow neighbours instead")
     options = parser.parse_args()
-    if options.plot or options.sweep:
-        import sweep
+    if not ONE_THREAD.items() <= os.environ.items():
+        return run_again(sys.argv[1:], ONE_THREAD)
+    print(fw.build_info(), file=sys.stderr)
+    if not keep_allocator_warm():
+        print("This is not glibc, so page faults may be part of the times.", file=sys.stderr)
+    if options.plot:
+        plot(options.plot)
+        return 0
+    if options.sweep:
+        sweep(options.words)
+        return 0
 
-        return sweep.plot(options.plot) if options.plot else sweep.tables()
-
-    def is_wanted(name: str) -> bool:
-        return not options.words or any(word.lower() in name.lower() for word in options.words)
-
-    prefix, share = ("AVX2: ", AVX2_SHARE) if options.avx2_rows else ("", 1)
-    rows = HEADLINE if options.avx2_rows else ROWS
-    chosen = [name for name in rows if options.avx2_rows or is_wanted(name)]
-    if not (chosen or is_wanted("import") or is_wanted("avx2")):
-        parser.error(f"no such row; there are: {'; '.join(ROWS)}; import; avx2")
-    if not options.avx2_rows:
-        print(fw.build_info(), file=sys.stderr)
-        show(COLUMNS)
-        show(["---"] * len(COLUMNS))
-    for done, name in enumerate(chosen, 1):
-        print(f"[{done}/{len(chosen)}] {prefix}{name}", file=sys.stderr, flush=True)
-        row = rows[name]()
-        if options.avx2_rows:
-            del row.rivals[1:]
-        for cells in measure(prefix + name, row, options.seconds, share):
-            show(cells)
-    if is_wanted("import") and not options.avx2_rows:
-        for cells in import_rows():
-            show(cells)
-    if is_wanted("avx2") and not options.avx2_rows:
-        if "avx2" not in fw.build_info()["available"]:
-            return show(["AVX2", "", "this processor has no AVX2"])
-        command = [sys.executable, __file__, "--avx2-rows", f"--seconds={options.seconds}"]
-        subprocess.run(command, env=os.environ | {"FASTWALSH_ISA": "avx2"}, check=True)
+    chosen = [
+        (table, rows)
+        for table in TABLES
+        if (rows := [row for row in table.rows if is_wanted(f"{table.name}: {row}", options.words)])
+    ]
+    with_avx2 = is_wanted(AVX2_TABLE.name, options.words)
+    if not (chosen or with_avx2):
+        parser.error(f"no such row; --list names them, and the tables are {names}")
+    if options.list:
+        print(*(f"{table.name}: {row}" for table, rows in chosen for row in rows), sep="\n")
+        return 0
+    for table, rows in chosen:
+        run_table(table, rows, options.seconds)
+    return run_avx2(options.seconds) if with_avx2 else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

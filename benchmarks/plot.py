@@ -1,69 +1,15 @@
-"""Neighbours of the benchmarked cases, where a cliff would show, and the plot."""
+"""Draws time against size, for fastwalsh and each peer."""
 
-import math
 import sys
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import peers
+from definitions import P, residues
 from measuring import Call, best_times
-from peers import P
-from rows import residues
 
 import fastwalsh as fw
-
-MODULI = {
-    "P": P,
-    "10^9+7": 10**9 + 7,
-    "2^31-1": 2**31 - 1,
-    "10^9": 10**9,
-    "2^32": 2**32,
-    "2^61-1": 2**61 - 1,
-    "10^18": 10**18,
-    "2^64-59": 2**64 - 59,
-    "2^64": 2**64,
-    "exact": None,
-}
-
-
-def _seconds(call: Call) -> float:
-    return best_times([call], 0.1)[0]
-
-
-def _table(title: str, corner: str, lines: dict[str, tuple[int, Callable[..., object]]]) -> None:
-    """Each line is a size and a function of two inputs and a modulus."""
-    print(f"\n{title}\n\n| {corner} | {' | '.join(MODULI)} |\n|{' --- |' * (len(MODULI) + 1)}")
-    for label, (size, function) in lines.items():
-        calls = (
-            partial(function, *residues(size, mod or 1 << 10), mod=mod) for mod in MODULI.values()
-        )
-        cells = (
-            f"{_seconds(call) / size * 1e9:.3g}" if size > 512 else f"{_seconds(call) * 1e6:.0f} us"
-            for call in calls
-        )
-        print(f"| {label} | {' | '.join(cells)} |", flush=True)
-
-
-def _power(a: np.ndarray, _: np.ndarray, radix: int, mod: int | None) -> np.ndarray:
-    return fw.power(a, 1000 if mod else 3, "add", radix=radix, mod=mod)
-
-
-def tables() -> None:
-    sizes = {f"2^{bits}": (1 << bits, fw.convolve) for bits in range(1, 27)}
-    _table("xor convolution, ns per entry (short rows: time per call)", "N", sizes)
-    digits = {radix: round(math.log(500_000, radix)) for radix in range(2, 17)}
-    for title, function in [
-        ("add convolution", partial(fw.convolve, op="add")),
-        ("add power 1000 (exact: 3)", _power),
-        ("max convolution", partial(fw.convolve, op="max")),
-    ]:
-        lines = {f"{k}^{n}": (k**n, partial(function, radix=k)) for k, n in digits.items()}
-        _table(f"{title}, ns per entry", "N", lines)
-    subset = {
-        f"2^{bits}": (1 << bits, partial(fw.convolve, op="subset")) for bits in range(4, 23, 2)
-    }
-    _table("subset convolution, ns per entry (short rows: time per call)", "N", subset)
 
 
 def _convolutions(size: int) -> dict[str, tuple[int, Callable[[], Call]]]:
@@ -107,7 +53,7 @@ def plot(path: str) -> None:
             for name, (largest, prepare) in contenders(size).items():
                 try:
                     if size <= largest:
-                        curves.setdefault(name, {})[size] = _seconds(prepare())
+                        curves.setdefault(name, {})[size] = best_times([prepare()], 0.1)[0]
                 except ImportError as error:
                     print(f"{name}: {error.name} is missing", file=sys.stderr)
         for name, curve in curves.items():

@@ -1,0 +1,72 @@
+"""The first call of a new process, which is often a contest solution's only one, and the import."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import peers
+from report import RATIO_COLUMNS, Line, Table, comparison
+
+SCRIPT = str(Path(__file__).parents[1] / "first_call.py")
+# The star would load anything that the package had put off.
+IMPORTS = """from time import perf_counter as now
+start = now()
+import numpy
+middle = now()
+from fastwalsh import *
+print(middle - start, now() - middle)"""
+
+
+def in_new_process(*arguments: str) -> list[float]:
+    """With the allocator's defaults, and with bytecode kept, as pip leaves the package."""
+    unset = ("MALLOC_", "GLIBC_TUNABLES", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
+    output = subprocess.check_output([sys.executable, *arguments], env=environment)
+    return list(map(float, output.split()))
+
+
+def rounds(seconds: float) -> range:
+    return range(max(round(seconds * 3), 3))  # starting two processes takes about a third of one
+
+
+@dataclass
+class FirstCall:
+    function: str
+    target: float
+
+    def measure(self, seconds: float) -> Iterator[Line]:
+        try:
+            library = peers.compiled_baseline()
+        except ImportError as error:
+            yield {"against": f"{error.name} is missing"}
+            return
+        side = partial(in_new_process, SCRIPT, self.function)
+        ours, our_sums, theirs, their_sums = zip(*(side() + side(library) for _ in rounds(seconds)))
+        if our_sums != their_sums:
+            raise AssertionError("the C++ gives another answer")
+        yield comparison(min(ours), f"C++ {self.function}", min(theirs), self.target)
+
+
+class Import:
+    def measure(self, seconds: float) -> Iterator[Line]:
+        theirs, ours = zip(*(in_new_process("-c", IMPORTS) for _ in rounds(2 * seconds)))
+        yield comparison(min(ours), "import numpy", min(theirs), 3)
+
+
+TABLE = Table(
+    "first",
+    "First calls: in a new process, after the import",
+    {
+        "xor 2^20 mod P": partial(FirstCall, "xor_convolve", 2),
+        "and 2^20 mod P": partial(FirstCall, "and_convolve", 2),
+        "add 3^12 mod P": partial(FirstCall, "ternary_convolve", 1.5),
+        "add power 10^5 mod 2^58": partial(FirstCall, "decimal_power", 3),
+        "import fastwalsh, after NumPy": Import,
+    },
+    RATIO_COLUMNS,
+    seconds=2.5,
+)
