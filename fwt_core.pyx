@@ -19,6 +19,7 @@ include "src/kernels/binary_convolution.pxi"
 include "src/kernels/digit_butterflies.pxi"
 include "src/kernels/transposition.pxi"
 include "src/kernels/pointwise.pxi"
+include "src/kernels/entrywise.pxi"
 include "src/kernels/inversion.pxi"
 include "src/kernels/sums.pxi"
 include "src/kernels/divisors.pxi"
@@ -33,5 +34,7 @@ PRIMITIVES = VEC_NAME.decode()
 VECTOR_BYTES = VEC_BYTES
 TILE_VECTORS = TILE
 BUNDLE_VECTORS = BUNDLE
+SIGN_FOURS_AT_ONCE = SIGN_FOURS
+SIGN_TABLE_TILES = SIGN_TILES
 LEAF_SIZE = LEAF_BYTES
 LEVELS_PER_PASS = PASS_LEVELS

@@ -94,13 +94,27 @@ class Operation(Keyed):
         if self.family == "truncated":
             if all(radix <= 2 for radix in radices):
                 self.family = "subset"
-            else:  # its plain products have this length
-                self.divisor = self.root_order = 1 << (2 * self.size - 2).bit_length()
+            else:
+                cyclic = self.cyclic_radices
+                self.divisor, self.root_order = math.prod(cyclic), math.lcm(*cyclic)
         self.needs_roots = self.root_order > 2
         self.has_transform = self.family in ("digits", "divisors")
         self.has_integer_transform = self.has_transform and not self.needs_roots
         # Whether one entry of a product may collect every pair of entries.
         self.collects_all = any(rule.family in ("prefix", "divisors") for rule, _ in self.digits)
+
+    @property
+    def cyclic_radices(self) -> tuple[int, ...]:
+        """For "truncated": those of the "add" products that make it up.
+
+        Its own will do while their roots of unity cost little, as with many small radices.
+        Otherwise the index is one digit, with room for a whole product.
+        """
+        radices = tuple(radix for _, radix in self.digits)
+        order, most = math.lcm(*radices), max(len(radices), 4)
+        if order <= 5 * most and sum(math.gcd(k, order) == 1 for k in range(order)) <= most:
+            return radices
+        return (1 << (2 * self.size - 2).bit_length(),)
 
     @property
     def identity(self) -> int:

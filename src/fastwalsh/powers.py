@@ -21,7 +21,7 @@ def power(
 ) -> Array:
     """Return the convolution of `exponent` copies of a; of none, the identity.
 
-    The exponent is any integer >= 0, and the other arguments are those of `convolve`. Takes
+    The exponent is any integer, and the other arguments are those of `convolve`. Takes
     O(N log N + N log exponent) time, or O(N log^2 N) for "subset".
 
     A negative exponent raises the inverse of a, which must be a unit.

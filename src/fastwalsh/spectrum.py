@@ -27,13 +27,14 @@ _HEADROOM_BITS = 16
 _UNCHECKED_BITS = 1 << 12
 # A Python number below this in size fits a word, or a float of any precision.
 _SMALL = 1 << 63
+_new = object.__new__
 
 
 class Spectrum:
     """A 1-D sequence held in the transform domain, so a chain of operations is transformed once.
 
     The arguments are those of `convolve`. Spectra are immutable and support +, - and * with each
-    other and with scalars, and ** with an integer >= 0. `*` of two spectra is their convolution,
+    other and with scalars, and ** with an integer. `*` of two spectra is their convolution,
     and a scalar stands for that multiple of the identity. Each takes O(N) time, or a whole
     convolution where the operation or modulus has no spectrum to keep, as for "subset".
 
@@ -157,11 +158,11 @@ class Spectrum:
         value, numbers = self._scalar("divide", other)
         inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
         # A whole inverse of a Fraction must still make the result one of Fractions.
-        return self._in_form(numbers, self._weight) * inverse
+        return self._in_form(numbers) * inverse
 
     def __rtruediv__(self, other: Any) -> Spectrum:
         numbers = self._scalar("divide", other)[1]
-        return _quotient(None, self._in_form(numbers, self._weight)).__rmul__(other)
+        return _quotient(None, self._in_form(numbers)).__rmul__(other)
 
     def __neg__(self) -> Spectrum:
         return self * -1
@@ -218,7 +219,7 @@ class Spectrum:
         return Operand(np.empty(0, numbers.dtype), numbers)
 
     def _with(self, form: Form, value: Array, weight: float) -> Spectrum:
-        spectrum = Spectrum.__new__(Spectrum)
+        spectrum = _new(Spectrum)
         spectrum._form = form
         spectrum._value = value
         spectrum._weight = weight
@@ -235,10 +236,11 @@ class Spectrum:
         rows = inputs.as_kind(Operand(rows, self._form.numbers), form.numbers, "the spectrum")
         return self._with(form, form.encode(rows, self._workers), _weight(rows, form.numbers))
 
-    def _in_form(self, numbers: Numbers, weight: float) -> Spectrum:
+    def _in_form(self, numbers: Numbers) -> Spectrum:
+        """For its own numbers or wider ones, which are then not exact integers."""
         if numbers == self._form.numbers:
             return self
-        return self._encoded(_form_for(self._form.operation, numbers, weight), self._rows())
+        return self._encoded(_form_for(self._form.operation, numbers, 0), self._rows())
 
     def _power(self, exponent: int, summed: bool) -> Spectrum:
         base, form, weight = self, self._form, 0.0
@@ -257,15 +259,22 @@ class Spectrum:
         return self._with(form, form.power(base._value, exponent, summed, self._workers), weight)
 
     def _combine(self, action: str, other: Any, on_left: bool = False) -> Spectrum:
+        """Brings the operands into one form that holds the result, unless they are in one."""
         x, form, weight = self, self._form, 0.0
-        if not isinstance(other, Spectrum):
-            return self._with_scalar(action, other, on_left)
-        if form.numbers is INTEGERS:
-            weight = _joint_weight(action, self._weight, other._weight)
-        if form.key != other._form.key or (weight and not self._holds(weight)):
-            x, other = self._in_one_form(action, other)
-            form, weight = x._form, _joint_weight(action, x._weight, other._weight)
-        return self._with(form, form.combine(action, x._value, other._value, self._workers), weight)
+        is_exact = form.numbers is INTEGERS
+        if isinstance(other, Spectrum):
+            if is_exact:
+                weight = _joint_weight(action, self._weight, other._weight)
+            if form.key != other._form.key or (is_exact and not self._holds(weight)):
+                x, other = self._in_one_form(action, other)
+                form, weight = x._form, _joint_weight(action, x._weight, other._weight)
+            value = form.combine(action, x._value, other._value, self._workers)
+        else:
+            if is_exact or type(other) not in form.numbers.scalar_types or abs(other) >= _SMALL:
+                x, other, weight = self._ready_for_scalar(action, other)
+                form = x._form
+            value = form.with_scalar(action, x._value, other, self._workers, on_left)
+        return self._with(form, value, weight)
 
     def _in_one_form(self, action: str, other: Spectrum) -> tuple[Spectrum, Spectrum]:
         """One that can also hold the result."""
@@ -294,21 +303,22 @@ class Spectrum:
         numbers = inputs.common_numbers(*kinds)
         return numbers.canonical(inputs.as_kind(operand, numbers, "the scalar")), numbers
 
-    def _with_scalar(self, action: str, scalar: Any, on_left: bool) -> Spectrum:
-        x, form, weight = self, self._form, 0.0
-        numbers = form.numbers
-        if type(scalar) not in numbers.scalar_types or not -_SMALL < scalar < _SMALL:
+    def _ready_for_scalar(self, action: str, scalar: Any) -> tuple[Spectrum, Any, float]:
+        """This spectrum in a form that holds the result, the scalar, and the result's weight."""
+        operation, numbers = self._form.operation, self._form.numbers
+        if type(scalar) is int and abs(scalar) < _SMALL:
+            size = scalar
+        else:
             scalar, numbers = self._scalar(action, scalar)
-            x = self._in_form(numbers, 0)
-        if numbers is INTEGERS:
-            size = bounds.weight_of(scalar if type(scalar) is int else scalar.item())
-            weight = _joint_weight(action, self._weight, size)
-            if not self._holds(weight):
-                rows = self._rows()
-                weight = _joint_weight(action, _weight(rows, numbers), size)
-                x = self._encoded(_form_for(form.operation, numbers, weight), rows)
-        value = x._form.with_scalar(action, x._value, scalar, self._workers, on_left)
-        return self._with(x._form, value, weight)
+            size = scalar.item()
+        if numbers is not INTEGERS:
+            return self._in_form(numbers), scalar, 0.0
+        weight = _joint_weight(action, self._weight, bounds.weight_of(size))
+        if self._holds(weight):
+            return self, scalar, weight
+        rows = self._rows()
+        weight = _joint_weight(action, _weight(rows, numbers), bounds.weight_of(size))
+        return self._encoded(_form_for(operation, numbers, weight), rows), scalar, weight
 
 
 class _OutOfRangeError(IndexError, ValueError):

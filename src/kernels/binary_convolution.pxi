@@ -27,11 +27,12 @@ cdef struct Convolution:
     Py_ssize_t begin
     Py_ssize_t end
 
-# Where one row's operands live: leaf i of each is `i * pitch` bytes on.
+# Where one row's operands live.
 cdef struct Operands:
     char* x
     char* y
-    Py_ssize_t pitch
+    Py_ssize_t pitch  # from leaf to leaf
+    Py_ssize_t part_pitch
     Py_ssize_t start  # the index of the row's first entry
     int top  # the levels of the top pass
     int below  # the levels between it and the leaves
@@ -52,13 +53,21 @@ cdef Operands place_operands(
     at.x = job.result + at.start * entry_bytes(ring)
     at.y = job.spare
     at.pitch = LEAF_BYTES
+    at.part_pitch = LEAF_BYTES << at.below
     if lane_bytes(ring) != entry_bytes(ring):
-        # Interleave the leaves. Narrow ones fit in the result, each pair where its entries go.
+        # Each part of x follows that of y. Narrow ones fit in the result, where their entries go.
         if lane_bytes(ring) < entry_bytes(ring):
             at.y = at.x
-        at.x = at.y + LEAF_BYTES
-        at.pitch = 2 * LEAF_BYTES
+        at.x = at.y + at.part_pitch
+        at.part_pitch *= 2
+        if job.b.data == NULL:  # the source may be the result, so each leaf stays among its entries
+            at.x, at.pitch = at.y + LEAF_BYTES, 2 * LEAF_BYTES
     return at
+
+
+cdef inline Py_ssize_t leaf_offset(const Operands* at, Py_ssize_t leaf) noexcept nogil:
+    cdef Py_ssize_t part = leaf >> at.below
+    return part * at.part_pitch + (leaf - (part << at.below)) * at.pitch
 
 
 cdef void pass_over_leaves(
@@ -83,7 +92,7 @@ cdef own_frame load_leaf(
     cdef size_t following = <size_t>contiguous_run(source, start + count, count, entry_bytes(ring))
     cdef size_t upcoming[4]
     upcoming[:] = [<size_t>target, following, 0, 0]
-    if lane_bytes(ring) < entry_bytes(ring):
+    if lane_bytes(ring) < entry_bytes(ring) and following:
         upcoming[2] = following + LEAF_BYTES
     if lanes == NULL:
         load(ring, source, start, count, ring.one, between)
@@ -95,13 +104,13 @@ cdef own_frame load_leaf(
 
 cdef void store_leaf(const ring_t* ring, const Convolution* job, Py_ssize_t start, char* x) noexcept nogil:
     cdef char* target = job.result + start * entry_bytes(ring)
-    cdef size_t upcoming[2]
-    upcoming[:] = [<size_t>target, 0]
+    cdef size_t upcoming[3]
+    upcoming[:] = [<size_t>target, <size_t>target + LEAF_BYTES, 0]
     transform_leaf(ring, job.inverse, leaf_levels(ring), lane_bytes(ring), LEAF_BYTES, x, x, x, upcoming)
     store(ring, &job.scaling, x, LEAF_BYTES // lane_bytes(ring), target)
 
 
-cdef void ascend(
+cdef own_frame ascend(
     const ring_t* ring, const uint8_t* kinds, const Source* source, const Operands* at, char* operand,
     Py_ssize_t leaf, int levels,
 ) noexcept nogil:
@@ -109,25 +118,25 @@ cdef void ascend(
     cdef int step = min(levels, <int>PASS_LEVELS)
     cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
     if levels == 0:
-        load_leaf(ring, kinds, source, at.start + (leaf << leaf_levels(ring)), operand + leaf * at.pitch)
+        load_leaf(ring, kinds, source, at.start + (leaf << leaf_levels(ring)), operand + leaf_offset(at, leaf))
         return
     for part in range(1 << step):
         ascend(ring, kinds, source, at, operand, leaf + part * leaves, levels - step)
     kinds += leaf_levels(ring) + levels - step
-    pass_over_leaves(ring, kinds, step, operand + leaf * at.pitch, leaves, at.pitch)
+    pass_over_leaves(ring, kinds, step, operand + leaf_offset(at, leaf), leaves, at.pitch)
 
 
-cdef void descend(
+cdef own_frame descend(
     const ring_t* ring, const Convolution* job, const Operands* at, Py_ssize_t leaf, int levels
 ) noexcept nogil:
     """Undo and store the 2^levels leaves from this one on."""
     cdef int step = min(levels, <int>PASS_LEVELS)
     cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
     if levels == 0:
-        store_leaf(ring, job, at.start + (leaf << leaf_levels(ring)), at.x + leaf * at.pitch)
+        store_leaf(ring, job, at.start + (leaf << leaf_levels(ring)), at.x + leaf_offset(at, leaf))
         return
     cdef const uint8_t* kinds = job.inverse + leaf_levels(ring) + levels - step
-    pass_over_leaves(ring, kinds, step, at.x + leaf * at.pitch, leaves, at.pitch)
+    pass_over_leaves(ring, kinds, step, at.x + leaf_offset(at, leaf), leaves, at.pitch)
     for part in range(1 << step):
         descend(ring, job, at, leaf + part * leaves, levels - step)
 
@@ -136,7 +145,7 @@ cdef inline void top_pass(
     const ring_t* ring, const uint8_t* kinds, const Operands* at, char* rows, vec* pieces, bint backward
 ) noexcept nogil:
     """From a piece of each part to a buffer, or back."""
-    cdef Py_ssize_t stride = at.pitch << at.below
+    cdef Py_ssize_t stride = at.part_pitch
     cdef Pass work = rows_pass(rows, stride, <char*>pieces, PIECE_BYTES, PIECE_BYTES, at.top)
     if backward:
         work = rows_pass(<char*>pieces, PIECE_BYTES, rows, stride, PIECE_BYTES, at.top)
@@ -151,7 +160,7 @@ cdef own_frame summit(
     cdef vec y[8][PIECE_BYTES / VEC_BYTES]
     cdef Py_ssize_t count = PIECE_BYTES // lane_bytes(ring), piece, offset, part, start
     for piece in range(LEAF_BYTES // PIECE_BYTES):
-        offset = leaf * at.pitch + piece * PIECE_BYTES
+        offset = leaf_offset(at, leaf) + piece * PIECE_BYTES
         top_pass(ring, job.forward, at, at.x + offset, x[0], False)
         if job.b.data != NULL:
             top_pass(ring, job.forward, at, at.y + offset, y[0], False)
@@ -163,7 +172,7 @@ cdef own_frame summit(
                 store(ring, &job.scaling, <char*>x[part], count, job.result + start * entry_bytes(ring))
 
 
-cdef void run_stage(
+cdef own_frame run_stage(
     const ring_t* ring, const Convolution* job, const Operands* at, int stage,
     Py_ssize_t begin, Py_ssize_t end,
 ) noexcept nogil:

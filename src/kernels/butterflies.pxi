@@ -22,6 +22,10 @@ cdef enum:
     AHEAD_BYTES = 2048
 
 
+cdef extern from *:
+    const uint64_t EVERY_BYTE "0x0101010101010101ULL"
+
+
 # `groups` runs of 2^levels rows, of which `span` bytes each (whole vectors) are processed.
 cdef struct Pass:
     const char* source
@@ -33,8 +37,8 @@ cdef struct Pass:
     int levels
     # In a pass that begins inside the vectors: the bytes between the first partners, else 0.
     int lane_stride
-    # Such a pass leaves memory idle, so it fetches `span` bytes from each of these, up to a 0.
-    const size_t* upcoming
+    # A pass in cache leaves memory idle, so it asks for as many bytes as it reads from here on, if not 0.
+    size_t upcoming
 
 
 cdef inline void butterfly(const ring_t* ring, int kind, vec* low, vec* high) noexcept nogil:
@@ -146,6 +150,15 @@ cdef inline void butterflies_within(
         level_within(ring, kinds, all_xor, 32, count, r)
 
 
+cdef inline size_t ask_for(size_t upcoming, int size) noexcept nogil:
+    cdef int line
+    if upcoming == 0:
+        return 0
+    for line in range((size + LINE_BYTES - 1) // LINE_BYTES):
+        prefetch_to_l2(upcoming + line * LINE_BYTES)
+    return upcoming + size
+
+
 cdef inline void pass_across(const ring_t* ring, uint64_t kinds, bint all_xor, int levels, Pass work) noexcept nogil:
     cdef vec r[8]
     cdef Py_ssize_t _group, column
@@ -155,6 +168,7 @@ cdef inline void pass_across(const ring_t* ring, uint64_t kinds, bint all_xor, i
         while column < work.span:
             for row in range(1 << levels):
                 r[row] = vec_load(work.source + row * work.source_stride + column)
+            work.upcoming = ask_for(work.upcoming, VEC_BYTES << levels)
             butterflies_across(ring, kinds, levels, all_xor, r)
             for row in range(1 << levels):
                 vec_store(work.target + row * work.target_stride + column, r[row])
@@ -166,7 +180,6 @@ cdef inline void pass_across(const ring_t* ring, uint64_t kinds, bint all_xor, i
 cdef inline void pass_from_lanes(const ring_t* ring, uint64_t kinds, bint all_xor, Pass work) noexcept nogil:
     """Every level inside the vectors, and three more."""
     cdef vec r[8]
-    cdef const size_t* upcoming
     cdef Py_ssize_t i
     cdef int row
     for i in range(work.span // (8 * VEC_BYTES)):
@@ -174,11 +187,7 @@ cdef inline void pass_from_lanes(const ring_t* ring, uint64_t kinds, bint all_xo
             r[row] = vec_load(work.source + (8 * i + row) * VEC_BYTES)
         for row in range(8 * VEC_BYTES // LINE_BYTES):
             prefetch(<size_t>work.source + 8 * i * VEC_BYTES + row * LINE_BYTES + AHEAD_BYTES)
-        upcoming = work.upcoming
-        while upcoming != NULL and upcoming[0]:
-            for row in range(8 * VEC_BYTES // LINE_BYTES):
-                prefetch_to_l2(upcoming[0] + 8 * i * VEC_BYTES + row * LINE_BYTES)
-            upcoming += 1
+        work.upcoming = ask_for(work.upcoming, 8 * VEC_BYTES)
         butterflies_within(ring, kinds, all_xor, 0, VEC_BYTES, 8, r)
         butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, False, r)
         for row in range(8):
@@ -197,43 +206,60 @@ cdef inline void pass_within(const ring_t* ring, uint64_t kinds, bint all_xor, P
         vec_store(work.target + (2 * i + 1) * VEC_BYTES, r[1])
 
 
-cdef inline void pass_of_kinds(
-    const ring_t* ring, uint64_t kinds, bint all_xor, const Pass* work
-) noexcept nogil:
-    cdef Pass alike
+cdef inline bint usual_pass(const ring_t* ring, uint64_t kinds, bint all_xor, const Pass* work) noexcept nogil:
+    """Runs the shapes that long rows are made of, and says whether this is one."""
+    cdef Pass alike = work[0]
+    # Told that the strides are one, the compiler keeps every row's offset in a register.
+    alike.target_stride = alike.source_stride
     if work.lane_stride and work.levels > lane_levels(ring):
-        pass_from_lanes(ring, kinds, all_xor, work[0])
-    elif work.lane_stride:
-        pass_within(ring, kinds, all_xor, work[0])
-    elif work.levels == 3 and work.source_stride == work.target_stride:
-        # Told that the strides are one, the compiler keeps every row's offset in a register.
-        alike = work[0]
-        alike.target_stride = alike.source_stride
-        pass_across(ring, kinds, all_xor, 3, alike)
-    elif work.levels == 3:
-        pass_across(ring, kinds, all_xor, 3, work[0])
+        pass_from_lanes(ring, kinds, all_xor, alike)
+    elif work.lane_stride or work.levels == 1:
+        return False
     elif work.levels == 2:
         pass_across(ring, kinds, all_xor, 2, work[0])
+    elif work.source_stride == work.target_stride:
+        pass_across(ring, kinds, all_xor, 3, alike)
     else:
-        pass_across(ring, kinds, all_xor, 1, work[0])
+        pass_across(ring, kinds, all_xor, 3, work[0])
+    return True
 
 
-cdef void run_pass(const ring_t* shared, const uint8_t* table, const Pass* work) noexcept nogil:
-    """Each loop is compiled twice: for xor on every level, and for any kinds."""
+cdef inline bint pass_of_one_kind(const ring_t* ring, uint64_t kind, const Pass* work) noexcept nogil:
+    return usual_pass(ring, kind * EVERY_BYTE, kind == XOR, work)
+
+
+cdef own_frame run_pass(const ring_t* shared, const uint8_t* table, const Pass* work) noexcept nogil:
+    """The loops are compiled for any kinds, and again for xor on every level. Where a butterfly
+    is so short that a branch shows, they are also compiled for each one-sided kind."""
     cdef ring_t ring = shared[0]
     cdef uint64_t kinds = 0
     memcpy(&kinds, table, 8)
-    if kinds << (64 - 8 * work.levels) == XOR:
-        pass_of_kinds(&ring, XOR, True, work)
+    cdef int kind = table[0] if (kinds ^ table[0] * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else SKIP
+    if kind == XOR and pass_of_one_kind(&ring, XOR, work):
+        return
+    if ring_t is Mod31:
+        if (
+            kind == OR and pass_of_one_kind(&ring, OR, work)
+            or kind == OR_INVERSE and pass_of_one_kind(&ring, OR_INVERSE, work)
+            or kind == AND and pass_of_one_kind(&ring, AND, work)
+            or kind == AND_INVERSE and pass_of_one_kind(&ring, AND_INVERSE, work)
+        ):
+            return
+    if usual_pass(&ring, kinds, False, work):
+        return
+    if not work.lane_stride:
+        pass_across(&ring, kinds, False, 1, work[0])
+    elif kind == XOR and has_signed_add(shared):
+        pass_within(&ring, XOR, True, work[0])
     else:
-        pass_of_kinds(&ring, kinds, False, work)
+        pass_within(&ring, kinds, False, work[0])
 
 
 cdef inline Pass rows_pass(
     const char* source, Py_ssize_t source_stride, char* target, Py_ssize_t target_stride,
     Py_ssize_t span, int levels,
 ) noexcept nogil:
-    return Pass(source, source_stride, target, target_stride, span, 1, levels, 0, NULL)
+    return Pass(source, source_stride, target, target_stride, span, 1, levels, 0, 0)
 
 
 cdef own_frame pass_in_place(
@@ -287,14 +313,15 @@ cdef void pass_to_misaligned(const ring_t* ring, const uint8_t* kinds, Pass work
         run_pass(ring, kinds, &part)
 
 
-cdef void transform_leaf(
+cdef own_frame transform_leaf(
     const ring_t* ring, const uint8_t* kinds, int levels, Py_ssize_t stride, Py_ssize_t size,
     const char* source, char* between, char* target, const size_t* upcoming,
 ) noexcept nogil:
     """Levels from `stride` up, a power of two, on `size` bytes: pairs of vectors, within L1.
 
     The first pass reads the source and the last writes the target; only `between` is used often
-    enough for its alignment to matter.
+    enough for its alignment to matter. Each pass asks for `size` bytes at one of the `upcoming`
+    addresses, up to a 0.
     """
     cdef Pass work
     cdef int inside
@@ -304,10 +331,13 @@ cdef void transform_leaf(
             inside = floor_log2(VEC_BYTES // stride)
             if stride == lane_bytes(ring) and levels >= inside + 3:
                 inside += 3
-            work = Pass(source, 0, between, 0, size, 1, min(levels, inside), <int>stride, upcoming)
+            work = Pass(source, 0, between, 0, size, 1, min(levels, inside), <int>stride, 0)
         else:
             work = rows_pass(source, stride, between, stride, stride, min(levels, <int>PASS_LEVELS))
             work.groups = size // (stride << work.levels)
+        if upcoming != NULL and upcoming[0]:
+            work.upcoming = upcoming[0]
+            upcoming += 1
         levels -= work.levels
         stride <<= work.levels
         if levels == 0:

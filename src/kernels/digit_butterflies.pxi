@@ -8,12 +8,18 @@ cpdef enum:
     SCALE = SKIP + 1  # one row, times a constant of its own
     MATRIX  # rows times a matrix, which go to the last `outputs` rows of the group
     DENSE  # the same for 2, 3 or 4 rows in place, where no zero has to be skipped
+    SIGNS  # as MATRIX, for entries of 1 and -1: a byte holds twice the mask of the -1s among four
     QUARTER  # four rows: a Fourier transform, then twiddles; its constants are i, w, w^2 and w^3
     UNQUARTER  # the same backwards
     SPLIT  # p rows become an element of the extension and, last, their sum
     MERGE  # undoes SPLIT, up to a factor p, which is its constant
     ROTATE  # an element of the extension by z, of order a power of p, times z^constant
     FOURIER  # p elements of the extension, times the matrix w^(turn * i * j)
+
+cdef enum:
+    # Sums of four rows under every choice of signs are tabled for this many fours at a time, in L1.
+    SIGN_FOURS = 8
+    SIGN_TILES = 16 * SIGN_FOURS * 2 // TILE
 
 # One line of a program: the same butterfly on `groups` lists of `size` rows, in order.
 cdef struct Line:
@@ -33,8 +39,8 @@ cdef struct Program:
     const uint64_t* constants  # a 32-bit one is written twice in its word
     vec* matrix
     Py_ssize_t pitch  # in vectors
-    Py_ssize_t width  # a multiple of TILE
-    vec* scratch  # 2 * TILE vectors for each row of the largest group
+    Py_ssize_t width  # rows have room for whole tiles
+    vec* scratch  # 2 * TILE vectors for each row of the largest group, and SIGN_TILES tiles
 
 # Rows times 1, s, s^2, ..., each power on `repeats` rows, where every lane has an s of its own.
 cdef struct Twist:
@@ -54,6 +60,10 @@ cdef struct Group:
 
 cdef inline vec* row_of(Group group, Py_ssize_t i) noexcept nogil:
     return group.strip + group.rows[i] * group.pitch
+
+
+cdef inline Py_ssize_t tiles_of(Group group) noexcept nogil:
+    return (group.width + TILE - 1) // TILE
 
 
 cdef inline void pair_rows(const ring_t* ring, int kind, Group group) noexcept nogil:
@@ -113,13 +123,54 @@ cdef inline void matrix_rows(
     vec* inputs,
 ) noexcept nogil:
     cdef Py_ssize_t paired = outputs & -2 if ring_t in float_t else 0, tile, i
-    for tile in range(group.width // TILE):
+    for tile in range(tiles_of(group)):
         for i in range(size):
             copy_tile(inputs + i * TILE, row_of(group, i) + tile * TILE)
         for i in range(0, paired, 2):
             matrix_outputs(ring, group, size, i, True, tile * TILE, entries, inputs)
         for i in range(paired, outputs):
             matrix_outputs(ring, group, size, i, False, tile * TILE, entries, inputs)
+
+
+cdef inline void table_signs(
+    const ring_t* ring, Group group, Py_ssize_t first, Py_ssize_t column, vec* table
+) noexcept nogil:
+    """The sixteen signed sums of four rows, into every other vector of a table."""
+    cdef vec pairs[2][4]
+    cdef vec x, y
+    cdef int half, i
+    for half in range(2):
+        x, y = row_of(group, first + 2 * half)[column], row_of(group, first + 2 * half + 1)[column]
+        pairs[half][0], pairs[half][1] = add(ring, x, y), subtract(ring, y, x)
+        pairs[half][2], pairs[half][3] = subtract(ring, x, y), subtract(ring, vec_zero(), pairs[half][0])
+    for i in range(16):
+        table[2 * i] = add(ring, pairs[0][i % 4], pairs[1][i // 4])
+
+
+cdef void sign_rows(
+    const ring_t* shared, Group group, Py_ssize_t size, Py_ssize_t outputs, const uint8_t* signs, vec* table
+) noexcept nogil:
+    """A quarter of the additions, by tables (the four Russians), two vectors at a time."""
+    cdef ring_t ring = shared[0]
+    cdef vec* sums = table + SIGN_TILES * TILE
+    cdef vec x, y
+    cdef const vec* entry
+    cdef Py_ssize_t pair, start, fours, i, j
+    for pair in range((group.width + 1) // 2):
+        start = 0
+        while start < size // 4:
+            fours = min(size // 4 - start, <Py_ssize_t>SIGN_FOURS)
+            for j in range(2 * fours):
+                table_signs(&ring, group, 4 * (start + j // 2), 2 * pair + j % 2, table + j // 2 * 32 + j % 2)
+            for i in range(outputs):
+                x, y = sums[2 * i] if start else vec_zero(), sums[2 * i + 1] if start else vec_zero()
+                for j in range(fours):
+                    entry = table + 32 * j + signs[start * outputs + i * fours + j]
+                    x, y = add(&ring, x, entry[0]), add(&ring, y, entry[1])
+                sums[2 * i], sums[2 * i + 1] = x, y
+            start += fours
+        for i in range(outputs):
+            memcpy(row_of(group, size + i) + 2 * pair, sums + 2 * i, 2 * VEC_BYTES)
 
 
 cdef inline vec dense_output(const ring_t* ring, int size, const vec* x, const vec* factors) noexcept nogil:
@@ -195,7 +246,7 @@ cdef inline void split_rows(const ring_t* ring, Group group, Py_ssize_t p) noexc
     cdef vec* x
     cdef Py_ssize_t tile
     cdef Py_ssize_t i, k
-    for tile in range(group.width // TILE):
+    for tile in range(tiles_of(group)):
         copy_tile(last, row_of(group, p - 1) + tile * TILE)
         copy_tile(total, last)
         for i in range(p - 1):
@@ -212,7 +263,7 @@ cdef inline void merge_rows(const ring_t* ring, Group group, Py_ssize_t p, uint6
     cdef vec* x
     cdef Py_ssize_t tile
     cdef Py_ssize_t i, k
-    for tile in range(group.width // TILE):
+    for tile in range(tiles_of(group)):
         copy_tile(last, row_of(group, p - 1) + tile * TILE)
         for i in range(p - 1):
             x = row_of(group, i) + tile * TILE
@@ -254,7 +305,7 @@ cdef inline void rotate_rows(
     cdef vec* top
     cdef vec* x
     cdef Py_ssize_t tile
-    for tile in range(group.width // TILE):
+    for tile in range(tiles_of(group)):
         read_element(group, 0, tile, degree, p * q, cyclic)
         r = 0
         for c in range(degree):
@@ -308,7 +359,7 @@ cdef inline void fourier_rows(
     cdef vec* x
     cdef Py_ssize_t tile
     cdef Py_ssize_t i, c, k, rotation
-    for tile in range(group.width // TILE):
+    for tile in range(tiles_of(group)):
         for i in range(p):
             read_element(group, i * (p - 1), tile, p - 1, p, cyclic + i * p * TILE)
         rotation = 0
@@ -366,6 +417,10 @@ cdef void run_line(const ring_t* shared, const Program* program, Line line) noex
             scale_vectors(shared, row, group.width, constants[i], row)
         elif line.kind == MATRIX:
             matrix_rows(&ring, group, line.size - line.outputs, line.outputs, constants, program.scratch)
+        elif line.kind == SIGNS:
+            sign_rows(
+                shared, group, line.size - line.outputs, line.outputs, <const uint8_t*>constants, program.scratch
+            )
         elif line.kind == SPLIT:
             split_rows(&ring, group, line.prime)
         elif line.kind == MERGE:

@@ -11,6 +11,7 @@ cpdef enum:
     POINTWISE
     INVERT
     TWIST
+    ENTRYWISE
     RAISE_EACH
     SUBSET_BLOCKS
     SUBSET_PREFIX
@@ -65,7 +66,9 @@ cdef own_frame run_in(
         elif kernel == RUNNING_SUMS:
             running_sums(ring, <const RunningSums*>job)
         elif ring_t not in float_t:
-            if kernel == RAISE_EACH:
+            if kernel == ENTRYWISE:
+                combine_entries(ring, <const Entrywise*>job)
+            elif kernel == RAISE_EACH:
                 raise_each(ring, <const Powers*>job)
             elif kernel == ADD_UP:
                 add_up(ring, <const Totals*>job)

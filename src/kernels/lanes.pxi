@@ -1,5 +1,6 @@
 # The vocabulary that every kernel is written in. simd/portable.h defines each primitive.
 
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
@@ -12,7 +13,8 @@ cdef extern from "simd.h" nogil:
         VEC_HAS_FMA
         VEC_HAS_MUL64
 
-    # The type of a function with a buffer on the stack, which a recursive caller must not absorb.
+    # The type of a function with a buffer on the stack, which a recursive caller must not absorb,
+    # or of one that is not worth compiling more than once.
     ctypedef void own_frame "NEVER_INLINE void"
 
     ctypedef struct vec:
@@ -58,7 +60,10 @@ cdef extern from "simd.h" nogil:
     vec raise_blocks(vec x, int width)
     vec even_blocks(vec x, vec y, int width)
     vec odd_blocks(vec x, vec y, int width)
+    vec high_halves(vec even, vec odd)
     vec permute32(vec x, vec indices)
+    vec gather(const char* lanes, vec indices, int width)
+    void scatter(char* lanes, vec indices, vec x, int width)
     vec narrow(vec x, vec y)
     vec load_widened(const void* address)
 
@@ -88,11 +93,6 @@ cdef inline vec swap_halves(vec x) noexcept nogil:
 
 cdef inline vec low_halves(vec x) noexcept nogil:
     return vec_and(x, vec_splat(0xFFFFFFFFU))
-
-
-cdef inline vec high_halves(vec even, vec odd) noexcept nogil:
-    """The upper halves of two vectors of products, back in the lanes that their factors had."""
-    return blend(swap_halves(even), odd, 4)
 
 
 cdef inline vec negative_mask64(vec x) noexcept nogil:

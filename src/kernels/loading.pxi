@@ -271,7 +271,7 @@ cdef own_frame load_chunk(
         scale_vectors(shared, target, vectors, factor, target)
 
 
-cdef void load(
+cdef own_frame load(
     const ring_t* ring, const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t factor,
     char* target,
 ) noexcept nogil:
@@ -304,7 +304,7 @@ cdef inline void copy_vectors(char* target, const char* source, Py_ssize_t size,
     """Quicker than memcpy on a short row, and asks for as many bytes from `wanted` on."""
     cdef Py_ssize_t i
     for i in range(size // VEC_BYTES):
-        prefetch(wanted + i * VEC_BYTES)
+        prefetch_to_l2(wanted + i * VEC_BYTES)
         vec_store(target + i * VEC_BYTES, vec_load(source + i * VEC_BYTES))
 
 

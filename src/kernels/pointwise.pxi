@@ -42,13 +42,6 @@ cdef struct Pointwise:
     const char* exponent  # a string of binary digits, the first of which is 1
     vec* scratch  # TILE vectors a position, then 5 * BUNDLE a degree
 
-# Each lane to an exponent of its own, a word below 2^bits.
-cdef struct Powers:
-    vec* x
-    const vec* exponents
-    Py_ssize_t count  # a multiple of TILE
-    Py_ssize_t bits
-
 
 cdef inline Planes planes_from(Planes planes, Py_ssize_t column) noexcept nogil:
     return Planes(planes.data + column, planes.stride)
@@ -132,7 +125,7 @@ cdef inline bint fits_in_registers(const ring_t* ring, const ProductTable* table
         return False
 
 
-cdef void multiply_planes(
+cdef own_frame multiply_planes(
     const ring_t* shared, const ProductTable* given, Planes result, Planes x, Planes y,
     Py_ssize_t count, vec* sums,
 ) noexcept nogil:
@@ -156,7 +149,7 @@ cdef void multiply_planes(
         multiply_in_registers(&ring, 5, False, result, x, y, count)
 
 
-cdef void add_planes(
+cdef own_frame add_planes(
     const ring_t* shared, Py_ssize_t kind, Py_ssize_t degree, Planes result, Planes x, Planes y,
     Py_ssize_t count,
 ) noexcept nogil:
@@ -228,35 +221,3 @@ cdef void run_pointwise(const ring_t* ring, const Pointwise* job) noexcept nogil
         while column < job.count:
             raise_bundle(ring, job, column, min(job.count - column, <Py_ssize_t>BUNDLE))
             column += BUNDLE
-
-
-cdef inline vec bit_mask(const ring_t* ring, const vec* words, Py_ssize_t i, int bit) noexcept nogil:
-    """All ones in the lanes of vector i whose exponent has this bit."""
-    cdef vec low
-    if lane_bytes(ring) == 8:
-        return sub64(vec_zero(), vec_and(shift_right64(words[i], bit), vec_splat(1)))
-    low = narrow(shift_right64(words[2 * i], bit), shift_right64(words[2 * i + 1], bit))
-    return sub32(vec_zero(), vec_and(low, splat32(1)))
-
-
-cdef own_frame raise_each(const ring_t* ring, const Powers* job) noexcept nogil:
-    """From the lowest bit up, multiplying by the base's power or by one."""
-    cdef vec squares[BUNDLE]
-    cdef vec factors[BUNDLE]
-    cdef vec one = constant(ring, ring.one), mask
-    cdef Py_ssize_t start = 0, count, i
-    cdef vec* x
-    cdef int bit
-    while start < job.count:
-        count = min(job.count - start, <Py_ssize_t>BUNDLE)
-        x = job.x + start
-        for i in range(count):
-            squares[i], x[i] = x[i], one
-        for bit in range(job.bits):
-            if bit:
-                multiply_vectors(ring, squares, squares, squares, count)
-            for i in range(count):
-                mask = bit_mask(ring, job.exponents, start + i, bit)
-                factors[i] = vec_xor(one, vec_and(mask, vec_xor(one, squares[i])))
-            multiply_vectors(ring, x, x, factors, count)
-        start += count

@@ -207,8 +207,16 @@ cdef inline vec settle(const ring_t* ring, vec x) noexcept nogil:
         return x
 
 
+cdef inline vec montgomery(const Mod31* ring, vec even, vec odd) noexcept nogil:
+    """Each word, less the multiple of m that shares its lower half, over R. That multiple is below
+    mR, so words below mR give values in (-m, m)."""
+    even = sub64(even, mul_wide(mul_wide(even, ring.inverse), ring.modulus))
+    odd = sub64(odd, mul_wide(mul_wide(odd, ring.inverse), ring.modulus))
+    return high_halves(even, odd)
+
+
 cdef inline vec montgomery_excess(const Mod31* ring, vec even, vec odd) noexcept nogil:
-    """The upper halves of the multiples of m that share their lower halves with the arguments."""
+    """The upper halves of those multiples alone."""
     return high_halves(
         mul_wide(mul_wide(even, ring.inverse), ring.modulus),
         mul_wide(mul_wide(odd, ring.inverse), ring.modulus),
@@ -236,7 +244,7 @@ cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
     elif ring_t is Mod31:
         even = mul_wide(x, y)
         odd = mul_wide(swap_halves(x), swap_halves(y))
-        return subtract(ring, high_halves(even, odd), montgomery_excess(ring, even, odd))
+        return lift32(montgomery(ring, even, odd), ring.modulus)
     elif ring_t is Mod63 or ring_t is Mod64:
         quotient = mul_low64(mul_low64(x, y), ring.inverse)
         return subtract(ring, mul_high64(x, y), mul_high64(quotient, ring.modulus))
@@ -246,7 +254,7 @@ cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
         return mul_f64(x, y)
 
 
-cdef void scale_vectors(
+cdef own_frame scale_vectors(
     const ring_t* shared, const char* source, Py_ssize_t count, uint64_t word, char* target
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
@@ -256,7 +264,7 @@ cdef void scale_vectors(
         vec_store(target + i * VEC_BYTES, multiply(&ring, vec_load(source + i * VEC_BYTES), factor))
 
 
-cdef void multiply_vectors(
+cdef own_frame multiply_vectors(
     const ring_t* shared, vec* result, const vec* x, const vec* y, Py_ssize_t count
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
@@ -290,14 +298,41 @@ cdef inline void add_product(const ring_t* ring, Sum* total, vec x, vec y) noexc
         total.first = add(ring, total.first, multiply(ring, x, y))
 
 
+# A factor that is used many times, with its odd lanes moved down once and for all.
+cdef struct Factor:
+    vec even
+    vec odd
+
+
+cdef inline void set_factor(const ring_t* ring, Factor* factor, vec x) noexcept nogil:
+    factor.even = x
+    if ring_t is Mod31:
+        factor.odd = swap_halves(x)
+
+
+cdef inline void add_factors(const ring_t* ring, Sum* total, const Factor* x, const Factor* y) noexcept nogil:
+    if ring_t is Mod31:
+        total.first = add64(total.first, mul_wide(x.even, y.even))
+        total.second = add64(total.second, mul_wide(x.odd, y.odd))
+    else:
+        add_product(ring, total, x.even, y.even)
+
+
 cdef inline void add_fused(const ring_t* ring, Sum* total, vec x, vec y) noexcept nogil:
-    """The same, but floats may be rounded once instead of twice."""
+    """As add_product, but floats may be rounded once instead of twice."""
     if ring_t is Float32:
         total.first = add_signed_f32(total.first, x, y)
     elif ring_t is Float64:
         total.first = add_signed_f64(total.first, x, y)
     else:
         add_product(ring, total, x, y)
+
+
+cdef inline Py_ssize_t terms_without_relax(const ring_t* ring) noexcept nogil:
+    if ring_t is Mod31:
+        return 2 * ring.capacity
+    else:
+        return PY_SSIZE_T_MAX
 
 
 cdef inline bint must_relax(const ring_t* ring, Py_ssize_t terms) noexcept nogil:

@@ -83,7 +83,7 @@ cdef inline void narrow_items(
         memcpy(target + i * stride, &item, sizeof(item_t))
 
 
-cdef void scatter(
+cdef own_frame write_entries(
     const Scaling* scaling, const char* values, Py_ssize_t size, Py_ssize_t count, char* target
 ) noexcept nogil:
     """Values of `size` bytes become entries."""
@@ -144,7 +144,7 @@ cdef own_frame store(
                 finish_words(ring, scaling, values, padded // VEC_WORDS, place)
                 values = place
         if values != target:
-            scatter(scaling, values, lane_bytes(ring) if as_they_are else 8, size, target)
+            write_entries(scaling, values, lane_bytes(ring) if as_they_are else 8, size, target)
         count -= size
         lanes += size * lane_bytes(ring)
         if count:

@@ -6,7 +6,7 @@
 # An index's values lie side by side, and only the path from the root is in memory.
 
 cdef enum:
-    MAX_RANKS = 72  # 64 index bits, and 4 lane bits
+    MAX_RANKS = 48  # no address has as many bits
 
 # Blocks of 2^levels vectors, each on its own: a times b, or a over a b whose first entry is one.
 cdef struct SubsetBlocks:
@@ -39,6 +39,20 @@ cdef struct SubsetJoin:
     vec* result
 
 
+cdef inline vec sum_of_products(
+    const ring_t* ring, const Factor* rising, const Factor* falling, Py_ssize_t count
+) noexcept nogil:
+    cdef Sum total = empty_sum()
+    cdef Py_ssize_t unchecked = min(count, terms_without_relax(ring)), j
+    for j in range(unchecked):
+        add_factors(ring, &total, rising + j, falling - j)
+    for j in range(unchecked, count):
+        if must_relax(ring, j):
+            relax(ring, &total)
+        add_factors(ring, &total, rising + j, falling - j)
+    return sum_value(ring, total)
+
+
 cdef inline vec rank_level(const ring_t* ring, int level, vec x, vec* previous) noexcept nogil:
     """One bit inside the vector: an upper lane gains its partner's value of one deficit less."""
     cdef vec gained = raise_blocks(previous[level], lane_bytes(ring) << level)
@@ -47,7 +61,7 @@ cdef inline vec rank_level(const ring_t* ring, int level, vec x, vec* previous) 
 
 
 cdef inline void rank_lanes(
-    const ring_t* ring, int levels, const vec* values, Py_ssize_t ones, vec* ranked
+    const ring_t* ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
 ) noexcept nogil:
     cdef vec previous[4]
     cdef vec x
@@ -60,7 +74,7 @@ cdef inline void rank_lanes(
         for level in range(lane_levels(ring)):
             if level < levels:
                 x = rank_level(ring, level, x, previous)
-        ranked[deficit] = x
+        set_factor(ring, ranked + deficit, x)
 
 
 cdef inline vec unrank_level(
@@ -78,13 +92,12 @@ cdef inline vec unrank_level(
 cdef inline void convolve_lanes(
     const ring_t* ring, int levels, const vec* a, const vec* b, vec* result, Py_ssize_t ones, Py_ssize_t zeros
 ) noexcept nogil:
-    cdef vec x[MAX_RANKS]
-    cdef vec y[MAX_RANKS]
+    cdef Factor x[MAX_RANKS]
+    cdef Factor y[MAX_RANKS]
     cdef vec previous[4]
     cdef vec earlier[4]
     cdef vec value
-    cdef Sum total
-    cdef Py_ssize_t top = ones + levels, deficit, excess, j
+    cdef Py_ssize_t top = ones + levels, deficit, excess
     cdef int level
     rank_lanes(ring, levels, a, ones, x)
     rank_lanes(ring, levels, b, ones, y)
@@ -92,12 +105,7 @@ cdef inline void convolve_lanes(
         previous[level] = vec_zero()
         earlier[level] = vec_zero()
     for deficit in range(max(ones - zeros - levels, 0), top + 1):
-        total = empty_sum()
-        for j in range(deficit + 1):
-            if must_relax(ring, j):
-                relax(ring, &total)
-            add_product(ring, &total, x[j], y[deficit - j])
-        value = sum_value(ring, total)
+        value = sum_of_products(ring, x, y + deficit, deficit + 1)
         for level in range(lane_levels(ring)):
             if level < levels:
                 value = unrank_level(ring, level, value, previous, earlier)
@@ -107,7 +115,7 @@ cdef inline void convolve_lanes(
 
 
 cdef inline void rank_upwards(
-    const ring_t* ring, int levels, const vec* values, Py_ssize_t ones, vec* ranked
+    const ring_t* ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
 ) noexcept nogil:
     """As rank_lanes, but by rank itself: an upper lane moves one rank up."""
     cdef vec previous[4]
@@ -123,7 +131,7 @@ cdef inline void rank_upwards(
                 width = lane_bytes(ring) << level
                 below, previous[level] = previous[level], x
                 x = add(ring, blend(x, below, width), raise_blocks(x, width))
-        ranked[rank] = x
+        set_factor(ring, ranked + rank, x)
 
 
 cdef inline void divide_lanes(
@@ -131,25 +139,21 @@ cdef inline void divide_lanes(
 ) noexcept nogil:
     """The quotient of power series in the rank. Its terms above the popcount cancel on the way
     back, as those of a product do. There a lower lane waits a step, to end at the same excess."""
-    cdef vec x[MAX_RANKS]
-    cdef vec y[MAX_RANKS]
+    cdef Factor x[MAX_RANKS]
+    cdef Factor y[MAX_RANKS]
     cdef vec previous[4]
     cdef vec value, moved
-    cdef Sum total
-    cdef Py_ssize_t top = ones + levels, terms, rank, j
+    cdef Py_ssize_t top = ones + levels, terms, rank
     cdef int level, width
     rank_upwards(ring, levels, a, ones, x)
     rank_upwards(ring, levels, b, ones, y)
     for level in range(4):
         previous[level] = vec_zero()
     for rank in range(top + zeros + 1):
-        total = empty_sum()
         terms = min(rank, top)
-        for j in range(terms):  # the newest term of the quotient is needed last
-            if must_relax(ring, j):
-                relax(ring, &total)
-            add_product(ring, &total, y[terms - j], x[rank - terms + j])
-        value = x[rank] = subtract(ring, x[rank] if rank <= top else vec_zero(), sum_value(ring, total))
+        value = sum_of_products(ring, x + rank - terms, y + terms, terms)  # the newest term comes last
+        value = subtract(ring, x[rank].even if rank <= top else vec_zero(), value)
+        set_factor(ring, x + rank, value)
         if rank < ones:
             continue
         for level in range(lane_levels(ring)):
@@ -167,7 +171,10 @@ cdef own_frame combine_lanes(
     cdef ring_t ring = shared[0]
     if job.divides:
         if ring_t not in float_t:
-            divide_lanes(&ring, <int>job.lane_levels, a, b, result, ones, zeros)
+            if job.lane_levels == lane_levels(shared):
+                divide_lanes(&ring, lane_levels(shared), a, b, result, ones, zeros)
+            else:
+                divide_lanes(&ring, <int>job.lane_levels, a, b, result, 0, 0)
     elif job.lane_levels == lane_levels(shared):
         convolve_lanes(&ring, lane_levels(shared), a, b, result, ones, zeros)
     else:
@@ -205,7 +212,7 @@ cdef inline void unrank_halves(
         ranked += zeros + 2
 
 
-cdef void combine_ranked(
+cdef own_frame combine_ranked(
     const ring_t* shared, const SubsetBlocks* job, const vec* a, const vec* b, vec* result,
     Py_ssize_t levels, Py_ssize_t ones, Py_ssize_t zeros, vec* scratch,
 ) noexcept nogil:
@@ -231,7 +238,7 @@ cdef void combine_blocks(const ring_t* ring, const SubsetBlocks* job) noexcept n
         combine_ranked(ring, job, job.a + at, job.b + at, job.result + at, job.levels, 0, 0, job.scratch)
 
 
-cdef void gather_prefix(
+cdef own_frame gather_prefix(
     const ring_t* shared, const vec* row, Py_ssize_t block, Py_ssize_t prefix, vec* ranked
 ) noexcept nogil:
     """From the blocks of every subset of the prefix."""

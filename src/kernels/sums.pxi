@@ -48,9 +48,8 @@ cdef inline uint64_t lane_sum(const ring_t* ring, uint64_t x, uint64_t y, bint m
     """x + y or x - y. Wrap96 has no case here, as its words add like those of Wrap64."""
     cdef LaneBits u, v
     if ring_t is Mod31:
-        u.half = <uint32_t>(x - y if minus else x + y)
-        v.half = <uint32_t>(u.half + ring.largest + 1 if minus else u.half - ring.largest - 1)
-        return min(u.half, v.half)
+        x = x - y if minus else x + (y - ring.largest - 1)
+        return x + ((ring.largest + 1) & (0 - (x >> 63)))  # a comparison would become a branch
     elif ring_t in modular_t:
         y = y if minus else ring.largest + 1 - y
         return x - y + ((ring.largest + 1) & (0 - <uint64_t>(x < y)))
@@ -80,21 +79,28 @@ cdef inline void add_run(
     for i in range(whole // VEC_BYTES):
         x, y = vec_load(target + i * VEC_BYTES), vec_load(source + i * VEC_BYTES)
         vec_store(target + i * VEC_BYTES, subtract(ring, x, y) if minus else add(ring, x, y))
-    for i in range(whole // lane_bytes(ring), count):
+    target, source = target + whole, source + whole
+    for i in range(<size_t>count % (VEC_BYTES // lane_bytes(ring))):
         add_to_lane(ring, target, i, read_lane(ring, source, i), minus)
+
+
+cdef inline uint64_t lane_total(const ring_t* ring, vec x) noexcept nogil:
+    cdef uint64_t total = 0
+    cdef int level
+    for level in range(lane_levels(ring)):
+        x = add(ring, x, swap_blocks(x, lane_bytes(ring) << level))
+    memcpy(&total, &x, min(lane_bytes(ring), 8))
+    return total
 
 
 cdef inline uint64_t total_of(const ring_t* ring, const char* lanes, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
     cdef vec sums = vec_zero()
     cdef uint64_t total = 0
-    cdef int level
     if whole:
         for i in range(whole // VEC_BYTES):
             sums = add(ring, sums, vec_load(lanes + i * VEC_BYTES))
-        for level in range(lane_levels(ring)):
-            sums = add(ring, sums, swap_blocks(sums, lane_bytes(ring) << level))
-        memcpy(&total, &sums, min(lane_bytes(ring), 8))
+        total = lane_total(ring, sums)
     for i in range(whole // lane_bytes(ring), count):
         total = lane_sum(ring, total, read_lane(ring, lanes, i), False)
     return total

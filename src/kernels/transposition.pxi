@@ -6,6 +6,7 @@ cdef struct Rows:
     Py_ssize_t count
     Py_ssize_t pitch
     const int32_t* order
+    size_t ahead  # the bytes from each vector to one that is worth asking for early
 
 # Lane i of target row j is lane j of source row i, or zero. Each target row gets `vectors` whole
 # vectors, the last first, so rows may be packed: what spills into the next one is overwritten.
@@ -47,6 +48,7 @@ cdef void transpose(const wrap_t* ring, const Transposition* given) noexcept nog
             if job.source.order == NULL and (down + 1) * lanes <= job.source.count:
                 row = job.source.data + down * lanes * job.source.pitch + across * VEC_BYTES
                 for k in range(lanes):
+                    prefetch_to_l2(<size_t>row + k * job.source.pitch + job.source.ahead)
                     r[k] = vec_load(row + k * job.source.pitch)
             else:
                 for k in range(lanes):
@@ -56,6 +58,7 @@ cdef void transpose(const wrap_t* ring, const Transposition* given) noexcept nog
             if job.target.order == NULL and (across + 1) * lanes <= job.target.count:
                 row = job.target.data + across * lanes * job.target.pitch + down * VEC_BYTES
                 for k in range(lanes):
+                    prefetch_to_l2(<size_t>row + k * job.target.pitch + job.target.ahead)
                     vec_store(row + k * job.target.pitch, r[k])
             else:
                 for k in range(lanes):

@@ -21,6 +21,8 @@ cdef enum:
     SMALLEST_IDLE = 256 << 10
     LARGEST_IDLE = 48_000_000
     MOST_IDLE = 32
+    # One block of this size serves the scratch of one small call after another.
+    SMALL_SCRATCH = 64 << 10
     TRACE_DOMAIN = 0x66777368
 
 cdef struct Block:
@@ -29,6 +31,7 @@ cdef struct Block:
     size_t size
 
 cdef Block idle[MOST_IDLE]  # the oldest first
+cdef Block small_scratch
 cdef int idle_count = 0
 cdef Py_ssize_t idle_bytes = 0
 
@@ -83,10 +86,27 @@ cdef void release_block(Block block) noexcept:
     idle[idle_count] = block
     idle_count += 1
     idle_bytes += block.size
-    shrink_idle(KEPT_BYTES - entry_bytes)
+    shrink_idle(KEPT_BYTES - SMALL_SCRATCH - entry_bytes)
+
+
+cdef int new_scratch(Block* block, size_t size) except -1:
+    if size > SMALL_SCRATCH or small_scratch.allocation == NULL:
+        return new_block(block, max(size, <size_t>SMALL_SCRATCH))
+    block[0] = small_scratch
+    small_scratch.allocation = NULL
+    return 0
+
+
+cdef void release_scratch(Block block) noexcept:
+    global small_scratch
+    if block.size == SMALL_SCRATCH and small_scratch.allocation == NULL:
+        small_scratch = block
+    else:
+        release_block(block)
 
 
 @cython.final
+@cython.freelist(8)
 cdef class Buffer:
     """The memory of an array, which every view of that array keeps alive."""
     cdef Block block

@@ -22,20 +22,24 @@ cdef Py_ssize_t entry_bytes = 0
 cdef uint64_t uses = 0
 
 
-cdef inline Entry find(bytes key):
+cdef inline Entry find(Key key):
     global uses
-    cdef Entry entry = <Entry>entries.get(key)
+    cdef Entry entry = None if key.is_void else <Entry>entries.get(key)
     if entry is not None:
         uses += 1
         entry.last_use = uses
     return entry
 
 
+def last_use(tuple item):
+    return (<Entry>item[1]).last_use
+
+
 cdef void shrink_entries(Py_ssize_t limit) except *:
     """The least recently used go first. Any allocation may run a finaliser that calls us again."""
     global entry_bytes
     cdef Entry entry
-    for _, key in sorted([((<Entry>item).last_use, key) for key, item in entries.copy().items()]):
+    for key, _ in sorted(entries.copy().items(), key=last_use):
         if entry_bytes <= limit:
             break
         entry = entries.pop(key, None)
@@ -43,18 +47,18 @@ cdef void shrink_entries(Py_ssize_t limit) except *:
             entry_bytes -= entry.size
 
 
-cdef void keep(bytes key, value, owner, size) except *:
+cdef void keep(Key key, value, owner, size) except *:
     global entry_bytes
-    size += len(key) + ENTRY_OVERHEAD
-    if size > ENTRY_BYTES // 2:
+    size += 8 * key.count + ENTRY_OVERHEAD
+    if key.is_void or size > ENTRY_BYTES // 2:
         return
     cdef Entry entry = Entry.__new__(Entry)
     entry.value, entry.owner, entry.size, entry.last_use = value, owner, size, uses
-    if entries.setdefault(key, entry) is entry:
+    if entries.setdefault(key.copy(), entry) is entry:
         entry_bytes += entry.size
     if entry_bytes > ENTRY_BYTES:
         shrink_entries(ENTRY_BYTES * 3 // 4)
-    shrink_idle(KEPT_BYTES - entry_bytes)
+    shrink_idle(KEPT_BYTES - SMALL_SCRATCH - entry_bytes)
 
 
 def forget():
@@ -75,11 +79,9 @@ cdef class remembered:
         cdef Key key = Key.__new__(Key)
         key.add_word(<uintptr_t><PyObject*>self)
         key.add_value(arguments, 0)
-        cdef bytes name = key.finished()
-        cdef Entry entry = find(name)
+        cdef Entry entry = find(key)
         if entry is not None:
             return entry.value
         value = self.function(*arguments)
-        if name is not None:
-            keep(name, value, self, getattr(value, "nbytes", 0))
+        keep(key, value, self, getattr(value, "nbytes", 0))
         return value

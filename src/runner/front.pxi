@@ -3,6 +3,8 @@
 # No option is checked here. A plan is kept only once the planner has accepted the options in its
 # key, so a bad one always misses the cache and meets the planner.
 
+from cpython.pyport cimport PY_SSIZE_T_MAX
+
 cdef struct Extent:
     uintptr_t low
     uintptr_t high
@@ -76,16 +78,20 @@ cdef class Function:
     def run(self, tuple operands, mod, tuple options, workers=1, out=None, extra=None):
         """`extra` is for the plan's Python calls, and is no part of the key."""
         cdef Key key = Key.__new__(Key)
-        cdef Py_ssize_t i
-        if type(workers) is not int or workers < 1:
-            workers = self.reader.worker_count(workers)
-        cdef Py_ssize_t threads = 1 if workers == 1 else min(workers, 1 << 16)
+        cdef Py_ssize_t threads = 0, detail, i
+        cdef int overflow = 0
+        if type(workers) is int:
+            threads = PyLong_AsLongLongAndOverflow(<PyObject*>workers, &overflow)
+        if threads < 1:
+            workers = threads = min(self.reader.worker_count(workers), PY_SSIZE_T_MAX)
         target = out if out is None or cnp.PyArray_CheckExact(out) else self.reader.plain_out(out)
-        cdef list slots = [None, None, None, workers, extra, target]
+        cdef list slots = [None] * (<Py_ssize_t>FIRST_OPERAND + len(operands))
+        slots[<int>WORKERS], slots[<int>EXTRA], slots[<int>OUT] = workers, extra, target
         key.add_word(<uintptr_t><PyObject*>self)
         kinds = None
         for i in range(len(operands)):
-            array, detail = self.usual_array(operands[i], mod), 0
+            array = self.usual_array(operands[i], mod)
+            detail = 0
             if array is None:
                 array, detail = self.reader.operand(operands[i], self.names[i], mod, self.is_entrywise)
                 kinds = kinds or [0] * len(operands)
@@ -93,30 +99,27 @@ cdef class Function:
             if target is not None and is_in_the_way(<cnp.ndarray>array, <cnp.ndarray>target):
                 array = array.copy()
             key.add_layout(<cnp.ndarray>array, detail)
-            slots.append(array)
+            slots[<int>FIRST_OPERAND + i] = array
         key.add_word(target is None)
         if target is not None:
             key.add_layout(<cnp.ndarray>target, cnp.PyArray_FLAGS(<cnp.ndarray>target) & LAYOUT_FLAGS)
         key.add_value(mod, 0)
         key.add_value(options, 0)
 
-        cdef bytes name = key.finished()
-        cdef Entry entry = find(name)
+        cdef Entry entry = find(key)
         if entry is not None:
             plan = entry.value
         else:
             described = self.reader.describe(slots[FIRST_OPERAND:], kinds, target, mod)
-            plan = self.kept(name, self.planner(*described, *options))
+            plan = self.kept(key, self.planner(*described, *options))
         if type(plan) is Choice:
-            finding = (<Choice>plan).survey.run(slots[:], threads)
+            finding = (<Choice>plan).survey.run(slots, threads)
             key.add_value(finding, 0)
-            name = key.finished()
-            entry = find(name)
-            plan = entry.value if entry is not None else self.kept(name, (<Choice>plan).plan_for(finding))
+            entry = find(key)
+            plan = entry.value if entry is not None else self.kept(key, (<Choice>plan).plan_for(finding))
         result = (<Plan?>plan).run(slots, threads)
         return result if out is None else out
 
-    cdef kept(self, bytes name, plan):
-        if name is not None:
-            keep(name, plan, self, plan.nbytes)
+    cdef kept(self, Key key, plan):
+        keep(key, plan, self, plan.nbytes)
         return plan

@@ -1,4 +1,4 @@
-# The key of a call: all that its plan may depend on, as bytes. Each value goes in with its type,
+# The key of a call: all that its plan may depend on, as words. Each value goes in with its type,
 # so True, 1 and 1.0 differ, and by its contents, so a list that is changed later does no harm.
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -19,7 +19,8 @@ cdef class Keyed:
     def __init__(self, *description):
         cdef Key key = Key.__new__(Key)
         key.add_value((type(self).__name__, description), 0)
-        self.key = key.finished()
+        if not key.is_void:
+            self.key = PyBytes_FromStringAndSize(<char*>key.words, 8 * key.count)
 
 
 @cython.final
@@ -38,18 +39,37 @@ cdef class Key:
         if self.words != self.short:
             free(self.words)
 
+    def __hash__(self):
+        cdef uint64_t digest = self.count
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            digest = ((digest << 5 | digest >> 59) ^ self.words[i]) * 0x9E3779B97F4A7C15ULL
+        return <Py_hash_t>((digest ^ digest >> 32) >> 1)
+
+    def __eq__(self, other):
+        cdef Key theirs = <Key?>other
+        return self.count == theirs.count and memcmp(self.words, theirs.words, 8 * self.count) == 0
+
+    cdef Key copy(self):
+        cdef Key key = Key.__new__(Key)
+        if self.count > key.room:
+            key.grow(self.count)
+        memcpy(key.words, self.words, 8 * self.count)
+        key.count = self.count
+        return key
+
     cdef int grow(self, Py_ssize_t count) except -1:
-        cdef void* words = realloc(NULL if self.words == self.short else self.words, 16 * count)
+        cdef void* words = realloc(NULL if self.words == self.short else self.words, 8 * count)
         if words == NULL:
             raise MemoryError
         if self.words == self.short:
             memcpy(words, self.short, sizeof(self.short))
-        self.words, self.room = <uint64_t*>words, 2 * count
+        self.words, self.room = <uint64_t*>words, count
         return 0
 
     cdef inline int add_word(self, uint64_t word) except -1:
         if self.count == self.room:
-            self.grow(self.count + 1)
+            self.grow(2 * self.count)
         self.words[self.count] = word
         self.count += 1
         return 0
@@ -57,7 +77,7 @@ cdef class Key:
     cdef int add_bytes(self, char tag, const void* data, Py_ssize_t size) except -1:
         cdef Py_ssize_t count = self.count + 1 + (size + 7) // 8
         if count > self.room:
-            self.grow(count)
+            self.grow(2 * count)
         self.words[count - 1] = 0
         self.words[self.count] = size << 8 | tag
         memcpy(self.words + self.count + 1, data, size)
@@ -131,6 +151,3 @@ cdef class Key:
         else:
             self.is_void = True
         return 0
-
-    cdef bytes finished(self):
-        return None if self.is_void else PyBytes_FromStringAndSize(<char*>self.words, 8 * self.count)

@@ -78,17 +78,18 @@ cdef class Plan:
         self.shared_scratch, self.own_scratch = scratch
         self.most_threads, self.tables, self.nbytes = most_threads, tables, nbytes
 
-    cdef run(self, list slots, Py_ssize_t workers):
-        """The first slots are filled, and the list is changed."""
+    cdef run(self, list given, Py_ssize_t workers):
+        """`given` holds the objects of the first slots."""
         cdef Run run = Run(NULL, 0, False, NULL, 0, min(workers, self.most_threads), self.own_scratch)
         cdef Worker worker
         cdef Block scratch = Block(NULL, NULL, 0)
+        cdef list slots = [None] * self.slot_count
         cdef Py_ssize_t i
-        for i in range(len(slots), self.slot_count):
-            slots.append(None)
+        for i in range(len(given)):
+            slots[i] = given[i]
         worker.run, worker.team, worker.busy = &run, NULL, NULL
         if self.shared_scratch or self.own_scratch:
-            new_block(&scratch, self.shared_scratch + run.threads * self.own_scratch)
+            new_scratch(&scratch, self.shared_scratch + run.threads * self.own_scratch)
         worker.registers[<int>SHARED_SCRATCH] = <uintptr_t>scratch.data
         worker.registers[<int>OWN_SCRATCH] = <uintptr_t>scratch.data + self.shared_scratch
         worker.registers[<int>REFUSAL] = <uintptr_t>&run.stopped
@@ -102,7 +103,7 @@ cdef class Plan:
                     slots[(<PythonCall>stage).slot] = (<PythonCall>stage).apply(slots)
         finally:
             if scratch.allocation != NULL:
-                release_block(scratch)
+                release_scratch(scratch)
         return slots[self.result]
 
 

@@ -8,7 +8,7 @@ from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
 from libc.stdint cimport int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport free, malloc, realloc
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 cnp.import_array()
 
@@ -19,7 +19,7 @@ cdef extern from "system.h":
 include "cache.pxi"
 include "buffers.pxi"
 include "packing.pxi"
+include "keys.pxi"
 include "steps.pxi"
 include "plans.pxi"
-include "keys.pxi"
 include "front.pxi"

@@ -20,7 +20,7 @@ from .._planner.rings import Ring
 from .._planner.subset import SubsetEngine
 from .._planner.views import View
 from .._types import Array
-from . import algebra, plain, products
+from . import algebra, modular, plain, products
 from .linear import apply_to_blocks
 
 
@@ -59,9 +59,11 @@ def quotient(
     first = numbers.array([scalar_inverse(x, numbers, f"{name}[0]") for x in firsts])[:, None]
     if operation.family == "subset" and numbers.mod and numbers.is_compiled:
         a = np.broadcast_to(np.int8(1), (len(b), 1)) if a is None else a
-        if set(firsts) != {1}:
-            a, b = (algebra.multiply(rows, first, numbers, workers) for rows in (a, b))
+        is_monic = set(firsts) == {1}
+        b = b if is_monic else algebra.multiply(b, first, numbers, workers)
         result: Array = _subset_quotient.run((a, b), numbers.mod, (), workers)
+        if not is_monic:
+            modular.combine.run((result, first), numbers.mod, ("multiply",), workers, result)
         return result
     radices = tuple(radix for _, radix in operation.digits)
     inverse = _series_reciprocal(b, first, radices, numbers, workers)

@@ -19,7 +19,7 @@ from .._planner.draft import Draft
 from .._planner.engines import Engine
 from .._planner.number_theory import largest_prime_factor
 from .._planner.rings import Ring
-from .._planner.truncated import ranks_of
+from .._planner.truncated import carry_ranks
 from .._planner.views import View
 from .._slow import definition
 from .._system import memory
@@ -130,8 +130,9 @@ def _by_parts(a: Array, b: Array, operation: Operation, reals: Floats, workers: 
 
 def _truncated_floats(a: Array, b: Array, operation: Operation, floats: Floats) -> Array:
     """The method of truncated.py, with NumPy's transforms over the rank and the index."""
-    ranks, length = ranks_of(operation), operation.root_order
-    shape = len(operation.digits), length
+    ranks, count = carry_ranks(operation)
+    length = 1 << (2 * operation.size - 2).bit_length()
+    shape = count, length
     memory.require(64 * len(a) * shape[0] * length, "a convolution", len(a) * operation.size)
 
     def spectrum(rows: Array) -> Array:

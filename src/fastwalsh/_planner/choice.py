@@ -51,10 +51,11 @@ def product_engine(operation: Operation, ring: Ring, rows: int) -> Engine | None
         return SubsetEngine(operation, ring)
     if operation.family != "truncated":
         return spectral_engine(operation, ring, rows, True)
-    order = operation.root_order
-    if ring.working % 2 == 0 or root_of_unity(order, ring.working) is None:
+    inner = Operation("add", operation.cyclic_radices)
+    is_long = inner.size > operation.size
+    if is_long and not (ring.is_modular and root_of_unity(inner.size, ring.working)):
         return None
-    cyclic = spectral_engine(Operation("add", (order,)), ring, rows)
+    cyclic = spectral_engine(inner, ring, rows)
     return cyclic and TruncatedEngine(operation, cyclic)
 
 

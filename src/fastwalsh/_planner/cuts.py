@@ -184,7 +184,9 @@ def _builders(ring: Ring, cut: Cut, roots: Roots) -> tuple[Builder, Builder, Arr
     pieces = [rows]
     for which in range(len(degrees)):
         pieces = [part for piece in pieces for part in high.decompose(piece, which, axes[which])]
-    rows, axes = low.transform_rooted(cut.low, _numbered(degrees + _radices(cut.low)))
+    length = cut.shape[1]  # in a spectrum, planes are an odd number of rows apart
+    planes = _numbered((math.prod(degrees), length | 1))[:, :length]
+    rows, axes = low.transform_rooted(cut.low, planes.reshape(degrees + _radices(cut.low)))
     for which in range(len(degrees)):
         low.transform_adjoined(rows, which, axes[which])
     return high, low, np.hstack([_embed(piece, degrees) for piece in pieces])

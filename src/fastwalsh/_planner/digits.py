@@ -75,8 +75,8 @@ class Dense(Digit):
 
     def gains(self) -> tuple[int, int]:
         largest = max(int(self.matrix.max()), -int(self.matrix.min()))
-        sizes = np.abs(self.matrix.astype(object) if largest >> 31 else self.matrix)
-        return int(sizes.sum(axis=1, dtype=object if largest >> 31 else int).max()), largest
+        sizes = np.abs(self.matrix.astype(object if largest >> 31 else np.int64))
+        return int(sizes.sum(axis=1).max()), largest
 
     def emit(self, builder: Builder, lines: Array) -> Array:
         """If the matrix is complex, the first axis of the rows separates the two parts."""
@@ -180,8 +180,7 @@ class Linear(Keyed):
         super().__init__(self.digits, divisor, order)
         self.size = math.prod(digit.radix for digit in self.digits)
         self.outputs = math.prod(digit.outputs for digit in self.digits)
-        # A key holds a copy of each matrix, and so does this one's for each digit.
-        self.nbytes = sum(2 * digit.nbytes + 256 for digit in self.digits)
+        self.nbytes = sum(digit.nbytes + 256 for digit in self.digits) + len(self.key or b"")
 
     def gains(self) -> tuple[int, int]:
         """As those of a digit; they also bound every partial result."""

@@ -58,7 +58,7 @@ class SpectralEngine(Engine):
         columns, height, width = self.geometry(rows)
         planes = planes or self.extension.degree
         # Planes a power of two apart would compete for the same cache sets.
-        return (-(-columns // width), planes, height, width), height | (planes > 2)
+        return (-(-columns // width), planes, height, width), height | (planes > 1)
 
     def spectrum_in(self, memory: View, rows: int = 1, planes: int = 0) -> View:
         (strips, planes, height, width), room = self.layout(rows, planes)

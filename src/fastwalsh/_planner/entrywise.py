@@ -6,10 +6,10 @@ from .._system.isa import core
 from . import moves
 from .draft import Draft
 from .extension import PLAIN
-from .rings import CARRIERS, Ring
+from .rings import CARRIERS, Finish, Ring
 from .views import View, Word, merged
 
-_CHUNK = 1 << 10
+_CHUNK = 1 << 11
 # A chunk of quotients shares one scalar inverse.
 _INVERTED_CHUNK = 1 << 12
 # A sum of more entries than this is made from partial sums, which threads can share.
@@ -18,36 +18,50 @@ _PARTIAL_SUM = 1 << 17
 _KINDS = {"add": core.ADD, "subtract": core.SUBTRACT, "multiply": core.MULTIPLY}
 
 
-def _loader(
-    draft: Draft, ring: Ring, whole: View, chunk: int, factor: int | None = None
-) -> Callable[[View], View]:
-    """A scalar is loaded once, so its lanes must not be written."""
-    if whole.size <= chunk or any(whole.strides):
-        return lambda part: moves.loaded(draft, ring, part, factor)
-    lanes = moves.loaded(draft, ring, whole.with_axes((1, chunk), (0, 0)), factor)
-    return lambda part: lanes.as_dense(ring.padded(part.size))
-
-
 def _strip(lanes: View) -> View:
     return lanes.as_dense(1, 1, lanes.size)
 
 
+def _spread(draft: Draft, ring: Ring, whole: View, count: int) -> Callable[[View], View]:
+    """From a chunk of a view to what is read for it: a scalar is reduced and repeated only once."""
+    if whole.size <= count or any(whole.strides):
+        return lambda part: part
+    words = draft.scratch((1, count), CARRIERS[8].dtype)
+    lanes = moves.loaded(draft, ring, whole.with_axes((1, count), (0, 0)))
+    moves.store(draft, ring, lanes, ring.unscaled, words)
+    return lambda part: words.as_dense(*part.shape)
+
+
+def _combine(
+    draft: Draft, ring: Ring, kind: int, x: View, y: View, finish: Finish, target: View
+) -> None:
+    """Of two 2-D views, to contiguous entries."""
+    operands = *moves.source(x, x.shape[1]), *moves.source(y, y.shape[1])
+    job = *moves.scaling(finish, target), kind, x.size, target
+    draft.step(core.ENTRYWISE, ring, *operands, *job, cost=x.size * (1 + ring.product_cost))
+
+
 def combine(draft: Draft, ring: Ring, action: str, x: View, y: View, target: View) -> None:
     """For views of one shape."""
-    load_x, load_y = (_loader(draft, ring, whole, _CHUNK) for whole in (x, y))
+    read_x, read_y = (_spread(draft, ring, whole, _CHUNK) for whole in (x, y))
+    finish = ring.finish(-(action == "multiply"))
     for rows, x_part, y_part in draft.chunks([target, x, y], _CHUNK):
-        first, second = _strip(load_x(x_part)), _strip(load_y(y_part))
-        result = draft.scratch(first.shape, ring.dtype)
-        PLAIN.apply(draft, ring, _KINDS[action], result, first, second)
-        moves.store(draft, ring, result, ring.finish(-(action == "multiply")), rows)
+        job = _KINDS[action], read_x(x_part), read_y(y_part)
+        if rows.is_dense:  # its chunks are in its own order
+            _combine(draft, ring, *job, finish, rows)
+        else:
+            lanes = draft.scratch(rows.shape, ring.dtype)
+            _combine(draft, ring, *job, ring.unscaled, lanes)
+            moves.store(draft, ring, lanes, finish, rows)
 
 
 def divide(draft: Draft, ring: Ring, x: View, y: View, target: View) -> None:
-    load_x = _loader(draft, ring, x, _INVERTED_CHUNK)
+    read_x = _spread(draft, ring, x, _INVERTED_CHUNK)
     for rows, x_part, y_part in draft.chunks([target, x, y], _INVERTED_CHUNK):
         result = _strip(moves.loaded(draft, ring, y_part))  # the Montgomery form of y / R
         PLAIN.invert(draft, ring, result, rows.size)
-        PLAIN.apply(draft, ring, core.MULTIPLY, result, result, _strip(load_x(x_part)))
+        dividends = _strip(moves.loaded(draft, ring, read_x(x_part)))
+        PLAIN.apply(draft, ring, core.MULTIPLY, result, result, dividends)
         moves.store(draft, ring, result, ring.finish(1), rows)
 
 
@@ -74,9 +88,11 @@ def _add_up(
     draft: Draft, ring: Ring, parts: Sequence[View], rows: int, totals: View, by_row: bool
 ) -> None:
     """The entries of one 2-D view, or their products with another's, read as this many rows."""
-    lanes, *others = (_strip(moves.loaded(draft, ring, part)) for part in parts)
-    for other in others:
-        PLAIN.apply(draft, ring, core.MULTIPLY, lanes, lanes, other)
+    if len(parts) == 1:
+        lanes = moves.loaded(draft, ring, parts[0])
+    else:
+        lanes = draft.scratch(parts[0].shape, ring.dtype)
+        _combine(draft, ring, core.MULTIPLY, parts[0], parts[1], ring.unscaled, lanes)
     job = lanes, rows, parts[0].size // rows, totals, by_row
     draft.step(core.ADD_UP, ring, *job, cost=lanes.size * ring.level_cost)
 

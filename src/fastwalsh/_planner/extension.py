@@ -46,24 +46,28 @@ class _Table:
         return *self.header, counts, counts + 4 * positions, counts + 4 * (positions + 2 * folds)
 
 
-def _cyclotomic_table(orders: Orders, terms: list[tuple[int, int, int]]) -> _Table:
-    """Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k."""
+def _cyclotomic_table(orders: Orders, terms: list[tuple[int, int, int]], ranks: int = 1) -> _Table:
+    """Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k.
+
+    With `ranks`, the elements are polynomials modulo x^ranks - 1, a coefficient after another.
+    """
     degrees = degrees_of(orders)
-    basis = list(product(*map(range, degrees)))
+    basis = list(product(*map(range, (ranks, *degrees))))
+    periods = ranks, *(order for _, order in orders)
     factors: dict[Monomial, list[int]] = {monomial: [] for monomial in basis}
     for i, j, plane in terms:
-        monomial = tuple((x + y) % n for x, y, (_, n) in zip(basis[i], basis[j], orders))
+        monomial = tuple((x + y) % n for x, y, n in zip(basis[i], basis[j], periods))
         factors.setdefault(monomial, []).extend((i, plane))
     position = {monomial: i for i, monomial in enumerate(factors)}
     folding = []
     live = list(factors)
-    for axis, ((p, order), degree) in enumerate(zip(orders, degrees)):
+    for axis, ((p, order), degree) in enumerate(zip(orders, degrees), 1):
         # With q = order / p, z^(degree + r) is minus the sum of all z^(kq + r) below it.
         for high in (monomial for monomial in live if monomial[axis] >= degree):
             for exponent in range(high[axis] - degree, degree, order // p):
                 folding += [position[(*high[:axis], exponent, *high[axis + 1 :])], position[high]]
         live = [monomial for monomial in live if monomial[axis] < degree]
-    prime = orders[0][0] if len(orders) == 1 and orders[0][0] == orders[0][1] else 0
+    prime = orders[0][0] if len(orders) == ranks == 1 and orders[0][0] == orders[0][1] else 0
     return _Table(len(basis), list(factors.values()), folding, prime)
 
 
@@ -118,6 +122,12 @@ class Extension(Algebra):
             _cyclotomic_table(orders, [(i, j, j) for i, j in pairs]),
             _cyclotomic_table(orders, [(i, j, j + degree * (i < j)) for i, j in pairs if i <= j]),
         )
+
+    def polynomials(self, ranks: int) -> Algebra:
+        """Over this extension, modulo x^ranks - 1. They are for products alone."""
+        pairs = product(range(ranks * self.degree), repeat=2)
+        table = _cyclotomic_table(self._orders, [(i, j, j) for i, j in pairs], ranks)
+        return Algebra(table, table)
 
     def exponent(self, draft: Draft, ring: Ring, summed: bool) -> Word:
         """The size of the call's exponent, which is not 0, as the kernel reads it.
@@ -181,13 +191,6 @@ class Extension(Algebra):
 @remembered
 def extension_by(orders: Orders) -> Extension:
     return Extension(orders)
-
-
-def cyclic_polynomials(degree: int) -> Algebra:
-    """Modulo x^degree - 1, for products alone."""
-    factors = [[k for i in range(degree) for k in (i, (c - i) % degree)] for c in range(degree)]
-    table = _Table(degree, factors, [])
-    return Algebra(table, table)
 
 
 PLAIN = Extension(())

@@ -50,7 +50,7 @@ class BatchEngine(SpectralEngine):
             matrix = draft.scratch((size + 1, spectrum.shape[3]), ring.dtype)
             moves.clear(draft, matrix[size])  # for the -1 in `chosen`
             moves.load_columns(draft, ring, rows, matrix.cut(0, Piece(0, size)), factor)
-            self._high[0].run(draft, matrix)
+            self._high[0].run(draft, matrix.cut(1, Piece(0, rows.shape[0])))
             for plane, chosen in enumerate(self._chosen):
                 order = moves.row_table(chosen % (size + 1))
                 moves.store_matrix(
@@ -66,7 +66,7 @@ class BatchEngine(SpectralEngine):
         with draft.scope():
             matrix = draft.scratch((size, spectrum.shape[3]), ring.dtype)
             moves.store_matrix(draft, carrier, spectrum[0][0], carrier.unscaled, matrix, order)
-            self._high[1].run(draft, matrix)
+            self._high[1].run(draft, matrix.cut(1, Piece(0, rows.shape[0])))
             moves.store_columns(draft, ring, matrix, finish, rows)
 
 
@@ -89,17 +89,12 @@ class RowEngine(SpectralEngine):
     def geometry(self, rows: int) -> tuple[int, int, int]:
         return self._columns, self._length, self._width
 
-    def layout(self, rows: int, planes: int = 0) -> tuple[tuple[int, ...], int]:
-        """The low programs number the rows of all their planes in one run."""
-        shape, room = super().layout(rows, planes)
-        return shape, room if self.extension.degree == 1 else self._length
-
     def _twist_steps(self, sign: int) -> Array:
         """For a digit on both sides of the cut: w^(the frequency of its high part)."""
         ring, (root, order, _), cut = self.ring, self._sides.roots, self._sides.cut
         w = pow(root, sign * order // cut.shared, ring.working)
         words = ring.words(powers_of(w, cut.high[-1].radix, ring.working))
-        return np.resize(words, self._chosen.size).astype(ring.dtype)
+        return np.resize(words, self._chosen.size).astype(f"u{ring.lane}")
 
     def _twist(self, draft: Draft, strip: View, columns: Piece, backward: bool) -> None:
         if self._twists:
@@ -116,35 +111,35 @@ class RowEngine(SpectralEngine):
 
     def _transpose(self, draft: Draft, matrix: View, part: View, backward: bool) -> None:
         """Between a strip of the high side, and the same entries in every strip of the low."""
-        table = draft.table(self._chosen)
+        table, ahead = draft.table(self._chosen), part.strides[0]
         for strip in draft.turns(part.shape[0], serial=True):
             for plane in draft.turns(part.shape[1], serial=True):
                 order = table + plane * self._chosen.strides[0] + strip * (4 * self._width)
                 rows, columns = matrix.cut(0, Piece(0, self._width)), part[strip][plane]
                 if backward:
-                    moves.transpose(draft, self.ring, columns, rows, 0, order)
+                    moves.transpose(draft, self.ring, columns, rows, 0, order, (ahead, 0))
                 else:
-                    moves.transpose(draft, self.ring, rows, columns, order)
+                    moves.transpose(draft, self.ring, rows, columns, order, 0, (0, ahead))
 
     def begin(self, draft: Draft, rows: View, spectrum: View, factor: int) -> None:
         for piece, matrix in self._high_strips(draft, self._length):
             moves.load_strip(draft, self.ring, rows, self._length, piece, matrix, factor)
-            self._sides.high[0].run(draft, matrix)
+            self._sides.high[0].run(draft, matrix.cut(1, Piece(0, piece.size)))
             self._transpose(draft, matrix, spectrum.cut(2, piece), False)
 
     def complete(self, draft: Draft, strip: View, columns: Piece) -> None:
         self._twist(draft, strip, columns, False)
-        self._sides.low[0].run(draft, strip[0])
+        self._sides.low[0].run(draft, strip[0].cut(1, Piece(0, columns.size)))
 
     def reopen(self, draft: Draft, strip: View, columns: Piece) -> None:
-        self._sides.low[1].run(draft, strip[0])
+        self._sides.low[1].run(draft, strip[0].cut(1, Piece(0, columns.size)))
         self._twist(draft, strip, columns, True)
 
     def end(self, draft: Draft, spectrum: View, finish: Finish, rows: View) -> None:
         length = spectrum.shape[2]
         for piece, matrix in self._high_strips(draft, length):
             self._transpose(draft, matrix, spectrum.cut(2, piece), True)
-            self._sides.high[1].run(draft, matrix)
+            self._sides.high[1].run(draft, matrix.cut(1, Piece(0, piece.size)))
             target = rows[0].split_last(self._height, length).cut(1, piece)
             moves.store_matrix(draft, self.ring, matrix, finish, target)
 
@@ -152,10 +147,10 @@ class RowEngine(SpectralEngine):
         """Undo the low digits for one of their values, and the high digits of that one column."""
         high, part = divmod(index, self._length)
         ring, (strips, degree, length, width) = self.ring, spectrum.shape
-        pruned = self._sides.low[1].only_for(np.arange(degree * length) % length == part)
+        pruned = self._sides.low[1].only_for(np.arange(degree * (length | 1)) % (length | 1) == part)
         column = draft.scratch((strips, degree, 1, width), ring.dtype)
         for columns, (kept, result) in self.strips(draft, [spectrum, column]):
-            strip = draft.scratch(kept.shape, ring.dtype)
+            strip = draft.scratch((degree, length | 1, width), ring.dtype).cut(1, Piece(0, length))
             self.extension.apply(draft, ring, core.COPY, strip, kept, kept)
             pruned.run(draft, strip[0])
             self._twist(draft, strip, columns, True)

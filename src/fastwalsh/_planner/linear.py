@@ -21,7 +21,7 @@ from .views import Piece, View, merged
 
 # The rows of a tile pass, and the bytes of its matrix, which then stays in L1.
 _MOST_ROWS = 128
-_FEWEST_ROWS = 16
+_FEWEST_ROWS = 32
 _TILE_BYTES = 1 << 14
 # The passes over low digits are all made on one block of this size while it is in L2.
 _BLOCK_BYTES = 1 << 18
@@ -196,12 +196,16 @@ def _in_turn(
 ) -> None:
     ring = arithmetic.rings[0]
     changes_size = any(each.size != each.outputs for each in passes)
+    # Within a block, lanes are cheaper to pass on than entries.
+    stays_narrow = target.size * target.dtype.itemsize <= _BLOCK_BYTES and ring.lane == 4
+    stays_narrow &= target.dtype.itemsize == 8 and all(each.kind == "tiles" for each in passes)
     for i, each in enumerate(passes, 1):
         result, is_last = target, i == len(passes)
-        if changes_size and not is_last:
+        if (changes_size or stays_narrow) and not is_last:
             shape = (*source.shape[:-1], source.shape[-1] // each.size * each.outputs)
             dtype = ring.dtype if arithmetic.is_direct else arithmetic.dtype
-            result = draft.scratch(shape, dtype, target.order)
+            is_reusable = i > 1 and each.size == each.outputs
+            result = source if is_reusable else draft.scratch(shape, dtype, target.order)
         lines = each.lines(source, each.size), each.lines(result, each.outputs)
         if each.kind == "binary":
             binary.transform(draft, ring, each.digits, *lines, divides and is_last)
@@ -291,7 +295,7 @@ def _one_tile(
             moves.load_matrix(draft, ring, lines.transposed((1, 0)), rows, ring.one)
         else:
             moves.load_columns(draft, ring, lines, rows, ring.one)
-    tile.program.run(draft, matrix)
+    tile.program.run(draft, matrix.cut(1, Piece(0, count)))
     finish = ring.final if divides else ring.unscaled
     for plane, order in enumerate(tile.orders):
         lines = target[plane]

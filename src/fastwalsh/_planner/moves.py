@@ -48,6 +48,12 @@ def scaling(finish: Finish, target: View, stride: int | None = None) -> tuple[Wo
     return *finish[:5], refusal, item, item if stride is None else stride
 
 
+def _loading(ring: Ring, rows: View, factor: int) -> tuple[Ring, int]:
+    """The ring's own lanes need no check, so they are copied."""
+    is_copy = ring.is_modular and rows.dtype == ring.dtype and factor == ring.one
+    return (CARRIERS[ring.lane], 1) if is_copy else (ring, factor)
+
+
 def clear(draft: Draft, lanes: View) -> None:
     """Of a dense view."""
     size = lanes.size * lanes.dtype.itemsize
@@ -58,7 +64,8 @@ def load(
     draft: Draft, ring: Ring, rows: View, width: int, lanes: View, factor: int | None = None
 ) -> None:
     """Fill a dense view with the rows one after another, each padded to `width`, and zeros."""
-    entries, factor = source(rows, width), ring.one if factor is None else factor
+    entries = source(rows, width)
+    ring, factor = _loading(ring, rows, ring.one if factor is None else factor)
     for start, size, _ in draft.pieces(lanes.size, _PIECE):
         length = min(size, rows.shape[0] * width) if lanes.size <= _PIECE else size
         job = start, 0, lanes.address + start * ring.lane, 1, size * ring.lane, length, factor
@@ -81,6 +88,7 @@ def store(draft: Draft, ring: Ring, lanes: View, finish: Finish, rows: View) -> 
 def load_matrix(draft: Draft, ring: Ring, rows: View, matrix: View, factor: int) -> None:
     """Each row goes to one of the matrix, followed by zeros."""
     height, length = rows.shape
+    ring, factor = _loading(ring, rows, factor)
     job = 0, length, matrix, height, matrix.strides[0], length, factor
     draft.step(core.LOAD, ring, *source(rows, length, False), *job, cost=rows.size * _MOVE_COST)
 
@@ -93,6 +101,7 @@ def load_strip(
     if row.size == height * length:
         load_matrix(draft, ring, row[0].split_last(height, length).cut(1, columns), matrix, factor)
         return
+    ring, factor = _loading(ring, row, factor)
     *entries, _ = source(row, height * length)
     ahead = _ahead(length * row.strides[1], columns.size * row.dtype.itemsize)
     job = columns.start, length, matrix, height, matrix.strides[0], columns.size, factor
@@ -117,11 +126,12 @@ def transpose(
     columns: View,
     row_order: Word = 0,
     column_order: Word = 0,
+    ahead: tuple[int, int] = (0, 0),
 ) -> None:
     """Lane i of column j is lane j of row i. An order is the address of a table that finds them."""
     vectors = -(-columns.shape[1] // ring.lanes)
-    given = rows, rows.shape[0], rows.strides[0], row_order
-    made = columns, columns.shape[0], columns.strides[0], column_order
+    given = rows, rows.shape[0], rows.strides[0], row_order, ahead[0]
+    made = columns, columns.shape[0], columns.strides[0], column_order, ahead[1]
     draft.step(core.TRANSPOSE, CARRIERS[ring.lane], *given, *made, vectors, cost=columns.size / 4)
 
 
@@ -132,20 +142,20 @@ def _packed(draft: Draft, ring: Ring, shape: tuple[int, ...]) -> View:
 
 def _are_lanes(ring: Ring, rows: View) -> bool:
     """Whether a transposition can work on the rows where they are."""
-    is_plain = not ring.working or ring.kind == CARRIERS[ring.lane].kind
+    is_plain = not ring.is_modular or rows.dtype == ring.dtype
     is_whole = rows.shape[1] % ring.lanes == 0
     return is_plain and is_whole and rows.strides[1] == rows.dtype.itemsize == ring.lane
 
 
 def load_columns(draft: Draft, ring: Ring, rows: View, matrix: View, factor: int) -> None:
     """Each row is padded, and becomes a column of the matrix."""
-    shape = rows.shape[0], matrix.shape[0]
+    shape, ahead = (rows.shape[0], matrix.shape[0]), rows.shape[0] * rows.strides[0]
     with draft.scope():
         if not (rows.shape == shape and factor == ring.one and _are_lanes(ring, rows)):
             packed = _packed(draft, ring, shape)
             load(draft, ring, rows, shape[1], packed, factor)
-            rows = packed
-        transpose(draft, ring, rows, matrix)
+            rows, ahead = packed, 0
+        transpose(draft, ring, rows, matrix, ahead=(ahead, 0))
 
 
 def store_columns(
@@ -153,7 +163,8 @@ def store_columns(
 ) -> None:
     columns = matrix.cut(0, Piece(0, rows.shape[1]))
     if finish == ring.unscaled and _are_lanes(ring, rows):
-        transpose(draft, ring, columns, rows, draft.table(order))
+        ahead = 0, rows.shape[0] * rows.strides[0]
+        transpose(draft, ring, columns, rows, draft.table(order), ahead=ahead)
         return
     with draft.scope():
         packed = _packed(draft, ring, rows.shape)

@@ -17,7 +17,7 @@ import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
+from .._types import Array
 
 MAX_DENSE_ORDER = 4096
 
@@ -48,7 +48,7 @@ def next_order(n: int) -> int:
     return length
 
 
-def paley_matrix(m: int) -> NDArray[np.int8]:
+def paley_matrix(m: int) -> Array:
     """The Hadamard matrix of order m, with ones in its first row and column."""
     if m == 1:
         return np.ones((1, 1), np.int8)
@@ -87,7 +87,7 @@ def _prime_power(q: int) -> tuple[int, int] | None:
     return (p, k) if p**k == q else None
 
 
-def _jacobsthal(p: int, k: int) -> NDArray[np.int8]:
+def _jacobsthal(p: int, k: int) -> Array:
     """Q. Subtraction is cyclic on each digit, so its rows are windows on a tiled character."""
     digits = (p,) * k
     tiled = np.tile(_quadratic_character(p, k).reshape(digits), (2,) * k)
@@ -96,7 +96,7 @@ def _jacobsthal(p: int, k: int) -> NDArray[np.int8]:
     return windows[(slice(1, None),) * k + (slice(None, None, -1),) * k].reshape(p**k, p**k)
 
 
-def _quadratic_character(p: int, k: int) -> NDArray[np.int8]:
+def _quadratic_character(p: int, k: int) -> Array:
     """For each element by number: 0 at zero, 1 at the other squares, and -1 elsewhere."""
     q = p**k
     places = p ** np.arange(k)

@@ -18,6 +18,8 @@ from .rings import Ring
 from .views import View
 
 _LARGEST_DENSE = 4
+# With fewer columns, tables of signed sums cost more than they save.
+_FEWEST_SIGNS = 12
 _UNDOING = {core.XOR: core.XOR, core.XNOR: core.XNOR, core.OR: core.OR_INVERSE}
 
 
@@ -56,14 +58,14 @@ class Program:
         self.nbytes = sum(4 * line.groups.nbytes + 2 * line.constants.nbytes for line in lines)
 
     def run(self, draft: Draft, matrix: View) -> None:
-        """Down the columns of a matrix whose rows are whole tiles."""
+        """Down the columns of a matrix whose rows have room for whole tiles."""
         if not self._tables:
             return
         ring = self._ring
         lines, rows, constants = map(draft.table, self._tables)
-        vectors = matrix.shape[1] // ring.lanes
+        vectors = -(-matrix.shape[1] // ring.lanes)
         with draft.scope():
-            scratch = draft.scratch((2 * self._group, ring.tile), ring.dtype)
+            scratch = draft.scratch((2 * self._group + core.SIGN_TABLE_TILES, ring.tile), ring.dtype)
             job = matrix, matrix.strides[0] // core.VECTOR_BYTES, vectors, scratch
             code = lines, len(self._lines), rows, constants
             draft.step(core.PROGRAM, ring, *code, *job, cost=self._terms * vectors / 2)
@@ -83,6 +85,14 @@ class Program:
 
 def _lines(rows: Array, size: int) -> Array:
     return rows.reshape(-1, size)
+
+
+def _sign_words(matrix: Array) -> Array:
+    """For sign_rows in digit_butterflies.pxi, in the order in which it reads them."""
+    masks = np.packbits((matrix == -1).reshape(len(matrix), -1, 4), 2, "little")[..., 0]
+    step = core.SIGN_FOURS_AT_ONCE
+    parts = [2 * masks[:, start : start + step].ravel() for start in range(0, masks.shape[1], step)]
+    return np.concatenate([*parts, np.zeros(-masks.size % 8, np.uint8)]).view(np.uint64)
 
 
 class Builder:
@@ -118,7 +128,11 @@ class Builder:
             added = self.height + np.arange(lines.size // size * (outputs - size))
             self.height += added.size
             results = np.concatenate([lines, added.reshape(*lines.shape[:-1], -1)], axis=-1)
-        self._forward.append(self._product(lines, results, self.ring.words(matrix)))
+        if size % 4 == 0 and size >= _FEWEST_SIGNS and ((matrix == 1) | (matrix == -1)).all():
+            groups = np.hstack([_lines(lines, size), _lines(results, outputs)])
+            self._forward.append(Line(core.SIGNS, groups, _sign_words(matrix), outputs=outputs))
+        else:
+            self._forward.append(self._product(lines, results, self.ring.words(matrix)))
         return results
 
     def _product(self, lines: Array, results: Array, words: Array) -> Line:

@@ -18,13 +18,14 @@ from .number_theory import shared_part, trailing_zeros
 WRAP96_TERMS = 1 << 28
 
 _WRAP_KINDS = {32: core.WRAP32, 64: core.WRAP64, 96: core.WRAP96}
+# No caller's array has a void type, so a view of one is known to hold reduced lanes.
 _LANE_TYPES: dict[int, DType] = {
     core.WRAP32: np.dtype(np.uint32),
     core.WRAP64: np.dtype(np.uint64),
     core.WRAP96: np.dtype("V16"),
-    core.MOD31: np.dtype(np.uint32),
-    core.MOD63: np.dtype(np.uint64),
-    core.MOD64: np.dtype(np.uint64),
+    core.MOD31: np.dtype("V4"),
+    core.MOD63: np.dtype("V8"),
+    core.MOD64: np.dtype("V8"),
     core.FLOAT32: np.dtype(np.float32),
     core.FLOAT64: np.dtype(np.float64),
 }
@@ -54,6 +55,7 @@ class Ring(Keyed):
     ) -> None:
         super().__init__(kind, working, modulus, divisor, signed)
         self.kind = kind
+        self.is_modular = kind in (core.MOD31, core.MOD63, core.MOD64)
         self.working = working
         self.modulus = modulus
         self.divisor: Any = divisor
@@ -99,7 +101,7 @@ class Ring(Keyed):
         """For lanes that hold the divisor times the results, and this power of `montgomery`."""
         if not self.working:
             return Finish(self.word(1 / self.divisor))
-        if self.kind not in _WRAP_KINDS.values():
+        if self.is_modular:
             shared = self.working // self.modulus
             scale = pow(self.divisor // shared, -1, self.working)
             scale *= pow(self.montgomery, -montgomery_power, self.working)
