@@ -9,6 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from functools import cache, reduce
+from operator import add, sub
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,14 @@ from definitions import P
 
 
 @cache
-def compiled_baseline() -> str:
-    """The path of baseline.cpp's library. Beside the AVX2 build it is compiled for AVX2 as well."""
+def compiled_library(name: str) -> str:
+    """The path of a C++ file's library. Beside the AVX2 build it is compiled for AVX2 as well."""
     march = "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native"
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    target = str(Path(folder) / "baseline.so")
+    target = str(Path(folder) / f"{name}.so")
     flags = ["-std=c++17", "-O3", f"-march={march}", "-shared", "-fPIC", "-o", target]
-    source = Path(__file__).with_name("baseline.cpp")
+    source = Path(__file__).with_name(f"{name}.cpp")
     try:
         subprocess.run([os.environ.get("CXX", "g++"), *flags, source], check=True)
     except FileNotFoundError:
@@ -45,8 +46,8 @@ def call_of(library: ctypes.CDLL, function: str, *arguments: Any) -> Callable[[]
     return call
 
 
-def cpp(function: str, *arguments: Any) -> Callable[[], np.ndarray]:
-    return call_of(ctypes.CDLL(compiled_baseline()), function, *arguments)
+def cpp(function: str, *arguments: Any, source: str = "baseline") -> Callable[[], np.ndarray]:
+    return call_of(ctypes.CDLL(compiled_library(source)), function, *arguments)
 
 
 def python_convolve(a: list[int], b: list[int]) -> list[int]:
@@ -64,6 +65,28 @@ def python_convolve(a: list[int], b: list[int]) -> list[int]:
     scale = pow(len(a), -1, P)
     product = [x * y % P for x, y in zip(transformed(a), transformed(b))]
     return [x * scale % P for x in transformed(product)]
+
+
+def python_expected_steps(weights: list[int]) -> list[int]:
+    """As programs.cpp, but with whole lists at a time and no reductions in the transform."""
+
+    def transformed(values: list[int]) -> list[int]:
+        for _ in range(len(values).bit_length() - 1):
+            low, high = values[::2], values[1::2]
+            values = [*map(add, low, high), *map(sub, low, high)]
+        return values
+
+    total, *spectrum = transformed(weights)
+    before, running = [], 1
+    for value in spectrum:
+        before.append(running)
+        running = running * (value - total) % P
+    quotients, running = [], total * pow(running, -1, P) % P
+    for value in reversed(spectrum):
+        quotients.append(running * before.pop() % P)
+        running = running * (value - total) % P
+    steps = transformed([0, *reversed(quotients)])
+    return [(value - steps[0]) % P for value in steps]
 
 
 def numpy_convolve(a: np.ndarray, b: np.ndarray) -> np.ndarray:

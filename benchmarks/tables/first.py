@@ -40,7 +40,7 @@ class FirstCall:
 
     def measure(self, seconds: float) -> Iterator[Line]:
         try:
-            library = peers.compiled_baseline()
+            library = peers.compiled_library("baseline")
         except ImportError as error:
             yield {"against": f"{error.name} is missing"}
             return

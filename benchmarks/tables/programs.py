@@ -13,6 +13,7 @@ from unittest import mock
 import by_hand
 import numpy as np
 import outside
+import peers
 from definitions import P, residues
 from measuring import Call
 from report import RATIO_COLUMNS, Line, Table, duration
@@ -70,6 +71,16 @@ def one_middle_step(name: str, function: str, size: int, largest: int) -> Progra
     return from_arrays(name, function, [values], {"pow and NumPy": 20, "NumPy": None})
 
 
+def random_xor(size: int) -> Program:
+    program = one_middle_step("random_xor", "expected_steps", size, 1000)
+    (weights,) = program.row.call.args
+    program.row.rivals += [
+        Rival("pure Python", lambda: partial(peers.python_expected_steps, weights.tolist())),
+        Rival("C++", partial(peers.cpp, "expected_steps", weights, source="programs")),
+    ]
+    return program
+
+
 def state_division() -> Program:
     g_and_w = [x + 1 for x in residues(1 << 21, P - 1)]
     return from_arrays("state_division", "whole_value", g_and_w, {"pow and NumPy": 5})
@@ -105,7 +116,7 @@ TABLE = Table(
     "programs",
     "Whole programs, beside the same with NumPy or Python between the transforms",
     {
-        "AGC034 F, 2^18": partial(one_middle_step, "random_xor", "expected_steps", 1 << 18, 1000),
+        "AGC034 F, 2^18": partial(random_xor, 1 << 18),
         "UOJ 310, n = 10^6": partial(one_middle_step, "equal_xors", "count_pairs", 10**6, 10**6),
         "CF 449D, n = 10^6": partial(one_middle_step, "zero_and", "count_subsets", 10**6, 10**6),
         "P4221, 2^21": state_division,
