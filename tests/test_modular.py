@@ -185,6 +185,13 @@ def test_sums_of_nothing(fw, mod):
     assert fw.modular.sum(empty, mod=mod, axis=None) == 0
 
 
+@pytest.mark.parametrize("mod", [P, 2**64, 10**30])
+def test_sums_of_scalars(fw, mod):
+    totals = fw.modular.sum(-5, mod=mod), fw.modular.dot(-5, 3, mod=mod, axis=None)
+    assert totals == (mod - 5, mod - 15)
+    assert set(map(type, totals)) == {int}
+
+
 def layouts(a):
     unaligned = np.zeros(a.nbytes + 1, np.uint8)[1:].view(a.dtype).reshape(a.shape)
     unaligned[...] = a

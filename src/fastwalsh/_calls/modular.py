@@ -163,8 +163,13 @@ def _plan_sum(operands: Operands, out: Out | None, axis: Any) -> runner.Plan:
     index = None if axis is None else options.axis_index(axis, max(len(shape), 1))
     whole = index is None or len(shape) <= 1
     call = _Call(operands, out, () if index is None else shape[:index] + shape[index + 1 :])
+
+    def on_objects(*factors: Array) -> Any:
+        """A product of scalars is a Python int, which NumPy would narrow."""
+        return np.asarray(math.prod(factors), object).sum(None if whole else index)
+
     if not call.is_compiled:
-        return call.slow(lambda *factors: np.sum(math.prod(factors), None if whole else index))
+        return call.slow(on_objects)
     draft, factors = call.draft, [view.broadcast(shape) for view in call.views]
 
     def compute(ring: Ring, target: View) -> None:
