@@ -267,6 +267,12 @@ def test_one_base_with_many_exponents(fw, rng, mod, bits):
         assert np.array_equal(result, np.tile(expected, repeats))
 
 
+@pytest.mark.parametrize("exponent", [5, -5, [5, 6], [5, -6], [5, 10**30], [5, -(10**30)]])
+def test_bases_are_read_once(fw, exponent):
+    expected = by_definition("power", [2, 3], exponent, P)
+    assert_same(fw.modular.power(iter([2, 3]), exponent, mod=P), expected, P)
+
+
 def test_only_negative_exponents_need_units(fw):
     assert_same(fw.modular.power([0, 3, 2, 0], [0, -1, 5, 2], mod=10), [1, 7, 2, 0], 10)
     assert_same(fw.modular.divide([0, 5], [0, 7], mod=1), [0, 0], 1)

@@ -206,7 +206,7 @@ def power(x: Any, exponent: Any, mod: Any, out: Array | None, workers: Any) -> A
         sizes = np.asarray(np.abs(exponents))
         exponents = sizes if sizes.dtype.hasobject else sizes.view(f"u{sizes.itemsize}")
     if exponents.dtype.hasobject:
-        return _huge_powers(x, exponents, mod, out, workers)
+        return _huge_powers(_read_base(x, mod), exponents, mod, out, workers)
     return _powers.run((x, exponents), mod, (), workers, out)
 
 
