@@ -41,6 +41,7 @@ def test_orders_in_any_layout(fw, rng, order):
     assert np.array_equal(fw.fwht(x, axis=1, order=order, out=out), expected)
     huge = [2**70, 1, 2, 3]
     assert_same(fw.fwht(huge, order=order), fw.fwht(huge)[permutation(order, 2)])
+    assert fw.fwht([huge] * 3, order=order).flags.c_contiguous
 
 
 @pytest.mark.parametrize("size", [1, 8, 16])

@@ -299,5 +299,5 @@ def apply_to_blocks(a: Array, mapping: Linear, numbers: Numbers, workers: int) -
     if mapping.order != "natural":
         positions = np.arange(mapping.size, dtype=float)[None, :, None]
         reordering = Linear((Identity(2) for _ in digits), 1, mapping.order)
-        a = a[:, apply_to_blocks(positions, reordering, FLOATS["d"], 1).ravel().astype(int)]
+        a = a.take(apply_to_blocks(positions, reordering, FLOATS["d"], 1).ravel().astype(int), 1)
     return a
