@@ -1,5 +1,7 @@
 """Entry-by-entry algebra on canonical arrays of any kind of number, for the formulas."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._numbers import INTEGERS, Floats, Numbers
@@ -10,21 +12,19 @@ from . import modular
 
 def canonical(a: Array, numbers: Numbers) -> Array:
     if numbers.mod and numbers.is_compiled:
-        reduced: Array = modular.combine.run((a, 0), numbers.mod, ("add",))
-        return reduced
+        return modular.combine.run((a, 0), numbers.mod, ("add",))
     return numbers.canonical(a)
 
 
 def combine(action: str, x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
     """The action is "add", "subtract" or "multiply"."""
     if numbers.mod:
-        result: Array = modular.combine.run((x, y), numbers.mod, (action,), workers)
-        return result
+        return modular.combine.run((x, y), numbers.mod, (action,), workers)
+    function: Callable[[Array, Array], Array] = getattr(np, action)
     if numbers is INTEGERS and _may_overflow(action, x, y):
-        return INTEGERS.canonical(getattr(np, action)(x.astype(object), y.astype(object)))
+        return INTEGERS.canonical(function(x.astype(object), y.astype(object)))
     with np.errstate(all="ignore"):  # NaN and infinity propagate quietly, as in the kernels
-        result = getattr(np, action)(x, y)
-    return result
+        return function(x, y)
 
 
 def _may_overflow(action: str, x: Array, y: Array) -> bool:
@@ -49,12 +49,11 @@ def negate(x: Array, numbers: Numbers) -> Array:
 def divide(x: Array, y: Array, numbers: Numbers) -> Array:
     """By units. Exact integers give Python ints and Fractions."""
     if numbers.mod:
-        result: Array = modular.combine.run((x, y), numbers.mod, ("divide",))
-        return result
+        return modular.combine.run((x, y), numbers.mod, ("divide",))
     if not isinstance(numbers, Floats):
         return objects.quotients(x.astype(object), y.astype(object))
     with np.errstate(all="ignore"):
-        result = x / y
+        result: Array = x / y
     return result
 
 

@@ -61,8 +61,7 @@ def quotient(
         a = np.broadcast_to(np.int8(1), (len(b), 1)) if a is None else a
         if set(firsts) != {1}:
             a, b = (algebra.multiply(rows, first, numbers, workers) for rows in (a, b))
-        result: Array = _subset_quotient.run((a, b), numbers.mod, (), workers)
-        return result
+        return _subset_quotient.run((a, b), numbers.mod, (), workers)
     radices = tuple(radix for _, radix in operation.digits)
     inverse = _series_reciprocal(b, first, radices, numbers, workers)
     return inverse if a is None else products.convolve_rows(a, inverse, operation, numbers, workers)
@@ -149,5 +148,6 @@ def _rounding(rows: Array, operation: Operation, workers: int) -> Array:
             sizes = np.broadcast_to(blocks.sum(1, keepdims=True), blocks.shape).reshape(sizes.shape)
             digit = Identity(digit.radix)
         summed.append(digit)
-    error: Array = apply_to_blocks(sizes, Linear(summed), FLOATS[sizes.dtype.char], workers)
-    return error[..., 0] * np.finfo(rows.dtype).eps
+    sums = apply_to_blocks(sizes, Linear(summed), FLOATS[sizes.dtype.char], workers)
+    error: Array = sums[..., 0] * np.finfo(rows.dtype).eps
+    return error

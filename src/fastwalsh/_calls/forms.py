@@ -102,7 +102,8 @@ class _ArrayForm(Form):
             value = self._held.canonical(value)
         if action != "multiply":
             return self.combine(action, x, self._constant(value, x), workers)
-        return algebra.multiply(*((value, x) if on_left else (x, value)), self._held, workers)
+        left, right = (value, x) if on_left else (x, value)
+        return algebra.multiply(left, right, self._held, workers)
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         return raise_power(

@@ -1,9 +1,9 @@
 """A linear map along an axis, into `out` if there is one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -99,27 +99,34 @@ class Along:
         memory.require_result(max(math.prod(self._shape), math.prod(self._padded_shape)))
 
     def plan(self) -> runner.Plan | runner.Choice:
-        numbers, digits = self._numbers, self._mapping.digits
-        has_kernels = not any(isinstance(digit, ArrayDigit) for digit in digits)
-        if not (has_kernels and numbers.is_compiled and self._operand.array.size):
-            return self._on_arrays()
-        if isinstance(numbers, Floats):
-            return self._compiled(arithmetic.floating(numbers.real_dtype, self._mapping.divisor))
-        if numbers.mod:
-            multiplies = self._mapping.divisor != 1 or any(digit.multiplies for digit in digits)
-            rings = arithmetic.modular(numbers.mod, self._mapping.divisor, multiplies)
+        if self._numbers is INTEGERS and self._suits_kernels():
+            return self.by_bits(self._exact)
+        return self.fixed_plan()
+
+    def fixed_plan(self) -> runner.Plan:
+        """One that serves whatever the entries are."""
+        numbers, mapping = self._numbers, self._mapping
+        if isinstance(numbers, Floats) and self._suits_kernels():
+            return self._compiled(arithmetic.floating(numbers.real_dtype, mapping.divisor))
+        if numbers.mod and self._suits_kernels():
+            multiplies = mapping.divisor != 1 or any(digit.multiplies for digit in mapping.digits)
+            rings = arithmetic.modular(numbers.mod, mapping.divisor, multiplies)
             assert rings is not None
             return self._compiled(rings)
-        return self.by_bits(self._exact)
+        return self._on_arrays()
 
-    def by_bits(self, plan_for: Any) -> runner.Choice:
+    def _suits_kernels(self) -> bool:
+        has_kernels = not any(isinstance(digit, ArrayDigit) for digit in self._mapping.digits)
+        return has_kernels and self._numbers.is_compiled and self._operand.array.size > 0
+
+    def by_bits(self, plan_for: Callable[[int], runner.Plan]) -> runner.Plan | runner.Choice:
         """plan_for(bits) is for integers that stay below 2^bits in size at every level."""
         view, size = self._operand.array, self._mapping.size
         by_rows, by_entries = self._mapping.gains()
         if view.dtype.itemsize <= 2 and not self._out:
             bits = (by_rows << 8 * view.dtype.itemsize).bit_length()
             if bits < 32:  # the type alone proves as much as a look at the entries could
-                return plan_for(bits)  # type: ignore[no-any-return]
+                return plan_for(bits)
 
         def bits_of(norms: bounds.Norms) -> int:
             largest, total, _ = norms
@@ -190,7 +197,7 @@ class Along:
 
     def _delivered(self, draft: Draft, result: View | int) -> runner.Plan:
         if self._out:
-            is_exact = self._numbers is INTEGERS and math.prod(self._shape)
+            is_exact = self._numbers is INTEGERS and all(self._shape)
             assign = outputs.assign_exactly if is_exact else outputs.assign
             result = draft.call(assign, result, runner.OUT)
         return draft.finish(result, self._mapping.nbytes)
@@ -248,7 +255,7 @@ class Along:
             return
         _mapped.run((out,), None, (Linear(self._mapping.digits), *options), workers, out)
         with np.nditer(out, ["external_loop", "buffered"], buffersize=_WORTH_UNDOING) as pieces:
-            is_whole = not any(np.any(piece % divisor) for piece in pieces)  # type: ignore[operator]
+            is_whole = not any(np.any(piece % divisor) for piece in pieces)
         if not is_whole:
             _mapped.run((out,), None, (self._undoing, *options), workers, out)
         out //= divisor
@@ -277,8 +284,7 @@ def apply_to_blocks(a: Array, mapping: Linear, numbers: Numbers, workers: int) -
     digits = mapping.digits
     others = [digit if isinstance(digit, ArrayDigit) else None for digit in digits]
     if numbers.is_compiled and not any(others):
-        result: Array = _mapped.run((a,), numbers.mod, (mapping, 1, numbers), workers)
-        return result
+        return _mapped.run((a,), numbers.mod, (mapping, 1, numbers), workers)
     if numbers.is_compiled:
         compiled = (Identity(d.radix) if other else d for d, other in zip(digits, others))
         a = apply_to_blocks(a, Linear(compiled), numbers, workers)

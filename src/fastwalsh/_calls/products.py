@@ -89,10 +89,7 @@ def convolve_rows(
     """Of equally many rows, the longer of which has the operation's size or is padded to it."""
     if not numbers.is_compiled:
         return _without_engine(a, b, operation, numbers, workers)
-    result: Array = convolve.run(
-        (a, b), numbers.mod, (operation.name, operation.radix, -1), workers
-    )
-    return result
+    return convolve.run((a, b), numbers.mod, (operation.name, operation.radix, -1), workers)
 
 
 def _without_engine(

@@ -90,9 +90,9 @@ def _plan(
         floats = inputs.as_kind(Operand(sums, INTEGERS), FLOATS["d"], "x")
         return np.divide(floats, divisor, out=target)
 
-    def plan_for(bits: int) -> runner.Plan | runner.Choice:
+    def plan_for(bits: int) -> runner.Plan:
         is_exact = 1 << bits <= EXACT_FLOATS
-        return along.plan() if is_exact else formula(exactly, 1, runner.OUT, runner.WORKERS)
+        return along.fixed_plan() if is_exact else formula(exactly, 1, runner.OUT, runner.WORKERS)
 
     return along.by_bits(plan_for)
 
@@ -119,7 +119,7 @@ def walsh_over_axes(
         array, sizes = array[None], {0: 1}
         target = None if out is None else reader.plain_out(out)[None]
         copy = walsh.run((array,), None, (1, 0, order, None, "forward", 1), workers, target)
-        return copy[0] if out is None else out  # type: ignore[no-any-return]
+        return copy[0] if out is None else out
     *others, (last, size) = sizes.items()
     unscaled = "forward" if direction == "backward" else "backward"
     shape = tuple(sizes.get(axis, length) for axis, length in enumerate(array.shape))
@@ -132,10 +132,7 @@ def walsh_over_axes(
         room = array if isinstance(numbers, Floats) and array.shape == shape else None
     scale = math.prod(length for _, length in others)
     target = room if out is None and others else out
-    result: Array = walsh.run(
-        (array,), None, (size, last, order, norm, direction, scale), workers, target
-    )
-    return result
+    return walsh.run((array,), None, (size, last, order, norm, direction, scale), workers, target)
 
 
 def _listed(value: Any) -> list[Any]:
