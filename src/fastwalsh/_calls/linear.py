@@ -16,7 +16,7 @@ from .._numbers import FLOATS, INTEGERS, OBJECTS, Floats, Numbers
 from .._planner import arithmetic, binary, bounds, linear
 from .._planner.arithmetic import Arithmetic, readable
 from .._planner.digits import Dense, Digit, Fourier, Identity, Linear, LongDigit
-from .._planner.draft import Draft, formula
+from .._planner.draft import Draft
 from .._planner.rings import Ring
 from .._planner.views import View
 from .._runner import remembered
@@ -92,6 +92,7 @@ class Along:
         self._numbers = numbers
         self._not_whole = not_whole
         self._undoing = undoing
+        self._nbytes = mapping.nbytes + (undoing.nbytes if undoing else 0)
         shape = operand.array.shape
         self._shape = (*shape[:axis], mapping.outputs, *shape[axis + 1 :])
         self._padded_shape = (*shape[:axis], mapping.size, *shape[axis + 1 :])
@@ -132,7 +133,7 @@ class Along:
             largest, total, _ = norms
             return min(largest * by_rows, min(total, largest * size) * by_entries).bit_length()
 
-        return runner.Choice(bounds.survey([view], bits_of), plan_for, self._mapping.nbytes)
+        return runner.Choice(bounds.survey([view], bits_of), plan_for, self._nbytes)
 
     def _exact(self, bits: int) -> runner.Plan:
         view, mapping, out = self._operand.array, self._mapping, self._out
@@ -146,7 +147,9 @@ class Along:
             )
             return self._compiled(_wrapping(bits, 1), fits)
         if out and self._undoing and view.size >= _WORTH_UNDOING and bits < 64:
-            return formula(self._invert_in_place, 1, runner.OUT, runner.WORKERS)
+            draft = Draft(1)
+            done = draft.call(self._invert_in_place, view, runner.OUT, runner.WORKERS)
+            return draft.finish(done, self._nbytes)
         if bits < 64 and divisor > 0 and divisor & (divisor - 1) == 0 and divisor >> 62 == 0:
             return self._compiled(_wrapping(bits, divisor), False)
         is_worth_primes = (
@@ -184,7 +187,7 @@ class Along:
             rows = out.view.moved_last(self._axis)
             if mapping.order == "natural" or binary.as_blocks(rows, rows):
                 transform(rings, out.view)
-                return draft.finish(out.view, mapping.nbytes)
+                return draft.finish(out.view, self._nbytes)
         result: View | int
         if isinstance(numbers, Floats):
             result = draft.array(self._shape, numbers.dtype, order)
@@ -200,7 +203,7 @@ class Along:
             is_exact = self._numbers is INTEGERS and all(self._shape)
             assign = outputs.assign_exactly if is_exact else outputs.assign
             result = draft.call(assign, result, runner.OUT)
-        return draft.finish(result, self._mapping.nbytes)
+        return draft.finish(result, self._nbytes)
 
     def _fitted(self, a: Array) -> Array:
         size = self._mapping.size
