@@ -185,6 +185,13 @@ def test_sums_of_nothing(fw, mod):
     assert fw.modular.sum(empty, mod=mod, axis=None) == 0
 
 
+@pytest.mark.parametrize("mod", [P, 2**64, 10**30])
+def test_sums_of_scalars(fw, mod):
+    totals = fw.modular.sum(-5, mod=mod), fw.modular.dot(-5, 3, mod=mod, axis=None)
+    assert totals == (mod - 5, mod - 15)
+    assert set(map(type, totals)) == {int}
+
+
 def layouts(a):
     unaligned = np.zeros(a.nbytes + 1, np.uint8)[1:].view(a.dtype).reshape(a.shape)
     unaligned[...] = a
@@ -258,6 +265,12 @@ def test_one_base_with_many_exponents(fw, rng, mod, bits):
         repeats = 150 if mod <= 2**64 else 1
         result = fw.modular.power(base, np.tile(exponents * signs, repeats), mod=mod)
         assert np.array_equal(result, np.tile(expected, repeats))
+
+
+@pytest.mark.parametrize("exponent", [5, -5, [5, 6], [5, -6], [5, 10**30], [5, -(10**30)]])
+def test_bases_are_read_once(fw, exponent):
+    expected = by_definition("power", [2, 3], exponent, P)
+    assert_same(fw.modular.power(iter([2, 3]), exponent, mod=P), expected, P)
 
 
 def test_only_negative_exponents_need_units(fw):

@@ -7,6 +7,8 @@ cdef enum:
     ENTRY_BYTES = 48_000_000
     # Covers the small Python objects of an entry, which nobody counts.
     ENTRY_OVERHEAD = 2048
+    # Besides the key, a plan may hold what that describes, such as a huge modulus, a few times.
+    KEY_COPIES = 4
 
 
 @cython.final
@@ -49,7 +51,7 @@ cdef void shrink_entries(Py_ssize_t limit) except *:
 
 cdef void keep(Key key, value, owner, size) except *:
     global entry_bytes
-    size += 8 * key.count + ENTRY_OVERHEAD
+    size += 8 * KEY_COPIES * key.count + ENTRY_OVERHEAD
     if key.is_void or size > ENTRY_BYTES // 2:
         return
     cdef Entry entry = Entry.__new__(Entry)

@@ -61,7 +61,7 @@ def quotient(
         a = np.broadcast_to(np.int8(1), (len(b), 1)) if a is None else a
         is_monic = set(firsts) == {1}
         b = b if is_monic else algebra.multiply(b, first, numbers, workers)
-        result: Array = _subset_quotient.run((a, b), numbers.mod, (), workers)
+        result = _subset_quotient.run((a, b), numbers.mod, (), workers)
         if not is_monic:
             modular.combine.run((result, first), numbers.mod, ("multiply",), workers, result)
         return result
@@ -151,5 +151,6 @@ def _rounding(rows: Array, operation: Operation, workers: int) -> Array:
             sizes = np.broadcast_to(blocks.sum(1, keepdims=True), blocks.shape).reshape(sizes.shape)
             digit = Identity(digit.radix)
         summed.append(digit)
-    error: Array = apply_to_blocks(sizes, Linear(summed), FLOATS[sizes.dtype.char], workers)
-    return error[..., 0] * np.finfo(rows.dtype).eps
+    sums = apply_to_blocks(sizes, Linear(summed), FLOATS[sizes.dtype.char], workers)
+    error: Array = sums[..., 0] * np.finfo(rows.dtype).eps
+    return error

@@ -1,9 +1,9 @@
 """A linear map along an axis, into `out` if there is one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .._numbers import FLOATS, INTEGERS, OBJECTS, Floats, Numbers
 from .._planner import arithmetic, binary, bounds, linear
 from .._planner.arithmetic import Arithmetic, readable
 from .._planner.digits import Dense, Digit, Fourier, Identity, Linear, LongDigit
-from .._planner.draft import Draft, formula
+from .._planner.draft import Draft
 from .._planner.rings import Ring
 from .._planner.views import View
 from .._runner import remembered
@@ -92,6 +92,7 @@ class Along:
         self._numbers = numbers
         self._not_whole = not_whole
         self._undoing = undoing
+        self._nbytes = mapping.nbytes + (undoing.nbytes if undoing else 0)
         shape = operand.array.shape
         self._shape = (*shape[:axis], mapping.outputs, *shape[axis + 1 :])
         self._padded_shape = (*shape[:axis], mapping.size, *shape[axis + 1 :])
@@ -99,33 +100,40 @@ class Along:
         memory.require_result(max(math.prod(self._shape), math.prod(self._padded_shape)))
 
     def plan(self) -> runner.Plan | runner.Choice:
-        numbers, digits = self._numbers, self._mapping.digits
-        has_kernels = not any(isinstance(digit, ArrayDigit) for digit in digits)
-        if not (has_kernels and numbers.is_compiled and self._operand.array.size):
-            return self._on_arrays()
-        if isinstance(numbers, Floats):
-            return self._compiled(arithmetic.floating(numbers.real_dtype, self._mapping.divisor))
-        if numbers.mod:
-            multiplies = self._mapping.divisor != 1 or any(digit.multiplies for digit in digits)
-            rings = arithmetic.modular(numbers.mod, self._mapping.divisor, multiplies)
+        if self._numbers is INTEGERS and self._suits_kernels():
+            return self.by_bits(self._exact)
+        return self.fixed_plan()
+
+    def fixed_plan(self) -> runner.Plan:
+        """One that serves whatever the entries are."""
+        numbers, mapping = self._numbers, self._mapping
+        if isinstance(numbers, Floats) and self._suits_kernels():
+            return self._compiled(arithmetic.floating(numbers.real_dtype, mapping.divisor))
+        if numbers.mod and self._suits_kernels():
+            multiplies = mapping.divisor != 1 or any(digit.multiplies for digit in mapping.digits)
+            rings = arithmetic.modular(numbers.mod, mapping.divisor, multiplies)
             assert rings is not None
             return self._compiled(rings)
-        return self.by_bits(self._exact)
+        return self._on_arrays()
 
-    def by_bits(self, plan_for: Any) -> runner.Choice:
+    def _suits_kernels(self) -> bool:
+        has_kernels = not any(isinstance(digit, ArrayDigit) for digit in self._mapping.digits)
+        return has_kernels and self._numbers.is_compiled and self._operand.array.size > 0
+
+    def by_bits(self, plan_for: Callable[[int], runner.Plan]) -> runner.Plan | runner.Choice:
         """plan_for(bits) is for integers that stay below 2^bits in size at every level."""
         view, size = self._operand.array, self._mapping.size
         by_rows, by_entries = self._mapping.gains()
         if view.dtype.itemsize <= 2 and not self._out:
             bits = (by_rows << 8 * view.dtype.itemsize).bit_length()
             if bits < 32:  # the type alone proves as much as a look at the entries could
-                return plan_for(bits)  # type: ignore[no-any-return]
+                return plan_for(bits)
 
         def bits_of(norms: bounds.Norms) -> int:
             largest, total, _ = norms
             return min(largest * by_rows, min(total, largest * size) * by_entries).bit_length()
 
-        return runner.Choice(bounds.survey([view], bits_of), plan_for, self._mapping.nbytes)
+        return runner.Choice(bounds.survey([view], bits_of), plan_for, self._nbytes)
 
     def _exact(self, bits: int) -> runner.Plan:
         view, mapping, out = self._operand.array, self._mapping, self._out
@@ -139,7 +147,9 @@ class Along:
             )
             return self._compiled(_wrapping(bits, 1), fits)
         if out and self._undoing and view.size >= _WORTH_UNDOING and bits < 64:
-            return formula(self._invert_in_place, 1, runner.OUT, runner.WORKERS)
+            draft = Draft(1)
+            done = draft.call(self._invert_in_place, view, runner.OUT, runner.WORKERS)
+            return draft.finish(done, self._nbytes)
         if bits < 64 and divisor > 0 and divisor & (divisor - 1) == 0 and divisor >> 62 == 0:
             return self._compiled(_wrapping(bits, divisor), False)
         is_worth_primes = (
@@ -177,7 +187,7 @@ class Along:
             rows = out.view.moved_last(self._axis)
             if mapping.order == "natural" or binary.as_blocks(rows, rows):
                 transform(rings, out.view)
-                return draft.finish(out.view, mapping.nbytes)
+                return draft.finish(out.view, self._nbytes)
         result: View | int
         if isinstance(numbers, Floats):
             result = draft.array(self._shape, numbers.dtype, order)
@@ -190,10 +200,10 @@ class Along:
 
     def _delivered(self, draft: Draft, result: View | int) -> runner.Plan:
         if self._out:
-            is_exact = self._numbers is INTEGERS and math.prod(self._shape)
+            is_exact = self._numbers is INTEGERS and all(self._shape)
             assign = outputs.assign_exactly if is_exact else outputs.assign
             result = draft.call(assign, result, runner.OUT)
-        return draft.finish(result, self._mapping.nbytes)
+        return draft.finish(result, self._nbytes)
 
     def _fitted(self, a: Array) -> Array:
         size = self._mapping.size
@@ -248,7 +258,7 @@ class Along:
             return
         _mapped.run((out,), None, (Linear(self._mapping.digits), *options), workers, out)
         with np.nditer(out, ["external_loop", "buffered"], buffersize=_WORTH_UNDOING) as pieces:
-            is_whole = not any(np.any(piece % divisor) for piece in pieces)  # type: ignore[operator]
+            is_whole = not any(np.any(piece % divisor) for piece in pieces)
         if not is_whole:
             _mapped.run((out,), None, (self._undoing, *options), workers, out)
         out //= divisor
@@ -277,8 +287,7 @@ def apply_to_blocks(a: Array, mapping: Linear, numbers: Numbers, workers: int) -
     digits = mapping.digits
     others = [digit if isinstance(digit, ArrayDigit) else None for digit in digits]
     if numbers.is_compiled and not any(others):
-        result: Array = _mapped.run((a,), numbers.mod, (mapping, 1, numbers), workers)
-        return result
+        return _mapped.run((a,), numbers.mod, (mapping, 1, numbers), workers)
     if numbers.is_compiled:
         compiled = (Identity(d.radix) if other else d for d, other in zip(digits, others))
         a = apply_to_blocks(a, Linear(compiled), numbers, workers)
@@ -299,5 +308,5 @@ def apply_to_blocks(a: Array, mapping: Linear, numbers: Numbers, workers: int) -
     if mapping.order != "natural":
         positions = np.arange(mapping.size, dtype=float)[None, :, None]
         reordering = Linear((Identity(2) for _ in digits), 1, mapping.order)
-        a = a[:, apply_to_blocks(positions, reordering, FLOATS["d"], 1).ravel().astype(int)]
+        a = a.take(apply_to_blocks(positions, reordering, FLOATS["d"], 1).ravel().astype(int), 1)
     return a

@@ -42,10 +42,10 @@ class CompiledSpectra(Form):
         assert choice is not None
         return choice
 
-    def encode(self, rows: Array, workers: int) -> Any:
+    def encode(self, rows: Array, workers: int) -> Array:
         return _encode.run((rows,), self.numbers.mod, (self,), workers)
 
-    def decode(self, x: Array, workers: int) -> Any:
+    def decode(self, x: Array, workers: int) -> Array:
         return _decode.run((x,), None, (self, None), workers)
 
     def coefficient(self, x: Array, index: int) -> Any:
@@ -53,18 +53,18 @@ class CompiledSpectra(Form):
             return self.decode(x, 1).item(index)
         return _decode.run((x,), None, (self, index)).item()
 
-    def combine(self, action: str, x: Array, y: Array, workers: int) -> Any:
+    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
         return _combine.run((x, y), None, (self, action), workers)
 
-    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Any:
+    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Array:
         if self._is_float:
             scalar = np.asarray(scalar, self.numbers.dtype)
         return _with_scalar.run((x, scalar), None, (self, action), workers)
 
-    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Any:
+    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         return _power.run((x,), None, (self, summed), workers, None, exponent)
 
-    def quotient(self, x: Array | None, y: Array, workers: int) -> Any:
+    def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
         if not self.numbers.mod:
             return super().quotient(x, y, workers)
         inverse = y if self.numbers.mod == 1 else _invert.run((y,), None, (self,), workers)

@@ -67,7 +67,9 @@ class Dense(Digit):
         self.matrix = matrix
         self.outputs = len(matrix)
         self.is_complex = matrix.dtype.kind == "c"
-        self.nbytes = matrix.size * (64 if matrix.dtype.hasobject else 2 * matrix.itemsize)
+        # The key holds the entries once more, and is no smaller than any Python ints among them.
+        copies = 2 * len(self.key or b"") + 32 * matrix.size * matrix.dtype.hasobject
+        self.nbytes = matrix.nbytes + copies
         self.keeps_signs = matrix.dtype.kind == "i" and bool(matrix.min() >= 0)
         if matrix.shape == (2, 2) and matrix.dtype.kind in "if":
             self.butterfly = BUTTERFLIES.get(tuple(map(tuple, matrix.tolist())))

@@ -62,6 +62,7 @@ class Draft:
     def _new_slot(self) -> int:
         self._slot += 1
         self._slot_count = max(self._slot_count, self._slot)
+        assert self._slot_count <= self._counter
         return self._slot - 1
 
     def array(
@@ -115,6 +116,7 @@ class Draft:
         words = (word.address if isinstance(word, View) else word for word in job)
         self._steps.append(_Step(kernel, (*ring.constants, *words)))
         self._cost += cost
+        assert len(ring.constants) + len(job) <= runner.MOST_WORDS
 
     def call(self, function: Callable[..., Any], *arguments: View | int) -> int:
         """Call Python, outside any loop, on whole arrays or slots. Returns the result's slot."""
@@ -160,6 +162,7 @@ class Draft:
         self._steps, self._cost = [], 0
         self._is_shared_loop |= may_share
         self._counter -= 1
+        assert self._slot_count <= self._counter
         with self.scope():
             yield register(self._counter)
         cost = self._cost * count

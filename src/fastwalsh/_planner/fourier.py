@@ -147,7 +147,9 @@ class RowEngine(SpectralEngine):
         """Undo the low digits for one of their values, and the high digits of that one column."""
         high, part = divmod(index, self._length)
         ring, (strips, degree, length, width) = self.ring, spectrum.shape
-        pruned = self._sides.low[1].only_for(np.arange(degree * (length | 1)) % (length | 1) == part)
+        pruned = self._sides.low[1].only_for(
+            np.arange(degree * (length | 1)) % (length | 1) == part
+        )
         column = draft.scratch((strips, degree, 1, width), ring.dtype)
         for columns, (kept, result) in self.strips(draft, [spectrum, column]):
             strip = draft.scratch((degree, length | 1, width), ring.dtype).cut(1, Piece(0, length))

@@ -17,6 +17,7 @@ import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+
 from .._types import Array
 
 MAX_DENSE_ORDER = 4096

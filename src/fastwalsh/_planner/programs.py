@@ -65,7 +65,9 @@ class Program:
         lines, rows, constants = map(draft.table, self._tables)
         vectors = -(-matrix.shape[1] // ring.lanes)
         with draft.scope():
-            scratch = draft.scratch((2 * self._group + core.SIGN_TABLE_TILES, ring.tile), ring.dtype)
+            scratch = draft.scratch(
+                (2 * self._group + core.SIGN_TABLE_TILES, ring.tile), ring.dtype
+            )
             job = matrix, matrix.strides[0] // core.VECTOR_BYTES, vectors, scratch
             code = lines, len(self._lines), rows, constants
             draft.step(core.PROGRAM, ring, *code, *job, cost=self._terms * vectors / 2)

@@ -52,7 +52,9 @@ class TruncatedEngine(Engine):
     def convolve(self, draft: Draft, a: View, b: View, target: View) -> None:
         ring, cyclic = self.ring, self._cyclic
         size, degree = self.operation.size, cyclic.extension.degree
-        one_row, count = (_wrap_ranks if cyclic.operation.size == size else carry_ranks)(self.operation)
+        one_row, count = (_wrap_ranks if cyclic.operation.size == size else carry_ranks)(
+            self.operation
+        )
         products = cyclic.extension.polynomials(count)
         for rows, *given in draft.blocks([target, a, b], cyclic.block_entries):
             height = rows.shape[0]
@@ -74,7 +76,9 @@ class TruncatedEngine(Engine):
                 for rank in draft.turns(count, serial=True):
                     cyclic.reopen(draft, x.cut(0, Piece(rank * degree, degree)), columns)
             for rank in draft.turns(count, serial=True):
-                cyclic.end(draft, spectra[0].cut(1, Piece(rank * degree, degree)), ring.unscaled, chosen)
+                cyclic.end(
+                    draft, spectra[0].cut(1, Piece(rank * degree, degree)), ring.unscaled, chosen
+                )
                 self._select(draft, chosen.cut(1, Piece(0, size)), lanes, ranks, rank, True)
             moves.store(draft, ring, lanes, ring.finish(-1), rows)
 
