@@ -103,6 +103,7 @@ class Function(Generic[_Result_co]):
         names: tuple[str, ...],
         reader: _Reader,
         is_entrywise: bool = False,
+        stand_in: Callable[..., tuple[tuple[Array, ...], int | None] | None] | None = None,
     ) -> None: ...
     def run(
         self,

@@ -157,8 +157,10 @@ class Spectrum:
             return _quotient(*self._in_one_form("add", other))
         value, numbers = self._scalar("divide", other)
         inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
+        if isinstance(numbers, Floats) and np.isinf(inverse):  # as for a subnormal divisor
+            return self * 2.0**60 / (value.item() * 2.0**60)
         # A whole inverse of a Fraction must still make the result one of Fractions.
-        return self._in_form(numbers) * inverse
+        return self._in_form(numbers)._combine("multiply", inverse)
 
     def __rtruediv__(self, other: Any) -> Spectrum:
         numbers = self._scalar("divide", other)[1]

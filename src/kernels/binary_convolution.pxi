@@ -118,7 +118,8 @@ cdef own_frame ascend(
     cdef int step = min(levels, <int>PASS_LEVELS)
     cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), part
     if levels == 0:
-        load_leaf(ring, kinds, source, at.start + (leaf << leaf_levels(ring)), operand + leaf_offset(at, leaf))
+        operand += leaf_offset(at, leaf)
+        load_leaf(ring, kinds, source, at.start + (leaf << leaf_levels(ring)), operand)
         return
     for part in range(1 << step):
         ascend(ring, kinds, source, at, operand, leaf + part * leaves, levels - step)

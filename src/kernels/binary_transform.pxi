@@ -1,10 +1,6 @@
 # A binary transform in place, depth first, so that each block is finished while it is in cache.
 # Levels always run from the lowest up: however the work is split, floats round the same way.
 
-cdef enum:
-    # Work below this size may well be in L2, where asking for it early only costs time.
-    UNCACHED_BYTES = 262144
-
 # Blocks of 2^levels entries of `entry` bytes; a larger entry is a batch.
 cdef struct BlockTransform:
     Source source  # loaded leaf by leaf, unless its data is NULL
@@ -38,10 +34,8 @@ cdef own_frame transform_small(
     cdef Py_ssize_t stride = job.entry, lane = lane_bytes(ring), group
     cdef Py_ssize_t padding = -size & (2 * VEC_BYTES - 1)
     cdef const uint8_t* kinds = job.kinds
-    cdef size_t upcoming[3]
     cdef int step
     cdef const char* source = NULL
-    upcoming[0] = 0
     if job.source.data != NULL:
         if levels > 0 and padding == 0 and stride & (stride - 1) == 0:
             source = ready_lanes(ring, &job.source, offset // lane, size // lane)
@@ -67,9 +61,7 @@ cdef own_frame transform_small(
             aligned = data
         if source == NULL:
             source = data
-        if job.blocks * job.entry << job.levels >= UNCACHED_BYTES:
-            upcoming[:] = [<size_t>data + size, <size_t>source + size if source != data else 0, 0]
-        transform_leaf(ring, kinds, levels, stride, size, source, aligned, data, upcoming)
+        transform_leaf(ring, kinds, levels, stride, size, source, aligned, data, NULL)
 
 
 cdef own_frame transform_run(

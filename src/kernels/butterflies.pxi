@@ -159,7 +159,9 @@ cdef inline size_t ask_for(size_t upcoming, int size) noexcept nogil:
     return upcoming + size
 
 
-cdef inline void pass_across(const ring_t* ring, uint64_t kinds, bint all_xor, int levels, Pass work) noexcept nogil:
+cdef inline void pass_across(
+    const ring_t* ring, uint64_t kinds, bint all_xor, int levels, Pass work
+) noexcept nogil:
     cdef vec r[8]
     cdef Py_ssize_t _group, column
     cdef int row
@@ -206,7 +208,9 @@ cdef inline void pass_within(const ring_t* ring, uint64_t kinds, bint all_xor, P
         vec_store(work.target + (2 * i + 1) * VEC_BYTES, r[1])
 
 
-cdef inline bint usual_pass(const ring_t* ring, uint64_t kinds, bint all_xor, const Pass* work) noexcept nogil:
+cdef inline bint usual_pass(
+    const ring_t* ring, uint64_t kinds, bint all_xor, const Pass* work
+) noexcept nogil:
     """Runs the shapes that long rows are made of, and says whether this is one."""
     cdef Pass alike = work[0]
     # Told that the strides are one, the compiler keeps every row's offset in a register.

@@ -183,6 +183,9 @@ cdef inline vec dense_output(const ring_t* ring, int size, const vec* x, const v
         add_product(ring, &total, x[0], factors[0])
     for j in range(1, size):
         add_fused(ring, &total, x[j], factors[j])
+    if ring_t is Mod31:
+        if size == 2 or ring.capacity > 2:  # then the sum is below mR
+            return lift32(montgomery(ring, total.first, total.second), ring.modulus)
     return sum_value(ring, total)
 
 
@@ -393,7 +396,7 @@ cdef void run_line(const ring_t* shared, const Program* program, Line line) noex
     cdef const uint64_t* constants = program.constants + line.first_constant
     cdef Group group = Group(program.matrix, program.pitch, program.width, program.rows + line.first_row)
     cdef char* row
-    cdef Py_ssize_t i
+    cdef Py_ssize_t inputs = line.size - line.outputs, i
     if line.kind == DENSE and has_short_products(shared):
         run_dense(shared, group, line, constants)
         return
@@ -416,11 +419,9 @@ cdef void run_line(const ring_t* shared, const Program* program, Line line) noex
             row = <char*>row_of(group, 0)
             scale_vectors(shared, row, group.width, constants[i], row)
         elif line.kind == MATRIX:
-            matrix_rows(&ring, group, line.size - line.outputs, line.outputs, constants, program.scratch)
+            matrix_rows(&ring, group, inputs, line.outputs, constants, program.scratch)
         elif line.kind == SIGNS:
-            sign_rows(
-                shared, group, line.size - line.outputs, line.outputs, <const uint8_t*>constants, program.scratch
-            )
+            sign_rows(shared, group, inputs, line.outputs, <const uint8_t*>constants, program.scratch)
         elif line.kind == SPLIT:
             split_rows(&ring, group, line.prime)
         elif line.kind == MERGE:

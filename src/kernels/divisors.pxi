@@ -1,36 +1,54 @@
 # Sums over the multiples or the divisors of each index, and their inverses.
 #
-# Each small prime takes a running sum of its own. A larger one would touch a cache line for each
-# term, so all numbers with only larger primes, the rough ones, are taken together, a segment of
-# their multiples at a time.
+# The primes 2 and 3 take a running sum each. So could the others, but each would read the whole row
+# from memory. They come in families instead: all the products of a family's primes are taken
+# together, a segment of their multiples at a time.
 
 cdef enum:
     SEGMENT_BYTES = 262144
-
-cdef uint32_t[16] COUNTING = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+    # Multiples are copied side by side, this many at most, and then added as vectors. That beats
+    # the gather instructions, which are slow on many processors.
+    PICKED_LANES = 256
 
 cdef struct Sieve:
     char* lanes
     Py_ssize_t rows
-    Py_ssize_t length  # below 2^31
-    const uint32_t* factors  # the small primes, then the rough numbers from 2 to below the length
-    Py_ssize_t primes
-    Py_ssize_t count
+    Py_ssize_t length
+    const uint32_t* factors  # for each family: its count, then its numbers from 2 to below the length
+    Py_ssize_t families
     Py_ssize_t multiples  # else divisors
     Py_ssize_t inverse
 
 
-cdef inline vec plus(const ring_t* ring, vec x, vec y, bint minus) noexcept nogil:
-    return subtract(ring, x, y) if minus else add(ring, x, y)
+cdef inline vec plus(const ring_t* ring, vec x, vec y, const Sieve* job) noexcept nogil:
+    return subtract(ring, x, y) if job.inverse else add(ring, x, y)
 
 
 cdef inline void link(const ring_t* ring, const Sieve* job, uint32_t i, uint32_t multiple) noexcept nogil:
     cdef uint32_t changed = i if job.multiples else multiple
-    add_to_lane(ring, job.lanes, changed, read_lane(ring, job.lanes, i ^ multiple ^ changed), job.inverse != 0)
+    cdef uint64_t word = read_lane(ring, job.lanes, multiple if job.multiples else i)
+    add_to_lane(ring, job.lanes, changed, word, job.inverse != 0)
 
 
-cdef inline vec index_lanes(const ring_t* ring, const uint32_t* numbers, uint32_t factor) noexcept nogil:
-    return mul32(vec_load(numbers) if lane_bytes(ring) == 4 else load_widened(numbers), constant(ring, factor))
+cdef inline void pick(
+    const ring_t* ring, char* lanes, size_t factor, bint is_listed, const uint32_t* numbers, size_t vectors,
+    vec* picked, bint puts_back,
+) noexcept nogil:
+    """The lanes at `factor` times each of the listed numbers, or else times 0, 1, 2, ..."""
+    cdef size_t width = VEC_BYTES // lane_bytes(ring), _vector, k, place
+    cdef char* own = <char*>picked
+    for _vector in range(vectors):
+        for k in range(width):
+            place = factor * numbers[k] if is_listed else 0
+            if puts_back:
+                write_lane(ring, lanes, place, read_lane(ring, own, k))
+            else:
+                write_lane(ring, own, k, read_lane(ring, lanes, place))
+            if not is_listed:
+                lanes += factor * lane_bytes(ring)
+        own += VEC_BYTES
+        if is_listed:
+            numbers += width
 
 
 cdef own_frame link_range(
@@ -38,48 +56,57 @@ cdef own_frame link_range(
 ) noexcept nogil:
     """Each index with its multiple, in the order that makes a running sum or undoes one.
 
-    From index `lanes` on, no vector holds both ends of a link.
+    A run that is no longer than its first index holds none of its own multiples.
     """
     cdef ring_t ring = shared[0]
     cdef Sieve job = given[0]
-    cdef int width = lane_bytes(shared)
-    cdef uint32_t lanes = VEC_BYTES // width, left = end - begin, i
-    cdef vec steps = index_lanes(shared, COUNTING, factor), places, own, theirs
+    cdef vec picked[PICKED_LANES / VEC_WORDS]
+    cdef size_t lane = lane_bytes(shared), width = VEC_BYTES // lane, vectors, i, k
     cdef bint descends = job.multiples != job.inverse
-    while left:
-        i = begin + left - lanes if descends else end - left
-        if left < lanes or i < lanes:
-            i = begin + left - 1 if descends else i
-            link(&ring, &job, i, i * factor)
-            left -= 1
-            continue
-        places = add32(steps, constant(shared, i * factor))
-        own, theirs = vec_load(job.lanes + <size_t>i * width), gather(job.lanes, places, width)
-        if job.multiples:
-            vec_store(job.lanes + <size_t>i * width, plus(&ring, own, theirs, job.inverse != 0))
+    cdef char* own
+    while begin < end:
+        vectors = min(end - begin, <uint32_t>PICKED_LANES, end // 2 if descends else begin) // width
+        if descends:
+            i = end = end - <uint32_t>max(vectors * width, 1)
         else:
-            scatter(job.lanes, places, plus(&ring, theirs, own, job.inverse != 0), width)
-        left -= lanes
+            i, begin = begin, begin + <uint32_t>max(vectors * width, 1)
+        if vectors == 0:
+            link(&ring, &job, <uint32_t>i, <uint32_t>i * factor)
+            continue
+        own = job.lanes + i * lane
+        pick(shared, job.lanes + i * factor * lane, factor, False, NULL, vectors, picked, False)
+        if job.multiples:
+            for k in range(vectors):
+                vec_store(own + k * VEC_BYTES, plus(&ring, vec_load(own + k * VEC_BYTES), picked[k], &job))
+        else:
+            for k in range(vectors):
+                picked[k] = plus(&ring, picked[k], vec_load(own + k * VEC_BYTES), &job)
+            pick(shared, job.lanes + i * factor * lane, factor, False, NULL, vectors, picked, True)
 
 
 cdef own_frame link_multiples(
-    const ring_t* shared, const Sieve* given, uint32_t i, const uint32_t* factors, Py_ssize_t count
+    const ring_t* shared, const Sieve* given, uint32_t i, const uint32_t* factors, size_t count
 ) noexcept nogil:
     """One index with many of its multiples."""
     cdef ring_t ring = shared[0]
     cdef Sieve job = given[0]
-    cdef int width = lane_bytes(shared)
-    cdef Py_ssize_t lanes = VEC_BYTES // width, k
-    cdef vec own = constant(shared, read_lane(shared, job.lanes, i)), sums = vec_zero(), places
-    for k in range(count // lanes):
-        places = index_lanes(shared, factors + k * lanes, i)
+    cdef vec picked[PICKED_LANES / VEC_WORDS]
+    cdef vec own = constant(shared, read_lane(shared, job.lanes, i)), sums = vec_zero()
+    cdef size_t width = VEC_BYTES // lane_bytes(shared), vectors, k
+    while count >= width:
+        vectors = min(count, <size_t>PICKED_LANES) // width
+        pick(shared, job.lanes, i, True, factors, vectors, picked, False)
         if job.multiples:
-            sums = add(&ring, sums, gather(job.lanes, places, width))
+            for k in range(vectors):
+                sums = add(&ring, sums, picked[k])
         else:
-            scatter(job.lanes, places, plus(&ring, gather(job.lanes, places, width), own, job.inverse != 0), width)
-    if job.multiples and count >= lanes:
+            for k in range(vectors):
+                picked[k] = plus(&ring, picked[k], own, &job)
+            pick(shared, job.lanes, i, True, factors, vectors, picked, True)
+        factors, count = factors + vectors * width, count - vectors * width
+    if job.multiples:
         add_to_lane(&ring, job.lanes, i, lane_total(&ring, sums), job.inverse != 0)
-    for k in range(count - count % lanes, count):
+    for k in range(count):
         link(&ring, &job, i, i * factors[k])
 
 
@@ -97,23 +124,23 @@ cdef inline uint32_t quotient_above(uint32_t x, uint32_t y) noexcept nogil:
 
 
 cdef void link_segment(const ring_t* ring, const Sieve* job, uint32_t low, uint32_t high) noexcept nogil:
-    """Every product of an index and a rough number in [low, high). The longer range goes inside."""
-    cdef const uint32_t* rough = job.factors + job.primes
-    cdef Py_ssize_t count = job.count - job.primes, begin
+    """Every product of an index and a number of the family in [low, high). The longer range goes inside."""
+    cdef const uint32_t* numbers = job.factors + 1
+    cdef Py_ssize_t count = job.factors[0], begin
     cdef uint32_t i
-    while count and <uint64_t>rough[0] * rough[0] < 4 * <uint64_t>high:
-        link_range(ring, job, quotient_above(low, rough[0]), quotient_above(high, rough[0]), rough[0])
-        rough, count = rough + 1, count - 1
-    for i in range(1, quotient_above(high, rough[0]) if count else 1):
-        count = first_from(rough, count, quotient_above(high, i))
-        begin = first_from(rough, count, quotient_above(low, i))
-        link_multiples(ring, job, i, rough + begin, count - begin)
+    while count and <uint64_t>numbers[0] * numbers[0] < 4 * <uint64_t>high:
+        link_range(ring, job, quotient_above(low, numbers[0]), quotient_above(high, numbers[0]), numbers[0])
+        numbers, count = numbers + 1, count - 1
+    for i in range(1, quotient_above(high, numbers[0]) if count else 1):
+        count = first_from(numbers, count, quotient_above(high, i))
+        begin = first_from(numbers, count, quotient_above(low, i))
+        link_multiples(ring, job, i, numbers + begin, count - begin)
 
 
-cdef void link_rough(const ring_t* ring, const Sieve* job) noexcept nogil:
+cdef void link_family(const ring_t* ring, const Sieve* job) noexcept nogil:
     """A sum reads entries before they change, and an inverse after. No segment spans a factor as
-    large as a rough number, so none holds both ends of a link."""
-    cdef Py_ssize_t least = job.factors[job.primes], span = SEGMENT_BYTES // lane_bytes(ring), low, high
+    large as any of the family, so none holds both ends of a link."""
+    cdef Py_ssize_t least = job.factors[1], span = SEGMENT_BYTES // lane_bytes(ring), low, high
     cdef bint ascends = job.multiples != job.inverse
     cdef Py_ssize_t edge = least if ascends else job.length
     while edge < job.length if ascends else edge > least:
@@ -137,21 +164,24 @@ cdef own_frame link_zero(const ring_t* shared, const Sieve* given) noexcept nogi
         add_to_lane(&ring, job.lanes, 0, total_of(&ring, rest, job.length - 1), job.inverse != 0)
         return
     for i in range(vectors):
-        vec_store(rest + i * VEC_BYTES, plus(&ring, vec_load(rest + i * VEC_BYTES), zeroth, job.inverse != 0))
+        vec_store(rest + i * VEC_BYTES, plus(&ring, vec_load(rest + i * VEC_BYTES), zeroth, &job))
     for i in range(1 + vectors * lanes, job.length):
         link(&ring, &job, <uint32_t>i, 0)
 
 
 cdef own_frame sieve(const ring_t* ring, const Sieve* given) noexcept nogil:
     cdef Sieve job = given[0]
-    cdef Py_ssize_t _row, k
+    cdef Py_ssize_t _row, _family
+    cdef uint32_t prime
     for _row in range(job.rows):
         if job.multiples == job.inverse:
             link_zero(ring, &job)
-        for k in range(job.primes):
-            link_range(ring, &job, 1, quotient_above(<uint32_t>job.length, job.factors[k]), job.factors[k])
-        if job.count > job.primes:
-            link_rough(ring, &job)
+        for prime in range(2, 4):
+            link_range(ring, &job, 1, quotient_above(<uint32_t>job.length, prime), prime)
+        job.factors = given.factors
+        for _family in range(job.families):
+            link_family(ring, &job)
+            job.factors += 1 + job.factors[0]
         if job.multiples != job.inverse:
             link_zero(ring, &job)
         job.lanes += job.length * lane_bytes(ring)

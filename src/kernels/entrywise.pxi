@@ -44,7 +44,10 @@ cdef inline Py_ssize_t combine_words(
         if any_negative64(vec_or(excess(ring, x + i * span), excess(ring, y + i * span))):
             return i * span // 8
         u, v = lanes_of_words(ring, x, i), lanes_of_words(ring, y, i)
-        u = multiply(ring, u, v) if kind == MULTIPLY else add(ring, u, v) if kind == ADD else subtract(ring, u, v)
+        if kind == MULTIPLY:
+            u = multiply(ring, u, v)
+        else:
+            u = add(ring, u, v) if kind == ADD else subtract(ring, u, v)
         if scales:
             u = multiply(ring, u, scale)
         if not widens:
@@ -52,7 +55,8 @@ cdef inline Py_ssize_t combine_words(
             continue
         for half in range(span // VEC_BYTES):
             prefetch_to_l2(<size_t>target + i * span + half * VEC_BYTES + PAGE_BYTES)
-            vec_store(target + i * span + half * VEC_BYTES, vec_and(shifted_words(ring, <char*>&u, half, 0), mask))
+            v = vec_and(shifted_words(ring, <char*>&u, half, 0), mask)
+            vec_store(target + i * span + half * VEC_BYTES, v)
     return count * span // 8
 
 
@@ -104,7 +108,8 @@ cdef own_frame raise_each(const ring_t* ring, const Powers* job) noexcept nogil:
         for pair in range(top, -1, -1):
             for i in range(count):
                 if lane_bytes(ring) == 4:
-                    digits = narrow(shift_right64(words[2 * i], 2 * pair), shift_right64(words[2 * i + 1], 2 * pair))
+                    low, high = words[2 * i], words[2 * i + 1]
+                    digits = narrow(shift_right64(low, 2 * pair), shift_right64(high, 2 * pair))
                 else:
                     digits = shift_right64(words[i], 2 * pair)
                 low = choose(ring, digits, 0, table[0][i], one)

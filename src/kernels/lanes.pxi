@@ -62,8 +62,6 @@ cdef extern from "simd.h" nogil:
     vec odd_blocks(vec x, vec y, int width)
     vec high_halves(vec even, vec odd)
     vec permute32(vec x, vec indices)
-    vec gather(const char* lanes, vec indices, int width)
-    void scatter(char* lanes, vec indices, vec x, int width)
     vec narrow(vec x, vec y)
     vec load_widened(const void* address)
 

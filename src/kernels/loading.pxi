@@ -207,7 +207,9 @@ cdef void reduce_by_division(
         reduced[i] = modulus - 1 - size if negative else size
 
 
-cdef inline void widen_to_halves(item_t item, const char* data, Py_ssize_t count, char* target) noexcept nogil:
+cdef inline void widen_to_halves(
+    item_t item, const char* data, Py_ssize_t count, char* target
+) noexcept nogil:
     cdef uint32_t half
     cdef Py_ssize_t i
     for i in range(count):
@@ -300,7 +302,9 @@ cdef own_frame load(
         target += used
 
 
-cdef inline void copy_vectors(char* target, const char* source, Py_ssize_t size, size_t wanted) noexcept nogil:
+cdef inline void copy_vectors(
+    char* target, const char* source, Py_ssize_t size, size_t wanted
+) noexcept nogil:
     """Quicker than memcpy on a short row, and asks for as many bytes from `wanted` on."""
     cdef Py_ssize_t i
     for i in range(size // VEC_BYTES):

@@ -40,10 +40,11 @@ cdef inline uint64_t times_constant(
 
 cdef void add_multiples(
     uint64_t* totals, const uint64_t* values, Py_ssize_t count, const uint64_t* weight,
-    uint64_t largest, uint64_t keep,
+    uint64_t largest, bint adds,
 ) noexcept nogil:
-    """totals = (totals & keep) + values * weight, modulo largest + 1."""
+    """totals = values * weight, or `adds` that to them, modulo largest + 1."""
     cdef uint64_t factor = weight[0], quotient = weight[1], modulus = largest + 1, term, room
+    cdef uint64_t keep = 0 - <uint64_t>adds
     cdef Py_ssize_t i
     if modulus & largest == 0:
         for i in range(count):
@@ -117,11 +118,11 @@ cdef void join_primes(const PrimeJoin* job) noexcept nogil:
     for i in range(1, job.prime_count):
         own = job.digits + i * count
         for j in range(i, -1, -1):
-            add_multiples(own, job.digits + j * count, count, weight, job.primes[i] - 1, 0 - <uint64_t>(j < i))
+            add_multiples(own, job.digits + j * count, count, weight, job.primes[i] - 1, j < i)
             weight += 2
     if job.words:
         assemble(job)
         return
     for i in range(job.prime_count):
         own = job.digits + i * count
-        add_multiples(job.digits, own, count, weight + 2 * i, job.largest, 0 - <uint64_t>(i > 0))
+        add_multiples(job.digits, own, count, weight + 2 * i, job.largest, i > 0)

@@ -45,6 +45,12 @@ cdef void transpose(const wrap_t* ring, const Transposition* given) noexcept nog
     cdef Py_ssize_t across, down
     for across in range((job.target.count + lanes - 1) // lanes):
         for down in range(job.vectors - 1, -1, -1):
+            if down * lanes >= job.source.count:  # padding
+                for k in range(lanes):
+                    row = row_or_null(&job.target, across * lanes + k)
+                    if row != NULL:
+                        vec_store(row + down * VEC_BYTES, vec_zero())
+                continue
             if job.source.order == NULL and (down + 1) * lanes <= job.source.count:
                 row = job.source.data + down * lanes * job.source.pitch + across * VEC_BYTES
                 for k in range(lanes):

@@ -56,8 +56,9 @@ cdef void keep(Key key, value, owner, size) except *:
         return
     cdef Entry entry = Entry.__new__(Entry)
     entry.value, entry.owner, entry.size, entry.last_use = value, owner, size, uses
-    if entries.setdefault(key.copy(), entry) is entry:
-        entry_bytes += entry.size
+    cdef Entry kept = entries.setdefault(key.copy(), entry)
+    entry_bytes += entry.size if kept is entry else entry.size - kept.size
+    kept.value, kept.size = value, entry.size
     if entry_bytes > ENTRY_BYTES:
         shrink_entries(ENTRY_BYTES * 3 // 4)
     shrink_idle(KEPT_BYTES - SMALL_SCRATCH - entry_bytes)

@@ -5,6 +5,10 @@
 
 from cpython.pyport cimport PY_SSIZE_T_MAX
 
+cdef enum:
+    # About as many calls through a stand-in as cost the time of making a plan.
+    PATIENCE = 48
+
 cdef struct Extent:
     uintptr_t low
     uintptr_t high
@@ -40,19 +44,26 @@ cdef bint is_in_the_way(cnp.ndarray a, cnp.ndarray out) noexcept:
     return mine.low < theirs.high and theirs.low < mine.high and not same_entries(a, out)
 
 
+cdef bint is_plain_run(cnp.ndarray out, Py_ssize_t length) noexcept:
+    return cnp.PyArray_NDIM(out) == 1 and cnp.PyArray_DIM(out, 0) == length and cnp.PyArray_ISCARRAY(out)
+
+
 @cython.final
 cdef class Function:
     """One family of calls.
 
     planner(operands, out, mod, *options) checks the call and gives a Plan or a Choice. `reader`
     has the plain Python ways to read an operand, `out` and `workers`, for all but the usual forms.
+    stand_in(arrays, *options) may offer a call that is likelier to have a plan; see stand_ins.py.
     """
     cdef object planner
     cdef tuple names
     cdef object reader
+    cdef object stand_in
     cdef bint is_entrywise  # then operands may be scalars
 
-    def __init__(self, planner, tuple names, reader, bint is_entrywise=False):
+    def __init__(self, planner, tuple names, reader, bint is_entrywise=False, stand_in=None):
+        self.stand_in = stand_in
         self.planner, self.names, self.reader, self.is_entrywise = planner, names, reader, is_entrywise
 
     cdef usual_array(self, value, mod):
@@ -107,11 +118,15 @@ cdef class Function:
         key.add_value(options, 0)
 
         cdef Entry entry = find(key)
-        if entry is not None:
-            plan = entry.value
-        else:
-            described = self.reader.describe(slots[FIRST_OPERAND:], kinds, target, mod)
-            plan = self.kept(key, self.planner(*described, *options))
+        plan = 0 if entry is None else entry.value  # until there is one, the count of calls
+        if type(plan) is int:
+            arrays = slots[FIRST_OPERAND:]
+            if self.stand_in is not None and plan < PATIENCE and kinds is None:
+                result = self.run_stand_in(arrays, mod, options, workers, target, extra)
+                if result is not None:
+                    keep(key, plan + 1, self, 0)
+                    return result if out is None else out
+            plan = self.kept(key, self.planner(*self.reader.describe(arrays, kinds, target, mod), *options))
         if type(plan) is Choice:
             finding = (<Choice>plan).survey.run(slots, threads)
             key.add_value(finding, 0)
@@ -119,6 +134,22 @@ cdef class Function:
             plan = entry.value if entry is not None else self.kept(key, (<Choice>plan).plan_for(finding))
         result = (<Plan?>plan).run(slots, threads)
         return result if out is None else out
+
+    cdef run_stand_in(self, list arrays, mod, tuple options, workers, out, extra):
+        offer = self.stand_in(arrays, *options)
+        if offer is None:
+            return None
+        operands, length = offer
+        if out is not None and not (length and is_plain_run(<cnp.ndarray>out, length)):
+            return None
+        result = self.run(operands, mod, options, workers, None, extra)
+        if length:
+            result = result[:length]
+        if out is not None:
+            if out.dtype != result.dtype:  # only the planner knows what else would do
+                return None
+            out[...] = result
+        return result
 
     cdef kept(self, Key key, plan):
         keep(key, plan, self, plan.nbytes)

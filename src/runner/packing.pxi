@@ -97,7 +97,8 @@ cdef packed_scalar(value):
     if not is_integer(<PyObject*>value):
         return None
     array = new_array(0, NULL, NULL, INT64, False)
-    (<int64_t*>cnp.PyArray_DATA(<cnp.ndarray>array))[0] = PyLong_AsLongLongAndOverflow(<PyObject*>value, &overflow)
+    cdef int64_t* entry = <int64_t*>cnp.PyArray_DATA(<cnp.ndarray>array)
+    entry[0] = PyLong_AsLongLongAndOverflow(<PyObject*>value, &overflow)
     return None if overflow else array
 
 

@@ -142,9 +142,9 @@ def _on_divisors(name: str, radix: int | tuple[int, ...], length: int) -> Operat
             f"op={name!r} acts on the indices themselves, which have no digits, but "
             f"radix={shown(radix)}; leave radix out"
         )
-    if length >> 31:
+    if length >> 32:
         memory.require_result(length)
-        raise ValueError(f"op={name!r} takes fewer than 2**31 entries, but the input has {length}")
+        raise ValueError(f"op={name!r} takes fewer than 2**32 entries, but the input has {length}")
     return Operation(name, (length,))
 
 

@@ -23,6 +23,7 @@ from .._planner.rings import Ring
 from .._planner.views import View
 from .._system import memory
 from .._types import Array
+from . import stand_ins
 
 Operands = Sequence[Operand[View]]
 
@@ -182,10 +183,14 @@ def _plan_sum(operands: Operands, out: Out | None, axis: Any) -> runner.Plan:
     return call.compiled(compute, len(factors) > 1)
 
 
-combine = runner.Function(_plan_combination, ("x", "y"), reader, True)
-add_up = runner.Function(_plan_sum, ("x", "y"), reader, True)
-_power = runner.Function(_plan_power, ("x",), reader, True)
-_powers = runner.Function(_plan_powers, ("x", "exponent"), reader, True)
+combine = runner.Function(
+    _plan_combination, ("x", "y"), reader, True, stand_in=stand_ins.for_entries
+)
+add_up = runner.Function(_plan_sum, ("x", "y"), reader, True, stand_in=stand_ins.for_sums)
+_power = runner.Function(_plan_power, ("x",), reader, True, stand_in=stand_ins.for_entries)
+_powers = runner.Function(
+    _plan_powers, ("x", "exponent"), reader, True, stand_in=stand_ins.for_entries
+)
 
 
 def power(x: Any, exponent: Any, mod: Any, out: Array | None, workers: Any) -> Any:

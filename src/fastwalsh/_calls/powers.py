@@ -19,7 +19,7 @@ from .._planner.views import View
 from .._system import memory
 from .._system.isa import core
 from .._types import Array
-from . import algebra, division, growth
+from . import algebra, division, growth, stand_ins
 from .forms import array_form
 from .spectra import refusal_of
 
@@ -65,7 +65,7 @@ def _plan(
         return _compiled(batch, operation, choice, summed, sign < 0 and numbers.mod != 1)
 
     def bits_of(a: Array, exponent: int) -> int:
-        bits = bounds.bits_of(growth.power_weight(*batch.rows(a), exponent, summed, operation))
+        bits = bounds.bits_of(growth.power_weight(batch.rows(a)[0], exponent, summed, operation))
         bounds.require_exact(bits, batch.count * size)
         return bits
 
@@ -110,4 +110,4 @@ def _compiled(
     return draft.finish(choice.arithmetic.new_result(draft, *batch.layout(operation.size), compute))
 
 
-power = runner.Function(_plan, ("a",), reader)
+power = runner.Function(_plan, ("a",), reader, stand_in=stand_ins.for_digits)

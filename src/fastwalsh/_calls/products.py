@@ -24,7 +24,7 @@ from .._planner.views import View
 from .._slow import definition
 from .._system import memory
 from .._types import Array
-from . import algebra, plain
+from . import algebra, plain, stand_ins
 
 
 def _plan(
@@ -80,7 +80,7 @@ def _compiled(
     return draft.finish(choice.arithmetic.new_result(draft, *batch.layout(operation.size), compute))
 
 
-convolve = runner.Function(_plan, ("a", "b"), reader)
+convolve = runner.Function(_plan, ("a", "b"), reader, stand_in=stand_ins.for_digits)
 
 
 def convolve_rows(

@@ -18,6 +18,7 @@ from .._planner.engines import SpectralEngine
 from .._planner.rings import Ring
 from .._planner.views import Piece, View
 from .._runner import remembered
+from .._system import memory
 from .._system.isa import core
 from .._types import Array
 from . import division
@@ -25,8 +26,8 @@ from .forms import Form, array_form
 
 Operands = Sequence[Operand[View]]
 
-# Below this many entries, planning for one coefficient costs more than finding all of them.
-_WORTH_PRUNING = 1 << 17
+# Below this many entries, a plan for one coefficient, or one length, costs more than it saves.
+_WORTH_A_PLAN = 1 << 17
 _KINDS = {"add": core.ADD, "subtract": core.SUBTRACT, "multiply": core.MULTIPLY}
 
 
@@ -43,13 +44,15 @@ class CompiledSpectra(Form):
         return choice
 
     def encode(self, rows: Array, workers: int) -> Array:
+        if self.operation.size <= _WORTH_A_PLAN:  # so that one plan serves every length
+            rows = memory.zero_padded(rows, self.operation.size, 1)
         return _encode.run((rows,), self.numbers.mod, (self,), workers)
 
     def decode(self, x: Array, workers: int) -> Array:
         return _decode.run((x,), None, (self, None), workers)
 
     def coefficient(self, x: Array, index: int) -> Any:
-        if self.operation.size < _WORTH_PRUNING:
+        if self.operation.size < _WORTH_A_PLAN:
             return self.decode(x, 1).item(index)
         return _decode.run((x,), None, (self, index)).item()
 

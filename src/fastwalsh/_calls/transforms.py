@@ -14,7 +14,7 @@ from .._operations import Operation
 from .._planner.digits import Digit, Fourier, Linear, transform_of
 from .._planner.number_theory import FactoringError, root_of_unity
 from .._planner.views import View
-from . import plain
+from . import plain, stand_ins
 from .linear import Along
 from .modular_fourier import fourier_digit
 
@@ -43,7 +43,7 @@ def _plan(
     return Along(operand, out, index, mapping, numbers, not_whole, undoing).plan()
 
 
-transform = runner.Function(_plan, ("a",), reader)
+transform = runner.Function(_plan, ("a",), reader, stand_in=stand_ins.for_digits)
 
 
 def _mapping(operation: Operation, numbers: Numbers, inverse: bool) -> Linear:

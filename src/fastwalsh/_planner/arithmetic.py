@@ -107,8 +107,8 @@ class Arithmetic:
             others = digits[1].as_dense(len(moduli) - 1, size)
             moves.load(draft, _WORDS, waiting.cut(1, piece), size, others)
             goal = (result.cut(0, piece), result.shape[1]) if self.is_wide else (0, 0)
-            job = digits, size, *primes, weights, (self.mod or 1) - 1, *goal
-            draft.step(core.JOIN_PRIMES, _WORDS, *job, cost=size * len(moduli) ** 2)
+            given = digits, size, *primes, weights, (self.mod or 1) - 1
+            draft.step(core.JOIN_PRIMES, _WORDS, *given, *goal, cost=size * len(moduli) ** 2)
             if not self.is_wide:
                 moves.store(draft, _WORDS, digits, _WORDS.unscaled, own)
 

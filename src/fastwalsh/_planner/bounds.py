@@ -71,7 +71,8 @@ def row_weight(a: Array) -> float:
     """The weight of the largest sum of sizes in a row: tight, since powers multiply it."""
     if a.dtype.hasobject:
         return weight_of(np.abs(a).sum(axis=1).max())
-    return weight_of(int(np.abs(a, dtype=np.float64).sum(axis=1).max()))
+    sums = np.add.reduce(np.abs(a, dtype=np.float64), 1)
+    return weight_of(int(sums[0] if len(sums) == 1 else sums.max()))
 
 
 def power_weight(weight: float, exponent: int, summed: bool) -> float:

@@ -13,7 +13,7 @@ from .._runner import Keyed, remembered
 from .._system.isa import core
 from .._types import Array
 from .draft import Draft
-from .number_theory import largest_prime_factor, primes_below
+from .number_theory import largest_prime_factor
 from .programs import Builder
 from .rings import CARRIERS, Ring
 from .views import View
@@ -22,8 +22,9 @@ from .views import View
 LONGEST_COMPILED = 2048
 # A Fourier digit with a larger prime factor is too slow as a matrix.
 LARGEST_PRIME = 128
-# Primes below this take a pass each in a sum over multiples or divisors.
-_ROUGH_LIMIT = 20
+# Sums over multiples take these primes together, and then all the larger ones.
+_SMALL_FAMILY = (5, 7, 11, 13, 17, 19)
+_LEAST_ROUGH = 23
 
 
 class Digit(Keyed):
@@ -156,20 +157,23 @@ class Divisors(LongDigit):
         return (2 * self.radix, self.radix) if self.inverse else (self.radix, 1)
 
     def run(self, draft: Draft, ring: Ring, lanes: View) -> None:
-        factors = _factors(self.radix)
-        primes = int(np.searchsorted(factors[:_ROUGH_LIMIT], _ROUGH_LIMIT))
-        job = lanes, lanes.shape[0], self.radix, draft.table(factors), primes, len(factors)
+        families = (self.radix > _SMALL_FAMILY[0]) + (self.radix > _LEAST_ROUGH)
+        job = lanes, lanes.shape[0], self.radix, draft.table(_factors(self.radix)), families
         draft.step(core.SIEVE, ring, *job, self.multiples, self.inverse, cost=3 * lanes.size)
 
 
 @remembered
 def _factors(length: int) -> Array:
     """For the Sieve of divisors.pxi."""
-    wanted = np.ones(length, bool)
-    wanted[:2] = False
-    for p in primes_below(_ROUGH_LIMIT).tolist():
-        wanted[2 * p :: p] = False
-    return np.flatnonzero(wanted).astype(np.uint32)
+    smooth, is_rough = [1], np.ones(length, bool)
+    for p in _SMALL_FAMILY:
+        for number in smooth:  # which grows on the way
+            if number * p < length:
+                smooth.append(number * p)
+    for p in 2, 3, *_SMALL_FAMILY:
+        is_rough[::p] = False
+    families = sorted(smooth)[1:], np.flatnonzero(is_rough)[1:]
+    return np.concatenate([np.insert(np.array(each, np.uint32), 0, len(each)) for each in families])
 
 
 class Linear(Keyed):

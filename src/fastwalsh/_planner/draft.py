@@ -18,6 +18,7 @@ from .views import Affine, Piece, View, Word, dense_strides, merged, register
 
 REFUSAL = register(runner.REFUSAL)
 _LINE_BYTES = 64
+_ALIGNED_BYTES = 2048  # as in buffers.pxi
 # Nanoseconds. Starting and joining a thread takes about a third of this.
 _WORTH_A_THREAD = 200_000
 # Fewer long turns than this would not share evenly, so the loops inside them are shared instead.
@@ -47,6 +48,7 @@ class Draft:
         self._cost = 0.0
         self._slot = self._slot_count = runner.FIRST_OPERAND + operands
         self._counter = runner.REGISTERS
+        self._aligned = {runner.SHARED_SCRATCH, runner.OWN_SCRATCH}
         self._tables: dict[int, Array] = {}
         self._refusal: runner.PythonCall | None = None
         # In a loop that threads may share, scratch is each thread's own.
@@ -60,6 +62,7 @@ class Draft:
     # Memory
 
     def _new_slot(self) -> int:
+        self._aligned.discard(self._slot)
         self._slot += 1
         self._slot_count = max(self._slot_count, self._slot)
         assert self._slot_count <= self._counter
@@ -72,10 +75,13 @@ class Draft:
         order: Sequence[int] | None = None,
         aligned: bool = False,
     ) -> View:
-        """A new NumPy array. One of over 2 KB is aligned in any case."""
+        """A new NumPy array. A large one is aligned in any case."""
         view = _dense(register(self._new_slot()), shape, dtype, order)
         self._array_bytes += view.size * dtype.itemsize
         memory.require(self._array_bytes, "a result", view.size)
+        aligned |= view.size * dtype.itemsize >= _ALIGNED_BYTES
+        if aligned:
+            self._aligned.add(view.slot)
         self._add_stage(runner.NewArray(view.slot, shape, view.strides, dtype, aligned))
         return view
 
@@ -98,6 +104,12 @@ class Draft:
         before = self._scratch.copy(), self._slot
         yield
         self._scratch, self._slot = before
+
+    def is_aligned(self, matrix: View) -> bool:
+        """Whether every row starts on a vector, in every turn of the loops."""
+        (base, _), *loops = matrix.address.terms
+        offsets = matrix.address.constant, matrix.strides[0], *(multiple for _, multiple in loops)
+        return base in self._aligned and math.gcd(*offsets) % core.VECTOR_BYTES == 0
 
     def table(self, constants: Array | None) -> int:
         """The address of a contiguous array, which the plan keeps."""
@@ -260,7 +272,8 @@ def _encoded(steps: list[_Step | _Loop]) -> list[int]:
             body = _encoded(step.body)
             code += [runner.LOOP, len(body), step.counter, step.turns, step.most_threads, *body]
             continue
-        words, terms = [], []
+        words: list[int] = []
+        terms: list[int] = []
         for i, word in enumerate(step.words):
             if isinstance(word, Affine):
                 for term in word.terms:

@@ -115,7 +115,10 @@ class RowEngine(SpectralEngine):
         for strip in draft.turns(part.shape[0], serial=True):
             for plane in draft.turns(part.shape[1], serial=True):
                 order = table + plane * self._chosen.strides[0] + strip * (4 * self._width)
-                rows, columns = matrix.cut(0, Piece(0, self._width)), part[strip][plane]
+                rows, columns = (
+                    matrix.cut(0, Piece(0, min(self._width, self._columns))),
+                    part[strip][plane],
+                )
                 if backward:
                     moves.transpose(draft, self.ring, columns, rows, 0, order, (ahead, 0))
                 else:

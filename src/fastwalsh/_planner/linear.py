@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -22,9 +22,9 @@ from .views import Piece, View, merged
 # The rows of a tile pass, and the bytes of its matrix, which then stays in L1.
 _MOST_ROWS = 128
 _FEWEST_ROWS = 32
-_TILE_BYTES = 1 << 14
+_TILE_BYTES = 1 << 15
 # The passes over low digits are all made on one block of this size while it is in L2.
-_BLOCK_BYTES = 1 << 18
+_BLOCK_BYTES = 1 << 19
 # A shorter run of butterflies among other digits is not worth a pass of its own.
 _SHORTEST_BINARY_RUN = 4
 # With fewer lines than this, a program would leave most of its lanes empty.
@@ -83,27 +83,23 @@ def _runs(digits: Sequence[Digit], entries: int) -> Iterator[_Pass]:
         below *= part.outputs
 
 
-def _in_fours(digits: Sequence[Digit]) -> Iterator[Digit]:
+def _can_merge(digit: Digit) -> TypeGuard[Dense]:
+    if not isinstance(digit, Dense) or digit.matrix.shape != (2, 2) or not digit.multiplies:
+        return False
+    if digit.matrix.dtype.kind != "f":
+        return not digit.is_complex
+    return all(_SAFE_SIZES[0] <= abs(entry) <= _SAFE_SIZES[1] for entry in digit.matrix.flat)
+
+
+def _in_fours(digits: Sequence[Digit]) -> list[Digit]:
     """Two dense 2 x 2 matrices cost less as one of 4 x 4."""
-
-    def can_merge(digit: Digit) -> bool:
-        if not isinstance(digit, Dense) or digit.matrix.shape != (2, 2) or not digit.multiplies:
-            return False
-        sizes = np.abs(digit.matrix).ravel().tolist()
-        least, most = _SAFE_SIZES if digit.matrix.dtype.kind == "f" else (0, math.inf)
-        return not digit.is_complex and all(least <= size <= most for size in sizes)
-
-    waiting = None
+    result: list[Digit] = []
     for digit in digits:
-        if not can_merge(digit):
-            yield from filter(None, (waiting, digit))
-            waiting = None
-        elif waiting is None:
-            waiting = digit
+        if result and _can_merge(digit) and _can_merge(low := result[-1]):
+            result[-1] = _merged_digit(low, digit)
         else:
-            yield _merged_digit(waiting, digit)
-            waiting = None
-    yield from filter(None, (waiting,))
+            result.append(digit)
+    return result
 
 
 @remembered
@@ -115,8 +111,10 @@ def _merged_digit(low: Dense, high: Dense) -> Dense:
 
 def _tile_passes(run: _Pass, ring: Ring, entries: int) -> Iterator[_Pass]:
     """Groups of similar sizes, each small enough to leave lines for the lanes."""
-    digits = list(_in_fours(run.digits)) if ring.lane == 4 or not ring.working % 2 else run.digits
-    limit = min(max(entries // ring.tile, _FEWEST_ROWS), _MOST_ROWS)
+    digits = _in_fours(run.digits) if ring.lane == 4 or not ring.working % 2 else run.digits
+    # Narrow lanes must be converted at each pass over the result, so they take fewer passes.
+    most = 2 * _MOST_ROWS if ring.lane == 4 and ring.working else _MOST_ROWS
+    limit = min(max(entries // ring.tile, _FEWEST_ROWS), most)
     start, size, below = 0, 1, run.below
     for stop, digit in enumerate([*digits, None]):
         height = max(digit.radix, digit.outputs) if digit else limit + 1
@@ -158,8 +156,8 @@ def _run(
     is_square = all(digit.outputs == digit.radix for digit in mapping.digits)
     for run in _runs(mapping.digits, source.size):
         if run.kind == "binary" and is_square and arithmetic.is_direct:
-            views = (run.lines(view, run.size) for view in (target if passes else source, target))
-            if binary.can_write(ring, target) and binary.as_blocks(*views):
+            lines = (run.lines(view, run.size) for view in (target if passes else source, target))
+            if binary.can_write(ring, target) and binary.as_blocks(*lines):
                 passes.append(run)
                 continue
         passes += [run] if run.kind == "long" else _tile_passes(run, ring, source.size)
@@ -241,7 +239,7 @@ def _tile(ring: Ring, digits: tuple[Digit, ...], planes: int) -> _Tile:
         rows = digit.emit(builder, lines).swapaxes(2, 3)
         below *= digit.outputs
     rows = moves.row_table(rows.reshape(planes, below))
-    in_order = planes == 1 and rows.tolist() == [list(range(below))]
+    in_order = planes == 1 and np.array_equal(rows[0], np.arange(below))
     return _Tile(builder.forward(), builder.height, [None] if in_order else list(rows))
 
 
@@ -288,6 +286,17 @@ def _one_tile(
     draft: Draft, ring: Ring, tile: _Tile, source: View, target: View, divides: bool
 ) -> None:
     planes, count, size = source.shape
+    finish = ring.final if divides else ring.unscaled
+    if (
+        planes == 1
+        and tile.orders[0] is None
+        and finish == ring.unscaled
+        and source.is_same(target)
+    ):
+        rows = target[0].transposed((1, 0))
+        if count % ring.tile == 0 and moves.are_lanes(ring, rows) and draft.is_aligned(rows):
+            tile.program.run(draft, rows)
+            return
     matrix = draft.scratch((tile.height, ring.padded(count)), ring.dtype)
     for plane in range(planes):
         lines, rows = source[plane], matrix.cut(0, Piece(plane * size, size))
@@ -296,7 +305,6 @@ def _one_tile(
         else:
             moves.load_columns(draft, ring, lines, rows, ring.one)
     tile.program.run(draft, matrix.cut(1, Piece(0, count)))
-    finish = ring.final if divides else ring.unscaled
     for plane, order in enumerate(tile.orders):
         lines = target[plane]
         if _is_strip(lines):

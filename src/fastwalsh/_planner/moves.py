@@ -140,8 +140,8 @@ def _packed(draft: Draft, ring: Ring, shape: tuple[int, ...]) -> View:
     return draft.scratch((shape[0] * shape[1] + ring.lanes,), ring.dtype).as_dense(*shape)
 
 
-def _are_lanes(ring: Ring, rows: View) -> bool:
-    """Whether a transposition can work on the rows where they are."""
+def are_lanes(ring: Ring, rows: View) -> bool:
+    """Whether kernels can work on the rows where they are."""
     is_plain = not ring.is_modular or rows.dtype == ring.dtype
     is_whole = rows.shape[1] % ring.lanes == 0
     return is_plain and is_whole and rows.strides[1] == rows.dtype.itemsize == ring.lane
@@ -151,7 +151,7 @@ def load_columns(draft: Draft, ring: Ring, rows: View, matrix: View, factor: int
     """Each row is padded, and becomes a column of the matrix."""
     shape, ahead = (rows.shape[0], matrix.shape[0]), rows.shape[0] * rows.strides[0]
     with draft.scope():
-        if not (rows.shape == shape and factor == ring.one and _are_lanes(ring, rows)):
+        if not (rows.shape == shape and factor == ring.one and are_lanes(ring, rows)):
             packed = _packed(draft, ring, shape)
             load(draft, ring, rows, shape[1], packed, factor)
             rows, ahead = packed, 0
@@ -162,7 +162,7 @@ def store_columns(
     draft: Draft, ring: Ring, matrix: View, finish: Finish, rows: View, order: Array | None = None
 ) -> None:
     columns = matrix.cut(0, Piece(0, rows.shape[1]))
-    if finish == ring.unscaled and _are_lanes(ring, rows):
+    if finish == ring.unscaled and are_lanes(ring, rows):
         ahead = 0, rows.shape[0] * rows.strides[0]
         transpose(draft, ring, columns, rows, draft.table(order), ahead=ahead)
         return

@@ -93,6 +93,13 @@ class View:
         dense = dense_strides(self.shape, self.dtype.itemsize, self.order)
         return all(n == 1 or x == y for n, x, y in zip(self.shape, self.strides, dense))
 
+    def is_same(self, other: View) -> bool:
+        mine, theirs = (
+            (view.address.constant, view.address.terms, view.shape, view.strides, view.dtype)
+            for view in (self, other)
+        )
+        return mine == theirs
+
     def as_dense(self, *shape: int, dtype: DType | None = None) -> View:
         """The memory from the same address on, in C order."""
         dtype = self.dtype if dtype is None else dtype

@@ -4,7 +4,6 @@
 #define VEC_NAME "avx2"
 #define VEC_BYTES 32
 #define VEC_HAS_FMA 1
-#define VEC_HAS_GATHER 1
 #define VEC_HAS_PERMUTE 1
 
 typedef __m256i vec;
@@ -79,10 +78,6 @@ PRIMITIVE vec odd_blocks(vec x, vec y, int width) {
   return width == 8 ? _mm256_unpackhi_epi64(x, y) : _mm256_permute2x128_si256(x, y, 0x31);
 }
 PRIMITIVE vec permute32(vec x, vec indices) { return _mm256_permutevar8x32_epi32(x, indices); }
-PRIMITIVE vec gather(const char *lanes, vec indices, int width) {
-  if (width == 4) return _mm256_i32gather_epi32((const int *)lanes, indices, 4);
-  return _mm256_i64gather_epi64((const long long *)lanes, indices, 8);
-}
 PRIMITIVE vec narrow(vec x, vec y) { return _mm256_permute4x64_epi64(even_blocks(x, y, 4), 0xD8); }
 PRIMITIVE vec load_widened(const void *p) { return _mm256_cvtepu32_epi64(_mm_loadu_si128((const __m128i *)p)); }
 

@@ -97,19 +97,10 @@ PRIMITIVE vec narrow(vec x, vec y) {
 }
 PRIMITIVE vec load_widened(const void *p) { return _mm512_cvtepu32_epi64(_mm256_loadu_si256((const __m256i *)p)); }
 
-#ifndef FASTWALSH_AVX512_EMULATION /* which lacks these instructions */
+#ifndef FASTWALSH_AVX512_EMULATION /* which lacks this instruction */
 #define VEC_HAS_HIGH_HALVES 1
-#define VEC_HAS_GATHER 1
-#define VEC_HAS_SCATTER 1
 PRIMITIVE vec high_halves(vec even, vec odd) {
   return _mm512_mask_shuffle_epi32(odd, 0x5555, even, (_MM_PERM_ENUM)0xF5);
-}
-PRIMITIVE vec gather(const char *lanes, vec indices, int width) {
-  return width == 4 ? _mm512_i32gather_epi32(indices, lanes, 4) : _mm512_i64gather_epi64(indices, lanes, 8);
-}
-PRIMITIVE void scatter(char *lanes, vec indices, vec x, int width) {
-  if (width == 4) _mm512_i32scatter_epi32(lanes, indices, x, 4);
-  else _mm512_i64scatter_epi64(lanes, indices, x, 8);
 }
 #endif
 

@@ -38,27 +38,6 @@ PRIMITIVE vec mul_low64(vec x, vec y) { return add_cross_terms(mul_wide(x, y), m
 PRIMITIVE vec high_halves(vec even, vec odd) { return blend(swap_blocks(even, 4), odd, 4); }
 #endif
 
-/* Lanes of 4 or 8 bytes from, or to, distinct places in an array of fewer than 2^31. The indices
- * are lanes of the same width. */
-#ifndef VEC_HAS_GATHER
-PRIMITIVE vec gather(const char *lanes, vec indices, int width) {
-  uint32_t places[VEC_BYTES / 4];
-  char values[VEC_BYTES];
-  vec_store(places, indices);
-  for (int i = 0; i < VEC_BYTES; i += width) memcpy(values + i, lanes + (size_t)places[i / 4] * width, width);
-  return vec_load(values);
-}
-#endif
-#ifndef VEC_HAS_SCATTER
-PRIMITIVE void scatter(char *lanes, vec indices, vec x, int width) {
-  uint32_t places[VEC_BYTES / 4];
-  char values[VEC_BYTES];
-  vec_store(places, indices);
-  vec_store(values, x);
-  for (int i = 0; i < VEC_BYTES; i += width) memcpy(lanes + (size_t)places[i / 4] * width, values + i, width);
-}
-#endif
-
 /* The 32-bit lanes of x that `indices` lists. */
 #ifndef VEC_HAS_PERMUTE
 PRIMITIVE vec permute32(vec x, vec indices) {
