@@ -1,5 +1,6 @@
 """Slow answers straight from the definitions, in Python's own numbers, and inputs for them."""
 
+import functools
 import itertools
 import math
 import random
@@ -8,6 +9,7 @@ import sys
 from fractions import Fraction
 
 import numpy as np
+import pytest
 
 P = 998244353
 BINARY_OPS = ["xor", "or", "and", "xnor"]
@@ -23,13 +25,27 @@ MODULI = [
 ]
 # One for each ring and each way of combining them.
 MODULUS_CLASSES = [None, 2**10, P, 2**31 - 1, 10**9, 2**58, 2**61 - 1, 2**64 - 59, 2**64, 10**30]
+# The fewest that reach every integer ring's kernels.
+RING_MODULI = [2**10, P, 2**58, 2**61 - 1, 2**64 - 59, 2**64]
+
+
+def swept(moduli):
+    """For random entries: a ring's other moduli test the planner, which needs only one build."""
+    once = pytest.mark.one_build
+    return [mod if mod in [None, *RING_MODULI] else pytest.param(mod, marks=once) for mod in moduli]
+
+
+def share(values, turn, turns):
+    """One part of the values, so that neighbouring cases of a test divide them among themselves."""
+    return values[turn % turns :: turns]
+
 
 ON_DIGITS = {
     "xor": lambda i, j, k: i ^ j,
     "or": lambda i, j, k: i | j,
     "and": lambda i, j, k: i & j,
     "xnor": lambda i, j, k: 1 ^ i ^ j,
-    "subset": lambda i, j, k: i | j,
+    "subset": lambda i, j, k: i + j,
     "add": lambda i, j, k: (i + j) % k,
     "max": lambda i, j, k: np.maximum(i, j),
     "min": lambda i, j, k: np.minimum(i, j),
@@ -59,29 +75,28 @@ def digits_of(op, radices):
     return [(name, k) for name, k in zip(names, radices, strict=True) if k > 1]
 
 
-def combine(op, radices, i, j):
-    """i op j, for arrays of indices too."""
-    result, place = np.zeros(np.broadcast(i, j).shape, int), 1
+def targets_of(op, radices, i):
+    """i op j for every index j, or a negative number where a carry drops the pair."""
+    result, size = np.zeros(1, int), math.prod(radices)
     for name, k in digits_of(op, radices):
-        result += ON_DIGITS[name](i // place % k, j // place % k, k) * place
-        place *= k
+        digits = ON_DIGITS[name](i // len(result) % k, np.arange(k), k)
+        result = np.add.outer(np.where(digits < k, digits * len(result), -size), result).ravel()
     return result
 
 
-def without_carry(radices, i, j):
-    """Those of the indices j that can be added to i with no digit reaching its radix."""
-    place = 1
-    for k in radices:
-        j = j[i // place % k + j // place % k < k]
-        place *= k
-    return j
+@functools.cache
+def pairs_of(op, radices):
+    """Every i and j in the order of i op j, and where each index starts among them."""
+    table = np.array([targets_of(op, radices, i) for i in range(math.prod(radices))])
+    order = np.argsort(table, axis=None, kind="stable")[np.count_nonzero(table < 0) :]
+    return *np.divmod(order, len(table)), np.searchsorted(table.flat[order], range(len(table)))
 
 
 def pair_counts(op, radices):
     """How many pairs of indices give each index, which is the square of a sequence of ones."""
     counts = np.ones(1, int)
     for name, k in digits_of(op, radices):
-        if name == "truncated":
+        if name in ("subset", "truncated"):
             on_digit = np.arange(1, k + 1)
         else:
             on_digit = np.bincount(ON_DIGITS[name](*np.ogrid[:k, :k], k).ravel(), minlength=k)
@@ -98,15 +113,18 @@ def reduced(values, mod):
 
 
 def convolve(a, b, op, mod=None, radix=2):
-    """Takes time in proportion to len(b) times the entries of a that are not zero."""
-    a, b = objects(a), objects(b)
+    """Takes time in proportion to N times the entries of a that are not zero."""
     radices = radices_for(radix, max(len(a), len(b)), op)
-    result = np.zeros(math.prod(radices), object)
-    for i in np.flatnonzero(a != 0):
-        j = np.arange(len(b))
-        j = j[j & i == 0] if op == "subset" else j
-        j = without_carry(radices, i, j) if op == "truncated" else j
-        np.add.at(result, combine(op, radices, i, j), a[i : i + 1] * b[j])
+    x, y, result = np.zeros((3, math.prod(radices)), object)
+    x[: len(a)], y[: len(b)] = objects(a), objects(b)
+    if len(a) == len(b) == len(result) <= 128:  # long powers make many short products
+        i, j, starts = pairs_of(op if isinstance(op, str) else tuple(op), tuple(radices))
+        return reduced(np.add.reduceat(x[i] * y[j], starts).tolist(), mod)
+    every = np.flatnonzero(y != 0)
+    for i in np.flatnonzero(x != 0):
+        targets = targets_of(op, radices, i)
+        j = every[targets[every] >= 0]
+        np.add.at(result, targets[j], x[i : i + 1] * y[j])
     return reduced(result.tolist(), mod)
 
 
@@ -247,7 +265,11 @@ def paley(m):
 def integers(count, mod, seed=0):
     """Residues, or for no modulus numbers of either sign whose products need several primes."""
     generator = random.Random(f"{count} {mod} {seed}")
-    return [generator.randrange(*((mod,) if mod else (-(2**40), 2**40))) for _ in range(count)]
+    low, high = (0, mod) if mod else (-(2**40), 2**40)
+    if count < 1000 or high > 2**64:
+        return [generator.randrange(low, high) for _ in range(count)]
+    faster = np.random.default_rng(generator.getrandbits(64))
+    return faster.integers(low, high, count, np.uint64 if mod else np.int64).tolist()
 
 
 def sparse(size, mod, count=3):
@@ -261,14 +283,14 @@ def assert_same(result, expected, mod=None):
     """The values, and the type that the manual promises for them."""
     expected = expected.tolist() if isinstance(expected, np.ndarray) else list(expected)
     actual = result.tolist()
-    wrong = next((i for i, (x, y) in enumerate(zip(actual, expected)) if x != y), None)
-    assert wrong is None, f"entry {wrong} is {actual[wrong]}, not {expected[wrong]}"
     assert len(actual) == len(expected)
-    flat = np.array(expected, object).ravel().tolist()
+    if actual != expected:
+        wrong = next(i for i, (x, y) in enumerate(zip(actual, expected)) if x != y)
+        raise AssertionError(f"entry {wrong} is {actual[wrong]}, not {expected[wrong]}")
     if mod:
         dtype = np.int64 if mod <= 2**63 else np.uint64 if mod <= 2**64 else object
     else:
-        dtype = np.int64 if min(flat) >= -(2**63) and max(flat) < 2**63 else object
+        dtype = np.int64 if int(result.min()) >= -(2**63) and int(result.max()) < 2**63 else object
     assert result.dtype == dtype
     if dtype is object:
         assert set(map(type, result.flat)) == {int}
