@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import oracles
 import pytest
@@ -14,10 +16,9 @@ def along(function, axis, *arrays):
 
 
 @pytest.mark.parametrize(("op", "radix"), CASES)
-@pytest.mark.parametrize("mod", [None, P, 10**9, 2**64])
-@pytest.mark.parametrize("axis", [0, 1, -1])
+@pytest.mark.parametrize(("mod", "axis"), [(None, 0), (P, 1), (P, -1), (10**9, 0), (2**64, 1)])
 def test_products_along_any_axis(fw, rng, op, radix, mod, axis):
-    a, b = rng.integers(-P, P, (2, 5, 7, 4))
+    a, b = rng.integers(-P, P, (2, 5, 3, 4) if radix > 100 else (2, 5, 7, 4))
     options = {"mod": mod, "radix": radix}
     expected = along(lambda x, y: oracles.convolve(x, y, op, **options), axis, a, b)
     assert_same(fw.convolve(a, b, op, axis=axis, **options), expected, mod)
@@ -45,9 +46,8 @@ def test_large_batches(fw, rng, op, radix, rows, length):
 )
 def test_transforms_along_a_middle_axis(fw, rng, op, radix, dtype, shape):
     whole = rng.integers(-9, 9, shape)
-    size = radix ** len(oracles.radices_for(radix, shape[1]))
-    matrix = np.array([oracles.transform(row, op, radix=radix) for row in np.eye(size, dtype=int)])
-    expected = matrix.T[:, : shape[1]] @ whole
+    factors = [np.array(oracles.matrix_of(op, k)) for k in oracles.radices_for(radix, shape[1])]
+    expected = functools.reduce(np.kron, factors)[:, : shape[1]] @ whole
     result = fw.transform(whole.astype(dtype), op, radix=radix, axis=1)
     assert np.array_equal(result, expected)
     assert np.array_equal(
@@ -70,12 +70,14 @@ def test_one_wide_row_widens_the_batch(fw):
     assert_same(fw.power(rows, 2, "add", radix=3), [[1, 0, 0]] * 3 + [[2**80, 0, 0]])
 
 
+@pytest.mark.one_build
 def test_an_empty_batch_gives_an_empty_result(fw):
     a = np.zeros((0, 3), int)
     for result in fw.convolve(a, [1]), fw.power(a, 2), fw.fwht(a), fw.set_series.exp(a):
         assert (result.shape, result.dtype) == ((0, 4), np.int64)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("axis", [2, -3])
 def test_missing_axis(fw, axis):
     a = np.ones((2, 2))
@@ -84,6 +86,7 @@ def test_missing_axis(fw, axis):
             call()
 
 
+@pytest.mark.one_build
 def test_an_axis_that_one_input_lacks(fw):
     with pytest.raises(np.exceptions.AxisError, match="axis=0 is missing from a"):
         fw.convolve(np.ones((2, 4)), np.ones((3, 2, 4)), axis=0)

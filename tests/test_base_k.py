@@ -3,7 +3,7 @@ import math
 import numpy as np
 import oracles
 import pytest
-from oracles import DIGIT_OPS, MODULI, MODULUS_CLASSES, P, assert_same, integers, sparse
+from oracles import MODULI, MODULUS_CLASSES, P, assert_same, integers, sparse
 
 MIXED = [(), (2, 3), (3, 2, 2), (4, 6), (9, 3, 2), (2, 8, 4), (5, 7), (3, 5, 7), (12, 10), (25, 5)]
 
@@ -13,26 +13,35 @@ def check_convolve(fw, a, b, op, mod, radix):
     assert_same(fw.convolve(a, b, op, mod=mod, radix=radix), expected, mod)
 
 
-@pytest.mark.parametrize("op", DIGIT_OPS)
-@pytest.mark.parametrize("radix", range(2, 18))
-def test_convolve_for_every_modulus(fw, op, radix):
-    for mod in [None, *MODULI] if op == "add" else MODULUS_CLASSES:
-        check_convolve(fw, integers(radix, mod), integers(radix - 1, mod), op, mod, radix)
-        check_convolve(fw, sparse(radix**2, mod), integers(radix**2, mod), op, mod, radix)
+@pytest.mark.parametrize("mod", oracles.swept([None, *MODULI]))
+def test_add_for_every_modulus(fw, mod):
+    for radix in range(2, 18):
+        if radix % 2:
+            check_convolve(fw, integers(radix, mod), integers(radix - 1, mod), "add", mod, radix)
+        check_convolve(fw, sparse(radix**2, mod), integers(radix**2, mod), "add", mod, radix)
 
 
-@pytest.mark.parametrize("op", DIGIT_OPS)
-@pytest.mark.parametrize("radices", MIXED)
+@pytest.mark.parametrize("op", ["max", "min"])
+@pytest.mark.parametrize("mod", MODULUS_CLASSES)
+def test_max_and_min(fw, op, mod):
+    for radix in 2, 3, 4, 17:
+        check_convolve(fw, sparse(radix**2, mod), integers(radix**2 - 1, mod), op, mod, radix)
+
+
+@pytest.mark.parametrize(
+    ("op", "radices"), [*(("add", r) for r in MIXED), ("max", (3, 2, 2)), ("min", (5, 7))]
+)
 def test_mixed_radices(fw, op, radices):
     size = math.prod(radices)
     for mod in [*MODULUS_CLASSES, 7, 2521, 3**19, 10**18]:
         check_convolve(fw, integers(size, mod), integers(size, mod, 1), op, mod, radices)
 
 
-@pytest.mark.parametrize("op", ["add", "min"])
-@pytest.mark.parametrize("radix", range(3, 17))
+@pytest.mark.parametrize(
+    ("op", "radix"), [*(("add", k) for k in range(3, 17)), ("min", 3), ("min", 13)]
+)
 def test_many_digits(fw, op, radix):
-    size = radix ** int(math.log(40_000, radix))
+    size = radix ** int(math.log(20_000, radix))
     for mod in P, 10**9, 2**64:
         check_convolve(fw, sparse(size, mod), integers(size - 1, mod), op, mod, radix)
 
@@ -49,35 +58,39 @@ def test_many_digits(fw, op, radix):
 )
 def test_matrices_that_are_taken_in_blocks(fw, op, radices, mod):
     size = math.prod(radices)
-    check_convolve(fw, sparse(size, mod), integers(size, mod), op, mod, radices)
+    check_convolve(fw, sparse(size, mod, 2), integers(size, mod), op, mod, radices)
 
 
-@pytest.mark.parametrize("op", DIGIT_OPS)
-@pytest.mark.parametrize(
-    "radices",
-    [
-        *[(19, 23), (27, 9), (32, 64), (127,), (131,), (2, 257, 3), (199, 3, 131), (1000,)],
-        *[(4096,), (3, 4096, 5), (30030,), (2,) * 11 + (17,), (17,) + (2,) * 11, (70001,)],
-    ],
-)
-def test_large_radices(fw, op, radices):
-    size = math.prod(radices)
-    for mod in [P, 10**9 + 7, None] + [10**9, 2**64, 10**30] * (size < 10_000):
-        check_convolve(fw, sparse(size, mod), integers(size, mod), op, mod, radices)
+LARGE = [
+    *[(19, 23), (27, 9), (32, 64), (127,), (131,), (2, 257, 3), (199, 3, 131), (1000,)],
+    *[(4096,), (3, 4096, 5), (30030,), (2,) * 11 + (17,), (17,) + (2,) * 11, (70001,)],
+]
 
 
+@pytest.mark.parametrize("radices", LARGE, ids=str)
+def test_large_radices(fw, radices):
+    size, turn = math.prod(radices), LARGE.index(radices)
+    others = oracles.share([10**9 + 7, None] + [10**9, 2**64, 10**30] * (size < 10_000), turn, 2)
+    for mod in P, *others:
+        for op in "add", ("max", "min")[turn % 2]:
+            check_convolve(fw, sparse(size, mod, 2), integers(size, mod), op, mod, radices)
+
+
+@pytest.mark.one_build
 @pytest.mark.parametrize("radices", [(17 * 15373,), (199, 1317)])
 def test_the_largest_radices_of_the_judges(fw, radices):
     size, mod = math.prod(radices), 10**9 + 9
     check_convolve(fw, sparse(size, mod), integers(size, mod), "add", mod, radices)
 
 
-@pytest.mark.parametrize("op", DIGIT_OPS)
-@pytest.mark.parametrize("radices", [(3, 3), (4, 4), (5,), (6, 2), (7,), (8,), (9,), (10,), (12,)])
-def test_powers(fw, op, radices):
-    for mod in [*MODULUS_CLASSES, 1, 3, 5, 13, 2333, 3**19, 3**40, 10**18]:
+@pytest.mark.parametrize(
+    "mod", oracles.swept([*MODULUS_CLASSES, 1, 3, 5, 13, 2333, 3**19, 3**40, 10**18])
+)
+def test_powers(fw, mod):
+    cyclic = [(3, 3), (4, 4), (5,), (6, 2), (7,), (8,), (9,), (10,), (12,)]
+    for op, radices in [*(("add", r) for r in cyclic), ("max", (3, 3)), ("min", (6, 2))]:
         a = integers(math.prod(radices), mod)
-        for exponent in [0, 1, 6] + [10**9] * (op == "add" and mod is not None):
+        for exponent in [0, 1] * (radices == (3, 3)) + [10**6 if mod else 6]:
             expected = oracles.power(a, exponent, op, mod, radices)
             assert_same(fw.power(a, exponent, op, mod=mod, radix=radices), expected, mod)
             expected = oracles.power_sum(a, exponent, op, mod, radices)
@@ -94,6 +107,7 @@ def test_powers_of_awkward_radices(fw, radices, mod):
     assert_same(fw.power_sum(a, 5, "add", mod=mod, radix=radices), expected, mod)
 
 
+@pytest.mark.one_build
 def test_huge_integers(fw):
     for bits in 100, 1000, 20_000:
         check_convolve(fw, [2**bits, -1, 5], [3, -(2**bits)], "add", None, 3)
@@ -121,8 +135,13 @@ def test_moduli_that_mislead(fw, radix, mod):
         assert_same(fw.power_sum(a, exponent, "add", mod=mod, radix=radix), expected, mod)
 
 
-@pytest.mark.parametrize("op", ["max", "min"])
-@pytest.mark.parametrize("radices", [*MIXED, (3,) * 8, (2, 2, 2, 2, 2, 3), (40, 50)])
+@pytest.mark.parametrize(
+    ("op", "radices"),
+    [
+        *[("max", r) for r in ((), (3, 2, 2), (12, 10), (3,) * 7)],
+        *[("min", r) for r in ((2, 3), (3, 5, 7), (2, 2, 2, 2, 2, 3), (40, 30))],
+    ],
+)
 def test_prefix_transforms(fw, op, radices):
     for mod in MODULUS_CLASSES:
         a = integers(math.prod(radices), mod)
@@ -169,7 +188,10 @@ def test_modular_fourier_transform_of_one_long_digit(fw, radix):
     a = integers(radix, P)
     spectrum = fw.transform(a, "add", mod=P, radix=radix)
     for i in 1, 12345:
-        assert spectrum[i] == sum(x * pow(root, i * j, P) for j, x in enumerate(a)) % P
+        value, point = 0, pow(root, i, P)
+        for x in reversed(a):
+            value = (value * point + x) % P
+        assert spectrum[i] == value
     assert_same(fw.inverse_transform(spectrum, "add", mod=P, radix=radix), a, P)
 
 

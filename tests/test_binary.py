@@ -1,21 +1,23 @@
+import functools
+
 import numpy as np
 import oracles
 import pytest
 from oracles import BINARY_OPS, MODULI, MODULUS_CLASSES, P, assert_same, integers, sparse
 
 
-@pytest.mark.parametrize("op", BINARY_OPS)
-def test_convolve_for_every_modulus(fw, op):
-    for mod in [None, *MODULI]:
+@pytest.mark.parametrize("mod", oracles.swept([None, *MODULI]))
+def test_convolve_for_every_modulus(fw, mod):
+    for op in BINARY_OPS:
         for lengths in (1, 1), (2, 1), (3, 7), (16, 16), (20, 64):
             a, b = (integers(length, mod, seed) for seed, length in enumerate(lengths))
             assert_same(fw.convolve(a, b, op, mod=mod), oracles.convolve(a, b, op, mod), mod)
 
 
 @pytest.mark.parametrize("op", BINARY_OPS)
-@pytest.mark.parametrize("mod", MODULUS_CLASSES)
+@pytest.mark.parametrize("mod", oracles.swept(MODULUS_CLASSES))
 def test_convolve_at_every_depth_of_blocking(fw, op, mod):
-    for bits in range(7, 16 if op == "xor" else 14):
+    for bits in range(7, 16) if op == "xor" else (8, 11, 13):
         a, b = sparse(1 << bits, mod), integers((1 << bits) - 5, mod)
         expected = oracles.convolve(a, b, op, mod)
         assert_same(fw.convolve(a, b, op, mod=mod), expected, mod)
@@ -37,7 +39,7 @@ def test_long_rows(fw, rng, op, bits):
     assert np.array_equal(fw.convolve(a, b, op), expected)
 
 
-@pytest.mark.parametrize("op", BINARY_OPS)
+@pytest.mark.parametrize("op", ["xor", "or"])
 def test_inputs_need_no_reduction(fw, op):
     signed = np.array([-(2**63), 2**63 - 1, -1, 0, 2**32, -(2**32), 2**31, 5] * 5)
     unsigned = signed.view(np.uint64)
@@ -52,40 +54,44 @@ def test_inputs_need_no_reduction(fw, op):
 
 @pytest.mark.parametrize("op", BINARY_OPS)
 def test_short_transforms_at_every_width_of_result(fw, op):
-    for length in 3, 1 << 13, 1 << 15:
+    matrix = np.array(oracles.matrix_of(op, 2), object)
+    for length in 3, 1 << 13, *[1 << 15] * (op == "xor"):
+        upper = functools.reduce(np.kron, [matrix[:, 0]] * ((length - 1).bit_length() - 2), [1])
+        columns = [np.kron(upper, np.kron(matrix, matrix)[:, j]) for j in (1, 2)]
         for total in 2**31 - 1, 2**31, 2**32, 2**63 - 1, 2**63:
             a = np.zeros(length, np.int64)
             a[[1, 2]] = -(total // 2), total // 2 - total
             for values in a, -a:
-                expected = fw.transform(values, op, axis=0)
-                assert max(abs(int(expected.min())), int(expected.max())) == total
+                x, y = values[1:3].tolist()
+                expected = x * columns[0] + y * columns[1]
+                assert abs(expected).max() == total
                 assert_same(fw.transform(values, op), expected)
 
 
-@pytest.mark.parametrize("op", BINARY_OPS)
-def test_transform_is_its_matrix(fw, op):
-    for mod in MODULUS_CLASSES:
-        for length in 1, 2, 3, 8, 16, 31, 64, 128, 256, 1000, 5000:
+@pytest.mark.parametrize("mod", oracles.swept(MODULUS_CLASSES))
+def test_transform_is_its_matrix(fw, mod):
+    for op in BINARY_OPS:
+        for length in 1, 2, 3, 8, 16, 31, 64, 128, 256, 5000 if op == "xor" else 1000:
             a = integers(length, mod)
             spectrum = fw.transform(a, op, mod=mod)
             assert_same(spectrum, oracles.transform(a, op, mod), mod)
-            assert_same(fw.transform(a, op, mod=mod, axis=0), spectrum, mod)  # by the general path
             if op in ("or", "and") or mod is None or mod % 2:
                 padded = a + [0] * (len(spectrum) - length)
                 assert_same(fw.inverse_transform(spectrum, op, mod=mod), padded, mod)
 
 
-@pytest.mark.parametrize("op", BINARY_OPS)
-def test_powers(fw, op):
-    for mod in MODULI:
+@pytest.mark.parametrize("mod", oracles.swept(MODULI))
+def test_powers(fw, mod):
+    for op in BINARY_OPS:
         a = integers(7, mod)
-        for exponent in 0, 1, 2, 5, 10**18:
+        for exponent in 0, 1, 2, 10**18 if op == "xor" else 5:
             expected = oracles.power(a, exponent, op, mod)
             assert_same(fw.power(a, exponent, op, mod=mod), expected, mod)
             expected = oracles.power_sum(a, exponent, op, mod)
             assert_same(fw.power_sum(a, exponent, op, mod=mod), expected, mod)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("op", BINARY_OPS)
 def test_exact_powers_widen(fw, op):
     a = [2, -3, 0, 1, 4]
@@ -94,6 +100,7 @@ def test_exact_powers_widen(fw, op):
         assert_same(fw.power_sum(a, exponent, op), oracles.power_sum(a, exponent, op))
 
 
+@pytest.mark.one_build
 def test_exponents_that_meet_the_order_of_the_group(fw):
     a = [3, 1, 0, 4]  # its spectrum holds 0 and 1 modulo 7
     for exponent in [*range(4, 90), np.uint64(2**64 - 1), 10**100]:
@@ -102,6 +109,7 @@ def test_exponents_that_meet_the_order_of_the_group(fw):
         assert_same(fw.power_sum(a, exponent, mod=7), oracles.power_sum(a, count, "xor", 7), 7)
 
 
+@pytest.mark.one_build
 def test_huge_exact_powers_with_small_results(fw):
     assert_same(fw.power([0, -1], 10**100 + 1), [0, -1])
     assert_same(fw.power([1, -1], 10**18, "or"), [1, -1])

@@ -10,6 +10,8 @@ import pytest
 from ml_dtypes import bfloat16
 from oracles import P, run_python
 
+pytestmark = pytest.mark.one_build
+
 VALUES = [1, 0, 255, 128]
 
 

@@ -24,10 +24,12 @@ def test_build_info(fw):
     )
 
 
+@pytest.mark.one_build
 def test_the_fastest_build_is_the_default(fw):
     assert imported_with("").stdout.strip() == fw.build_info()["available"][-1]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("isa", ["avx2", "avx512", "mmx"])
 def test_a_build_runs_or_is_refused_in_words(fw, isa):
     process = imported_with(isa)

@@ -11,6 +11,8 @@ import oracles
 import pytest
 from oracles import P, assert_same
 
+pytestmark = pytest.mark.one_build
+
 A = np.array([1, 2, 3, 4])
 SQUARE = np.array([[1.0, 2], [3, 4]])
 ZETA = np.array([[1, 0], [1, 1]])

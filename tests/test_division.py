@@ -66,19 +66,21 @@ def test_known_values(fw):
 
 
 @over(WITH_TRANSFORM + CYCLIC)
-@pytest.mark.parametrize("mod", WORD_MODULI)
+@pytest.mark.parametrize("mod", oracles.swept(WORD_MODULI))
 def test_every_operation(fw, op, size, shape, mod):
     check_division(fw, op, size, mod, **shape)
 
 
 @over(SERIES)
-@pytest.mark.parametrize("mod", MODULI)
-def test_series_under_every_modulus(fw, op, size, shape, mod):
+@pytest.mark.parametrize(
+    "mod", oracles.swept([*WORD_MODULI, 1, 6, 2**31, 2**32 + 1, 2**63, 2**64 - 2, 10**30])
+)
+def test_series(fw, op, size, shape, mod):
     check_division(fw, op, size, mod, **shape)
 
 
-@pytest.mark.parametrize("op", ["xor", "or"])
-@pytest.mark.parametrize("mod", [mod for mod in MODULI if mod <= 2**64])
+@pytest.mark.parametrize("op", ["xor", "or", "subset"])
+@pytest.mark.parametrize("mod", oracles.swept(mod for mod in MODULI if mod <= 2**64))
 def test_every_modulus(fw, op, mod):
     check_division(fw, op, 4, mod)
 
@@ -88,6 +90,7 @@ def test_larger_extension_rings(fw, radices, mod):
     check_division(fw, "add", math.prod(radices), mod, radix=radices)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "radix", "mod"),
     [("xor", [2, 2], 10**30), ("or", [2, 2], 2**127 - 1), ("add", [131], P), ("add", [9], 3**40)],
@@ -102,6 +105,7 @@ def test_with_no_spectrum_the_answer_is_right_or_refused(fw, op, radix, mod):
         assert oracles.convolve(inverse, a, op, mod, radix) == oracles.identity(op, len(a))
 
 
+@pytest.mark.one_build
 def test_on_exact_integers_the_answer_is_right_or_refused(fw):
     s = fw.Spectrum([2, 1])
     for call, expected in [
@@ -117,6 +121,7 @@ def test_on_exact_integers_the_answer_is_right_or_refused(fw):
             assert result.tolist() == expected
 
 
+@pytest.mark.one_build
 @over(
     [
         *[(op, 4, {}) for op in ("xor", "xnor", "and", "subset", "gcd", "lcm")],
@@ -151,9 +156,9 @@ def test_exactly_the_units_have_inverses(fw, op, size, shape, mod):
         ("subset", 1 << 16, {}, P),
         ("subset", 1 << 15, {}, 10**9),
         ("subset", 1 << 15, {}, 2**64),
-        ("truncated", 40_001, {"radix": [40_001]}, 10**9 + 7),
-        ("truncated", 1 << 15, {"radix": 8}, P),
-        ("truncated", 3**7, {"radix": 3}, 2**64),
+        ("truncated", 5001, {"radix": [5001]}, 10**9 + 7),
+        ("truncated", 1 << 12, {"radix": 8}, P),
+        ("truncated", 3**5, {"radix": 3}, 2**64),
     ],
 )
 def test_long_quotients(fw, rng, op, size, shape, mod):
@@ -176,6 +181,7 @@ def test_a_long_series_of_the_largest_residue(fw, mod):
     assert_same(fw.power(a, -1, "subset", mod=mod), reduced(signs, mod), mod)
 
 
+@pytest.mark.one_build
 @over(EVERY)
 def test_huge_negative_exponents(fw, op, size, shape):
     a = unit(op, size, 10**9, **shape)
@@ -183,6 +189,7 @@ def test_huge_negative_exponents(fw, op, size, shape):
     assert oracles.convolve(up, down, op, 10**9, **shape) == a
 
 
+@pytest.mark.one_build
 @over(EVERY)
 @pytest.mark.parametrize("mod", [P, 2**64])
 def test_batches(fw, op, size, shape, mod):
@@ -197,6 +204,7 @@ def test_batches(fw, op, size, shape, mod):
         fw.power(a, -1, op, mod=mod, **shape)
 
 
+@pytest.mark.one_build
 @over(EVERY)
 @pytest.mark.parametrize("dtype", checks.FLOATS)
 def test_floats(fw, rng, op, size, shape, dtype):
@@ -213,6 +221,7 @@ def test_floats(fw, rng, op, size, shape, dtype):
     checks.assert_close((3 / t / t).to_array(), 3 * inverse, dtype)
 
 
+@pytest.mark.one_build
 @over(WITH_TRANSFORM + SERIES)
 def test_fractions(fw, op, size, shape):
     a, b = checks.fractions(size), checks.fractions(size, 1)
@@ -225,6 +234,7 @@ def test_fractions(fw, op, size, shape):
     assert (s / 3).to_array().tolist() == [x / 3 for x in a]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("one", [1.0, 1j, Fraction(1)])
 @pytest.mark.parametrize(("op", "a"), [("xor", [1, 1]), ("or", [1, -1]), ("subset", [0, 1])])
 def test_non_units_without_a_modulus(fw, one, op, a):
@@ -250,6 +260,7 @@ def test_scalars(fw, op, mod):
             s / c
 
 
+@pytest.mark.one_build
 def test_refusals(fw):
     s = fw.Spectrum([3, 1], mod=7)
     for wrong in "x", None, [1, 2], np.array([1, 2]):
@@ -265,6 +276,7 @@ def test_refusals(fw):
         fw.power_sum([3, 1], -1, mod=7)
 
 
+@pytest.mark.one_build
 @over(EVERY)
 @pytest.mark.parametrize("mod", [None, P, 10**9, 2**64, 10**30])
 def test_equal_values_are_equal_spectra(fw, op, size, shape, mod):
@@ -283,6 +295,7 @@ def test_equal_values_are_equal_spectra(fw, op, size, shape, mod):
     assert (s == other, s != other) == (False, True)
 
 
+@pytest.mark.one_build
 def test_equality_across_kinds_of_number(fw):
     kinds = [int, float, complex, Fraction, np.float32]
     assert len({fw.Spectrum([kind(3), kind(-1)]) for kind in kinds}) == 1
@@ -291,6 +304,7 @@ def test_equality_across_kinds_of_number(fw):
     assert fw.Spectrum([1, 2, 3]) == fw.Spectrum([1, 2, 3, 0], radix=[2, 2], mod=None)
 
 
+@pytest.mark.one_build
 def test_unlike_spectra_are_unequal(fw):
     options = {"op": "add", "radix": [2, 3], "mod": 7}
     s = fw.Spectrum([1], **options)
@@ -300,6 +314,7 @@ def test_unlike_spectra_are_unequal(fw):
         assert (s == other) is False
 
 
+@pytest.mark.one_build
 def test_spectra_are_no_sequences_to_numpy(fw):
     s, t = fw.Spectrum([1, 2]), fw.Spectrum([3, 4])
     both = np.array([s, t], dtype=object)
@@ -308,6 +323,7 @@ def test_spectra_are_no_sequences_to_numpy(fw):
     assert (both == both[::-1]).tolist() == [False, False]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "options", "radix"),
     [

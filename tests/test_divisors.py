@@ -35,7 +35,7 @@ def test_every_short_length(fw, op):
         assert_same(fw.transform(a, op), oracles.transform(a, op))
 
 
-@pytest.mark.parametrize("mod", [None, *MODULI])
+@pytest.mark.parametrize("mod", oracles.swept([None, *MODULI]))
 def test_every_modulus(fw, op, mod):
     checks.product(fw, op, 37, mod)
     a = integers(31, mod)
@@ -50,6 +50,7 @@ def test_the_longer_input_sets_the_length(fw, op):
     assert_same(fw.convolve(b, a, op), oracles.convolve(a, b, op))
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", MODULUS_CLASSES)
 def test_powers_and_spectra(fw, op, mod):
     for size in 1, 2, 13:
@@ -90,6 +91,7 @@ def test_floats(fw, rng, op, dtype):
     checks.assert_close(fw.inverse_transform(fw.transform(a, op), op), a, dtype)
 
 
+@pytest.mark.one_build
 def test_objects(fw, op):
     checks.rationals(fw, op, 19)
     a = checks.fractions(70)
@@ -148,6 +150,7 @@ def test_number_theory_to_a_million(fw):
         assert pairs[k] == sympy.divisor_count(k * k)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("radix", [3, [2, 2], [4]])
 def test_a_radix_is_refused(fw, op, radix):
     a = [1, 2, 3, 4]
@@ -161,6 +164,7 @@ def test_a_radix_is_refused(fw, op, radix):
             function(*arguments, op, radix=radix)
 
 
+@pytest.mark.one_build
 def test_other_refusals(fw, op):
     with pytest.raises(ValueError, match=r"empty|no entries"):
         fw.convolve([], [1], op)

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.one_build
+
 ROOT = Path(__file__).parents[1]
 PAGES = [
     page

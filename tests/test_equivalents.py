@@ -10,6 +10,8 @@ import scipy.linalg
 import sympy
 from sympy.discrete import convolutions
 
+pytestmark = pytest.mark.one_build
+
 PAGE = (Path(__file__).parents[1] / "docs/equivalents.md").read_text("utf-8")
 
 

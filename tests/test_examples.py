@@ -4,12 +4,15 @@ import itertools
 import math
 import operator
 import random
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from oracles import P, run_python
+
+pytestmark = pytest.mark.one_build
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 MOD = 10**9 + 7
@@ -55,11 +58,11 @@ def test_quickstart(example, capsys):
 
 
 @pytest.mark.parametrize("numbers", [[0], [1, 1], [7, 13, 99_990, 90, 3], [1, 9, 10, 90, 2, 5]])
-def test_radix_sum(fw, numbers):
+def test_radix_sum(solve, numbers):
     n = len(numbers)
     digits = [np.array([x // 10**i % 10 for i in range(5)]) for x in numbers]
     sums = [sum(chosen) % 10 @ 10 ** np.arange(5) for chosen in itertools.product(digits, repeat=n)]
-    assert judge("radix_sum", [n], numbers) == [sums.count(i) for i in range(n)]
+    assert solve("radix_sum", [n], numbers) == [sums.count(i) for i in range(n)]
 
 
 def test_radix_sum_at_its_limits(solve):
@@ -70,7 +73,7 @@ def test_radix_sum_at_its_limits(solve):
 
 
 @pytest.mark.parametrize("radix", range(2, 11))
-def test_key_sequences(fw, radix):
+def test_key_sequences(solve, radix):
     generator = random.Random(radix)
     keys = [(generator.randrange(radix), generator.randrange(radix)) for _ in range(6)]
     sums = [
@@ -79,7 +82,7 @@ def test_key_sequences(fw, radix):
     ]
     queries = [(c, *generator.choice(sums[-1])) for c in range(6)] + [(0, 0, 0)]
     expected = [sum(row.count(q[1:]) for row in sums[: q[0] + 1]) % 2333 for q in queries]
-    assert judge("key_sequences", [6, 7, 2, radix - 1], *keys, *queries) == expected
+    assert solve("key_sequences", [6, 7, 2, radix - 1], *keys, *queries) == expected
 
 
 def test_key_sequences_at_its_limits(solve):
@@ -174,13 +177,13 @@ def test_counts_beyond_the_modulus():
 
 
 @pytest.mark.parametrize("n", [1, 2, 5, 8])
-def test_state_division(fw, rng, n):
+def test_state_division(solve, rng, n):
     g, w = rng.integers(1, P, (2, 2**n)).tolist()
     f = [1]
     for s in range(1, 2**n):
         total = sum(f[s - t] * g[t] for t in range(1, s + 1) if t & s == t)
         f.append(total * pow(w[s], -1, P) % P)
-    assert judge("state_division", [n], g, w) == [f[-1]]
+    assert solve("state_division", [n], g, w) == [f[-1]]
 
 
 @pytest.mark.parametrize("n", [1, 2, 7, 12])
@@ -225,11 +228,22 @@ def test_subtree_xors_on_a_star():
         ("subtree_xors", "3\n1 2 3\n2 1", "before its child"),
     ],
 )
-def test_bad_input_gets_one_line(name, text, message):
-    process = run_python(str(EXAMPLES / f"{name}.py"), input=text)
-    assert (process.returncode, process.stdout) == (1, "")
-    [line] = process.stderr.splitlines()
-    assert message in line
+def test_bad_input_is_refused_in_one_line(solve, name, text, message):
+    with pytest.raises(ValueError, match=re.escape(message)) as caught:
+        solve(name, [text])
+    assert "\n" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "expected"),
+    [
+        ("radix_sum", [[2], [5, 0]], [2, 0]),
+        ("key_sequences", [[1, 1, 1, 2], [1], [4, 1]], [2]),
+        ("state_division", [[1], [1, 6], [1, 2]], [3]),
+    ],
+)
+def test_as_programs(name, lines, expected):
+    assert judge(name, *lines) == expected
 
 
 GRAPHS = [

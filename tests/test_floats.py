@@ -7,7 +7,8 @@ from oracles import BINARY_OPS
 
 DTYPES = [np.float32, np.float64, np.complex64, np.complex128]
 SHAPES = [
-    *[(op, (2,) * 7) for op in (*BINARY_OPS, "subset")],
+    *[(op, (2,) * 7) for op in ("xor", "subset")],
+    *[(op, (2,) * 6) for op in ("or", "and", "xnor")],
     *[(op, (3, 5, 4)) for op in ("add", "max", "min")],
     *[("add", radices) for radices in ((3,) * 4, (10, 10), (8, 16), (131,), ())],
 ]
@@ -30,10 +31,11 @@ def relative_error(result, expected):
 def test_products_and_powers(fw, rng, dtype, op, radices):
     a, b = (noise(rng, math.prod(radices), dtype) for _ in range(2))
     tolerance = np.finfo(dtype).eps * (8 if op in ("xor", "xnor", "add") else 200)
+    square = oracles.convolve(a, a, op, radix=radices)
     for result, expected in [
         (fw.convolve(a, b, op, radix=radices), oracles.convolve(a, b, op, radix=radices)),
-        (fw.power(a, 3, op, radix=radices), oracles.power(a, 3, op, radix=radices)),
-        (fw.power_sum(a, 2, op, radix=radices), oracles.power_sum(a, 2, op, radix=radices)),
+        (fw.power(a, 3, op, radix=radices), oracles.convolve(square, a, op, radix=radices)),
+        (fw.power_sum(a, 2, op, radix=radices), np.add(square, a) + oracles.identity(op, len(a))),
     ]:
         assert result.dtype == dtype
         assert relative_error(result, expected) < tolerance

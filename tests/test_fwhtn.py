@@ -21,6 +21,7 @@ def test_known_values(fw):
     assert fw.ifwhtn([[10, -2], [-4, 0]]).tolist() == [[1, 2], [3, 4]]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("s", "axes", "lengths"),
     [
@@ -52,6 +53,7 @@ def test_no_axes_give_a_copy(fw):
     assert not np.shares_memory(result, x)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("order", ["natural", "hadamard", "sequency", "dyadic"])
 @pytest.mark.parametrize(
     ("norm", "power"), [("backward", 0), (None, 0), ("ortho", 0.5), ("forward", 1)]
@@ -134,6 +136,7 @@ def test_large_arrays_and_workers(fw, rng, shape):
     checks.assert_close(fw.ifwhtn(expected, shape, workers=3), x, np.float32, 8)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
@@ -161,6 +164,7 @@ def test_bad_arguments_leave_out_alone(fw, options, error, message):
         assert (x == 1).all()
 
 
+@pytest.mark.one_build
 def test_other_refusals(fw):
     with pytest.raises(ValueError, match="empty"):
         fw.fwhtn(np.ones((2, 0)))

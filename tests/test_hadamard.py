@@ -41,6 +41,7 @@ def matrix_of(n):
     return np.kron(oracles.paley(m), scipy.linalg.hadamard(n // m))
 
 
+@pytest.mark.one_build
 def test_powers_of_two_are_sylvesters(fw):
     for bits in range(9):
         result, expected = fw.hadamard(1 << bits), scipy.linalg.hadamard(1 << bits)
@@ -48,11 +49,13 @@ def test_powers_of_two_are_sylvesters(fw):
         assert np.array_equal(result, expected)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("n", [12, 20, 24, 28, 36, 52, 56, 100, 244, 344])
 def test_the_documented_construction(fw, n):
     assert np.array_equal(fw.hadamard(n), matrix_of(n))
 
 
+@pytest.mark.one_build
 def test_every_order_to_1000(fw):
     factors = {1: np.ones((1, 1), np.int8)}
     for n in range(1, 1001):
@@ -73,11 +76,13 @@ def test_every_order_to_1000(fw):
     assert digest(*factors.values()) == DIGEST_TO_1000
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("n", DIGESTS)
 def test_the_matrices_never_change(fw, n):
     assert digest(fw.hadamard(n, np.int8)) == DIGESTS[n]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("dtype", [int, float, complex, np.int8, "float32", np.dtype("f2"), object])
 @pytest.mark.parametrize("n", [1, 8, 12, 24])
 def test_each_matrix_is_new_and_of_the_dtype(fw, n, dtype):
@@ -106,6 +111,7 @@ def test_model_widths(fw, rng, n):
     checks.assert_close(fw.ifwht(expected, n), x, np.float64, 20)
 
 
+@pytest.mark.one_build
 def test_no_whole_matrix_is_built(fw):
     x = np.ones(3 << 12, np.float32)
     tracemalloc.start()
@@ -116,6 +122,7 @@ def test_no_whole_matrix_is_built(fw):
     assert peak < len(x) ** 2 / 16
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("norm", "power"), NORMS)
 @pytest.mark.parametrize("dtype", [np.int8, np.int64, np.float16, *checks.FLOATS])
 @pytest.mark.parametrize("n", [12, 80, 144])
@@ -180,6 +187,7 @@ def test_workers(fw, rng, shape):
     checks.assert_close(fw.ifwht(rotated, shape[-1], norm="ortho", workers=3), x, np.float32, 8)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("n", "following"), [(3, 4), (6, 8), (10, 12), (13, 16), (92, 96), (184, 192), (4100, 4128)]
 )
@@ -190,6 +198,7 @@ def test_other_lengths_name_the_next(fw, n, following):
             call(n)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("n", "error", "message"),
     [
@@ -209,6 +218,7 @@ def test_bad_lengths(fw, n, error, message):
         fw.fwht([1.0], n)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("order", ["sequency", "dyadic"])
 def test_only_the_natural_order(fw, order):
     for function in fw.fwht, fw.ifwht:

@@ -39,6 +39,7 @@ FORMS = {
 }
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("mod", [None, 7])
 def test_every_form(fw, form, mod):
@@ -75,6 +76,7 @@ def test_whole_floats_under_a_modulus(fw):
     assert_same(fw.transform([Fraction(4, 2), 1.0], mod=np.int8(5)), [3, 1], 5)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radix"), ALL_OPS)
 @pytest.mark.parametrize("mod", [None, P, 10**30])
 def test_inputs_are_never_changed_or_aliased(fw, op, radix, mod):
@@ -89,6 +91,7 @@ def test_inputs_are_never_changed_or_aliased(fw, op, radix, mod):
         assert all(result.flags.writeable and not np.shares_memory(result, a) for result in results)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radix"), ALL_OPS)
 @pytest.mark.parametrize("kind", [lambda x: Fraction(x, 7), lambda x: Decimal(x) / 4])
 def test_fractions_and_decimals(fw, op, radix, kind):
@@ -129,12 +132,14 @@ class Words:
         return self.terms == Words.of(other).terms
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radix"), ALL_OPS)
 def test_a_ring_with_only_sums_and_products(fw, op, radix):
     a, b = ([Words({letter: 1}) for letter in word] for word in ("abc", "xyz"))
     assert fw.convolve(a, b, op, radix=radix).tolist() == oracles.convolve(a, b, op, radix=radix)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("a", "error", "message"),
     [
@@ -168,6 +173,7 @@ def test_bad_arrays(fw, a, error, message):
             call(a)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     "a",
     [[0.5], np.array([1, 2.0**53]), [np.nan], np.array([np.inf]), [1j], [Decimal(1) / 2], [1, 2.5]],
@@ -177,6 +183,7 @@ def test_only_whole_numbers_have_residues(fw, a):
         fw.convolve([1], a, mod=7)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
@@ -210,6 +217,7 @@ def test_bad_options(fw, options, error, message):
         fw.convolve([1, 2], [3, 4], **options)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("exponent", "error"), [(-1, ValueError), (2.0, TypeError), (None, TypeError)]
 )
@@ -218,6 +226,7 @@ def test_bad_exponents(fw, exponent, error):
         fw.power([1, 2], exponent)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("function", "options", "message"),
     [
@@ -236,12 +245,14 @@ def test_transforms_that_do_not_exist(fw, function, options, message):
         getattr(fw, function)([1, 2], **options)
 
 
+@pytest.mark.one_build
 def test_huge_powers_of_fractions_with_small_results(fw):
     half = Fraction(1, 2)
     assert fw.power([half, half], 10**18).tolist() == [half, half]
     assert fw.power([1, half], 10**18, "subset").tolist() == [1, 10**18 // 2]
 
 
+@pytest.mark.one_build
 def test_decimals_beside_ints(fw):
     assert fw.set_series.reciprocal([1, Decimal(2)]).tolist() == [1, Decimal(-2)]
 

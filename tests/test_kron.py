@@ -15,7 +15,7 @@ def random_matrix(size, mod):
     return [integers(size, mod, seed) for seed in range(size)]
 
 
-@pytest.mark.parametrize("mod", [*MODULUS_CLASSES, 1, 6])
+@pytest.mark.parametrize("mod", oracles.swept([*MODULUS_CLASSES, 1, 6]))
 @pytest.mark.parametrize("sizes", [(), (2,), (3, 3), (2, 5, 3), (2,) * 11, (7, 6, 5, 8), (33, 40)])
 def test_definition(fw, mod, sizes):
     a, matrices = integers(math.prod(sizes), mod), [random_matrix(size, mod) for size in sizes]
@@ -58,6 +58,7 @@ def test_inverse(fw, matrix, mod):
     assert_same(fw.kron_transform(spectrum, matrix, mod=mod, inverse=True), a, mod)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("matrix", "mod"),
     [
@@ -96,6 +97,7 @@ def test_floats(fw, rng, dtype, entry):
     assert abs(fw.kron_transform(result, matrix, inverse=True) - a).max() < 10 * tolerance
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("matrix", "options", "error", "message"),
     [

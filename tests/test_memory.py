@@ -13,6 +13,7 @@ from oracles import P, run_python
 HUGE = np.broadcast_to(1, 1 << 45)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     "call",
     [
@@ -42,6 +43,7 @@ def test_oversized_work_is_refused_with_its_size(fw, call):
         call(fw)
 
 
+@pytest.mark.one_build
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.skipif(
     "FASTWALSH_TEST_NO_CAP" in os.environ, reason="emulators and sanitizers map too much"
@@ -68,6 +70,7 @@ print(fw.convolve([1, 2], [3, 4]))
     assert (len(refusals), refusals[0], result) == (4, "True", "[11 10]\n")
 
 
+@pytest.mark.one_build
 def test_repeated_calls_leak_nothing(fw):
     a = np.arange(1, 82)
     calls = [
@@ -102,6 +105,7 @@ def test_repeated_calls_leak_nothing(fw):
     assert sys.getrefcount(a) == references
 
 
+@pytest.mark.one_build
 def test_a_buffer_is_not_recycled_while_any_view_of_it_lives(fw):
     a = np.arange(1 << 17)
     kept = [

@@ -144,6 +144,7 @@ def test_other_containers(fw):
     assert_same(fw.modular.add([2**63, -1], 0, mod=2**64), [2**63, 2**64 - 1], 2**64)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", [P, 10**9, 2**64 - 59, 10**30])
 def test_broadcasting(fw, name, mod):
     shapes = [(), (1,), (19,), (3, 1), (3, 19), (2, 1, 1), (2, 1, 19)]
@@ -163,6 +164,7 @@ def test_scalars_give_python_ints(fw, name, mod):
     check(fw, name, -(3**50), [1, 3, 7], mod)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", [P, 2**64, 10**30])
 def test_empty_operands(fw, name, mod):
     for x, y, shape in [
@@ -175,6 +177,7 @@ def test_empty_operands(fw, name, mod):
         assert (result.shape, result.dtype) == (shape, packed([], mod).dtype)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", [P, 10**9, 2**64, 10**30])
 def test_sums_of_nothing(fw, mod):
     assert fw.modular.sum([], mod=mod) == fw.modular.dot([], [], mod=mod) == 0
@@ -243,7 +246,7 @@ def test_dot_makes_no_temporary(fw):
     assert peak < x.nbytes / 4
 
 
-@pytest.mark.parametrize("mod", MODULI)
+@pytest.mark.parametrize("mod", oracles.swept(MODULI))
 def test_exponents(fw, mod):
     """Non-units among the bases catch an exponent that was reduced by Fermat's or Euler's rule."""
     bases = [*edges(mod)[:6], 3, 6, *integers(3, mod)]
@@ -267,6 +270,7 @@ def test_one_base_with_many_exponents(fw, rng, mod, bits):
         assert np.array_equal(result, np.tile(expected, repeats))
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("exponent", [5, -5, [5, 6], [5, -6], [5, 10**30], [5, -(10**30)]])
 def test_bases_are_read_once(fw, exponent):
     expected = by_definition("power", [2, 3], exponent, P)
@@ -347,6 +351,7 @@ def test_out_of_any_type_that_holds_the_residues(fw, name, dtype, largest):
     assert out.tolist() == by_definition(name, x, y, largest).tolist()
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("out", "error", "message"),
     [
@@ -384,6 +389,7 @@ def test_workers(fw, rng, mod):
         assert np.array_equal(result, (x * y).sum(axis) % mod)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("function", [*DEFINITIONS, "dot"])
 @pytest.mark.parametrize(
     ("x", "options", "error", "message"),
@@ -405,6 +411,7 @@ def test_bad_arguments(fw, function, x, options, error, message):
         getattr(fw.modular, function)(x, [1, 2], **{"mod": 7} | options)
 
 
+@pytest.mark.one_build
 def test_other_refusals(fw):
     with pytest.raises(TypeError, match="mod"):
         fw.modular.add(1, 2)
@@ -447,6 +454,7 @@ WITH_FRACTIONS = {
 }
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("call", WITH_FRACTIONS.values(), ids=WITH_FRACTIONS)
 def test_a_fraction_is_a_quotient_of_residues(fw, call):
     a = [Fraction(-2, 3), 5, Fraction(10**25, 7), Fraction(11, 3**50)]

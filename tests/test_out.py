@@ -25,6 +25,7 @@ def case(request, fw):
     return dtype, lambda a, **options: call(fw, a, **options)
 
 
+@pytest.mark.one_build
 def test_in_place_on_a_memmap_with_no_copy(case, rng, tmp_path):
     dtype, call = case
     a = np.memmap(tmp_path / "data", dtype, "w+", shape=1 << 22)
@@ -111,6 +112,7 @@ def read_only(a):
     return a
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("a", "mod", "out", "error", "message"),
     [

@@ -1,9 +1,12 @@
 import math
 
 import oracles
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import BINARY_OPS, DIGIT_OPS, assert_same, reduced
+
+pytestmark = pytest.mark.one_build
 
 MODULI = st.one_of(
     st.none(),

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import scipy.linalg
 
+pytestmark = pytest.mark.one_build
+
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 

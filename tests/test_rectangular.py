@@ -36,7 +36,7 @@ def test_known_values(fw):
 
 
 @pytest.mark.parametrize("shapes", SHAPES, ids=str)
-@pytest.mark.parametrize("mod", [*MODULUS_CLASSES, 1])
+@pytest.mark.parametrize("mod", oracles.swept([*MODULUS_CLASSES, 1]))
 def test_definition(fw, shapes, mod):
     a, matrices = integers(math.prod(k for _, k in shapes), mod), matrices_of(shapes, mod)
     assert_same(fw.kron_transform(a, matrices, mod=mod), oracles.kron(a, matrices, mod), mod)
@@ -89,6 +89,7 @@ def test_floats(fw, rng, dtype):
     checks.assert_close(fw.kron_transform(a, matrices), oracles.kron(a, matrices), dtype, 20)
 
 
+@pytest.mark.one_build
 def test_fractions(fw):
     a, matrix = checks.fractions(9), [[Fraction(1, 2), 1, Fraction(-2, 7)], [0, 3, 1]]
     assert fw.kron_transform(a, matrix).tolist() == oracles.kron(a, [matrix] * 2)
@@ -126,6 +127,7 @@ def test_long_inputs(fw, rng, matrix, workers):
     assert np.array_equal(fw.kron_transform(a, matrix, mod=P, workers=workers), expected)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("matrix", "options", "error", "message"),
     [
@@ -155,6 +157,7 @@ def test_a_one_by_one_matrix_scales(fw):
         fw.kron_transform([1, 2], matrices, mod=9, inverse=True)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "radices"),
     [
@@ -176,6 +179,7 @@ def test_any_shape_gives_radices(fw, rng, shape):
     checks.assert_close(result, np.fft.fftn(a).ravel(), np.complex128)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("radix", [1, 0, [2, 0], [-1, 2]])
 def test_radices_that_hold_nothing_are_refused(fw, radix):
     with pytest.raises(ValueError, match="radix"):

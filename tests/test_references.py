@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from oracles import P, assert_same, integers
 
+pytestmark = pytest.mark.one_build
+
 
 @pytest.fixture
 def sympy():

@@ -30,6 +30,7 @@ def test_known_values(fw):
         assert_same(fw.convolve([1, 2, 3, 4], [5, 6, 7, 8], op), [27, 128, 21, 84])
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", [None, P, 2**64])
 def test_every_pair_of_operations(fw, mod):
     for op in itertools.product(BINARY_OPS + DIGIT_OPS, repeat=2):
@@ -45,6 +46,7 @@ def test_every_modulus(fw, mod):
     checks.largest_residues(fw, EVERY[0], 288, mod, radix=EVERY[1])
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radices"), SHAPES)
 @pytest.mark.parametrize("mod", MODULUS_CLASSES)
 def test_spectra(fw, op, radices, mod):
@@ -152,6 +154,7 @@ def test_floats(fw, rng, op, radices, dtype):
     checks.floats(fw, rng, op, math.prod(radices), dtype, radix=radices)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radices"), SHAPES[:4])
 def test_fractions(fw, op, radices):
     checks.rationals(fw, op, math.prod(radices), radix=radices)
@@ -167,6 +170,7 @@ def test_workers(fw, rng):
     checks.workers(fw, rng, EVERY[0], (500, 288), 10**9, radix=EVERY[1])
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "radix", "error", "message"),
     [

@@ -35,8 +35,11 @@ def test_exp_log_and_reciprocal(fw, mod, length):
 
 
 @pytest.mark.parametrize("mod", SERIES_MODULI)
-@pytest.mark.parametrize("first", [0, 1, -3])
-@pytest.mark.parametrize(("length", "count"), [(1, 3), (2, 1), (16, 3), (13, 12), (4, 300)])
+@pytest.mark.one_build
+@pytest.mark.parametrize(
+    ("first", "length", "count"),
+    [(0, 1, 3), (-3, 1, 3), (1, 2, 1), (0, 16, 3), (0, 13, 12), (1, 13, 12), (-3, 4, 300)],
+)
 def test_compose_and_power_projection(fw, mod, first, length, count):
     a, weights = [first, *integers(length - 1, mod)], integers(length, mod, 1)
     coefficients = integers(count, mod)
@@ -85,6 +88,7 @@ def test_batches_floats_and_fractions(fw):
     assert result.tolist() == [Fraction(1, 3), Fraction(-1, 9)]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("function", "a", "mod", "message"),
     [

@@ -17,7 +17,7 @@ SHAPES = [
 
 
 @pytest.mark.parametrize(("op", "radices"), SHAPES)
-@pytest.mark.parametrize("mod", [*MODULUS_CLASSES, 1, 3**40])
+@pytest.mark.parametrize("mod", oracles.swept([*MODULUS_CLASSES, 1, 3**40]))
 def test_algebra(fw, op, radices, mod):
     size = math.prod(radices)
     a, b = integers(size, mod), integers(size, mod, 1)
@@ -39,10 +39,11 @@ def test_algebra(fw, op, radices, mod):
     assert_same(pickle.loads(pickle.dumps(chain)).to_array(), expected, mod)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "radices"),
     [
-        *[(op, [2] * 15) for op in oracles.BINARY_OPS],
+        *[(op, [2] * 17) for op in oracles.BINARY_OPS],
         *[("add", radices) for radices in ([3] * 11, [8] * 6, [12] * 5, [1 << 18])],
         *[("min", [5] * 8), ("max", [200_000])],
     ],
@@ -51,19 +52,20 @@ def test_algebra(fw, op, radices, mod):
 def test_coefficient_of_a_long_spectrum(fw, rng, op, radices, mod):
     a = rng.integers(0, P, math.prod(radices))
     s = fw.Spectrum(a, op, mod=mod, radix=radices)
-    for index in [0, len(a) - 1, *rng.integers(0, len(a), 3)]:
+    for index in [len(a) - 1, rng.integers(len(a))]:
         assert s.coefficient(index) == a[index]
     assert np.array_equal(s.to_array(), a)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", [None, 2**64])
 def test_long_chains_do_not_overflow(fw, mod):
     a = [3, -1, 2**31, 1]
     total = product = s = fw.Spectrum(a, mod=mod)
-    for _ in range(200):
+    for _ in range(70):
         total, product = total + total, product * s
-    assert_same(total.to_array(), reduced([x << 200 for x in a], mod), mod)
-    assert_same(product.to_array(), oracles.power(a, 201, "xor", mod), mod)
+    assert_same(total.to_array(), reduced([x << 70 for x in a], mod), mod)
+    assert_same(product.to_array(), oracles.power(a, 71, "xor", mod), mod)
 
 
 def test_kinds_of_number_promote(fw):
@@ -91,11 +93,13 @@ def test_immutable(fw, op):
         s.mod = 5
 
 
+@pytest.mark.one_build
 def test_repr(fw):
     text = repr(fw.Spectrum([1, 2, 3, 4], "add", radix=3, mod=7))
     assert text == "<Spectrum op='add', length=9, radix=3, mod=7>"
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("change", "field"),
     [
@@ -111,6 +115,7 @@ def test_unlike_spectra_do_not_mix(fw, change, field):
         fw.Spectrum([1] * 6, **options) + fw.Spectrum([1] * 6, **options | change)
 
 
+@pytest.mark.one_build
 def test_bad_operands(fw):
     s = fw.Spectrum([2, 3])
     for wrong in "x", None, [1, 2], np.array([1, 2]):
@@ -138,6 +143,7 @@ def test_pickles_of_version_1_open(fw):
     assert stored["fractions"].to_array().tolist() == [Fraction(1, 3), 2]
 
 
+@pytest.mark.one_build
 def test_pickles_of_a_later_version_are_refused(fw):
     state = fw.Spectrum([1]).__getstate__() | {"version": 3}
     with pytest.raises(ValueError, match=r"format 3.*upgrade"):

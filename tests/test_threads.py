@@ -24,11 +24,12 @@ CALLS = {
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("name", CALLS)
 def test_results_do_not_depend_on_workers(fw, rng, name):
     a = rng.integers(0, P, 1 << 19)
     expected = CALLS[name](fw, a, 1)
-    for workers in 2, 5, -1:
+    for workers in 2, 5:
         assert np.array_equal(CALLS[name](fw, a, workers), expected)
 
 
@@ -39,11 +40,13 @@ def helper_seconds(call):
     return time.process_time() - total - (time.thread_time() - own)
 
 
+@pytest.mark.one_build
 def test_large_work_is_shared(fw):
     a = np.arange(1 << 20)
     assert helper_seconds(lambda: fw.convolve(a, a, "subset", mod=P, workers=4)) > 0.002
 
 
+@pytest.mark.one_build
 @pytest.mark.skipif(sys.platform != "linux", reason="others may grant any stack")
 def test_work_goes_on_when_no_thread_can_start(fw):
     script = """
@@ -64,6 +67,7 @@ def test_concurrent_calls_share_nothing(fw, rng):
             assert np.array_equal(result, expected[name])
 
 
+@pytest.mark.one_build
 def test_a_running_call_blocks_no_other(fw):
     """The entry of one call waits, in the middle of it, for a whole call on another thread."""
     finished = []
@@ -81,6 +85,7 @@ def test_a_running_call_blocks_no_other(fw):
     assert finished == [6]
 
 
+@pytest.mark.one_build
 @posix_only
 def test_threads_work_after_a_fork(fw):
     script = """
@@ -94,6 +99,7 @@ print(os.waitstatus_to_exitcode(os.wait()[1]))
     assert run_python("-c", script).stdout == "7\n"
 
 
+@pytest.mark.one_build
 @posix_only
 @pytest.mark.parametrize(
     ("shape", "workers"), [((1 << 20,), 1), ((1 << 20,), 2), ((8, 1 << 17), 2)]

@@ -31,7 +31,7 @@ def test_known_values(fw):
 
 
 @pytest.mark.parametrize("radices", SHAPES)
-@pytest.mark.parametrize("mod", MODULUS_CLASSES)
+@pytest.mark.parametrize("mod", oracles.swept(MODULUS_CLASSES))
 def test_definition(fw, radices, mod):
     checks.product(fw, OP, math.prod(radices), mod, radix=radices)
 
@@ -78,6 +78,7 @@ def test_the_usual_size(fw, rng, radices):
         assert result[k] == (a[box].ravel() * b[box].ravel()[::-1] % P).sum() % P
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("radices", [(), (5,), (3, 2, 3)])
 @pytest.mark.parametrize("mod", MODULUS_CLASSES)
 def test_powers_and_spectra(fw, radices, mod):
@@ -93,6 +94,7 @@ def test_a_series_with_no_constant_term_is_nilpotent(fw):
     assert_same(fw.power_sum(a, 10**30, OP, radix=[3, 4], mod=P), expected, P)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("radices", [(300,), (4, 3, 5, 3)])
 @pytest.mark.parametrize("bits", [29, 31, 59, 63, 64, 89, 128, 1100])
 def test_largest_integers(fw, radices, bits):
@@ -105,6 +107,7 @@ def test_floats(fw, rng, radices, dtype):
     checks.floats(fw, rng, OP, math.prod(radices), dtype, radix=radices)
 
 
+@pytest.mark.one_build
 def test_objects(fw):
     checks.rationals(fw, OP, 12, radix=[4, 3])
     x, y = sympy.symbols("x:6"), sympy.symbols("y:6")
@@ -122,6 +125,7 @@ def test_workers(fw, rng, sizes):
     checks.workers(fw, rng, OP, sizes, P, radix=4)
 
 
+@pytest.mark.one_build
 def test_refusals(fw):
     for function in fw.transform, fw.inverse_transform:
         with pytest.raises(ValueError, match=OP):

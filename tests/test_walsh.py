@@ -1,3 +1,4 @@
+import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -14,12 +15,13 @@ def permutation(order, bits):
     return sum(((source >> bit & 1) << (bits - 1 - bit) for bit in range(bits)), 0 * i)
 
 
-@pytest.mark.parametrize("order", ["natural", "hadamard", "sequency", "dyadic"])
-@pytest.mark.parametrize("dtype", [np.int64, np.float32, np.float64, np.complex128])
-def test_orders(fw, rng, order, dtype):
-    for bits in range(15):
-        x = rng.integers(-9, 9, 1 << bits)
-        expected = np.array(oracles.transform(x, "xor"))[permutation(order, bits)]
+@pytest.mark.parametrize("bits", range(15))
+def test_orders(fw, rng, bits):
+    x = rng.integers(-9, 9, 1 << bits)
+    natural = np.array(oracles.transform(x, "xor"))
+    orders = "natural", "hadamard", "sequency", "dyadic"
+    for order, dtype in itertools.product(orders, [np.int64, np.float32, float, complex]):
+        expected = natural[permutation(order, bits)]
         result = fw.fwht(x.astype(dtype), order=order)
         assert result.dtype == dtype
         assert np.array_equal(result, expected)
@@ -69,6 +71,7 @@ def test_n_pads_and_cuts(fw):
     assert_same(fw.fwht([[1, 2], [3, 4], [5, 6]], 2, 0), [[4, 6], [-2, -2]])
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("options", "error"),
     [

@@ -1,5 +1,6 @@
 """Inputs that random ones never resemble: every entry as large as it can be, with one sign."""
 
+import functools
 import math
 
 import numpy as np
@@ -11,6 +12,7 @@ FULL = 1 << 20
 WORD_MODULI = [mod for mod in MODULI if 2**29 < mod <= 2**64]
 
 
+@functools.cache
 def popcounts(size):
     return sum(np.arange(size) >> bit & 1 for bit in range(size.bit_length()))
 
