@@ -1,8 +1,11 @@
+import contextlib
+import os
 import signal
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,6 +24,7 @@ CALLS = {
     "subset": lambda fw, a, w: fw.convolve(a / 7, a, "subset", workers=w),
     "exp": lambda fw, a, w: fw.set_series.exp(a * (a != a[0]), mod=P, workers=w),
 }
+COMPOSITE = 2**61 + 1  # under a prime, a huge exponent is reduced at once
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
 
 
@@ -56,6 +60,14 @@ a = np.arange(1 << 20)
 print(np.array_equal(fw.convolve(a, [1], mod=2**61 - 1, workers=4), a))
 """
     assert run_python("-c", script).stdout == "True\n"
+
+
+@pytest.mark.skipif(
+    "FASTWALSH_TEST_NO_CAP" in os.environ, reason="emulators and sanitizers need more stack"
+)
+def test_every_kernel_fits_a_small_stack(fw):
+    process = run_python(str(Path(__file__).with_name("small_stack.py")))
+    assert (process.returncode, process.stdout) == (0, "[]\n"), process.stderr
 
 
 def test_concurrent_calls_share_nothing(fw, rng):
@@ -99,19 +111,50 @@ print(os.waitstatus_to_exitcode(os.wait()[1]))
     assert run_python("-c", script).stdout == "7\n"
 
 
-@pytest.mark.one_build
-@posix_only
-@pytest.mark.parametrize(
-    ("shape", "workers"), [((1 << 20,), 1), ((1 << 20,), 2), ((8, 1 << 17), 2)]
-)
-def test_an_interrupt_ends_a_call_that_would_take_hours(fw, shape, workers):
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    threads = threading.active_count()
+@contextlib.contextmanager
+def interrupted(when=lambda: True):
+    """As by Ctrl-C, at the first tick of a timer at which the condition holds."""
+
+    def on_tick(*_):
+        if when():
+            signal.signal(signal.SIGALRM, signal.SIG_IGN)
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGALRM, on_tick)
     try:
-        signal.setitimer(signal.ITIMER_REAL, 0.3)
         with pytest.raises(KeyboardInterrupt):
-            fw.power(np.ones(shape, int), 1 << 2_000_000, mod=2**61 + 1, workers=workers)
+            signal.setitimer(signal.ITIMER_REAL, 0.05, 0.01)
+            yield
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
-    assert threading.active_count() == threads
+
+
+@pytest.mark.one_build
+@posix_only
+@pytest.mark.parametrize(
+    ("shape", "workers"), [((1 << 22,), 1), ((1 << 22,), 2), ((8, 1 << 19), 2)]
+)
+def test_an_interrupt_ends_a_call_that_would_take_minutes(fw, shape, workers):
+    def raise_ones(exponent):
+        return fw.power(np.ones(shape, int), exponent, mod=COMPOSITE, workers=workers)
+
+    raise_ones(1)  # plans the call, so that the interrupt meets the runner
+    start = time.process_time()
+    with interrupted(lambda: time.process_time() > start + 0.2):
+        raise_ones(1 << 50_000)
+    assert (raise_ones(2) == shape[-1]).all()
+
+
+@pytest.mark.one_build
+@posix_only
+@pytest.mark.parametrize("workers", [1, 4])
+def test_nothing_writes_to_out_after_an_interrupt(fw, workers):
+    x, out = np.ones(1 << 20, int), np.zeros(1 << 20, int)
+    with interrupted(out.any):
+        fw.modular.power(x, 1 << 20_000, mod=COMPOSITE, out=out, workers=workers)
+    at_the_interrupt = out.copy()
+    assert 0 < np.count_nonzero(at_the_interrupt) < len(out)
+    # A helper that was left behind would finish its piece long before this is done.
+    fw.modular.power(x[: 1 << 14], 1 << 20_000, mod=COMPOSITE)
+    assert np.array_equal(out, at_the_interrupt)
