@@ -143,6 +143,22 @@ def test_pickles_of_version_1_open(fw):
     assert stored["fractions"].to_array().tolist() == [Fraction(1, 3), 2]
 
 
+def test_pickles_of_version_2_open(fw):
+    stored = pickle.loads((Path(__file__).parent / "data" / "spectra-v2.pickle").read_bytes())
+    found = {
+        name: (s.op, s.radix, s.mod, s.to_array().dtype, s.to_array().tolist())
+        for name, s in stored.items()
+    }
+    assert found == {
+        "gcd": ("gcd", (), P, np.int64, [0, 1, 2, 3, P - 1]),
+        "lcm": ("lcm", (), None, object, [2**100, -1, 3]),
+        "truncated": ("truncated", (3, 2), 2**64, np.uint64, [2**64 - 1, 2, 0, 4, 0, 0]),
+        "sequence": (("or", "add"), (2, 3), 2333, np.int64, [1, 2, 3, 4, 5, 6]),
+        "radix of one": ("max", (1, 3, 1), None, np.float32, [0.5, 1.5, -2]),
+        "fractions": (("xnor", "min"), (2, 1), None, object, [Fraction(1, 3), 2]),
+    }
+
+
 @pytest.mark.one_build
 def test_pickles_of_a_later_version_are_refused(fw):
     state = fw.Spectrum([1]).__getstate__() | {"version": 3}
