@@ -223,49 +223,81 @@ STUBS = {
 }
 
 
-@compiles
-def test_setup_builds_what_is_asked_and_only_what_has_changed(tmp_path):
-    checkout = tmp_path / "Zoë 李"
-    write(checkout, STUBS)
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    folder = tmp_path / "Zoë 李"
+    write(folder, STUBS)
     for name in "setup.py", "src/kernels/cpu.c":
-        shutil.copy(ROOT / name, checkout / name)
-    clean = {name: value for name, value in os.environ.items() if "FASTWALSH" not in name}
+        shutil.copy(ROOT / name, folder / name)
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0")
+    return folder
 
-    def setup(*command, **settings):
-        environment = clean | {"FASTWALSH_CFLAGS": "-O0"} | settings
-        return run_python("setup.py", *command, cwd=checkout, env=environment)
 
-    def compiled(*command, **settings):
-        process = setup(*command, **settings)
-        assert process.returncode == 0, process.stderr
-        lines = (process.stdout + process.stderr).splitlines()
-        return {line.split("'")[1].split("_")[-1] for line in lines if line.startswith("building")}
+@compiles
+def test_setup_builds_a_module_that_runs(checkout, monkeypatch):
+    monkeypatch.setenv("FASTWALSH_BUILD", "fastest")
+    process = run_python("setup.py", "build_ext", "--inplace")
+    assert process.returncode == 0, process.stderr
+    script = f"from fastwalsh._core_{runnable()[-1]} import VALUE; print(VALUE)"
+    assert run_python("-c", script, cwd=checkout / "src").stdout == "11\n"
+
+
+@compiles
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypatch):
+    """Cython and the compiler are replaced by stand-ins that copy their inputs."""
+    made = set()
+    # Within one process, setuptools would not make a folder a second time.
+    monkeypatch.setattr(
+        "setuptools.command.build_py.build_py.mkpath",
+        lambda _, name: os.makedirs(name, exist_ok=True),
+    )
+
+    def translate(command, check):
+        *_, target, source = command
+        made.add(source)
+        shutil.copy("src/kernels/loop.pxi" if source == "fwt_core.pyx" else source, target)
+
+    def compile_and_link(command, module):
+        made.add(module.name.split("_")[-1])
+        target = Path(command.get_ext_fullpath(module.name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(module.sources[0], target)
+
+    def remade(*arguments, choice="all"):
+        monkeypatch.setenv("FASTWALSH_BUILD", choice)
+        script = SimpleNamespace(**runpy.run_path("setup.py"))
+        script.CachedBuildExt.build_extension = compile_and_link
+        script.CachedBuildExt.runnable = lambda _: ["baseline", "avx2"]
+        commands = {"build": script.FreshBuild, "build_ext": script.CachedBuildExt}
+        made.clear()
+        with monkeypatch.context() as patch:
+            patch.setattr(subprocess, "run", translate)
+            script.setup(ext_modules=script.MODULES, cmdclass=commands, script_args=arguments)
+        return made
 
     def builds(folder):
         return {path.name.split(".")[0][6:] for path in checkout.glob(f"{folder}/*/_core_*")}
 
-    def value():
-        script = "from fastwalsh._core_baseline import VALUE; print(VALUE)"
-        return int(run_python("-c", script, cwd=checkout / "src").stdout)
-
     in_place = "build_ext", "--inplace"
-    assert compiled("build") >= builds("build/lib*") == {"baseline", "avx2", "avx512"}
+    assert remade("build") >= builds("build/lib*") == {"baseline", "avx2", "avx512"}
     wrappers = [path.read_text("ascii") for path in checkout.glob("build/temp*/*_core_*.c")]
     assert ['#include "fwt_core.c"' in text for text in wrappers] == [True] * 3
 
     (checkout / "fwt_core.pyx").touch()
     (checkout / "src/fastwalsh/removed.py").unlink()
-    assert compiled("build", FASTWALSH_BUILD="fastest") == set()
-    assert builds("build/lib*") == {runnable()[-1]}
+    assert (remade("build", choice="fastest"), builds("build/lib*")) == (set(), {"avx2"})
     assert not list(checkout.glob("build/lib*/fastwalsh/removed.py"))
 
-    assert compiled(*in_place) == set()
-    assert compiled(*in_place, FASTWALSH_BUILD="baseline") == set()
-    assert (builds("src"), value()) == ({"baseline"}, 11)
+    assert (remade(*in_place, choice="runnable"), builds("src")) == (set(), {"baseline", "avx2"})
+    assert (remade(*in_place, choice="baseline"), builds("src")) == (set(), {"baseline"})
 
     write(checkout, {"src/kernels/simd/lane.h": "#define LANE 2\n"})
-    assert (compiled(*in_place, FASTWALSH_BUILD="baseline"), value()) == ({"baseline"}, 12)
+    assert remade(*in_place, choice="baseline") == {"baseline"}
     write(checkout, {"src/kernels/loop.pxi": STUBS["src/kernels/loop.pxi"].replace("10", "20")})
-    assert (compiled(*in_place, FASTWALSH_BUILD="baseline"), value()) == ({"baseline"}, 22)
-    assert "baseline" in compiled(*in_place, FASTWALSH_BUILD="baseline", FASTWALSH_CFLAGS="-O0 -w")
-    assert "'mmx' is none of all, runnable" in setup(*in_place, FASTWALSH_BUILD="mmx").stderr
+    assert remade(*in_place, choice="baseline") == {"fwt_core.pyx", "baseline"}
+    monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0 -w")
+    assert remade(*in_place, choice="baseline") == {"baseline", "runner", "cpu"}
+    with pytest.raises(SystemExit, match="'mmx' is none of all, runnable"):
+        remade(*in_place, choice="mmx")
