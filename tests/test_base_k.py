@@ -195,6 +195,11 @@ def test_modular_fourier_transform_of_one_long_digit(fw, radix):
     assert_same(fw.inverse_transform(spectrum, "add", mod=P, radix=radix), a, P)
 
 
+@pytest.mark.parametrize("mod", [P, 29 * 2**57 + 1, 2**64 - 2**32 + 1])
+def test_one_long_digit_in_each_ring_that_has_its_roots(fw, mod):
+    check_convolve(fw, sparse(8192, mod), integers(8192, mod), "add", mod, [8192])
+
+
 def test_padding(fw):
     assert len(fw.convolve([1] * 10, [1], "add", radix=3)) == 27
     assert len(fw.convolve([1], [1], "max", radix=[3, 4])) == 12

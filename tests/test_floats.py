@@ -103,6 +103,14 @@ def test_nan_and_infinity_reach_what_depends_on_them(fw, dtype, op, radices, spe
     assert not np.isfinite(fw.convolve(a, b, op, radix=radices)[reached]).any()
 
 
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_running_sums_of_one_long_digit(fw, rng, dtype):
+    a = rng.integers(-9, 9, 5000).astype(dtype)
+    for op, expected in ("max", a.cumsum()), ("min", a[::-1].cumsum()[::-1]):
+        assert np.array_equal(fw.transform(a, op, radix=5000), expected)
+        assert np.array_equal(fw.inverse_transform(expected, op, radix=5000), a)
+
+
 def test_infinity_stays_infinite_where_nothing_cancels(fw):
     assert fw.fwht([0, np.inf]).tolist() == [np.inf, -np.inf]
     assert fw.transform([1, np.inf, 2, 3], "or").tolist() == [1, np.inf, 3, np.inf]

@@ -49,6 +49,18 @@ def test_subset_whose_ranked_sums_are_all_largest(fw, mod):
     assert np.array_equal(fw.convolve(a, a, "subset", mod=mod).astype(np.uint64), expected)
 
 
+@pytest.mark.parametrize("mod", [2**32, 2**31 - 1, 2**63 - 1, 2**64 - 1, 2**64])
+def test_long_transforms_of_all_largest_residues(fw, mod):
+    size = 1 << 18
+    a = np.full(size, mod - 1, np.uint64)
+    out = np.empty(size, np.uint32 if mod <= 2**32 else np.uint64)
+    expected = by_popcount([-(2**k) % mod for k in range(19)], size)
+    assert np.array_equal(fw.transform(a, "or", mod=mod, out=out), expected)
+    sums = fw.transform(a[:5000], "max", radix=5000, mod=mod)
+    assert_same(sums, [-k % mod for k in range(1, 5001)], mod)
+    assert_same(fw.inverse_transform(sums, "max", radix=5000, mod=mod), a[:5000], mod)
+
+
 @pytest.mark.parametrize("bits", [11, 43, 63, 88, 118])
 @pytest.mark.parametrize("above", [0, 1])
 def test_exact_xor_on_both_sides_of_each_switch(fw, bits, above):
