@@ -15,6 +15,7 @@ def along(function, axis, *arrays):
     return np.moveaxis(np.array(lines, object).reshape(*moved[0].shape[:-1], -1), -1, axis)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radix"), CASES)
 @pytest.mark.parametrize(("mod", "axis"), [(None, 0), (P, 1), (P, -1), (10**9, 0), (2**64, 1)])
 def test_products_along_any_axis(fw, rng, op, radix, mod, axis):

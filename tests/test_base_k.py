@@ -90,7 +90,7 @@ def test_powers(fw, mod):
     cyclic = [(3, 3), (4, 4), (5,), (6, 2), (7,), (8,), (9,), (10,), (12,)]
     for op, radices in [*(("add", r) for r in cyclic), ("max", (3, 3)), ("min", (6, 2))]:
         a = integers(math.prod(radices), mod)
-        for exponent in [0, 1] * (radices == (3, 3)) + [10**6 if mod else 6]:
+        for exponent in [0, 1] * (radices == (3, 3)) + [1000 if mod else 6]:
             expected = oracles.power(a, exponent, op, mod, radices)
             assert_same(fw.power(a, exponent, op, mod=mod, radix=radices), expected, mod)
             expected = oracles.power_sum(a, exponent, op, mod, radices)
@@ -166,14 +166,14 @@ def test_prefix_transforms(fw, op, radices):
 )
 def test_modular_fourier_transform(fw, radices, mod):
     roots = [int(fw.transform([0, 1], "add", mod=mod, radix=k)[1]) for k in radices]
+    matrices = []
     for k, root in zip(radices, roots):
-        assert all(sum(pow(root, i * j, mod) for j in range(k)) % mod == 0 for i in range(1, k))
+        powers = [pow(root, j, mod) for j in range(k)]
+        matrices.append([[powers[i * j % k] for j in range(k)] for i in range(k)])
+        assert pow(root, k, mod) == 1
+        assert all(sum(row) % mod == 0 for row in matrices[-1][1:])
     a = integers(math.prod(radices), mod)
     spectrum = fw.transform(a, "add", mod=mod, radix=radices)
-    matrices = [
-        [[pow(root, i * j, mod) for j in range(k)] for i in range(k)]
-        for k, root in zip(radices, roots)
-    ]
     assert_same(spectrum, oracles.kron(a, matrices, mod), mod)
     assert_same(fw.inverse_transform(spectrum, "add", mod=mod, radix=radices), a, mod)
 

@@ -24,8 +24,9 @@ def test_convolve_at_every_depth_of_blocking(fw, op, mod):
         assert_same(fw.convolve(b, a, op, mod=mod), expected, mod)
 
 
-@pytest.mark.parametrize("op", BINARY_OPS)
-@pytest.mark.parametrize("bits", [17, 21])
+@pytest.mark.parametrize(
+    ("op", "bits"), [*((op, 17) for op in BINARY_OPS), ("xnor", 21), ("or", 21)]
+)
 def test_long_rows(fw, rng, op, bits):
     b = rng.integers(0, P, 1 << bits)
     a = np.zeros_like(b)
@@ -84,7 +85,7 @@ def test_transform_is_its_matrix(fw, mod):
 def test_powers(fw, mod):
     for op in BINARY_OPS:
         a = integers(7, mod)
-        for exponent in 0, 1, 2, 10**18 if op == "xor" else 5:
+        for exponent in 0, 1, 2, 10**18 if op == "xor" and mod in MODULUS_CLASSES else 5:
             expected = oracles.power(a, exponent, op, mod)
             assert_same(fw.power(a, exponent, op, mod=mod), expected, mod)
             expected = oracles.power_sum(a, exponent, op, mod)

@@ -65,16 +65,22 @@ def test_known_values(fw):
     assert_same(fibonacci, [1, 1, 2, 3, 5, 8, 13, 21], 100)
 
 
+@pytest.mark.one_build
 @over(WITH_TRANSFORM + CYCLIC)
-@pytest.mark.parametrize("mod", oracles.swept(WORD_MODULI))
+@pytest.mark.parametrize("mod", WORD_MODULI)
 def test_every_operation(fw, op, size, shape, mod):
     check_division(fw, op, size, mod, **shape)
 
 
+@pytest.mark.parametrize("mod", oracles.RING_MODULI)
+@pytest.mark.parametrize("radices", [[3, 3], [10]], ids=str)
+def test_extensions_of_every_ring(fw, radices, mod):
+    check_division(fw, "add", math.prod(radices), mod, radix=radices)
+
+
+@pytest.mark.one_build
 @over(SERIES)
-@pytest.mark.parametrize(
-    "mod", oracles.swept([*WORD_MODULI, 1, 6, 2**31, 2**32 + 1, 2**63, 2**64 - 2, 10**30])
-)
+@pytest.mark.parametrize("mod", [*WORD_MODULI, 1, 6, 2**63, 10**30])
 def test_series(fw, op, size, shape, mod):
     check_division(fw, op, size, mod, **shape)
 

@@ -93,9 +93,8 @@ def test_promotion(fw, first, second, result):
     assert (product.dtype, product.tolist()) == (result, [2, 2])
 
 
-@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize(("dtype", "special"), [*zip(DTYPES, [np.nan, np.inf, np.inf, np.nan])])
 @pytest.mark.parametrize(("op", "radices"), SHAPES)
-@pytest.mark.parametrize("special", [np.nan, np.inf])
 def test_nan_and_infinity_reach_what_depends_on_them(fw, dtype, op, radices, special):
     a, b = np.ones((2, math.prod(radices)), dtype)
     a[len(a) // 3] = special

@@ -101,7 +101,19 @@ def test_transforms_are_products_with_the_matrix(fw, rng, n):
     assert np.allclose(fw.ifwht(h @ x, n), x, rtol=1e-15, atol=0)
 
 
-@pytest.mark.parametrize("n", [1200, 2188, 5120, 11008, 12288, 13824, 14336, 29568])
+@pytest.mark.parametrize(
+    "n",
+    [
+        1200,
+        5120,
+        11008,
+        12288,
+        13824,
+        14336,
+        29568,
+        pytest.param(2188, marks=pytest.mark.one_build),
+    ],
+)
 def test_model_widths(fw, rng, n):
     m, x = dense_order(n), rng.integers(-99, 99, (2, n))
     low = scipy.linalg.hadamard(n // m, float)

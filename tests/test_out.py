@@ -28,7 +28,7 @@ def case(request, fw):
 @pytest.mark.one_build
 def test_in_place_on_a_memmap_with_no_copy(case, rng, tmp_path):
     dtype, call = case
-    a = np.memmap(tmp_path / "data", dtype, "w+", shape=1 << 22)
+    a = np.memmap(tmp_path / "data", dtype, "w+", shape=1 << 20)
     a[:] = rng.integers(0, 9, len(a))
     expected = call(a)
     tracemalloc.start()

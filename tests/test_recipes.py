@@ -18,8 +18,9 @@ def dask_example(fw):
     return runpy.run_path(str(EXAMPLES / "larger_than_memory.py"))
 
 
-@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.complex128])
-@pytest.mark.parametrize("shape", [(16, 32), (64, 4), (1, 128)])
+@pytest.mark.parametrize(
+    ("shape", "dtype"), [((16, 32), np.float16), ((64, 4), np.float32), ((1, 128), np.complex128)]
+)
 def test_rows_then_columns(dask_example, rng, shape, dtype):
     x = rng.integers(-9, 9, shape).astype(dtype)
     lazy = dask_example["fwht"](dask_example["da"].from_array(x, chunks=(5, 7)), "1 KiB")

@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 from pathlib import Path
 
+import checks
 import numpy as np
 import oracles
 import pytest
@@ -16,8 +17,9 @@ SHAPES = [
 ]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radices"), SHAPES)
-@pytest.mark.parametrize("mod", oracles.swept([*MODULUS_CLASSES, 1, 3**40]))
+@pytest.mark.parametrize("mod", [*MODULUS_CLASSES, 1, 3**40])
 def test_algebra(fw, op, radices, mod):
     size = math.prod(radices)
     a, b = integers(size, mod), integers(size, mod, 1)
@@ -37,6 +39,12 @@ def test_algebra(fw, op, radices, mod):
         assert type(chain.coefficient(index)) is int
     assert_same(s.to_array(), a, mod)
     assert_same(pickle.loads(pickle.dumps(chain)).to_array(), expected, mod)
+
+
+@pytest.mark.parametrize("mod", [None, *oracles.RING_MODULI])
+def test_algebra_in_every_ring(fw, mod):
+    checks.spectrum(fw, "xor", 8, mod)
+    checks.spectrum(fw, "add", 10, mod, radix=10)
 
 
 @pytest.mark.one_build

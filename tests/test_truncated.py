@@ -30,8 +30,9 @@ def test_known_values(fw):
     assert_same(fw.power([1, 1], 5, OP, radix=[4]), [1, 5, 10, 10])
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("radices", SHAPES)
-@pytest.mark.parametrize("mod", oracles.swept(MODULUS_CLASSES))
+@pytest.mark.parametrize("mod", MODULUS_CLASSES)
 def test_definition(fw, radices, mod):
     checks.product(fw, OP, math.prod(radices), mod, radix=radices)
 

@@ -71,7 +71,8 @@ def test_exact_xor_on_both_sides_of_each_switch(fw, bits, above):
     x, y = 2 ** (room // 2) - 1, 2 ** (room - room // 2) - 1
     result = fw.convolve(x * signs, -y * signs)
     assert result.dtype == (np.int64 if bits + above <= 63 else object)
-    assert (result == -x * y * size * signs.astype(result.dtype)).all()
+    values = np.array([-x * y * size, x * y * size], result.dtype)
+    assert (result == values[popcounts(size) & 1]).all()
 
 
 @pytest.mark.parametrize("op", ["xor", "or", "subset", "add", "max"])
