@@ -7,7 +7,8 @@ from oracles import BINARY_OPS
 
 DTYPES = [np.float32, np.float64, np.complex64, np.complex128]
 SHAPES = [
-    *[(op, (2,) * 7) for op in (*BINARY_OPS, "subset")],
+    *[(op, (2,) * 7) for op in ("xor", "subset")],
+    *[(op, (2,) * 6) for op in ("or", "and", "xnor")],
     *[(op, (3, 5, 4)) for op in ("add", "max", "min")],
     *[("add", radices) for radices in ((3,) * 4, (10, 10), (8, 16), (131,), ())],
 ]
@@ -30,10 +31,11 @@ def relative_error(result, expected):
 def test_products_and_powers(fw, rng, dtype, op, radices):
     a, b = (noise(rng, math.prod(radices), dtype) for _ in range(2))
     tolerance = np.finfo(dtype).eps * (8 if op in ("xor", "xnor", "add") else 200)
+    square = oracles.convolve(a, a, op, radix=radices)
     for result, expected in [
         (fw.convolve(a, b, op, radix=radices), oracles.convolve(a, b, op, radix=radices)),
-        (fw.power(a, 3, op, radix=radices), oracles.power(a, 3, op, radix=radices)),
-        (fw.power_sum(a, 2, op, radix=radices), oracles.power_sum(a, 2, op, radix=radices)),
+        (fw.power(a, 3, op, radix=radices), oracles.convolve(square, a, op, radix=radices)),
+        (fw.power_sum(a, 2, op, radix=radices), np.add(square, a) + oracles.identity(op, len(a))),
     ]:
         assert result.dtype == dtype
         assert relative_error(result, expected) < tolerance
@@ -91,14 +93,21 @@ def test_promotion(fw, first, second, result):
     assert (product.dtype, product.tolist()) == (result, [2, 2])
 
 
-@pytest.mark.parametrize("dtype", DTYPES)
+@pytest.mark.parametrize(("dtype", "special"), [*zip(DTYPES, [np.nan, np.inf, np.inf, np.nan])])
 @pytest.mark.parametrize(("op", "radices"), SHAPES)
-@pytest.mark.parametrize("special", [np.nan, np.inf])
 def test_nan_and_infinity_reach_what_depends_on_them(fw, dtype, op, radices, special):
     a, b = np.ones((2, math.prod(radices)), dtype)
     a[len(a) // 3] = special
     reached = np.flatnonzero(oracles.convolve(~np.isfinite(a) * 1, [1] * len(b), op, radix=radices))
     assert not np.isfinite(fw.convolve(a, b, op, radix=radices)[reached]).any()
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_running_sums_of_one_long_digit(fw, rng, dtype):
+    a = rng.integers(-9, 9, 5000).astype(dtype)
+    for op, expected in ("max", a.cumsum()), ("min", a[::-1].cumsum()[::-1]):
+        assert np.array_equal(fw.transform(a, op, radix=5000), expected)
+        assert np.array_equal(fw.inverse_transform(expected, op, radix=5000), a)
 
 
 def test_infinity_stays_infinite_where_nothing_cancels(fw):

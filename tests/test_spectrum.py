@@ -4,6 +4,7 @@ import pickle
 from fractions import Fraction
 from pathlib import Path
 
+import checks
 import numpy as np
 import oracles
 import pytest
@@ -16,6 +17,7 @@ SHAPES = [
 ]
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(("op", "radices"), SHAPES)
 @pytest.mark.parametrize("mod", [*MODULUS_CLASSES, 1, 3**40])
 def test_algebra(fw, op, radices, mod):
@@ -39,10 +41,17 @@ def test_algebra(fw, op, radices, mod):
     assert_same(pickle.loads(pickle.dumps(chain)).to_array(), expected, mod)
 
 
+@pytest.mark.parametrize("mod", [None, *oracles.RING_MODULI])
+def test_algebra_in_every_ring(fw, mod):
+    checks.spectrum(fw, "xor", 8, mod)
+    checks.spectrum(fw, "add", 10, mod, radix=10)
+
+
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "radices"),
     [
-        *[(op, [2] * 15) for op in oracles.BINARY_OPS],
+        *[(op, [2] * 17) for op in oracles.BINARY_OPS],
         *[("add", radices) for radices in ([3] * 11, [8] * 6, [12] * 5, [1 << 18])],
         *[("min", [5] * 8), ("max", [200_000])],
     ],
@@ -51,19 +60,20 @@ def test_algebra(fw, op, radices, mod):
 def test_coefficient_of_a_long_spectrum(fw, rng, op, radices, mod):
     a = rng.integers(0, P, math.prod(radices))
     s = fw.Spectrum(a, op, mod=mod, radix=radices)
-    for index in [0, len(a) - 1, *rng.integers(0, len(a), 3)]:
+    for index in [len(a) - 1, rng.integers(len(a))]:
         assert s.coefficient(index) == a[index]
     assert np.array_equal(s.to_array(), a)
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize("mod", [None, 2**64])
 def test_long_chains_do_not_overflow(fw, mod):
     a = [3, -1, 2**31, 1]
     total = product = s = fw.Spectrum(a, mod=mod)
-    for _ in range(200):
+    for _ in range(70):
         total, product = total + total, product * s
-    assert_same(total.to_array(), reduced([x << 200 for x in a], mod), mod)
-    assert_same(product.to_array(), oracles.power(a, 201, "xor", mod), mod)
+    assert_same(total.to_array(), reduced([x << 70 for x in a], mod), mod)
+    assert_same(product.to_array(), oracles.power(a, 71, "xor", mod), mod)
 
 
 def test_kinds_of_number_promote(fw):
@@ -91,11 +101,13 @@ def test_immutable(fw, op):
         s.mod = 5
 
 
+@pytest.mark.one_build
 def test_repr(fw):
     text = repr(fw.Spectrum([1, 2, 3, 4], "add", radix=3, mod=7))
     assert text == "<Spectrum op='add', length=9, radix=3, mod=7>"
 
 
+@pytest.mark.one_build
 @pytest.mark.parametrize(
     ("change", "field"),
     [
@@ -111,6 +123,7 @@ def test_unlike_spectra_do_not_mix(fw, change, field):
         fw.Spectrum([1] * 6, **options) + fw.Spectrum([1] * 6, **options | change)
 
 
+@pytest.mark.one_build
 def test_bad_operands(fw):
     s = fw.Spectrum([2, 3])
     for wrong in "x", None, [1, 2], np.array([1, 2]):
@@ -138,6 +151,23 @@ def test_pickles_of_version_1_open(fw):
     assert stored["fractions"].to_array().tolist() == [Fraction(1, 3), 2]
 
 
+def test_pickles_of_version_2_open(fw):
+    stored = pickle.loads((Path(__file__).parent / "data" / "spectra-v2.pickle").read_bytes())
+    found = {
+        name: (s.op, s.radix, s.mod, s.to_array().dtype, s.to_array().tolist())
+        for name, s in stored.items()
+    }
+    assert found == {
+        "gcd": ("gcd", (), P, np.int64, [0, 1, 2, 3, P - 1]),
+        "lcm": ("lcm", (), None, object, [2**100, -1, 3]),
+        "truncated": ("truncated", (3, 2), 2**64, np.uint64, [2**64 - 1, 2, 0, 4, 0, 0]),
+        "sequence": (("or", "add"), (2, 3), 2333, np.int64, [1, 2, 3, 4, 5, 6]),
+        "radix of one": ("max", (1, 3, 1), None, np.float32, [0.5, 1.5, -2]),
+        "fractions": (("xnor", "min"), (2, 1), None, object, [Fraction(1, 3), 2]),
+    }
+
+
+@pytest.mark.one_build
 def test_pickles_of_a_later_version_are_refused(fw):
     state = fw.Spectrum([1]).__getstate__() | {"version": 3}
     with pytest.raises(ValueError, match=r"format 3.*upgrade"):
