@@ -99,7 +99,7 @@ def test_a_scalar_is_loaded_before_the_loop():
     before, inside = str(draft).split("for ")
     scalar = f"*r{y.slot}+"
     assert (scalar in before, scalar in inside) == (True, False)
-    assert kernels(draft) == [core.LOAD, core.LOAD, core.POINTWISE, core.STORE]
+    assert kernels(draft) == [core.LOAD, core.STORE, core.ENTRYWISE]
 
 
 def test_a_long_subset_product_is_shared_by_prefixes():

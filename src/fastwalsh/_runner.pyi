@@ -114,3 +114,10 @@ class Function(Generic[_Result_co]):
         out: Array | None = None,
         extra: Any = None,
     ) -> _Result_co: ...
+
+@final
+class Operator:
+    def __init__(
+        self, function: Function, options: tuple[object, ...], takes_int: bool
+    ) -> None: ...
+    def run(self, x: Array, y: Any, workers: int) -> Array: ...

@@ -158,7 +158,7 @@ class Spectrum:
         value, numbers = self._scalar("divide", other)
         inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
         if isinstance(numbers, Floats) and np.isinf(inverse):  # as for a subnormal divisor
-            return self * 2.0**60 / (value.item() * 2.0**60)
+            return (self * 2.0**60).__truediv__(value.item() * 2.0**60)
         # A whole inverse of a Fraction must still make the result one of Fractions.
         return self._in_form(numbers)._combine("multiply", inverse)
 
@@ -267,15 +267,17 @@ class Spectrum:
         if isinstance(other, Spectrum):
             if is_exact:
                 weight = _joint_weight(action, self._weight, other._weight)
-            if form.key != other._form.key or (is_exact and not self._holds(weight)):
+            is_alike = form is other._form or form.key == other._form.key
+            if not is_alike or (is_exact and not self._holds(weight)):
                 x, other = self._in_one_form(action, other)
                 form, weight = x._form, _joint_weight(action, x._weight, other._weight)
-            value = form.combine(action, x._value, other._value, self._workers)
+            value = form.combine[action](x._value, other._value, self._workers)
         else:
             if is_exact or type(other) not in form.numbers.scalar_types or abs(other) >= _SMALL:
                 x, other, weight = self._ready_for_scalar(action, other)
                 form = x._form
-            value = form.with_scalar(action, x._value, other, self._workers, on_left)
+            apply = form.scaled_on_left if on_left else form.with_scalar[action]
+            value = apply(x._value, other, self._workers)
         return self._with(form, value, weight)
 
     def _in_one_form(self, action: str, other: Spectrum) -> tuple[Spectrum, Spectrum]:

@@ -288,6 +288,12 @@ cdef own_frame load(
         if lanes != target:
             memcpy(target, lanes, count * lane_bytes(ring))
         return
+    cdef bint is_scalar = source.stride == 0 and 0 < count <= source.length - start
+    if is_scalar and count * lane_bytes(ring) % VEC_BYTES == 0:
+        load_chunk(ring, source, 0, VEC_BYTES // lane_bytes(ring), 1, factor, <char*>last)
+        for size in range(count * lane_bytes(ring) // VEC_BYTES):
+            vec_store(target + size * VEC_BYTES, last[0])
+        return
     while count > 0:
         # A ragged end goes apart, as it must be copied.
         size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)

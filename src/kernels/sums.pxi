@@ -153,7 +153,8 @@ cdef void select_rank(const wrap_t* ring, const Selection* given) noexcept nogil
     cdef Selection job = given[0]
     cdef uint64_t others = 0 - <uint64_t>job.merges, mask, kept
     cdef Py_ssize_t i
-    for i in range(job.count):
-        mask = 0 - <uint64_t>(job.ranks[i] == <uint8_t>job.rank)
+    cdef int words = 2 if lane_bytes(ring) == 16 else 1  # as read_lane takes them
+    for i in range(job.count * words):
+        mask = 0 - <uint64_t>(job.ranks[i // words] == <uint8_t>job.rank)
         kept = read_lane(ring, <char*>job.target, i) & others & ~mask
         write_lane(ring, <char*>job.target, i, read_lane(ring, <const char*>job.source, i) & mask | kept)

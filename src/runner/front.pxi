@@ -3,8 +3,6 @@
 # No option is checked here. A plan is kept only once the planner has accepted the options in its
 # key, so a bad one always misses the cache and meets the planner.
 
-from cpython.pyport cimport PY_SSIZE_T_MAX
-
 cdef enum:
     # About as many calls through a stand-in as cost the time of making a plan.
     PATIENCE = 48
@@ -94,10 +92,9 @@ cdef class Function:
         if type(workers) is int:
             threads = PyLong_AsLongLongAndOverflow(<PyObject*>workers, &overflow)
         if threads < 1:
-            workers = threads = min(self.reader.worker_count(workers), PY_SSIZE_T_MAX)
+            workers = threads = self.reader.worker_count(workers)
         target = out if out is None or cnp.PyArray_CheckExact(out) else self.reader.plain_out(out)
-        cdef list slots = [None] * (<Py_ssize_t>FIRST_OPERAND + len(operands))
-        slots[<int>WORKERS], slots[<int>EXTRA], slots[<int>OUT] = workers, extra, target
+        cdef list slots = new_slots(workers, extra, target, len(operands))
         key.add_word(<uintptr_t><PyObject*>self)
         kinds = None
         for i in range(len(operands)):
@@ -120,7 +117,7 @@ cdef class Function:
         cdef Entry entry = find(key)
         plan = 0 if entry is None else entry.value  # until there is one, the count of calls
         if type(plan) is int:
-            arrays = slots[FIRST_OPERAND:]
+            arrays = slots[FIRST_OPERAND : FIRST_OPERAND + len(operands)]
             if self.stand_in is not None and plan < PATIENCE and kinds is None:
                 result = self.run_stand_in(arrays, mod, options, workers, target, extra)
                 if result is not None:
@@ -154,3 +151,34 @@ cdef class Function:
     cdef kept(self, Key key, plan):
         keep(key, plan, self, plan.nbytes)
         return plan
+
+
+@cython.final
+cdef class Operator:
+    """A Function of two operands with fixed options, whose layouts its options settle.
+
+    So it needs no key, and holds its plan. With `takes_int` that is the plan for a y of one word.
+    """
+    cdef Function function
+    cdef tuple options
+    cdef bint takes_int
+    cdef Plan plan
+
+    def __init__(self, Function function, tuple options, bint takes_int):
+        self.function, self.options, self.takes_int = function, options, takes_int
+
+    def run(self, x, y, Py_ssize_t workers):
+        cdef int overflow = self.takes_int and type(y) is not int
+        cdef int64_t word = 0
+        if self.takes_int and not overflow:
+            word = PyLong_AsLongLongAndOverflow(<PyObject*>y, &overflow)
+        if overflow:
+            return self.function.run((x, y), None, self.options, workers)
+        if self.plan is None:
+            arrays = [x, packed_scalar(y) if self.takes_int else y]
+            described = self.function.reader.describe(arrays, None, None, None)
+            self.plan = self.function.planner(*described, *self.options)
+        cdef list slots = new_slots(None, None, None, 2)
+        slots[<int>FIRST_OPERAND] = x
+        slots[<int>FIRST_OPERAND + 1] = PyBytes_FromStringAndSize(<char*>&word, 8) if self.takes_int else y
+        return self.plan.run(slots, workers)

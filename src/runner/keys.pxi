@@ -2,13 +2,14 @@
 # so True, 1 and 1.0 differ, and by its contents, so a list that is changed later does no harm.
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.object cimport Py_TYPE
 
 cdef extern from "Python.h":
-    const char* PyUnicode_AsUTF8AndSize(object text, Py_ssize_t* size) except NULL
+    void* PyUnicode_DATA(object text)
     bint PyUnicode_IS_ASCII(object text)
 
 cdef enum:
-    SHORT_KEY_WORDS = 64
+    SHORT_KEY_WORDS = 48
     LAYOUT_FLAGS = 0x0500  # NumPy's ALIGNED and WRITEABLE
 
 
@@ -18,7 +19,8 @@ cdef class Keyed:
 
     def __init__(self, *description):
         cdef Key key = Key.__new__(Key)
-        key.add_value((type(self).__name__, description), 0)
+        key.add_word(<uintptr_t>Py_TYPE(self))
+        key.add_value(description, 0)
         if not key.is_void:
             self.key = PyBytes_FromStringAndSize(<char*>key.words, 8 * key.count)
 
@@ -94,8 +96,6 @@ cdef class Key:
         return 0
 
     cdef int add_value(self, value, int depth) except -1:
-        cdef const char* text
-        cdef Py_ssize_t size = 0
         cdef int overflow = 0
         cdef int64_t word
         cdef double number
@@ -108,8 +108,7 @@ cdef class Key:
                 return self.add_word(<uint64_t>word << 8 | c"i")
             return self.add_bytes(c"l", &word, 8)
         if type(value) is str and PyUnicode_IS_ASCII(value):
-            text = PyUnicode_AsUTF8AndSize(value, &size)
-            return self.add_bytes(c"s", text, size)
+            return self.add_bytes(c"s", PyUnicode_DATA(value), len(<str>value))
         if value is None or type(value) is bool:
             return self.add_word(c"N" if value is None else c"T" if value else c"F")
         if type(value) is float:

@@ -1,6 +1,7 @@
 # A finished plan: stages that make an array, call a Python function on arrays, or run steps.
 # Each register that stands for an object has that object in a slot of the same number.
 
+from cpython.list cimport PyList_New, PyList_SET_ITEM
 from cpython.pycapsule cimport PyCapsule_GetPointer
 
 cdef extern from *:
@@ -61,6 +62,17 @@ def address(array):
     return address_of(array)
 
 
+cdef list new_slots(workers, extra, out, Py_ssize_t operands):
+    """With room for a result as well, which spares most plans a longer list."""
+    cdef list slots = PyList_New(FIRST_OPERAND + operands + 1)
+    cdef Py_ssize_t i
+    for i in range(FIRST_OPERAND + operands + 1):
+        item = workers if i == WORKERS else extra if i == EXTRA else out if i == OUT else None
+        Py_INCREF(item)
+        PyList_SET_ITEM(slots, i, item)
+    return slots
+
+
 @cython.final
 cdef class Plan:
     """Its result is the object in the slot `result`. `tables` holds what its steps point to."""
@@ -78,15 +90,13 @@ cdef class Plan:
         self.shared_scratch, self.own_scratch = scratch
         self.most_threads, self.tables, self.nbytes = most_threads, tables, nbytes
 
-    cdef run(self, list given, Py_ssize_t workers):
-        """`given` holds the objects of the first slots."""
+    cdef run(self, list slots, Py_ssize_t workers):
+        """The list holds the objects of the slots up to the last operand; the rest are overwritten."""
         cdef Run run = Run(NULL, 0, False, NULL, 0, min(workers, self.most_threads), self.own_scratch)
         cdef Worker worker
         cdef Block scratch = Block(NULL, NULL, 0)
-        cdef list slots = [None] * self.slot_count
-        cdef Py_ssize_t i
-        for i in range(len(given)):
-            slots[i] = given[i]
+        while len(slots) < self.slot_count:
+            slots.append(None)
         worker.run, worker.team, worker.busy = &run, NULL, NULL
         if self.shared_scratch or self.own_scratch:
             new_scratch(&scratch, self.shared_scratch + run.threads * self.own_scratch)

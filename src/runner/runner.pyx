@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, initializedcheck=False
-# cython: cdivision=True, binding=False, auto_pickle=False
+# cython: cdivision=True, binding=False, auto_pickle=False, emit_code_comments=False
 """The front and the runner of every call. Nothing here is vector code, so it is built once."""
 
 cimport cython

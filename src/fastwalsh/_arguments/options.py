@@ -3,6 +3,7 @@
 import operator
 import os
 import reprlib
+import sys
 from collections.abc import Collection, Iterable, Mapping, Set
 from typing import Any
 
@@ -69,7 +70,7 @@ def worker_count(workers: Any) -> int:
         return 1
     count = workers if type(workers) is int else integer(workers, "workers")
     if count > 0:
-        return count
+        return min(count, sys.maxsize)
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     if not -cores <= count < 0:

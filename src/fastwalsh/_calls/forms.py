@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +18,8 @@ from .linear import apply_to_blocks
 from .series import Series
 
 T = TypeVar("T")
+
+ACTIONS = "add", "subtract", "multiply"
 
 # From this size on, a subset power's scalar Taylor series costs less than the products it saves.
 _WORTH_A_SERIES = 1 << 10
@@ -44,9 +47,13 @@ def raise_power(
 class Form(Keyed):
     """The algebra on rows in one form. An array in that form is never changed once made.
 
-    An action is "add", "subtract" or "multiply", and a scalar is a canonical array of one entry.
     Exact results are right while they are below 2^bits in size.
     """
+
+    # For each action, a function of x, y and workers. A scalar y is one of the numbers'
+    # `scalar_types`, or a canonical array of one entry.
+    combine: dict[str, Callable[[Array, Array, int], Array]]
+    with_scalar: dict[str, Callable[[Array, Any, int], Array]]
 
     def __init__(self, operation: Operation, numbers: Numbers, bits: float = math.inf) -> None:
         super().__init__(operation, numbers, bits)
@@ -65,12 +72,9 @@ class Form(Keyed):
         """One entry of a single row, as a Python number."""
         raise NotImplementedError
 
-    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
-        raise NotImplementedError
-
-    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Array:
+    def scaled_on_left(self, x: Array, scalar: Any, workers: int) -> Array:
         """The side matters only for entries that do not commute."""
-        raise NotImplementedError
+        return self.with_scalar["multiply"](x, scalar, workers)
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         """For an exponent of at least 1."""
@@ -89,29 +93,34 @@ class _ArrayForm(Form):
     def __init__(self, operation: Operation, numbers: Numbers, held: Numbers) -> None:
         super().__init__(operation, numbers)
         self._held = held
+        self.combine = {action: partial(self._combine, action) for action in ACTIONS}
+        self.with_scalar = {action: partial(self._with_scalar, action) for action in ACTIONS}
 
     def _constant(self, scalar: Array, like: Array) -> Array:
         raise NotImplementedError
 
-    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
+    def _combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
         return algebra.combine(action, x, y, self._held, workers)
 
-    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Array:
+    def _as_held(self, scalar: Any) -> Array:
         value = scalar if isinstance(scalar, np.ndarray) else self._held.array([scalar])
-        if not self._held.mod:
-            value = self._held.canonical(value)
-        if action != "multiply":
-            return self.combine(action, x, self._constant(value, x), workers)
-        left, right = (value, x) if on_left else (x, value)
-        return algebra.multiply(left, right, self._held, workers)
+        return value if self._held.mod else self._held.canonical(value)
+
+    def _with_scalar(self, action: str, x: Array, scalar: Any, workers: int) -> Array:
+        if action == "multiply":
+            return algebra.multiply(x, self._as_held(scalar), self._held, workers)
+        return self._combine(action, x, self._constant(self._as_held(scalar), x), workers)
+
+    def scaled_on_left(self, x: Array, scalar: Any, workers: int) -> Array:
+        return algebra.multiply(self._as_held(scalar), x, self._held, workers)
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         return raise_power(
             x,
             exponent,
             self._constant(self._held.array([1]), x) if summed else None,
-            lambda u, v: self.combine("multiply", u, v, workers),
-            lambda u, v: self.combine("add", u, v, workers),
+            lambda u, v: self._combine("multiply", u, v, workers),
+            lambda u, v: self._combine("add", u, v, workers),
         )
 
 
@@ -167,10 +176,10 @@ class Untransformed(_ArrayForm):
         result[:, self.operation.identity] = scalar
         return result
 
-    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
+    def _combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
         if action == "multiply":
             return products.convolve_rows(x, y, self.operation, self.numbers, workers)
-        return super().combine(action, x, y, workers)
+        return super()._combine(action, x, y, workers)
 
     def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
         return division.quotient(x, y, self.operation, self.numbers, workers, "the divisor")

@@ -12,7 +12,7 @@ from .._numbers import INTEGERS, RATIONALS
 from .._operations import Operation
 from .._planner import bounds
 from .._planner.choice import Chooser, Equipped, spectral_engine
-from .._planner.draft import Draft, formula
+from .._planner.draft import Draft
 from .._planner.engines import SpectralEngine
 from .._planner.rings import Ring
 from .._planner.views import View
@@ -46,13 +46,11 @@ def _plan(
             require_division(exponent, operation, numbers is INTEGERS)
             rows = memory.zero_padded(algebra.canonical(rows, numbers), size, 1)
             rows = division.quotient(None, rows, operation, numbers, workers, "a")
-            if exponent == -1 or numbers.is_compiled:
+            if exponent == -1:
+                return rows
+            if numbers.is_compiled:
                 again = operation.name, operation.radix, -1, False, 1
-                return (
-                    rows
-                    if exponent == -1
-                    else power.run((rows,), numbers.mod, again, workers, None, -exponent)
-                )
+                return power.run((rows,), numbers.mod, again, workers, None, -exponent)
         if numbers is RATIONALS:
             growth.require_rational_power(rows, abs(exponent), operation)
         form = array_form(operation, numbers)
@@ -64,7 +62,12 @@ def _plan(
             return batch.formula(by_formula, size)
         return _compiled(batch, operation, choice, summed, sign < 0 and numbers.mod != 1)
 
-    def bits_of(a: Array, exponent: int) -> int:
+    def bits_of(norms: bounds.Norms, a: Array, exponent: int) -> int:
+        """The entries are looked at again only if a quick bound passes the narrowest ring."""
+        weight = bounds.weight_of(min(norms[0] * size, norms[1]))
+        bits = bounds.bits_of(bounds.power_weight(weight, exponent, summed))
+        if bits < 32 or (bits < 64 and batch.count == 1):
+            return bits
         bits = bounds.bits_of(growth.power_weight(batch.rows(a)[0], exponent, summed, operation))
         bounds.require_exact(bits, batch.count * size)
         return bits
@@ -72,7 +75,7 @@ def _plan(
     if not (batch.count and sign and numbers.is_compiled) or (sign < 0 and not numbers.mod):
         return plan_with(None)
     if numbers is INTEGERS:
-        survey = formula(bits_of, 1, runner.EXTRA)
+        survey = bounds.survey(batch.operands, bits_of, 1, batch.operands[0], runner.EXTRA)
         return runner.Choice(survey, lambda bits: plan_with(chooser.bounded(bits)))
     return plan_with(chooser.closed(numbers))
 

@@ -1,6 +1,7 @@
 """The form in which engines hold one row: its spectra in every ring, in one array of words."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -22,21 +23,32 @@ from .._system import memory
 from .._system.isa import core
 from .._types import Array
 from . import division
-from .forms import Form, array_form
+from .forms import ACTIONS, Form, array_form
 
 Operands = Sequence[Operand[View]]
 
 # Below this many entries, a plan for one coefficient, or one length, costs more than it saves.
 _WORTH_A_PLAN = 1 << 17
+# Covers the plans of a form's six operators, for each ring.
+_OPERATOR_BYTES = 1 << 15
 _KINDS = {"add": core.ADD, "subtract": core.SUBTRACT, "multiply": core.MULTIPLY}
 
 
 class CompiledSpectra(Form):
-    """Holds no engine itself, so that the cache can count and drop every table."""
+    """Holds no engine itself, so that the cache can count and drop their programs."""
 
     def __init__(self, operation: Operation, numbers: Numbers, bits: float) -> None:
         super().__init__(operation, numbers, bits)
-        self._is_float = isinstance(numbers, Floats)
+        self.combine, self.with_scalar = {}, {}
+        for action in ACTIONS:
+            self.combine[action] = runner.Operator(_combine, (self, action), False).run
+            self.with_scalar[action] = (
+                partial(self._with_float, action)
+                if isinstance(numbers, Floats)
+                else runner.Operator(_with_scalar, (self, action), True).run
+            )
+        engines = self.equipped().engines.values()
+        self.nbytes = sum(_OPERATOR_BYTES + 6 * engine.extension.nbytes for engine in engines)
 
     def equipped(self) -> Equipped[SpectralEngine]:
         choice = _equipped(self.operation, self.numbers, self.bits)
@@ -56,13 +68,9 @@ class CompiledSpectra(Form):
             return self.decode(x, 1).item(index)
         return _decode.run((x,), None, (self, index)).item()
 
-    def combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
-        return _combine.run((x, y), None, (self, action), workers)
-
-    def with_scalar(self, action: str, x: Array, scalar: Any, workers: int, on_left: bool) -> Array:
-        if self._is_float:
-            scalar = np.asarray(scalar, self.numbers.dtype)
-        return _with_scalar.run((x, scalar), None, (self, action), workers)
+    def _with_float(self, action: str, x: Array, scalar: Any, workers: int) -> Array:
+        value = np.asarray(scalar, self.numbers.dtype)
+        return _with_scalar.run((x, value), None, (self, action), workers)
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         return _power.run((x,), None, (self, summed), workers, None, exponent)
@@ -71,7 +79,7 @@ class CompiledSpectra(Form):
         if not self.numbers.mod:
             return super().quotient(x, y, workers)
         inverse = y if self.numbers.mod == 1 else _invert.run((y,), None, (self,), workers)
-        return inverse if x is None else self.combine("multiply", x, inverse, workers)
+        return inverse if x is None else self.combine["multiply"](x, inverse, workers)
 
 
 def _equipped(

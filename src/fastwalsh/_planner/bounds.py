@@ -10,7 +10,7 @@ from .._system import memory
 from .._system.isa import core
 from .._types import Array
 from . import moves
-from .draft import Draft, formula
+from .draft import Draft
 from .rings import CARRIERS
 from .views import View
 
@@ -23,14 +23,17 @@ _SCAN_ENTRIES = 1 << 20
 Norms = Sequence[int]
 
 
-def survey(operands: Sequence[View], decide: Callable[..., int], count: int = 0) -> runner.Plan:
-    """The plan that returns decide(*norms), with the norms of each operand, a whole array.
+def survey(
+    operands: Sequence[View], decide: Callable[..., int], count: int = 0, *extras: View | int
+) -> runner.Plan:
+    """The plan that returns decide(*norms, *extras), with the norms of each operand.
 
     `count` is that of the call's operands, if only some are measured.
     """
-    if any(view.dtype.hasobject for view in operands):
-        return formula(lambda *arrays: decide(*map(_slow_norms, arrays)), len(operands))
     draft = Draft(count or len(operands))
+    if any(view.dtype.hasobject for view in operands):
+        norms = [draft.call(_slow_norms, view) for view in operands]
+        return draft.finish(draft.call(decide, *norms, *extras))
     findings = draft.array((len(operands), 3), CARRIERS[8].dtype)
     moves.clear(draft, findings)
     for i, view in enumerate(operands):
@@ -38,14 +41,14 @@ def survey(operands: Sequence[View], decide: Callable[..., int], count: int = 0)
             draft.step(core.MEASURE, CARRIERS[8], *moves.source(rows, rows.shape[1]), findings[i])
     size = max(view.size for view in operands)
 
-    def decision(found: Array) -> int:
+    def decision(found: Array, *others: object) -> int:
         every = found.tolist()
         for norms in every:
             if norms[0] * size >> 64:  # the kernel's sum may have wrapped
                 norms[1] = norms[0] * size
-        return decide(*every)
+        return decide(*every, *others)
 
-    return draft.finish(draft.call(decision, findings))
+    return draft.finish(draft.call(decision, findings, *extras))
 
 
 def _slow_norms(a: Array) -> Norms:
