@@ -349,3 +349,8 @@ def test_attributes(fw, op, options, radix):
     for name in "op", "radix", "mod":
         with pytest.raises(AttributeError):
             setattr(s, name, getattr(s, name))
+
+
+@pytest.mark.one_build
+def test_a_subnormal_scalar_divides(fw):
+    assert (fw.Spectrum([1e-300, 0]) / 1e-310).to_array().tolist() == pytest.approx([1e10, 0])

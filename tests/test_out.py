@@ -87,7 +87,7 @@ def test_padding_into_out(fw):
 
 
 def test_exact_inverse_in_place(fw, rng):
-    original = rng.integers(-99, 99, 1 << 18)
+    original = rng.integers(-99, 99, 1 << 19)
     a = fw.transform(original)
     assert np.array_equal(fw.inverse_transform(a, out=a), original)
     a = fw.transform(original)

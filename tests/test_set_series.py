@@ -102,3 +102,24 @@ def test_batches_floats_and_fractions(fw):
 def test_preconditions(fw, function, a, mod, message):
     with pytest.raises(ValueError, match=message):
         getattr(fw.set_series, function)(a, mod=mod)
+
+
+@pytest.mark.parametrize("size", [8, 128])
+def test_exact_exp_and_log_at_every_width_of_result(fw, size):
+    """Entries of one sign make the largest sums; for log, that sign is minus."""
+    for bits in range(0, 24, 1 + size // 64):
+        for function, first, entry in ("exp", 0, 2**bits), ("log", 1, -(2**bits)):
+            a = [first] + [entry] * (size - 1)
+            expected = getattr(fw.set_series, function)([Fraction(x) for x in a[:8]])
+            result = getattr(fw.set_series, function)(a)
+            assert result[:8].tolist() == expected.tolist()
+            n = size.bit_length() - 1
+            onto = [
+                sum((-1) ** (k - j) * math.comb(k, j) * j**n for j in range(k + 1))
+                for k in range(n + 1)
+            ]
+            weights = [
+                Fraction(1, math.factorial(k)) if first == 0 else Fraction(-((-1) ** k), k)
+                for k in range(1, n + 1)
+            ]
+            assert result[-1] == sum(w * onto[k] * entry**k for k, w in enumerate(weights, 1))

@@ -30,8 +30,9 @@ _MAX_BITS = 480
 _LEAST_WIDE_PRIME = 1 << 58
 # Above this size numpy.fft beats a complex matrix.
 _LARGEST_COMPLEX_MATRIX = 16
-# From this many entries on, an exact inverse in place spares the copy that keeps `out` safe.
-_WORTH_UNDOING = 1 << 17
+# From this many entries on, a strided `out` and an exact inverse in place take the slower ways that
+# spare them a copy.
+_WORTH_NO_COPY = 1 << 19
 
 
 class ArrayDigit(Digit):
@@ -146,7 +147,7 @@ class Along:
                 out.view.dtype, 0 if is_unsigned else -most, most
             )
             return self._compiled(_wrapping(bits, 1), fits)
-        if out and self._undoing and view.size >= _WORTH_UNDOING and bits < 64:
+        if out and self._undoing and view.size >= _WORTH_NO_COPY and bits < 64:
             draft = Draft(1)
             done = draft.call(self._invert_in_place, view, runner.OUT, runner.WORKERS)
             return draft.finish(done, self._nbytes)
@@ -165,6 +166,7 @@ class Along:
     ) -> runner.Plan:
         draft, out, mapping, numbers = Draft(1), self._out, self._mapping, self._numbers
         view = self._operand.array
+        order = view.result_order
         if isinstance(numbers, Floats):
             view = as_floats(draft, self._operand, numbers, "the input")
         if view.shape != self._padded_shape:
@@ -182,10 +184,10 @@ class Along:
             transform(Arithmetic([ring], None), target)
 
         is_long = any(isinstance(digit, LongDigit) for digit in mapping.digits)
-        order = view.order if view.is_dense else range(view.ndim)
         if out and out.is_plain and may_write_out and not (is_long and not rings.is_direct):
             rows = out.view.moved_last(self._axis)
-            if mapping.order == "natural" or binary.as_blocks(rows, rows):
+            is_worth_tiles = mapping.order == "natural" and rows.size >= _WORTH_NO_COPY
+            if is_worth_tiles or binary.as_blocks(rows, rows):
                 transform(rings, out.view)
                 return draft.finish(out.view, self._nbytes)
         result: View | int
@@ -206,10 +208,11 @@ class Along:
         return draft.finish(result, self._nbytes)
 
     def _fitted(self, a: Array) -> Array:
-        size = self._mapping.size
-        if a.shape[self._axis] > size:
-            return a[(slice(None),) * self._axis + (slice(size),)].copy("C")
-        return memory.zero_padded(a, size, self._axis)
+        """Padded with zeros, or cut, in a new array."""
+        kept = (slice(None),) * self._axis + (slice(min(a.shape[self._axis], self._mapping.size)),)
+        result = np.zeros(self._padded_shape, a.dtype)
+        result[kept] = a[kept]
+        return result
 
     def _refuse(self) -> NoReturn:
         raise ValueError(self._not_whole)
@@ -230,7 +233,8 @@ class Along:
         if a.size == 0:
             return np.empty(shape, numbers.dtype)
         a = inputs.as_kind(Operand(a, self._operand.numbers), numbers, "the input")
-        a = self._fitted(a).reshape(math.prod(shape[: self._axis]), mapping.size, -1)
+        a = a if a.shape == self._padded_shape else self._fitted(a)
+        a = a.reshape(math.prod(shape[: self._axis]), mapping.size, -1)
         if numbers is not INTEGERS:
             result = apply_to_blocks(a, mapping, numbers, workers)
         else:
@@ -257,7 +261,7 @@ class Along:
             outputs.assign_exactly(self._new_result(False, a, workers), out)
             return
         _mapped.run((out,), None, (Linear(self._mapping.digits), *options), workers, out)
-        with np.nditer(out, ["external_loop", "buffered"], buffersize=_WORTH_UNDOING) as pieces:
+        with np.nditer(out, ["external_loop", "buffered"], buffersize=_WORTH_NO_COPY) as pieces:
             is_whole = not any(np.any(piece % divisor) for piece in pieces)
         if not is_whole:
             _mapped.run((out,), None, (self._undoing, *options), workers, out)

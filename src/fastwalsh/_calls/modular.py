@@ -55,7 +55,7 @@ class _Call:
         if out and out.is_plain and not may_refuse:
             rings.fill(draft, out.view, compute)
             return draft.finish(out.view)
-        models = (view.order for view in self.views if view.shape == self._shape)
+        models = (view.order for view in self.views if view.shape == self._shape and view.is_dense)
         order = next(models, range(len(self._shape)))
         return self._finished(rings.new_result(draft, self._shape, order, compute))
 

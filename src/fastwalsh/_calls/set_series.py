@@ -11,10 +11,13 @@ from .._arguments import options, reader
 from .._arguments.batches import Batch
 from .._arguments.inputs import Operand
 from .._arguments.options import shown
-from .._numbers import INTEGERS, Numbers
+from .._numbers import INTEGERS, Floats, Numbers
+from .._operations import Operation
 from .._planner import bounds, moves
-from .._planner.choice import Chooser, product_engine
+from .._planner.arithmetic import Arithmetic
+from .._planner.choice import Chooser, Equipped, product_engine
 from .._planner.draft import Draft
+from .._planner.engines import Engine
 from .._planner.rings import Ring
 from .._planner.subset import SubsetEngine
 from .._planner.views import Piece, View
@@ -26,6 +29,7 @@ from .series import Series
 Operands = Sequence[Operand[View]]
 
 _FIRST_ENTRIES = {"exp": 0, "log": 1}
+_SHORT = 1 << 10
 
 
 def _size_of(batch: Batch, length: int) -> int:
@@ -49,15 +53,12 @@ def _require_first(function: str, mod: int | None, a: Array) -> None:
             )
 
 
-def _plan_function(operands: Operands, _: None, function: str) -> runner.Plan:
+def _plan_function(operands: Operands, _: None, function: str) -> runner.Plan | runner.Choice:
     """Of "exp", "log" or "reciprocal"."""
     batch = Batch("a", operands)
     numbers, size = batch.numbers, _size_of(batch, batch.lengths[0])
-    has_steps = function == "exp" or (function == "log" and numbers.mod)
-    if has_steps and batch.count and numbers.is_compiled:
-        plan = _compiled(batch, function, size)
-        if plan is not None:
-            return plan
+    operation = options.operation("subset", 2, size)
+    chooser, n = Chooser(product_engine, operation, batch.count), len(operation.digits)
 
     def compute(rows: Array, workers: int, _: None) -> Array:
         if function in _FIRST_ENTRIES:
@@ -65,16 +66,31 @@ def _plan_function(operands: Operands, _: None, function: str) -> runner.Plan:
         result: Array = getattr(Series(numbers, workers), function)(_padded(rows, size, numbers))
         return result
 
-    return batch.formula(compute, size)
+    def plan_with(choice: Equipped[Engine] | None) -> runner.Plan:
+        if choice is None:
+            return batch.formula(compute, size)
+        return _compiled(batch, function, operation, choice.arithmetic)
+
+    def bits_of(norms: bounds.Norms) -> int:
+        """A result sums products over ordered partitions, of which there are at most n^n."""
+        return int((n * norms[0] + 1) ** n).bit_length() + 1
+
+    def exact(bits: int) -> runner.Plan:
+        """The formula measures as it goes, which pays on long rows where this bound is loose."""
+        return plan_with(chooser.bounded(bits) if bits < 64 or size <= _SHORT else None)
+
+    has_steps = function == "exp" or (function == "log" and not isinstance(numbers, Floats))
+    if not (has_steps and batch.count) or batch.operands[0].dtype.hasobject:
+        return plan_with(None)
+    if numbers is INTEGERS:
+        return runner.Choice(bounds.survey(batch.operands, bits_of), exact)
+    return plan_with(chooser.closed(numbers))
 
 
-def _compiled(batch: Batch, function: str, size: int) -> runner.Plan | None:
+def _compiled(batch: Batch, function: str, operation: Operation, rings: Arithmetic) -> runner.Plan:
     """The half of the result that has a bit follows from that half of a, as in series.py: for exp
     times the result so far, and for log over the lower half of a."""
-    operation, draft = options.operation("subset", 2, size), Draft(1)
-    choice = Chooser(product_engine, operation, batch.count).closed(batch.numbers)
-    if choice is None:
-        return None
+    size, draft = operation.size, Draft(1)
     draft.call(partial(_require_first, function, batch.numbers.mod), batch.operands[0])
 
     def compute(ring: Ring, target: View) -> None:
@@ -94,7 +110,7 @@ def _compiled(batch: Batch, function: str, size: int) -> runner.Plan | None:
             else:
                 engine.divide(draft, a.cut(-1, upper), a.cut(-1, lower), target.cut(-1, upper))
 
-    return draft.finish(choice.arithmetic.new_result(draft, *batch.layout(size), compute))
+    return draft.finish(rings.new_result(draft, *batch.layout(size), compute))
 
 
 def _require_powers(rows: Array, numbers: Numbers, count: int, length: int) -> None:

@@ -60,10 +60,12 @@ def _slow_norms(a: Array) -> Norms:
 def product_bits(lengths: Sequence[int], collects_all: bool, a: Norms, b: Norms) -> int:
     """For a convolution of rows of these lengths, in which one result may collect every product,
     or else pairs any entry of a with at most one of b."""
-    a_total, b_total = min(a[0] * lengths[0], a[1]), min(b[0] * lengths[1], b[1])
-    if collects_all:
-        return (a_total * b_total).bit_length()
-    return min(a[0] * b_total, a_total * b[0]).bit_length()
+    a_total, b_total = a[0] * lengths[0], b[0] * lengths[1]
+    # A call of min() would show in a short convolution.
+    a_total = a[1] if a[1] < a_total else a_total
+    b_total = b[1] if b[1] < b_total else b_total
+    bound = a_total * b_total if collects_all else min(a[0] * b_total, a_total * b[0])
+    return bound.bit_length()
 
 
 def weight_of(bound: int) -> float:

@@ -199,6 +199,8 @@ def sides_for(operation: Operation, ring: Ring, one_product: bool, batched: bool
     They always exist in a ring that has all the roots.
     """
     attempts = [(False, _MAX_CHAIN_DEGREE)]
+    if ring.lane > 4:  # where a product costs as much as a dozen sums
+        attempts.insert(0, (True, 2))
     if one_product:
         attempts = [(True, _ADDITION_ONLY_DEGREE), (False, _MAX_DEGREE)]
     for adjoin_all, max_degree in attempts:

@@ -124,8 +124,7 @@ def totals(draft: Draft, ring: Ring, factors: Sequence[View], target: View) -> N
     """The same along the last axis, which the target keeps with length 1."""
     finish, length = ring.finish(1 - len(factors)), factors[0].shape[-1]
     *factors, target = merged([*factors, target])
-    count, (across, along) = target.shape[-2], factors[0].strides[-2:]
-    if count > 1 and abs(across) < abs(along) and length > 1:
+    if target.shape[-2] > 1 and length > 1 and factors[0].reach(-2) < factors[0].reach(-1):
         for rows, *given in draft.tables([target, *factors], 2, 2 * _CHUNK * length):
             width = rows.shape[0]
             sums = _new_totals(draft, ring, width)

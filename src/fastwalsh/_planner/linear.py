@@ -54,6 +54,9 @@ class _Pass(NamedTuple):
         return view.split_last(above, size, self.below).moved_last(-2)
 
 
+_COPY = _Pass("tiles", (), 1)
+
+
 def _is_long(digit: Digit, entries: int) -> bool:
     is_lonely = digit.radix > _MOST_ROWS and entries < _FEWEST_LINES * digit.radix
     has_no_program = isinstance(digit, Divisors) or digit.radix > LONGEST_COMPILED
@@ -156,13 +159,15 @@ def _run(
     is_square = all(digit.outputs == digit.radix for digit in mapping.digits)
     for run in _runs(mapping.digits, source.size):
         if run.kind == "binary" and is_square and arithmetic.is_direct:
-            lines = (run.lines(view, run.size) for view in (target if passes else source, target))
-            if binary.can_write(ring, target) and binary.as_blocks(*lines):
+            given, lines = (run.lines(view, run.size) for view in (source, target))
+            if binary.can_write(ring, target) and binary.as_blocks(lines, lines):
+                if not (passes or binary.as_blocks(given, lines)):
+                    passes.append(_COPY)
                 passes.append(run)
                 continue
         passes += [run] if run.kind == "long" else _tile_passes(run, ring, source.size)
     if not passes and divides:
-        passes = [_Pass("tiles", (), 1)]
+        passes = [_COPY]
     # Passes that stay within a block are made together.
     block = _BLOCK_BYTES // target.dtype.itemsize
     count = sum(each.below * each.size <= block for each in passes)

@@ -85,12 +85,26 @@ class View:
     @property
     def order(self) -> tuple[int, ...]:
         """The axes, from the slowest."""
-        return tuple(sorted(range(self.ndim), key=lambda axis: -abs(self.strides[axis])))
+        return tuple(sorted(range(self.ndim), key=lambda axis: -self.reach(axis)))
 
     @property
     def is_dense(self) -> bool:
         """Whether the entries fill one run of memory from the address on."""
-        dense = dense_strides(self.shape, self.dtype.itemsize, self.order)
+        return self._has_order(self.order)
+
+    def reach(self, axis: int) -> float:
+        """How far a step along an axis goes. One that only repeats counts as the slowest."""
+        return abs(self.strides[axis]) or math.inf
+
+    @property
+    def result_order(self) -> tuple[int, ...]:
+        """For a result of this shape: Fortran's if that is its own, else C's."""
+        axes = tuple(range(self.ndim))
+        c_order, fortran = (self._has_order(order) for order in (axes, axes[::-1]))
+        return axes[::-1] if fortran and not c_order else axes
+
+    def _has_order(self, order: Sequence[int]) -> bool:
+        dense = dense_strides(self.shape, self.dtype.itemsize, order)
         return all(n == 1 or x == y for n, x, y in zip(self.shape, self.strides, dense))
 
     def is_same(self, other: View) -> bool:
@@ -148,7 +162,7 @@ def merged(views: Sequence[View], kept: int = 1) -> list[View]:
     lead = views[0]
     free = lead.ndim - kept
     axes = [axis for axis in range(free) if lead.shape[axis] != 1]
-    axes.sort(key=lambda axis: -abs(lead.strides[axis]))
+    axes.sort(key=lambda axis: -lead.reach(axis))
     sizes: list[int] = []
     steps: list[list[int]] = []
     for axis in axes:
