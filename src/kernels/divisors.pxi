@@ -67,9 +67,9 @@ cdef own_frame link_range(
     while begin < end:
         vectors = min(end - begin, <uint32_t>PICKED_LANES, end // 2 if descends else begin) // width
         if descends:
-            i = end = end - <uint32_t>max(vectors * width, 1)
+            i = end = end - <uint32_t>(vectors * width or 1)
         else:
-            i, begin = begin, begin + <uint32_t>max(vectors * width, 1)
+            i, begin = begin, begin + <uint32_t>(vectors * width or 1)
         if vectors == 0:
             link(&ring, &job, <uint32_t>i, <uint32_t>i * factor)
             continue

@@ -80,7 +80,7 @@ cdef inline void add_run(
         x, y = vec_load(target + i * VEC_BYTES), vec_load(source + i * VEC_BYTES)
         vec_store(target + i * VEC_BYTES, subtract(ring, x, y) if minus else add(ring, x, y))
     target, source = target + whole, source + whole
-    for i in range(<size_t>count % (VEC_BYTES // lane_bytes(ring))):
+    for i in range(count & (VEC_BYTES // lane_bytes(ring) - 1)):
         add_to_lane(ring, target, i, read_lane(ring, source, i), minus)
 
 

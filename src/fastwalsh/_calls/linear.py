@@ -171,6 +171,7 @@ class Along:
             view = as_floats(draft, self._operand, numbers, "the input")
         if view.shape != self._padded_shape:
             view = draft.converted(self._fitted, view, self._padded_shape, view.dtype)
+            order = view.result_order
         draft.on_refusal(self._refuse)
 
         def transform(rings: Arithmetic, target: View) -> None:

@@ -45,7 +45,9 @@
 #if defined(_MSC_VER)
 #define NEVER_INLINE __declspec(noinline)
 #elif defined(__GNUC__)
-#define NEVER_INLINE __attribute__((noinline, unused))
+#define NEVER_INLINE __attribute__((noinline))
+/* Cython writes each kernel for every ring, and some rings are never asked for some. */
+#pragma GCC diagnostic ignored "-Wunused-function"
 #else
 #define NEVER_INLINE
 #endif
