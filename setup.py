@@ -48,6 +48,8 @@ INSTRUCTION_SETS = {
     "avx2": Flags(("-mavx2", "-mfma"), ("/arch:AVX2",)),
     "avx512": Flags(("-mavx512f", "-mavx512dq"), ("/arch:AVX512",)),
 }
+# GCC then optimises one file on every core. The second flag is there for Clang to refuse.
+ON_EVERY_CORE = ["-flto=auto", "-flto-partition=balanced"]
 # Whichever NumPy supplies the headers, the result must run on 1.26, which has the C API of 1.25.
 NUMPY_MACROS: list[tuple[str, str | None]] = [
     ("NPY_TARGET_VERSION", "NPY_1_25_API_VERSION"),
@@ -124,6 +126,8 @@ def digest(files: Iterable[Path], *settings: object) -> str:
 
 
 class CachedBuildExt(build_ext):
+    spreads = False
+
     def run(self) -> None:
         # The digests decide what is out of date; setuptools would go by the times of files.
         self.ignores_cache, self.force = self.force, True
@@ -136,6 +140,7 @@ class CachedBuildExt(build_ext):
             if module not in modules:
                 self.remove_old_build(module)
         self.extensions = list(modules)
+        self.spreads = self.compiler.compiler_type == "unix" and self.links_with(ON_EVERY_CORE)
         sources = {module.source: module for module in modules if module.source.endswith(".pyx")}
         keys = {source: self.translation_key(module) for source, module in sources.items()}
         with ThreadPoolExecutor(self.parallel or os.cpu_count()) as pool:
@@ -172,6 +177,14 @@ class CachedBuildExt(build_ext):
         assert spec
         return list(module_from_spec(spec).runnable())
 
+    def links_with(self, flags: list[str]) -> bool:
+        with tempfile.TemporaryDirectory() as scratch:
+            source = Path(scratch, "probe.c")
+            source.write_text("int probe(void) { return 0; }\n", "ascii")
+            command = [*getattr(self.compiler, "linker_so", []), *flags, "-Werror", str(source)]
+            output = ["-o", str(Path(scratch, "probe"))]
+            return subprocess.run([*command, *output], capture_output=True).returncode == 0
+
     def remove_old_build(self, module: Module) -> None:
         """Left in an editable install, it could be imported in place of the new one."""
         for suffix in EXTENSION_SUFFIXES if self.is_in_place else ():
@@ -194,6 +207,8 @@ class CachedBuildExt(build_ext):
         # Unlike CFLAGS, the user's flags come last and so override the rest.
         extra = shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
         flags = [*COMMON_FLAGS[is_msvc], *module.flags[is_msvc], *extra]
+        if module.isa and self.spreads:
+            flags = module.extra_link_args = [*ON_EVERY_CORE, *flags]
         text = wrapper(module, source)
 
         def compile_and_link(target: Path) -> None:

@@ -30,7 +30,7 @@ cdef inline void link(const ring_t* ring, const Sieve* job, uint32_t i, uint32_t
     add_to_lane(ring, job.lanes, changed, word, job.inverse != 0)
 
 
-cdef inline void pick(
+cdef own_frame pick(
     const ring_t* ring, char* lanes, size_t factor, bint is_listed, const uint32_t* numbers, size_t vectors,
     vec* picked, bint puts_back,
 ) noexcept nogil:
