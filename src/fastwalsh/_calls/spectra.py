@@ -16,6 +16,7 @@ from .._planner.arithmetic import readable
 from .._planner.choice import Chooser, Equipped, spectral_engine
 from .._planner.draft import Draft
 from .._planner.engines import SpectralEngine
+from .._planner.entrywise import KINDS
 from .._planner.rings import Ring
 from .._planner.views import Piece, View
 from .._runner import remembered
@@ -31,7 +32,6 @@ Operands = Sequence[Operand[View]]
 _WORTH_A_PLAN = 1 << 17
 # Covers the plans of a form's six operators, for each ring.
 _OPERATOR_BYTES = 1 << 15
-_KINDS = {"add": core.ADD, "subtract": core.SUBTRACT, "multiply": core.MULTIPLY}
 
 
 class CompiledSpectra(Form):
@@ -159,7 +159,7 @@ def _plan_combination(
     result = plan.new_words()
     for ring, engine in plan.rings():
         for _piece, (own, x, y) in plan.strips(ring, result, operands[0].array, operands[1].array):
-            engine.extension.apply(plan.draft, ring, _KINDS[action], own, x, y)
+            engine.extension.apply(plan.draft, ring, KINDS[action], own, x, y)
     return plan.draft.finish(result)
 
 
@@ -176,7 +176,7 @@ def _plan_with_scalar(
         scalar = readable(draft, ring, operands[1].array).with_axes((1, size), (0, 0))
         moves.load(draft, ring, scalar, size, constant[0], ring.r_squared)
         for _piece, (own, x) in plan.strips(ring, result, operands[0].array):
-            engine.extension.apply(draft, ring, _KINDS[action], own, x, constant)
+            engine.extension.apply(draft, ring, KINDS[action], own, x, constant)
     return draft.finish(result)
 
 

@@ -15,7 +15,8 @@ _INVERTED_CHUNK = 1 << 12
 # A sum of more entries than this is made from partial sums, which threads can share.
 _PARTIAL_SUM = 1 << 17
 
-_KINDS = {"add": core.ADD, "subtract": core.SUBTRACT, "multiply": core.MULTIPLY}
+# The kernels' name for each action.
+KINDS = {"add": core.ADD, "subtract": core.SUBTRACT, "multiply": core.MULTIPLY}
 
 
 def _strip(lanes: View) -> View:
@@ -46,7 +47,7 @@ def combine(draft: Draft, ring: Ring, action: str, x: View, y: View, target: Vie
     read_x, read_y = (_spread(draft, ring, whole, _CHUNK) for whole in (x, y))
     finish = ring.finish(-(action == "multiply"))
     for rows, x_part, y_part in draft.chunks([target, x, y], _CHUNK):
-        job = _KINDS[action], read_x(x_part), read_y(y_part)
+        job = KINDS[action], read_x(x_part), read_y(y_part)
         if rows.is_dense:  # its chunks are in its own order
             _combine(draft, ring, *job, finish, rows)
         else:

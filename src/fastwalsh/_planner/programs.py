@@ -1,4 +1,4 @@
-"""Programs of base-K butterflies for digit_butterflies.pxi.
+"""Programs of base-K butterflies for programs.pxi.
 
 A program is built by transforming an array of row numbers in place of the data: digits are its
 axes, and reordering them costs nothing when the program runs.
@@ -90,7 +90,7 @@ def _lines(rows: Array, size: int) -> Array:
 
 
 def _sign_words(matrix: Array) -> Array:
-    """For sign_rows in digit_butterflies.pxi, in the order in which it reads them."""
+    """For sign_rows in row_matrices.pxi, in the order in which it reads them."""
     masks = np.packbits((matrix == -1).reshape(len(matrix), -1, 4), 2, "little")[..., 0]
     step = core.SIGN_FOURS_AT_ONCE
     parts = [2 * masks[:, start : start + step].ravel() for start in range(0, masks.shape[1], step)]
