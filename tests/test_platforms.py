@@ -269,6 +269,7 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
         monkeypatch.setenv("FASTWALSH_BUILD", choice)
         script = SimpleNamespace(**runpy.run_path("setup.py"))
         script.CachedBuildExt.build_extension = compile_and_link
+        script.CachedBuildExt.links_with = lambda self, flags: False
         script.CachedBuildExt.runnable = lambda _: ["baseline", "avx2"]
         commands = {"build": script.FreshBuild, "build_ext": script.CachedBuildExt}
         made.clear()
