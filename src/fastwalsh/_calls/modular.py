@@ -17,7 +17,7 @@ from .._arguments.outputs import Out
 from .._numbers import INTEGERS, Residues
 from .._planner import arithmetic, bounds, entrywise
 from .._planner.arithmetic import Compute
-from .._planner.draft import Draft
+from .._planner.draft import Draft, formula
 from .._planner.extension import PLAIN
 from .._planner.rings import Ring
 from .._planner.views import View
@@ -137,15 +137,22 @@ def _plan_power(operands: Operands, out: Out | None) -> runner.Plan:
     return call.compiled(compute, True)
 
 
+def _slow_powers(mod: int, x: Array, exponents: Array) -> Any:
+    _require_units("x", mod, np.where(exponents < 0, x, np.array(1, object)))
+    return _power_of_objects(x, exponents, mod)
+
+
 def _plan_powers(operands: Operands, out: Out | None) -> runner.Plan | runner.Choice:
-    """To exponents that are machine integers, none of them negative."""
+    """To exponents that are machine integers."""
     shape = _shape_of(("x", "exponent"), operands)
     checked = _Call(operands, out, shape)
     mod, (x, exponents) = checked.numbers.mod, checked.views
     if not checked.is_compiled:
-        return checked.slow(lambda x, exponents: _power_of_objects(x, exponents, mod))
+        return checked.slow(partial(_slow_powers, mod))
 
     def plan_for(bits: int) -> runner.Plan:
+        if bits < 0:
+            return formula(partial(_powers_of_any_sign, mod), 2, runner.OUT, runner.WORKERS)
         call = _Call(operands, out, shape)
         views = x.broadcast(shape), exponents.broadcast(shape)
         return call.compiled(
@@ -153,7 +160,7 @@ def _plan_powers(operands: Operands, out: Out | None) -> runner.Plan | runner.Ch
         )
 
     def bits_of(norms: bounds.Norms) -> int:
-        return norms[0].bit_length()
+        return -1 if norms[2] else norms[0].bit_length()
 
     return runner.Choice(bounds.survey([exponents], bits_of, len(operands)), plan_for)
 
@@ -201,18 +208,25 @@ def power(x: Any, exponent: Any, mod: Any, out: Array | None, workers: Any) -> A
     if type(exponent) is int and exponent < 0:
         return power(_inverses(x, mod, workers), -exponent, mod, out, workers)
     exponents = np.asarray(exponent)
-    if exponents.dtype.kind != "u" and exponents.size and exponents.min() < 0:
-        is_negative, x = exponents < 0, _read_base(x, mod)
+    if exponents.dtype.hasobject:
+        return _powers_of_any_sign(mod, _read_base(x, mod), exponents, out, workers)
+    return _powers.run((x, exponents), mod, (), workers, out)
+
+
+def _powers_of_any_sign(
+    mod: Any, x: Array, exponents: Array, out: Array | None, workers: Any
+) -> Any:
+    is_negative = exponents < 0
+    if np.any(is_negative):
         broadcast_shape({"x": x.shape, "exponent": exponents.shape}, "shapes")
         inverses = _inverses(np.where(is_negative, x, x.dtype.type(1)), mod, workers)
         residues = combine.run((x, 0), mod, ("add",), workers)
         dtype = Residues(options.modulus(mod) or 1).dtype
         x = np.where(is_negative, np.asarray(inverses, dtype), np.asarray(residues, dtype))
-        sizes = np.asarray(np.abs(exponents))
-        exponents = sizes if sizes.dtype.hasobject else sizes.view(f"u{sizes.itemsize}")
     if exponents.dtype.hasobject:
-        return _huge_powers(_read_base(x, mod), exponents, mod, out, workers)
-    return _powers.run((x, exponents), mod, (), workers, out)
+        return _huge_powers(x, np.asarray(np.abs(exponents), object), mod, out, workers)
+    sizes = np.asarray(np.abs(exponents)).view(f"u{exponents.itemsize}")
+    return _powers.run((x, sizes), mod, (), workers, out)
 
 
 def _read_exponents(exponent: Any) -> Any:

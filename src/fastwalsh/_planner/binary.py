@@ -15,7 +15,7 @@ from .views import View, merged
 _BLOCK_ENTRIES = 1 << 16
 _PARTS = 1 << core.LEVELS_PER_PASS
 _WHOLE_ROW_BYTES = _PARTS * core.LEAF_SIZE
-_REORDERED_ENTRIES = 1 << 12
+_REORDERED_ENTRIES = 1 << 13
 
 
 def _kinds(draft: Draft, digits: Sequence[Digit]) -> int:

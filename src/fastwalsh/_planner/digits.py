@@ -1,7 +1,5 @@
 """What a transform does to one digit of the index, and a transform as one of these for each."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import Any

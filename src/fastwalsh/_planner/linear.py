@@ -1,7 +1,5 @@
 """A linear map along the last axis, as passes over runs of its digits."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby

@@ -1,7 +1,5 @@
 """The rings that the kernels compute in, and how their lanes become results."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -116,7 +114,7 @@ class Ring(Keyed):
         finish = self.finish()
         return finish._replace(must_be_whole=self.signed and finish.shift > 0)
 
-    def widened(self) -> Ring:
+    def widened(self) -> "Ring":
         """The same results from lanes of 64 bits."""
         kind, working = (
             (core.MOD63, self.working) if self.kind == core.MOD31 else (core.WRAP64, WORD)

@@ -1,7 +1,5 @@
 """Arrays as the planner knows them: their layout, and where they will be when the plan runs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,12 +16,12 @@ class Affine:
         self.constant = constant
         self.terms = terms
 
-    def __add__(self, other: Word) -> Affine:
+    def __add__(self, other: "Word") -> "Affine":
         if isinstance(other, Affine):
             return Affine(self.constant + other.constant, self.terms + other.terms)
         return Affine(self.constant + other, self.terms)
 
-    def __mul__(self, factor: int) -> Affine:
+    def __mul__(self, factor: int) -> "Affine":
         terms = tuple((register, multiple * factor) for register, multiple in self.terms)
         return Affine(self.constant * factor, terms)
 
@@ -107,49 +105,49 @@ class View:
         dense = dense_strides(self.shape, self.dtype.itemsize, order)
         return all(n == 1 or x == y for n, x, y in zip(self.shape, self.strides, dense))
 
-    def is_same(self, other: View) -> bool:
+    def is_same(self, other: "View") -> bool:
         mine, theirs = (
             (view.address.constant, view.address.terms, view.shape, view.strides, view.dtype)
             for view in (self, other)
         )
         return mine == theirs
 
-    def as_dense(self, *shape: int, dtype: DType | None = None) -> View:
+    def as_dense(self, *shape: int, dtype: DType | None = None) -> "View":
         """The memory from the same address on, in C order."""
         dtype = self.dtype if dtype is None else dtype
         strides = dense_strides(shape, dtype.itemsize, range(len(shape)))
         return View(self.address, shape, strides, dtype)
 
-    def with_axes(self, shape: tuple[int, ...], strides: tuple[int, ...]) -> View:
+    def with_axes(self, shape: tuple[int, ...], strides: tuple[int, ...]) -> "View":
         return View(self.address, shape, strides, self.dtype)
 
-    def cut(self, axis: int, piece: Piece) -> View:
+    def cut(self, axis: int, piece: Piece) -> "View":
         shape = list(self.shape)
         shape[axis] = piece.size
         address = self.address + piece.start * self.strides[axis]
         return View(address, tuple(shape), self.strides, self.dtype)
 
-    def __getitem__(self, index: Word) -> View:
+    def __getitem__(self, index: Word) -> "View":
         address = self.address + index * self.strides[0]
         return View(address, self.shape[1:], self.strides[1:], self.dtype)
 
-    def transposed(self, order: Sequence[int]) -> View:
+    def transposed(self, order: Sequence[int]) -> "View":
         shape, strides = self.shape, self.strides
         return self.with_axes(tuple(shape[i] for i in order), tuple(strides[i] for i in order))
 
-    def moved_last(self, axis: int) -> View:
+    def moved_last(self, axis: int) -> "View":
         axis %= self.ndim
         return self.transposed([*range(axis), *range(axis + 1, self.ndim), axis])
 
-    def split_last(self, *sizes: int) -> View:
+    def split_last(self, *sizes: int) -> "View":
         strides = dense_strides(sizes, self.strides[-1], range(len(sizes)))
         return self.with_axes(self.shape[:-1] + sizes, self.strides[:-1] + strides)
 
-    def broadcast(self, shape: tuple[int, ...]) -> View:
+    def broadcast(self, shape: tuple[int, ...]) -> "View":
         own = (stride if size > 1 else 0 for size, stride in zip(self.shape, self.strides))
         return self.with_axes(shape, (0,) * (len(shape) - self.ndim) + tuple(own))
 
-    def as_reals(self, dtype: DType) -> View:
+    def as_reals(self, dtype: DType) -> "View":
         """Complex entries, with a first axis for their two parts."""
         return View(self.address, (2, *self.shape), (dtype.itemsize, *self.strides), dtype)
 
