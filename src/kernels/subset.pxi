@@ -19,6 +19,17 @@ cdef struct SubsetBlocks:
     Py_ssize_t divides
     vec* scratch  # 6 vectors for each of a block's, or under a prefix 8 and 4 for each bit
 
+# The entries under some bits that have been transformed, each with its ranks.
+cdef struct Ranked:
+    const vec* a
+    const vec* b
+    vec* result
+    Py_ssize_t ones
+    Py_ssize_t zeros
+
+cdef struct Series:
+    Factor at[MAX_RANKS]
+
 # The top bits of a long row are taken one pattern, or prefix, at a time.
 cdef struct Prefix:
     Py_ssize_t bits
@@ -89,29 +100,27 @@ cdef inline vec unrank_level(
     return blend(earlier[level], upper, width)
 
 
-cdef inline void convolve_lanes(
-    const ring_t* ring, int levels, const vec* a, const vec* b, vec* result, Py_ssize_t ones, Py_ssize_t zeros
-) noexcept nogil:
+cdef inline void convolve_lanes(const ring_t* ring, int levels, Ranked leaf) noexcept nogil:
     cdef Factor x[MAX_RANKS]
     cdef Factor y[MAX_RANKS]
     cdef vec previous[4]
     cdef vec earlier[4]
     cdef vec value
-    cdef Py_ssize_t top = ones + levels, deficit, excess
+    cdef Py_ssize_t top = leaf.ones + levels, deficit, excess
     cdef int level
-    rank_lanes(ring, levels, a, ones, x)
-    rank_lanes(ring, levels, b, ones, y)
+    rank_lanes(ring, levels, leaf.a, leaf.ones, x)
+    rank_lanes(ring, levels, leaf.b, leaf.ones, y)
     for level in range(4):
         previous[level] = vec_zero()
         earlier[level] = vec_zero()
-    for deficit in range(max(ones - zeros - levels, 0), top + 1):
+    for deficit in range(max(leaf.ones - leaf.zeros - levels, 0), top + 1):
         value = sum_of_products(ring, x, y + deficit, deficit + 1)
         for level in range(lane_levels(ring)):
             if level < levels:
                 value = unrank_level(ring, level, value, previous, earlier)
-        result[min(top - deficit, zeros)] = value  # an excess too large is overwritten next
-    for excess in range(top + 1, zeros + 1):
-        result[excess] = vec_zero()
+        leaf.result[min(top - deficit, leaf.zeros)] = value  # an excess too large is overwritten next
+    for excess in range(top + 1, leaf.zeros + 1):
+        leaf.result[excess] = vec_zero()
 
 
 cdef inline void rank_upwards(
@@ -132,53 +141,84 @@ cdef inline void rank_upwards(
                 below, previous[level] = previous[level], x
                 x = add(ring, blend(x, below, width), raise_blocks(x, width))
         set_factor(ring, ranked + rank, x)
+    set_factor(ring, ranked + ones + levels + 1, vec_zero())  # the other of a pair has a rank more
 
 
-cdef inline void divide_lanes(
-    const ring_t* ring, int levels, const vec* a, const vec* b, vec* result, Py_ssize_t ones, Py_ssize_t zeros
+cdef inline void unrank_downwards(
+    const ring_t* ring, int levels, const Factor* ranked, Py_ssize_t zeros, vec* result
 ) noexcept nogil:
-    """The quotient of power series in the rank. Its terms above the popcount cancel on the way
-    back, as those of a product do. There a lower lane waits a step, to end at the same excess."""
-    cdef Factor x[MAX_RANKS]
-    cdef Factor y[MAX_RANKS]
+    """From the rank of the popcount on. A lower lane waits a step, to end at the same excess."""
     cdef vec previous[4]
     cdef vec value, moved
-    cdef Py_ssize_t top = ones + levels, terms, rank
+    cdef Py_ssize_t step
     cdef int level, width
-    rank_upwards(ring, levels, a, ones, x)
-    rank_upwards(ring, levels, b, ones, y)
     for level in range(4):
         previous[level] = vec_zero()
-    for rank in range(top + zeros + 1):
-        terms = min(rank, top)
-        value = sum_of_products(ring, x + rank - terms, y + terms, terms)  # the newest term comes last
-        value = subtract(ring, x[rank].even if rank <= top else vec_zero(), value)
-        set_factor(ring, x + rank, value)
-        if rank < ones:
-            continue
+    for step in range(levels + zeros + 1):
+        value = ranked[step].even
         for level in range(lane_levels(ring)):
             if level < levels:
                 width = lane_bytes(ring) << level
                 moved = subtract(ring, value, raise_blocks(value, width))
                 value, previous[level] = blend(previous[level], moved, width), moved
-        result[max(rank - top, 0)] = value
+        result[max(step - levels, 0)] = value
+
+
+cdef inline void divide_series(
+    const ring_t* ring, int count, Series* x, const Series* y, Py_ssize_t degree, Py_ssize_t ranks
+) noexcept nogil:
+    """x / y in place, for `count` pairs of polynomials. Each coefficient waits for the one before,
+    so a single quotient would leave the multipliers idle."""
+    cdef Sum totals[2]
+    cdef vec known
+    cdef Py_ssize_t rank, terms, j
+    cdef int k
+    for rank in range(1, ranks):
+        terms = min(rank, degree)
+        for k in range(count):
+            totals[k] = empty_sum()
+        for j in range(terms):  # the newest term comes last
+            for k in range(count):
+                if must_relax(ring, j):
+                    relax(ring, &totals[k])
+                add_factors(ring, &totals[k], &x[k].at[rank - terms + j], &y[k].at[terms - j])
+        for k in range(count):
+            known = x[k].at[rank].even if rank <= degree else vec_zero()
+            set_factor(ring, &x[k].at[rank], subtract(ring, known, sum_value(ring, totals[k])))
+
+
+cdef inline void divide_lanes(const ring_t* ring, int levels, int count, const Ranked* leaves) noexcept nogil:
+    """The quotient of power series in the rank, whose terms above the popcount cancel on the way
+    back, as those of a product do. Of two leaves, the first has one more of the ones."""
+    cdef Series x[2]
+    cdef Series y[2]
+    cdef Py_ssize_t degree = leaves.ones + levels
+    cdef int k
+    for k in range(count):
+        rank_upwards(ring, levels, leaves[k].a, leaves[k].ones, x[k].at)
+        rank_upwards(ring, levels, leaves[k].b, leaves[k].ones, y[k].at)
+    divide_series(ring, count, x, y, degree, degree + leaves.zeros + 1)
+    for k in range(count):
+        unrank_downwards(ring, levels, x[k].at + leaves[k].ones, leaves[k].zeros, leaves[k].result)
 
 
 cdef own_frame combine_lanes(
-    const ring_t* shared, const SubsetBlocks* job, const vec* a, const vec* b, vec* result,
-    Py_ssize_t ones, Py_ssize_t zeros,
+    const ring_t* shared, const SubsetBlocks* job, const Ranked* leaves, int count
 ) noexcept nogil:
+    """The two vectors under the last level, or else a row of one vector."""
     cdef ring_t ring = shared[0]
+    cdef int k
     if job.divides:
         if ring_t not in float_t:
-            if job.lane_levels == lane_levels(shared):
-                divide_lanes(&ring, lane_levels(shared), a, b, result, ones, zeros)
+            if count == 2:
+                divide_lanes(&ring, lane_levels(shared), 2, leaves)
             else:
-                divide_lanes(&ring, <int>job.lane_levels, a, b, result, 0, 0)
+                divide_lanes(&ring, <int>job.lane_levels, 1, leaves)
     elif job.lane_levels == lane_levels(shared):
-        convolve_lanes(&ring, lane_levels(shared), a, b, result, ones, zeros)
+        for k in range(count):
+            convolve_lanes(&ring, lane_levels(shared), leaves[k])
     else:
-        convolve_lanes(&ring, <int>job.lane_levels, a, b, result, 0, 0)
+        convolve_lanes(&ring, <int>job.lane_levels, Ranked(leaves.a, leaves.b, leaves.result, 0, 0))
 
 
 cdef inline void rank_upper_half(
@@ -213,29 +253,34 @@ cdef inline void unrank_halves(
 
 
 cdef own_frame combine_ranked(
-    const ring_t* shared, const SubsetBlocks* job, const vec* a, const vec* b, vec* result,
-    Py_ssize_t levels, Py_ssize_t ones, Py_ssize_t zeros, vec* scratch,
+    const ring_t* shared, const SubsetBlocks* job, const Ranked* whole, Py_ssize_t levels, vec* scratch
 ) noexcept nogil:
     if levels == 0:
-        combine_lanes(shared, job, a, b, result, ones, zeros)
+        combine_lanes(shared, job, whole, 1)
         return
     cdef ring_t ring = shared[0]
-    cdef Py_ssize_t half = <Py_ssize_t>1 << (levels - 1), size = half * (ones + 2)
-    rank_upper_half(&ring, a, half, ones, scratch)
-    rank_upper_half(&ring, b, half, ones, scratch + size)
-    combine_ranked(
-        shared, job, scratch, scratch + size, result + half * (zeros + 1), levels - 1, ones + 1, zeros,
-        scratch + 2 * size,
-    )
-    combine_ranked(shared, job, a, b, scratch, levels - 1, ones, zeros + 1, scratch + half * (zeros + 2))
-    unrank_halves(&ring, scratch, half, zeros, result)
+    cdef Py_ssize_t half = <Py_ssize_t>1 << (levels - 1), ones = whole.ones, zeros = whole.zeros
+    cdef Py_ssize_t size = half * (ones + 2)
+    cdef Ranked halves[2]
+    halves[0] = Ranked(scratch, scratch + size, whole.result + half * (zeros + 1), ones + 1, zeros)
+    halves[1] = Ranked(whole.a, whole.b, scratch, ones, zeros + 1)
+    rank_upper_half(&ring, whole.a, half, ones, scratch)
+    rank_upper_half(&ring, whole.b, half, ones, scratch + size)
+    if levels == 1:
+        combine_lanes(shared, job, halves, 2)
+    else:
+        combine_ranked(shared, job, &halves[0], levels - 1, scratch + 2 * size)
+        combine_ranked(shared, job, &halves[1], levels - 1, scratch + half * (zeros + 2))
+    unrank_halves(&ring, scratch, half, zeros, whole.result)
 
 
 cdef void combine_blocks(const ring_t* ring, const SubsetBlocks* job) noexcept nogil:
     cdef Py_ssize_t block, at
+    cdef Ranked whole
     for block in range(job.blocks):
         at = block << job.levels
-        combine_ranked(ring, job, job.a + at, job.b + at, job.result + at, job.levels, 0, 0, job.scratch)
+        whole = Ranked(job.a + at, job.b + at, job.result + at, 0, 0)
+        combine_ranked(ring, job, &whole, job.levels, job.scratch)
 
 
 cdef own_frame gather_prefix(
@@ -264,14 +309,13 @@ cdef own_frame gather_prefix(
 cdef void combine_prefix(const ring_t* ring, const SubsetPrefix* job) noexcept nogil:
     cdef const SubsetBlocks* row = &job.row
     cdef Py_ssize_t block = <Py_ssize_t>1 << row.levels, ones = popcount(job.prefix.bits)
+    cdef Py_ssize_t zeros = floor_log2(row.blocks) - ones
     cdef vec* a = row.scratch
     cdef vec* b = a + (ones + 1) * block
+    cdef Ranked whole = Ranked(a, b, row.result + job.prefix.place * block, ones, zeros)
     gather_prefix(ring, row.a, block, job.prefix.bits, a)
     gather_prefix(ring, row.b, block, job.prefix.bits, b)
-    combine_ranked(
-        ring, row, a, b, row.result + job.prefix.place * block, row.levels, ones,
-        floor_log2(row.blocks) - ones, b + (ones + 1) * block,
-    )
+    combine_ranked(ring, row, &whole, row.levels, b + (ones + 1) * block)
 
 
 cdef void join_prefixes(const ring_t* shared, const SubsetJoin* given) noexcept nogil:
