@@ -207,6 +207,20 @@ def test_padding(fw):
     assert_same(fw.convolve([1, 2], [3], "xor", radix=np.array([2, 2])), [3, 6, 0, 0])
 
 
+@pytest.mark.parametrize("op", ["max", "min"])
+@pytest.mark.parametrize("radices", [(2049,), (2064,), (2079,), (3, 2051), (21, 2050)])
+@pytest.mark.parametrize("mod", [None, P, 2**31 - 1, 10**9, 2**32, 2**61 - 1, 2**64 - 59, 2**64])
+def test_running_sums_along_a_long_digit(fw, op, radices, mod):
+    size, step = math.prod(radices), 1 if op == "max" else -1
+    for a in oracles.objects(integers(size, mod)), np.full(size, mod - 1 if mod else 0.5):
+        sums = a.astype(object)[::step].reshape(radices[::-1])
+        for axis in range(len(radices)):
+            sums = sums.cumsum(axis)
+        spectrum = fw.transform(a, op, mod=mod, radix=radices)
+        assert spectrum.tolist() == oracles.reduced(sums.ravel()[::step].tolist(), mod)
+        assert fw.inverse_transform(spectrum, op, mod=mod, radix=radices).tolist() == a.tolist()
+
+
 def test_long_digits_narrow_their_results(fw):
     spectrum = [2**62, 2**63] + [2**62 + 1] * 2047
     expected = [2**62, 2**62, 1 - 2**62] + [0] * 2046

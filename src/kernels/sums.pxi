@@ -72,16 +72,16 @@ cdef inline void add_to_lane(
 
 
 cdef inline void add_run(
-    const ring_t* ring, char* target, const char* source, Py_ssize_t count, bint minus
+    const ring_t* ring, char* target, const char* source, Py_ssize_t count
 ) noexcept nogil:
     cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
     cdef vec x, y
     for i in range(whole // VEC_BYTES):
         x, y = vec_load(target + i * VEC_BYTES), vec_load(source + i * VEC_BYTES)
-        vec_store(target + i * VEC_BYTES, subtract(ring, x, y) if minus else add(ring, x, y))
+        vec_store(target + i * VEC_BYTES, add(ring, x, y))
     target, source = target + whole, source + whole
     for i in range(count & (VEC_BYTES // lane_bytes(ring) - 1)):
-        add_to_lane(ring, target, i, read_lane(ring, source, i), minus)
+        add_to_lane(ring, target, i, read_lane(ring, source, i), False)
 
 
 cdef inline uint64_t lane_total(const ring_t* ring, vec x) noexcept nogil:
@@ -93,12 +93,19 @@ cdef inline uint64_t lane_total(const ring_t* ring, vec x) noexcept nogil:
     return total
 
 
+cdef inline vec pair_total(const ring_t* ring, const char* lanes, Py_ssize_t i) noexcept nogil:
+    return add(ring, vec_load(lanes + i * VEC_BYTES), vec_load(lanes + (i + 1) * VEC_BYTES))
+
+
 cdef inline uint64_t total_of(const ring_t* ring, const char* lanes, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
-    cdef vec sums = vec_zero()
+    cdef vec sums = vec_zero(), four
     cdef uint64_t total = 0
     if whole:
-        for i in range(whole // VEC_BYTES):
+        for i in range(whole // (4 * VEC_BYTES)):  # in fours, as each sum waits for the one before
+            four = add(ring, pair_total(ring, lanes, 4 * i), pair_total(ring, lanes, 4 * i + 2))
+            sums = add(ring, sums, four)
+        for i in range(whole // VEC_BYTES & -4, whole // VEC_BYTES):
             sums = add(ring, sums, vec_load(lanes + i * VEC_BYTES))
         total = lane_total(ring, sums)
     for i in range(whole // lane_bytes(ring), count):
@@ -116,37 +123,73 @@ cdef void add_up(const ring_t* shared, const Totals* given) noexcept nogil:
         if job.by_row:
             add_to_lane(&ring, job.totals, row, total_of(&ring, lanes, job.length), False)
         else:
-            add_run(&ring, job.totals, lanes, job.length, False)
+            add_run(&ring, job.totals, lanes, job.length)
 
 
-cdef inline void scan(
-    const ring_t* ring, char* first, Py_ssize_t step, Py_ssize_t count, bint inverse
+cdef inline vec vector_scan(const ring_t* ring, vec x, bint descending, vec* carried) noexcept nogil:
+    """Each block of lanes gains the total of the block before it, in blocks of every size."""
+    cdef vec total = x, partner
+    cdef int level, width
+    for level in range(lane_levels(ring)):
+        width = lane_bytes(ring) << level
+        partner = swap_blocks(total, width)
+        x = add(ring, x, blend(partner, vec_zero(), width) if descending else raise_blocks(total, width))
+        total = add(ring, total, partner)
+    x, carried[0] = add(ring, x, carried[0]), add(ring, total, carried[0])
+    return x
+
+
+cdef inline void scan(const ring_t* ring, char* lanes, Py_ssize_t count, bint descending) noexcept nogil:
+    """Floats are added one by one, so that they round alike in every build."""
+    cdef Py_ssize_t lane = lane_bytes(ring), vectors = 0, i, place
+    cdef vec carried = vec_zero()
+    cdef uint64_t total = 0, value
+    cdef char* at
+    if ring_t not in float_t:
+        vectors = count * lane // VEC_BYTES
+        for i in range(vectors):
+            at = lanes + (count * lane - (i + 1) * VEC_BYTES if descending else i * VEC_BYTES)
+            vec_store(at, vector_scan(ring, vec_load(at), descending, &carried))
+        memcpy(&total, &carried, lane)
+    for i in range(vectors * VEC_BYTES // lane, count):
+        place = count - 1 - i if descending else i
+        value = read_lane(ring, lanes, place)
+        total = lane_sum(ring, value, total, False) if i else value
+        write_lane(ring, lanes, place, total)
+
+
+cdef inline void differences(
+    const ring_t* ring, char* lanes, Py_ssize_t count, Py_ssize_t gap
 ) noexcept nogil:
-    """Carries what the next lane needs in a register."""
-    cdef uint64_t carried = read_lane(ring, first, 0), value, result
-    cdef Py_ssize_t i
-    for i in range(1, count):
-        value = read_lane(ring, first, i * step)
-        result = lane_sum(ring, value, carried, inverse)
-        write_lane(ring, first, i * step, result)
-        carried = value if inverse else result
+    """Each of `count` lanes less the one `gap` lanes on, which is read before it changes."""
+    cdef Py_ssize_t lane = lane_bytes(ring), vectors = count * lane // VEC_BYTES, i
+    cdef char* at
+    for i in range(vectors):
+        at = lanes + (i * VEC_BYTES if gap > 0 else count * lane - (i + 1) * VEC_BYTES)
+        vec_store(at, subtract(ring, vec_load(at), vec_load(at + gap * lane)))
+    for i in range(vectors * VEC_BYTES // lane, count):
+        at = lanes + (i if gap > 0 else count - 1 - i) * lane
+        add_to_lane(ring, at, 0, read_lane(ring, at, gap), True)
 
 
 cdef void running_sums(const ring_t* shared, const RunningSums* given) noexcept nogil:
     cdef ring_t ring = shared[0]
     cdef RunningSums job = given[0]
-    cdef Py_ssize_t entry = job.inner * lane_bytes(shared), step = -1 if job.descending else 1, block, i, k
+    cdef Py_ssize_t entry = job.inner * lane_bytes(shared), changed = (job.radix - 1) * job.inner, block, i
+    cdef Py_ssize_t step = -entry if job.descending else entry
     cdef char* first
     for block in range(job.blocks):
-        first = job.lanes + (block * job.radix + (job.radix - 1 if job.descending else 0)) * entry
-        if job.inner == 1 and job.inverse:
-            scan(&ring, first, step, job.radix, True)
+        first = job.lanes + block * job.radix * entry
+        if job.inverse and job.descending:
+            differences(&ring, first, changed, job.inner)
+        elif job.inverse:
+            differences(&ring, first + entry, changed, -job.inner)
         elif job.inner == 1:
-            scan(&ring, first, step, job.radix, False)
+            scan(&ring, first, job.radix, job.descending != 0)
         else:
+            first += (job.radix - 1) * entry if job.descending else 0
             for i in range(1, job.radix):
-                k = (job.radix - i if job.inverse else i) * step
-                add_run(&ring, first + k * entry, first + (k - step) * entry, job.inner, job.inverse != 0)
+                add_run(&ring, first + i * step, first + (i - 1) * step, job.inner)
 
 
 cdef void select_rank(const wrap_t* ring, const Selection* given) noexcept nogil:
