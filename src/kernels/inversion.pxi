@@ -6,6 +6,7 @@ cdef struct Inversion:
     Py_ssize_t rows
     Py_ssize_t width  # a multiple of TILE
     Py_ssize_t length
+    uint64_t factor  # multiplies every inverse, at no cost
     vec* scratch  # as large as x, and a tile more
     uint64_t* refusal  # set if a lane is no unit
 
@@ -87,7 +88,7 @@ cdef void invert(const ring_t* shared, const Inversion* job) noexcept nogil:
         job.refusal[0] = 1
         return
     # From here on, before[i + TILE] is replaced by its inverse once it has been used.
-    copy_tile(before + count, running)
+    scale_vectors(shared, <char*>running, TILE, job.factor, <char*>(before + count))
     for i in range(count - 1, -1, -1):
         value = x[i]
         x[i] = multiply(&ring, before[i + TILE], before[i])

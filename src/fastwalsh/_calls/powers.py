@@ -105,7 +105,7 @@ def _compiled(
         def combine(strips: list[View], columns: int) -> None:
             (x,) = strips
             if inverts:
-                engine.extension.invert(draft, ring, x, columns)
+                engine.extension.invert(draft, ring, x, columns, ring.one)
             engine.extension.apply(draft, ring, kind, x, x, x, exponent)
 
         engine.through_spectra(draft, batch.views(draft, ring), batch.rows_of(target), combine)

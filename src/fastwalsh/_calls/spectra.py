@@ -204,7 +204,7 @@ def _plan_inversion(operands: Operands, _: None, form: CompiledSpectra) -> runne
     for ring, engine in plan.rings():
         for columns, (own, x) in plan.strips(ring, result, operands[0].array):
             engine.extension.apply(plan.draft, ring, core.COPY, own, x, x)
-            engine.extension.invert(plan.draft, ring, own, columns.size)
+            engine.extension.invert(plan.draft, ring, own, columns.size, ring.one)
     return plan.draft.finish(result)
 
 

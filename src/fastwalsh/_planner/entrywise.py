@@ -60,10 +60,10 @@ def divide(draft: Draft, ring: Ring, x: View, y: View, target: View) -> None:
     read_x = _spread(draft, ring, x, _INVERTED_CHUNK)
     for rows, x_part, y_part in draft.chunks([target, x, y], _INVERTED_CHUNK):
         result = _strip(moves.loaded(draft, ring, y_part))  # the Montgomery form of y / R
-        PLAIN.invert(draft, ring, result, rows.size)
+        PLAIN.invert(draft, ring, result, rows.size, 1)  # that of 1 / y
         dividends = _strip(moves.loaded(draft, ring, read_x(x_part)))
         PLAIN.apply(draft, ring, core.MULTIPLY, result, result, dividends)
-        moves.store(draft, ring, result, ring.finish(1), rows)
+        moves.store(draft, ring, result, ring.finish(), rows)
 
 
 def power(draft: Draft, ring: Ring, x: View, exponent: Word, target: View) -> None:

@@ -145,8 +145,9 @@ class Extension(Algebra):
 
         return register(draft.call(digits, EXTRA))
 
-    def invert(self, draft: Draft, ring: Ring, x: View, length: int) -> None:
-        """In place, for a strip of rows in which `length` lanes count. A non-unit is refused.
+    def invert(self, draft: Draft, ring: Ring, x: View, length: int, factor: int) -> None:
+        """`factor` over each entry, in place, for a strip of rows in which `length` lanes count.
+        A non-unit is refused.
 
         The inverse is the product of the other conjugates over the norm, which lies in the ring.
         """
@@ -156,11 +157,11 @@ class Extension(Algebra):
                 others = self._other_conjugates(draft, ring, x)
                 self.apply(draft, ring, core.MULTIPLY, x, x, others)
             scratch = draft.scratch((height * width + ring.tile,), ring.dtype)
-            job = x, height, width // ring.lanes, length, scratch, REFUSAL
+            job = x, height, width // ring.lanes, length, factor, scratch, REFUSAL
             draft.step(core.INVERT, ring, *job, cost=3 * x[0].size * ring.product_cost)
             for i in reversed(range(degree if degree > 1 else 0)):
-                result, factor = (z.cut(0, Piece(i, 1)) for z in (x, others))
-                PLAIN.apply(draft, ring, core.MULTIPLY, result, factor, x)
+                result, plane = (z.cut(0, Piece(i, 1)) for z in (x, others))
+                PLAIN.apply(draft, ring, core.MULTIPLY, result, plane, x)
 
     def _other_conjugates(self, draft: Draft, ring: Ring, x: View) -> View:
         others, conjugate = (draft.scratch(x.shape, ring.dtype) for _ in range(2))
