@@ -16,12 +16,16 @@ from .._planner import paley
 from .._planner.digits import HADAMARD, Dense, Digit, Linear
 from .._planner.draft import formula
 from .._planner.views import View
+from .._runner import remembered
 from .._system import memory
 from .._types import Array, ArrayInput
 from .linear import Along
 
 ORDERS = ("natural", "hadamard", "sequency", "dyadic")
 NORMS = ("backward", "ortho", "forward")
+
+# What `_plan` takes after `out`.
+Options = tuple[int, int, str, str, str, int]
 
 
 def dense_order(n: int, name: str = "n") -> int:
@@ -35,11 +39,22 @@ def dense_order(n: int, name: str = "n") -> int:
     return order
 
 
+def _checked(order: Any, norm: Any) -> tuple[str, str]:
+    order = options.one_of(order, "order", ORDERS)
+    norm = "backward" if norm is None else options.one_of(norm, "norm", NORMS)
+    return "natural" if order == "hadamard" else order, norm
+
+
+def _unscaled(size: int, axis: int, order: str, direction: str) -> Options:
+    """The options of a transform that divides by nothing."""
+    return size, axis, order, "forward" if direction == "backward" else "backward", direction, 1
+
+
 def _size(n: Any, length: int, order: str, name: str = "n") -> int:
     if n is None:
         return 1 << (length - 1).bit_length()
     size = options.integer(n, name, 1)
-    if dense_order(size, name) > 1 and order not in ("natural", "hadamard"):
+    if dense_order(size, name) > 1 and order != "natural":
         raise ValueError(
             f"order={order!r} needs a power of two, but {name}={shown(size)}; pass order='natural'"
         )
@@ -58,8 +73,7 @@ def _plan(
     other_axes: int,
 ) -> runner.Plan | runner.Choice:
     """Divides if `norm` names this direction, by the size times that of `other_axes`."""
-    order = options.one_of(order, "order", ORDERS)
-    norm = "backward" if norm is None else options.one_of(norm, "norm", NORMS)
+    order, norm = _checked(order, norm)
     (operand,) = operands
     view, numbers = operand
     index = options.axis_index(axis, view.ndim)
@@ -71,7 +85,6 @@ def _plan(
     if top > 1:
         matrix = paley.paley_matrix(top)
         digits.append(Dense(matrix.T if direction == "backward" else matrix))
-    order = "natural" if order == "hadamard" else order
     if norm not in (direction, "ortho"):
         return Along(operand, out, index, Linear(digits, 1, order), numbers).plan()
     divisor: float = size * other_axes
@@ -85,8 +98,7 @@ def _plan(
 
     def exactly(x: Array, target: Array | None, workers: int) -> Array:
         """Sums that floats would round are taken exactly."""
-        unscaled = "forward" if direction == "backward" else "backward"
-        sums = walsh.run((x,), None, (size, index, order, unscaled, direction, 1), workers)
+        sums = walsh.run((x,), None, _unscaled(size, index, order, direction), workers)
         floats = inputs.as_kind(Operand(sums, INTEGERS), FLOATS["d"], "x")
         return np.divide(floats, divisor, out=target)
 
@@ -110,29 +122,39 @@ def walsh_over_axes(
     out: Array | None,
     workers: Any,
 ) -> Array:
-    """All the scaling comes with the last axis, so integers stay exact until then."""
-    order = options.one_of(order, "order", ORDERS)
-    norm = "backward" if norm is None else options.one_of(norm, "norm", NORMS)
     array, numbers = inputs.read(x, "x", None)
-    sizes = _sizes(array.shape, s, axes, order)
-    if not sizes:  # a new axis of length 1 gives a copy, with the usual checks
-        array, sizes = array[None], {0: 1}
+    shape, others, last = _stages(array.shape, s, axes, order, norm, direction)
+    if last is None:  # a new axis of length 1 gives a copy, with the usual checks
         target = None if out is None else reader.plain_out(out)[None]
-        copy = walsh.run((array,), None, (1, 0, order, None, "forward", 1), workers, target)
-        return copy[0] if out is None else out
-    *others, (last, size) = sizes.items()
-    unscaled = "forward" if direction == "backward" else "backward"
-    shape = tuple(sizes.get(axis, length) for axis, length in enumerate(array.shape))
-    # Floats cannot fail halfway, so `out` can hold every stage.
-    room = out if isinstance(numbers, Floats) and array.shape == shape else None
-    for axis, length in others:
-        array = walsh.run(
-            (array,), None, (length, axis, order, unscaled, direction, 1), workers, room
+        copy = walsh.run(
+            (array[None],), None, _unscaled(1, 0, "natural", direction), workers, target
         )
-        room = array if isinstance(numbers, Floats) and array.shape == shape else None
-    scale = math.prod(length for _, length in others)
-    target = room if out is None and others else out
-    return walsh.run((array,), None, (size, last, order, norm, direction, scale), workers, target)
+        return copy[0] if out is None else out
+    # Floats cannot fail halfway, so `out` can hold every stage.
+    is_floats = isinstance(numbers, Floats)
+    room = out if is_floats and array.shape == shape else None
+    for stage in others:
+        array = walsh.run((array,), None, stage, workers, room)
+        room = array if is_floats and array.shape == shape else None
+    return walsh.run((array,), None, last, workers, room if out is None else out)
+
+
+@remembered
+def _stages(
+    shape: tuple[int, ...], s: Any, axes: Any, order: Any, norm: Any, direction: str
+) -> tuple[tuple[int, ...], list[Options], Options | None]:
+    """The result's shape, and the options for each axis. All the scaling comes with the last, so
+    integers stay exact until then."""
+    order, norm = _checked(order, norm)
+    sizes = _sizes(shape, s, axes, order)
+    if not sizes:
+        return shape, [], None
+    *others, (last, size) = sizes.items()
+    return (
+        tuple(sizes.get(axis, length) for axis, length in enumerate(shape)),
+        [_unscaled(length, axis, order, direction) for axis, length in others],
+        (size, last, order, norm, direction, math.prod(length for _, length in others)),
+    )
 
 
 def _listed(value: Any) -> list[Any]:
