@@ -132,7 +132,7 @@ class Spectrum:
         count = options.integer(exponent, "exponent")
         if count >= 0:
             return self._power(count, False)
-        powers.require_division(count, self._form.operation, self._form.numbers is INTEGERS)
+        powers.require_division(count, self._form.operation, self._form.is_exact)
         return _quotient(None, self)._power(-count, False)
 
     def __add__(self, other: Any) -> Spectrum:
@@ -263,22 +263,26 @@ class Spectrum:
     def _combine(self, action: str, other: Any, on_left: bool = False) -> Spectrum:
         """Brings the operands into one form that holds the result, unless they are in one."""
         x, form, weight = self, self._form, 0.0
-        is_exact = form.numbers is INTEGERS
-        if isinstance(other, Spectrum):
-            if is_exact:
+        is_plain = type(other) in form.plain_scalars and abs(other) < _SMALL
+        if not is_plain and isinstance(other, Spectrum):
+            if form.is_exact:
                 weight = _joint_weight(action, self._weight, other._weight)
             is_alike = form is other._form or form.key == other._form.key
-            if not is_alike or (is_exact and not self._holds(weight)):
+            if not is_alike or (form.is_exact and not self._holds(weight)):
                 x, other = self._in_one_form(action, other)
                 form, weight = x._form, _joint_weight(action, x._weight, other._weight)
-            value = form.combine[action](x._value, other._value, self._workers)
+            apply, other = form.combine[action], other._value
         else:
-            if is_exact or type(other) not in form.numbers.scalar_types or abs(other) >= _SMALL:
+            if not is_plain:
                 x, other, weight = self._ready_for_scalar(action, other)
                 form = x._form
             apply = form.scaled_on_left if on_left else form.with_scalar[action]
-            value = apply(x._value, other, self._workers)
-        return self._with(form, value, weight)
+        result = _new(Spectrum)  # a call of _with would add a sixth to a short operation
+        result._form = form
+        result._value = apply(x._value, other, self._workers)
+        result._weight = weight
+        result._workers = self._workers
+        return result
 
     def _in_one_form(self, action: str, other: Spectrum) -> tuple[Spectrum, Spectrum]:
         """One that can also hold the result."""
@@ -333,8 +337,7 @@ def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
     """Of spectra in one form; with no x, the reciprocal."""
     form = y._form
     value = form.quotient(None if x is None else x._value, y._value, y._workers)
-    is_exact = form.numbers is INTEGERS
-    return y._with(form, value, _weight(form.decode(value, 1), INTEGERS) if is_exact else 0.0)
+    return y._with(form, value, _weight(form.decode(value, 1), INTEGERS) if form.is_exact else 0.0)
 
 
 def _weight(rows: Array, numbers: Numbers) -> float:

@@ -53,9 +53,10 @@ cdef class Steps:
 
 
 cdef inline uint64_t address_of(value) noexcept:
-    if cnp.PyArray_Check(value):
-        return <uintptr_t>cnp.PyArray_DATA(<cnp.ndarray>value)
-    return <uintptr_t><const char*><bytes>value if type(value) is bytes else 0
+    if type(value) is bytes:
+        return <uintptr_t><const char*><bytes>value
+    is_array = value is not None and cnp.PyArray_Check(value)  # which is slow to say no
+    return <uintptr_t>cnp.PyArray_DATA(<cnp.ndarray>value) if is_array else 0
 
 
 def address(array):

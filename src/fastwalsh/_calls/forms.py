@@ -50,6 +50,15 @@ class Form(Keyed):
     Exact results are right while they are below 2^bits in size.
     """
 
+    __slots__ = (
+        "bits",
+        "combine",
+        "is_exact",
+        "numbers",
+        "operation",
+        "plain_scalars",
+        "with_scalar",
+    )
     # For each action, a function of x, y and workers. A scalar y is one of the numbers'
     # `scalar_types`, or a canonical array of one entry.
     combine: dict[str, Callable[[Array, Array, int], Array]]
@@ -60,6 +69,9 @@ class Form(Keyed):
         self.operation = operation
         self.numbers = numbers
         self.bits = bits
+        self.is_exact = numbers is INTEGERS
+        # A small one of these needs no other form, nor a bound on the result.
+        self.plain_scalars = () if self.is_exact else numbers.scalar_types
 
     def encode(self, rows: Array, workers: int) -> Array:
         raise NotImplementedError

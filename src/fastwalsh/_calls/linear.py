@@ -123,7 +123,7 @@ class Along:
 
     def by_bits(self, plan_for: Callable[[int], runner.Plan]) -> runner.Plan | runner.Choice:
         """plan_for(bits) is for integers that stay below 2^bits in size at every level."""
-        view, size = self._operand.array, self._mapping.size
+        view = self._operand.array
         by_rows, by_entries = self._mapping.gains()
         if view.dtype.itemsize <= 2 and not self._out:
             bits = (by_rows << 8 * view.dtype.itemsize).bit_length()
@@ -132,7 +132,7 @@ class Along:
 
         def bits_of(norms: bounds.Norms) -> int:
             largest, total, _ = norms
-            return min(largest * by_rows, min(total, largest * size) * by_entries).bit_length()
+            return min(largest * by_rows, total * by_entries).bit_length()
 
         return runner.Choice(bounds.survey([view], bits_of), plan_for, self._nbytes)
 
