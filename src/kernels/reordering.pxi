@@ -2,7 +2,8 @@
 
 cdef enum:
     # The Gray code moves pieces of this many vectors, and permutes each on its way.
-    GRAY_VECTORS = 32
+    GRAY_VECTORS = 16
+    SQUARES_AHEAD = 4
 
 # `count` rows of 2^levels entries of `entry` bytes, a multiple of 4. The work on a long row is in
 # `parts` parts, of which this is one.
@@ -96,101 +97,130 @@ cdef void permute_lanes(char* data, Py_ssize_t size, vec order) noexcept nogil:
         vec_store(data + i * VEC_BYTES, permute32(vec_load(data + i * VEC_BYTES), order))
 
 
-cdef inline void exchange_bits(char* data, Py_ssize_t size, int width, Py_ssize_t stride) noexcept nogil:
-    """The bit of an address inside a vector that is worth `width`, and one outside it."""
+cdef inline void exchange_bits(
+    char* data, Py_ssize_t size, int width, Py_ssize_t stride, const vec* order
+) noexcept nogil:
+    """The bit of an address inside a vector that is worth `width`, and one outside it. The lanes
+    then go into this order, if there is one."""
     cdef Py_ssize_t i
     cdef char* low
     cdef vec x, y
     for i in range(size // 2 // VEC_BYTES):
         low = data + i * VEC_BYTES + (i * VEC_BYTES & -stride)
         x, y = vec_load(low), vec_load(low + stride)
-        vec_store(low, blend(x, swap_blocks(y, width), width))
-        vec_store(low + stride, blend(swap_blocks(x, width), y, width))
+        x, y = blend(x, swap_blocks(y, width), width), blend(swap_blocks(x, width), y, width)
+        vec_store(low, x if order == NULL else permute32(x, order[0]))
+        vec_store(low + stride, y if order == NULL else permute32(y, order[0]))
 
 
 cdef void reverse_short_rows(const wrap_t* ring, const Reordering* job) noexcept nogil:
     cdef int levels = <int>job.levels, outside = max(levels - lane_levels(ring), 0), bit
     cdef Py_ssize_t size = job.count * job.entry << levels
+    cdef vec order = lane_order(ring, False, outside, levels - outside, 0)
+    cdef bint permutes = levels - 2 * outside > 1
     for bit in range(lane_levels(ring) - 1):
         if bit < outside:
-            exchange_bits(job.data, size, lane_bytes(ring) << bit, job.entry << (levels - 1 - bit))
-    if levels - 2 * outside > 1:
-        permute_lanes(job.data, size, lane_order(ring, False, outside, levels - outside, 0))
+            exchange_bits(
+                job.data, size, lane_bytes(ring) << bit, job.entry << (levels - 1 - bit),
+                &order if permutes and bit == 0 else NULL,
+            )
+    if permutes and not outside:
+        permute_lanes(job.data, size, order)
 
 
-cdef inline void move_square(
-    const wrap_t* ring, const char* source, Py_ssize_t source_stride, char* target, Py_ssize_t target_stride
+cdef inline void swap_squares(
+    const wrap_t* ring, char* first, char* second, Py_ssize_t stride
 ) noexcept nogil:
-    """A transposition that also reverses the bits of both coordinates."""
+    """Each is transposed, with the bits of both coordinates reversed. Their rows compete for one
+    cache set, so each is written as soon after its reading as can be."""
     cdef vec r[16]
-    cdef int k
-    for k in range(1 << lane_levels(ring)):
-        r[k] = vec_load(source + <Py_ssize_t>reverse_bits(k, lane_levels(ring)) * source_stride)
+    cdef vec held
+    cdef int lanes = 1 << lane_levels(ring), k
+    cdef Py_ssize_t offset
+    for k in range(lanes):
+        r[k] = vec_load(first + <Py_ssize_t>reverse_bits(k, lane_levels(ring)) * stride)
     transpose_square(ring, r)
-    for k in range(1 << lane_levels(ring)):
-        vec_store(target + <Py_ssize_t>reverse_bits(k, lane_levels(ring)) * target_stride, r[k])
+    if first != second:
+        for k in range(lanes):
+            offset = <Py_ssize_t>reverse_bits(k, lane_levels(ring)) * stride
+            held = vec_load(second + offset)
+            vec_store(second + offset, r[k])
+            r[k] = held
+        transpose_square(ring, r)
+    for k in range(lanes - 1, -1, -1):
+        vec_store(first + <Py_ssize_t>reverse_bits(k, lane_levels(ring)) * stride, r[k])
 
 
-cdef own_frame reverse_long_row(const wrap_t* ring, const Reordering* job, char* row) noexcept nogil:
+cdef inline Py_ssize_t visited(Py_ssize_t visit, int bits) noexcept nogil:
+    """The top three bits run early, so that both sides of a reversal use runs of lines."""
+    return (visit & 7) | (visit >> 6 << 3) | (visit >> 3 & 7) << (bits - 3) if bits >= 6 else visit
+
+
+cdef own_frame reverse_long_rows(const wrap_t* ring, const Reordering* given) noexcept nogil:
     """The highest and the lowest bits make squares, and the bits between pair those up."""
-    cdef vec held[16]
+    cdef Reordering job = given[0]
     cdef int middle = <int>job.levels - 2 * lane_levels(ring), k
-    cdef Py_ssize_t squares = <Py_ssize_t>1 << middle, stride = squares * VEC_BYTES, visit, i, j
-    for visit in range(part_start(job, job.part, squares), part_start(job, job.part + 1, squares)):
-        i = visit
-        if middle >= 6:  # run through the top three bits early, so that both sides use runs of lines
-            i = (visit & 7) | (visit >> 6 << 3) | (visit >> 3 & 7) << (middle - 3)
-        j = <Py_ssize_t>reverse_bits(i, middle)
-        if i > j:
-            continue
-        if i < j:
-            for k in range(1 << lane_levels(ring)):
-                held[k] = vec_load(row + j * VEC_BYTES + k * stride)
-        move_square(ring, row + i * VEC_BYTES, stride, row + j * VEC_BYTES, stride)
-        if i < j:
-            move_square(ring, <char*>held, VEC_BYTES, row + i * VEC_BYTES, stride)
+    cdef Py_ssize_t squares = <Py_ssize_t>1 << middle, stride = squares * VEC_BYTES, _row, visit, i, j
+    cdef Py_ssize_t begin = part_start(&job, job.part, squares), end = part_start(&job, job.part + 1, squares)
+    for _row in range(job.count):
+        for visit in range(begin, end):
+            if job.parts > 1:  # so long a row may not be in the cache
+                i = visited(visit + SQUARES_AHEAD, middle)
+                j = <Py_ssize_t>reverse_bits(i, middle)
+                for k in range(1 << lane_levels(ring) if i <= j else 0):
+                    prefetch_to_l2(<size_t>job.data + i * VEC_BYTES + k * stride)
+                    prefetch_to_l2(<size_t>job.data + j * VEC_BYTES + k * stride)
+            i = visited(visit, middle)
+            j = <Py_ssize_t>reverse_bits(i, middle)
+            if i <= j:
+                swap_squares(ring, job.data + i * VEC_BYTES, job.data + j * VEC_BYTES, stride)
+        job.data += job.entry << job.levels
 
 
-cdef inline void move_by_gray_code(
-    const char* source, char* target, size_t vectors, size_t flip, vec even, vec odd
+cdef inline vec by_gray_code(
+    const char* row, size_t piece, size_t vectors, size_t k, const vec* orders
 ) noexcept nogil:
-    cdef size_t i
-    for i in range(0, vectors, 2):
-        vec_store(target + i * VEC_BYTES, permute32(vec_load(source + (gray(i) ^ flip) * VEC_BYTES), even))
-        vec_store(
-            target + (i + 1) * VEC_BYTES, permute32(vec_load(source + (gray(i + 1) ^ flip) * VEC_BYTES), odd)
-        )
+    """What vector k of a piece becomes. The lowest bit of a piece's number flips the highest of a
+    vector's, and so on to the lanes."""
+    cdef size_t place = gray(piece) * vectors + (gray(k) ^ (piece & 1) * vectors // 2)
+    return permute32(vec_load(row + place * VEC_BYTES), orders[k & 1])
+
+
+cdef inline void gray_cycles(const wrap_t* ring, Reordering job, size_t vectors) noexcept nogil:
+    cdef vec held[GRAY_VECTORS]
+    cdef vec orders[2]
+    cdef size_t size = job.entry << job.levels, pieces = size // (vectors * VEC_BYTES), least, number, i, k
+    cdef size_t begin = part_start(&job, job.part, pieces), end = part_start(&job, job.part + 1, pieces)
+    cdef char* row
+    for k in range(2):
+        orders[k] = lane_order(ring, True, 0, lane_levels(ring), k << lane_levels(ring) >> 1)
+    for least in range(begin, end):
+        for number in range(<size_t>job.count if leads_its_cycle(least) else 0):
+            row = job.data + number * size
+            for k in range(vectors):
+                held[k] = by_gray_code(row, least, vectors, k, orders)
+            i = gray(least)
+            while i != least:
+                for k in range(vectors):
+                    vec_store(row + (i * vectors + k) * VEC_BYTES, by_gray_code(row, i, vectors, k, orders))
+                i = gray(i)
+            for k in range(vectors):
+                vec_store(row + (least * vectors + k) * VEC_BYTES, held[k])
 
 
 cdef own_frame gray_long_rows(const wrap_t* ring, const Reordering* job) noexcept nogil:
-    """The lowest bit of a piece's number flips the highest of a vector's, and so on to the lanes."""
-    cdef vec held[GRAY_VECTORS]
-    cdef vec even = lane_order(ring, True, 0, lane_levels(ring), 0)
-    cdef vec odd = lane_order(ring, True, 0, lane_levels(ring), 1 << lane_levels(ring) >> 1)
-    cdef Py_ssize_t size = job.entry << job.levels, piece = min(size, <Py_ssize_t>sizeof(held))
-    cdef Py_ssize_t pieces = size // piece, number, at
-    cdef size_t begin = part_start(job, job.part, pieces), end = part_start(job, job.part + 1, pieces)
-    cdef size_t vectors = piece // VEC_BYTES, least, i
-    cdef const char* source
-    cdef char* row
-    for number in range(job.count):
-        row = job.data + number * size
-        for least in range(begin, end):
-            if not leads_its_cycle(least):
-                continue
-            for at in range(<Py_ssize_t>vectors):
-                held[at] = vec_load(row + least * piece + at * VEC_BYTES)
-            i = least
-            while True:
-                source = <char*>held if gray(i) == least else row + gray(i) * piece
-                move_by_gray_code(source, row + i * piece, vectors, (i & 1) * vectors // 2, even, odd)
-                i = gray(i)
-                if i == least:
-                    break
+    """With a constant count of vectors, the first piece of a cycle waits in registers."""
+    cdef Py_ssize_t vectors = (job.entry << job.levels) // VEC_BYTES
+    if vectors >= GRAY_VECTORS:
+        gray_cycles(ring, job[0], GRAY_VECTORS)
+    elif vectors >= 4:
+        gray_cycles(ring, job[0], 4)
+    else:
+        gray_cycles(ring, job[0], 2)
 
 
 cdef void reorder(const wrap_t* ring, const Reordering* job) noexcept nogil:
-    cdef Py_ssize_t size = job.entry << job.levels, row
+    cdef Py_ssize_t size = job.entry << job.levels
     if job.entry != lane_bytes(ring) or lane_levels(ring) == 0 or job.count * size % VEC_BYTES:
         reorder_entries(job)
     elif job.gray_code and size <= VEC_BYTES:
@@ -200,5 +230,4 @@ cdef void reorder(const wrap_t* ring, const Reordering* job) noexcept nogil:
     elif job.levels < 2 * lane_levels(ring):
         reverse_short_rows(ring, job)
     else:
-        for row in range(job.count):
-            reverse_long_row(ring, job, job.data + row * size)
+        reverse_long_rows(ring, job)
