@@ -20,6 +20,9 @@ from .views import Piece, View, merged
 # The rows of a tile pass, and the bytes of its matrix, which then stays in L1.
 _MOST_ROWS = 128
 _FEWEST_ROWS = 32
+# A matrix this tall is in L2, which costs less than one more pass, unless its rows lie a power of
+# two apart and so compete for cache sets.
+_MOST_ROWS_IN_L2 = 1024
 _TILE_BYTES = 1 << 15
 # The passes over low digits are all made on one block of this size while it is in L2.
 _BLOCK_BYTES = 1 << 19
@@ -110,17 +113,24 @@ def _merged_digit(low: Dense, high: Dense) -> Dense:
     return Dense(entries.transpose(0, 2, 1, 3).reshape(4, 4))
 
 
-def _tile_passes(run: _Pass, ring: Ring, entries: int) -> Iterator[_Pass]:
-    """Groups of similar sizes, each small enough to leave lines for the lanes."""
-    digits = _in_fours(run.digits) if ring.lane == 4 or not ring.working % 2 else run.digits
+def _tile_passes(run: _Pass, ring: Ring, entries: int) -> list[_Pass]:
+    """Groups of digits, each small enough to leave lines for the lanes."""
+    if ring.lane == 4 or not ring.working % 2:
+        run = run._replace(digits=tuple(_in_fours(run.digits)))
     # Narrow lanes must be converted at each pass over the result, so they take fewer passes.
-    most = 2 * _MOST_ROWS if ring.lane == 4 and ring.working else _MOST_ROWS
-    limit = min(max(entries // ring.tile, _FEWEST_ROWS), most)
+    limits = [2 * _MOST_ROWS if ring.lane == 4 and ring.working else _MOST_ROWS]
+    if run.size.bit_count() > 1:
+        limits.append(_MOST_ROWS_IN_L2)
+    room = max(entries // ring.tile, _FEWEST_ROWS)
+    return min((list(_grouped(run, min(limit, room))) for limit in limits), key=len)
+
+
+def _grouped(run: _Pass, limit: int) -> Iterator[_Pass]:
     start, size, below = 0, 1, run.below
-    for stop, digit in enumerate([*digits, None]):
+    for stop, digit in enumerate([*run.digits, None]):
         height = max(digit.radix, digit.outputs) if digit else limit + 1
         if stop > start and size * height > limit:
-            part = _Pass("tiles", tuple(digits[start:stop]), below)
+            part = _Pass("tiles", run.digits[start:stop], below)
             yield part
             start, size, below = stop, 1, below * part.outputs
         size *= height
