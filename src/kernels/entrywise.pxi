@@ -34,7 +34,8 @@ cdef inline Py_ssize_t combine_words(
     """In one sweep, so that memory is never idle, until a word is not reduced. Returns how far."""
     cdef Py_ssize_t span = 8 * VEC_BYTES // lane_bytes(ring), kind = job.kind, i, half
     cdef Py_ssize_t x_ahead = job.x.ahead, y_ahead = job.y.ahead
-    cdef vec scale = constant(ring, job.scaling.scale), mask = vec_splat(job.scaling.mask), u, v
+    cdef Multiplier scale = multiplier(ring, job.scaling.scale)
+    cdef vec mask = vec_splat(job.scaling.mask), u, v
     cdef bint scales = job.scaling.scale != ring.one, widens = job.scaling.item_bytes == 8
     count = count * 8 // span
     for i in range(count):
@@ -49,7 +50,7 @@ cdef inline Py_ssize_t combine_words(
         else:
             u = add(ring, u, v) if kind == ADD else subtract(ring, u, v)
         if scales:
-            u = multiply(ring, u, scale)
+            u = times(ring, u, scale)
         if not widens:
             vec_store(target + i * VEC_BYTES, vec_and(u, splat32(<uint32_t>job.scaling.mask)))
             continue

@@ -11,6 +11,7 @@ cdef extern from "simd.h" nogil:
         VEC_BYTES
         VEC_WORDS
         VEC_HAS_FMA
+        VEC_HAS_MUL32
         VEC_HAS_MUL64
 
     # The type of a function with a buffer on the stack, which a recursive caller must not absorb,

@@ -107,16 +107,19 @@ cdef void run_program(const ring_t* ring, const Program* program) noexcept nogil
         run_line(ring, program, program.lines[i])
 
 
-cdef void twist(const modular_t* ring, const Twist* job) noexcept nogil:
+cdef void twist(const modular_t* shared, const Twist* job) noexcept nogil:
+    cdef modular_t ring = shared[0]
     cdef vec steps[TILE]
     cdef vec powers[TILE]
     cdef vec* x
-    cdef Py_ssize_t tile, power, row
+    cdef Py_ssize_t tile, power, row, k
     for tile in range(job.width // TILE):
         memcpy(steps, job.steps + tile * sizeof(steps), sizeof(steps))
         copy_tile(powers, steps)
         for power in range(1, job.powers):
             for row in range(power * job.repeats, (power + 1) * job.repeats):
                 x = job.matrix + row * job.pitch + tile * TILE
-                multiply_vectors(ring, x, x, powers, TILE)
-            multiply_vectors(ring, powers, powers, steps, TILE)
+                for k in range(TILE):
+                    x[k] = multiply(&ring, x[k], powers[k])
+            for k in range(TILE):
+                powers[k] = multiply(&ring, powers[k], steps[k])

@@ -254,14 +254,44 @@ cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
         return mul_f64(x, y)
 
 
+# A constant factor. Mod31 holds its plain value w and floor(w * 2^32 / m), for Shoup's product,
+# which takes two thirds of the instructions of Montgomery's where there is one for mul32.
+cdef struct Multiplier:
+    vec value
+    vec quotient
+
+
+cdef inline Multiplier multiplier(const ring_t* ring, uint64_t word) noexcept nogil:
+    """From a word in Montgomery form, which is the remainder that goes with that quotient."""
+    cdef Multiplier factor
+    cdef uint64_t quotient
+    factor.value = factor.quotient = constant(ring, <uint32_t>word if lane_bytes(ring) == 4 else word)
+    if ring_t is Mod31:
+        if VEC_HAS_MUL32:
+            quotient = <uint32_t>(0 - word * ring.given.inverse)
+            factor.quotient = splat32(quotient)
+            factor.value = splat32((quotient * (ring.largest + 1) + <uint32_t>word) >> 32)
+    return factor
+
+
+cdef inline vec times(const ring_t* ring, vec x, Multiplier factor) noexcept nogil:
+    """As multiply(). For any x the estimate is at most one short, which leaves less than 2m."""
+    cdef vec estimate
+    if ring_t is Mod31:
+        if VEC_HAS_MUL32:
+            estimate = high_halves(mul_wide(x, factor.quotient), mul_wide(swap_halves(x), factor.quotient))
+            return trim32(sub32(mul32(x, factor.value), mul32(estimate, ring.modulus)), ring.modulus)
+    return multiply(ring, x, factor.value)
+
+
 cdef own_frame scale_vectors(
     const ring_t* shared, const char* source, Py_ssize_t count, uint64_t word, char* target
 ) noexcept nogil:
     cdef ring_t ring = shared[0]
-    cdef vec factor = constant(shared, word)
+    cdef Multiplier factor = multiplier(shared, word)
     cdef Py_ssize_t i
     for i in range(count):
-        vec_store(target + i * VEC_BYTES, multiply(&ring, vec_load(source + i * VEC_BYTES), factor))
+        vec_store(target + i * VEC_BYTES, times(&ring, vec_load(source + i * VEC_BYTES), factor))
 
 
 cdef own_frame multiply_vectors(

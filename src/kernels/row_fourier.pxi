@@ -7,8 +7,8 @@
 cdef inline void quarter_rows(
     const modular_t* ring, Group group, bint backward, const uint64_t* constants
 ) noexcept nogil:
-    cdef vec unit = factor_of(ring, constants[0]), w1 = factor_of(ring, constants[1])
-    cdef vec w2 = factor_of(ring, constants[2]), w3 = factor_of(ring, constants[3])
+    cdef Multiplier unit = multiplier(ring, constants[0]), w1 = multiplier(ring, constants[1])
+    cdef Multiplier w2 = multiplier(ring, constants[2]), w3 = multiplier(ring, constants[3])
     cdef vec x0, x1, x2, x3, even, odd, across, turned
     cdef bint is_twisted = constants[1] != constants[2]
     cdef vec* r[4]
@@ -18,14 +18,14 @@ cdef inline void quarter_rows(
     for i in range(group.width):
         x0, x1, x2, x3 = r[0][i], r[1][i], r[2][i], r[3][i]
         if is_twisted and backward:
-            x1, x2, x3 = multiply(ring, x1, w1), multiply(ring, x2, w2), multiply(ring, x3, w3)
+            x1, x2, x3 = times(ring, x1, w1), times(ring, x2, w2), times(ring, x3, w3)
         even, odd, across = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
-        turned = multiply(ring, loose_difference(ring, x1, x3), unit)
+        turned = times(ring, loose_difference(ring, x1, x3), unit)
         r[0][i] = add(ring, even, odd)
         if is_twisted and not backward:
-            r[1][i] = multiply(ring, loose_sum(ring, across, turned), w1)
-            r[2][i] = multiply(ring, loose_difference(ring, even, odd), w2)
-            r[3][i] = multiply(ring, loose_difference(ring, across, turned), w3)
+            r[1][i] = times(ring, loose_sum(ring, across, turned), w1)
+            r[2][i] = times(ring, loose_difference(ring, even, odd), w2)
+            r[3][i] = times(ring, loose_difference(ring, across, turned), w3)
         else:
             r[1][i] = add(ring, across, turned)
             r[2][i] = subtract(ring, even, odd)
@@ -52,7 +52,8 @@ cdef inline void split_rows(const ring_t* ring, Group group, Py_ssize_t p) noexc
 
 cdef inline void merge_rows(const ring_t* ring, Group group, Py_ssize_t p, uint64_t word) noexcept nogil:
     cdef vec last[TILE]
-    cdef vec factor = factor_of(ring, word), scaled
+    cdef Multiplier factor = multiplier(ring, word)
+    cdef vec scaled
     cdef vec* x
     cdef Py_ssize_t tile
     cdef Py_ssize_t i, k
@@ -69,7 +70,7 @@ cdef inline void merge_rows(const ring_t* ring, Group group, Py_ssize_t p, uint6
                     scaled = add(ring, x[k], x[k])
                     scaled = add(ring, scaled, x[k]) if p == 3 else scaled
                 else:
-                    scaled = multiply(ring, x[k], factor)
+                    scaled = times(ring, x[k], factor)
                 x[k] = add(ring, scaled, last[k])
         copy_tile(row_of(group, p - 1) + tile * TILE, last)
 

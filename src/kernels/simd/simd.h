@@ -24,6 +24,11 @@
 
 #define VEC_WORDS (VEC_BYTES / 8)
 
+/* A header sets this to 0 if its mul32 takes several instructions. */
+#ifndef VEC_HAS_MUL32
+#define VEC_HAS_MUL32 1
+#endif
+
 /* Products modulo 2^64, from 32-bit ones unless the header has an instruction for them. */
 PRIMITIVE vec add_cross_terms(vec low, vec cross) {
   return add64(low, shift_left64(add32(cross, swap_blocks(cross, 4)), 32));

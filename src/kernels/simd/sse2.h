@@ -4,6 +4,7 @@
 #define VEC_NAME "sse2"
 #define VEC_BYTES 16
 #define VEC_HAS_FMA 0
+#define VEC_HAS_MUL32 0
 
 typedef __m128i vec;
 
