@@ -38,7 +38,8 @@ cdef struct Pointwise:
     Planes result
     Planes x
     Planes y
-    Py_ssize_t count  # of vectors; in an extension, a multiple of TILE
+    Py_ssize_t count  # of vectors; for a product in an extension, a multiple of TILE
+    Py_ssize_t step  # from one vector to the next; only a power may skip any
     const char* exponent  # a string of binary digits, the first of which is 1
     vec* scratch  # TILE vectors a position, then 5 * BUNDLE a degree
 
@@ -164,16 +165,20 @@ cdef own_frame add_planes(
             result.data[plane * result.stride + i] = settle(&ring, u)
 
 
-cdef inline void copy_planes(
-    Planes target, Planes source, Py_ssize_t degree, Py_ssize_t count
+cdef own_frame copy_planes(
+    Planes target, Py_ssize_t target_step, Planes source, Py_ssize_t source_step, Py_ssize_t degree,
+    Py_ssize_t count,
 ) noexcept nogil:
-    cdef Py_ssize_t plane
-    for plane in range(degree):
-        memcpy(target.data + plane * target.stride, source.data + plane * source.stride, count * VEC_BYTES)
+    cdef Py_ssize_t _plane, i
+    for _plane in range(degree):
+        for i in range(count):
+            target.data[i * target_step] = source.data[i * source_step]
+        target.data += target.stride
+        source.data += source.stride
 
 
 cdef void raise_bundle(
-    const ring_t* ring, const Pointwise* job, Py_ssize_t column, Py_ssize_t count
+    const ring_t* ring, const Pointwise* job, Py_ssize_t column, Py_ssize_t wanted
 ) noexcept nogil:
     """Square and multiply. For a sum, with p = x^k and s = x + ... + x^k, doubling k adds s * p
     to s; no step divides, so any ring will do."""
@@ -186,16 +191,18 @@ cdef void raise_bundle(
     cdef Planes term = planes_from(total, degree * BUNDLE)
     cdef bint summed = job.kind == POWER_SUM
     cdef const char* digit = job.exponent + 1
-    cdef Py_ssize_t i
-    copy_planes(base, planes_from(job.x, column), degree, count)
-    copy_planes(power, base, degree, count)
+    cdef bint by_table = degree > 1 and not fits_in_registers(ring, &job.square)
+    cdef Py_ssize_t count = wanted + (-wanted & (TILE - 1) if by_table else 0), i
+    copy_planes(base, 1, planes_from(job.x, column), job.step, degree, wanted)
+    copy_planes(planes_from(base, wanted), 1, base, 0, degree, count - wanted)
+    copy_planes(power, 1, base, 1, degree, count)
     if summed:
-        copy_planes(total, base, degree, count)
+        copy_planes(total, 1, base, 1, degree, count)
     while digit[0]:
         if summed:
             multiply_planes(ring, &job.product, term, total, power, count, sums)
             add_planes(ring, ADD, degree, total, total, term, count)
-        if degree > 1 and not fits_in_registers(ring, &job.square):
+        if by_table:
             add_planes(ring, ADD, degree, doubled, power, power, count)
         multiply_planes(ring, &job.square, power, power, power, count, sums)
         if digit[0] == c"1":
@@ -206,18 +213,18 @@ cdef void raise_bundle(
     if summed:
         for i in range(count):
             total.data[i] = add(ring, total.data[i], constant(ring, ring.one))
-    copy_planes(planes_from(job.result, column), total if summed else power, degree, count)
+    copy_planes(planes_from(job.result, column), job.step, total if summed else power, 1, degree, wanted)
 
 
 cdef void run_pointwise(const ring_t* ring, const Pointwise* job) noexcept nogil:
     cdef Py_ssize_t column = 0
     if job.kind == COPY:
-        copy_planes(job.result, job.x, job.product.degree, job.count)
+        copy_planes(job.result, 1, job.x, 1, job.product.degree, job.count)
     elif job.kind == ADD or job.kind == SUBTRACT:
         add_planes(ring, job.kind, job.product.degree, job.result, job.x, job.y, job.count)
     elif job.kind == MULTIPLY:
         multiply_planes(ring, &job.product, job.result, job.x, job.y, job.count, job.scratch)
     else:
         while column < job.count:
-            raise_bundle(ring, job, column, min(job.count - column, <Py_ssize_t>BUNDLE))
+            raise_bundle(ring, job, column * job.step, min(job.count - column, <Py_ssize_t>BUNDLE))
             column += BUNDLE

@@ -106,7 +106,7 @@ def _compiled(
             (x,) = strips
             if inverts:
                 engine.extension.invert(draft, ring, x, columns, ring.one)
-            engine.extension.apply(draft, ring, kind, x, x, x, exponent)
+            engine.extension.raise_strip(draft, ring, kind, x, x, columns, exponent)
 
         engine.through_spectra(draft, batch.views(draft, ring), batch.rows_of(target), combine)
 

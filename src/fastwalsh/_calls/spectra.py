@@ -185,8 +185,8 @@ def _plan_power(operands: Operands, _: None, form: CompiledSpectra, summed: bool
     result, kind = plan.new_words(), core.POWER_SUM if summed else core.POWER
     for ring, engine in plan.rings():
         exponent = engine.extension.exponent(plan.draft, ring, summed)
-        for _piece, (own, x) in plan.strips(ring, result, operands[0].array):
-            engine.extension.apply(plan.draft, ring, kind, own, x, x, exponent)
+        for columns, (own, x) in plan.strips(ring, result, operands[0].array):
+            engine.extension.raise_strip(plan.draft, ring, kind, own, x, columns.size, exponent)
     return plan.draft.finish(result)
 
 

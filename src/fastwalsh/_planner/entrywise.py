@@ -69,7 +69,7 @@ def divide(draft: Draft, ring: Ring, x: View, y: View, target: View) -> None:
 def power(draft: Draft, ring: Ring, x: View, exponent: Word, target: View) -> None:
     for rows, part in draft.chunks([target, x], _CHUNK):
         lanes = _strip(moves.loaded(draft, ring, part, ring.r_squared))
-        PLAIN.apply(draft, ring, core.POWER, lanes, lanes, lanes, exponent)
+        PLAIN.raise_strip(draft, ring, core.POWER, lanes, lanes, rows.size, exponent)
         moves.store(draft, ring, lanes, ring.finish(1), rows)
 
 

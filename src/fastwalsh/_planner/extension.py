@@ -83,34 +83,54 @@ class Algebra:
         )
         self.nbytes = product.numbers.nbytes + square.numbers.nbytes
 
-    def apply(
+    def apply(self, draft: Draft, ring: Ring, kind: int, result: View, x: View, y: View) -> None:
+        """The result may be an operand."""
+        with draft.scope():
+            self._step(draft, ring, kind, (result, x, y), 0, x[0].size // ring.lanes, 1, 0)
+
+    def raise_strip(
         self,
         draft: Draft,
         ring: Ring,
         kind: int,
         result: View,
         x: View,
-        y: View,
-        exponent: Word = 0,
+        length: int,
+        exponent: Word,
     ) -> None:
-        """The result may be an operand. A power goes a bundle at a time, as it may take long."""
-        vectors = x[0].size // ring.lanes
-        tables = *self._product.words(draft), *self._square.words(draft)
-        cost = (
-            ring.lanes * self.degree**2 * ring.product_cost * (_USUAL_PRODUCTS if exponent else 1)
-        )
-        for start, count, _ in draft.pieces(vectors, core.BUNDLE_VECTORS if exponent else vectors):
-            planes = (
-                word
-                for z in (result, x, y)
-                for word in (
-                    z.address + start * core.VECTOR_BYTES,
-                    z.strides[0] // core.VECTOR_BYTES,
+        """Of a strip of rows in which `length` lanes count. It goes a bundle at a time, as it may
+        take long, and down the columns if that leaves out enough of the padding."""
+        _, height, width = x.shape
+        used, pitch = -(-length // ring.lanes), width // ring.lanes
+        runs, count, step = 1, (height - 1) * pitch + used, 1
+        if height > 1 and 2 * used <= pitch:
+            runs, count, step = used, height, pitch
+        for first in draft.turns(runs, serial=True):
+            for start, size, _ in draft.pieces(count, core.BUNDLE_VECTORS):
+                self._step(
+                    draft, ring, kind, (result, x, x), first + start * step, size, step, exponent
                 )
-            )
-            scratch = draft.scratch((self._scratch_vectors, ring.lanes), ring.dtype)
-            job = kind, *tables, *planes, count, exponent, scratch
-            draft.step(core.POINTWISE, ring, *job, cost=count * cost)
+
+    def _step(
+        self,
+        draft: Draft,
+        ring: Ring,
+        kind: int,
+        strips: Sequence[View],
+        start: Word,
+        count: int,
+        step: int,
+        exponent: Word,
+    ) -> None:
+        tables = *self._product.words(draft), *self._square.words(draft)
+        vector = core.VECTOR_BYTES
+        planes = (
+            word for z in strips for word in (z.address + start * vector, z.strides[0] // vector)
+        )
+        scratch = draft.scratch((self._scratch_vectors, ring.lanes), ring.dtype)
+        products = count * ring.lanes * self.degree**2 * (_USUAL_PRODUCTS if exponent else 1)
+        job = kind, *tables, *planes, count, step, exponent, scratch
+        draft.step(core.POINTWISE, ring, *job, cost=products * ring.product_cost)
 
 
 class Extension(Algebra):
