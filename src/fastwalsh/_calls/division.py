@@ -20,8 +20,10 @@ from .._planner.rings import Ring
 from .._planner.subset import SubsetEngine
 from .._planner.views import View
 from .._types import Array
-from . import algebra, modular, plain, products
+from . import algebra, plain, products
 from .linear import apply_to_blocks
+
+_OPERANDS = "a", "b", "the inverse of b[0]"
 
 
 def not_a_unit(operation: Operation, numbers: Numbers) -> ValueError:
@@ -59,31 +61,26 @@ def quotient(
     first = numbers.array([scalar_inverse(x, numbers, f"{name}[0]") for x in firsts])[:, None]
     if operation.family == "subset" and numbers.mod and numbers.is_compiled:
         a = np.broadcast_to(np.int8(1), (len(b), 1)) if a is None else a
-        is_monic = set(firsts) == {1}
-        b = b if is_monic else algebra.multiply(b, first, numbers, workers)
-        result = _subset_quotient.run((a, b), numbers.mod, (), workers)
-        if not is_monic:
-            modular.combine.run((result, first), numbers.mod, ("multiply",), workers, result)
-        return result
+        return _subset_quotient.run((a, b, first), numbers.mod, (), workers)
     radices = tuple(radix for _, radix in operation.digits)
     inverse = _series_reciprocal(b, first, radices, numbers, workers)
     return inverse if a is None else products.convolve_rows(a, inverse, operation, numbers, workers)
 
 
 def _plan_subset_quotient(operands: Sequence[Operand[View]], _: None) -> runner.Plan:
-    batch, draft = Batch("ab", operands), Draft(2)
+    batch, draft = Batch(_OPERANDS, operands), Draft(3)
     operation = Operation("subset", (2,) * (batch.lengths[1].bit_length() - 1))
     rings = arithmetic.modular(batch.numbers.mod or 1)
     assert rings is not None
 
     def compute(ring: Ring, target: View) -> None:
-        a, b = batch.views(draft, ring)
-        SubsetEngine(operation, ring).divide(draft, a, b, target)
+        a, b, inverse = batch.views(draft, ring)
+        SubsetEngine(operation, ring).divide(draft, a, b, target, inverse)
 
     return draft.finish(rings.new_result(draft, *batch.layout(operation.size), compute))
 
 
-_subset_quotient = runner.Function(_plan_subset_quotient, ("a", "b"), reader)
+_subset_quotient = runner.Function(_plan_subset_quotient, _OPERANDS, reader)
 
 
 def _series_reciprocal(

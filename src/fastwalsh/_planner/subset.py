@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from .._system.isa import core
-from . import moves
+from . import entrywise, moves
 from .draft import Draft
 from .engines import Engine
 from .views import Piece, View
@@ -23,25 +23,30 @@ _JOINED_BYTES = 1 << 16
 
 class SubsetEngine(Engine):
     def convolve(self, draft: Draft, a: View, b: View, target: View) -> None:
-        self._combine(draft, a, b, target, False)
+        self._combine(draft, [a, b], target, False)
 
-    def divide(self, draft: Draft, a: View, b: View, target: View) -> None:
-        """By a b whose first entry is one."""
-        self._combine(draft, a, b, target, True)
+    def divide(self, draft: Draft, a: View, b: View, target: View, *inverse: View) -> None:
+        """The first entry of b is one, unless its inverse is given."""
+        self._combine(draft, [a, b, *inverse], target, True)
 
-    def _combine(self, draft: Draft, a: View, b: View, target: View, divides: bool) -> None:
+    def _combine(self, draft: Draft, views: list[View], target: View, divides: bool) -> None:
         ring, size = self.ring, target.shape[-1]
         bits = size.bit_length() - 1
         lane_levels = min(ring.lanes.bit_length() - 1, bits)
         cost = (bits + 2) ** 2 * ring.product_cost / 4  # for an entry
         finish = ring.finish(0 if divides else -1)
-        for rows, *given in draft.blocks([target, a, b], _SHORT_ENTRIES):
+        for rows, a, b, *inverse in draft.blocks([target, *views], _SHORT_ENTRIES):
             if bits > _WHOLE_ROW_BITS and rows.dtype.itemsize == 2 * ring.lane:
                 operands = rows.as_dense(2, size, dtype=ring.dtype)  # until the result is written
             else:
                 operands = draft.scratch((2, ring.padded(rows.size)), ring.dtype)
-            for i, factor in enumerate((ring.one, ring.r_squared if divides else ring.one)):
-                moves.load(draft, ring, given[i], size, operands[i], factor)
+            moves.load(draft, ring, a, size, operands[0])
+            moves.load(draft, ring, b, size, operands[1], ring.r_squared if divides else None)
+            if inverse:
+                both = operands.cut(1, Piece(0, rows.size)).split_last(*rows.shape)
+                entrywise.combine(
+                    draft, ring, "multiply", both, inverse[0].broadcast(both.shape), both
+                )
             if bits > _WHOLE_ROW_BITS:
                 for lanes, part in self._by_prefixes(draft, operands, lane_levels, divides, cost):
                     blocks = rows[0].split_last(lanes.shape[0], size // lanes.shape[0])
