@@ -9,6 +9,8 @@ cdef enum:
     # Multiples are copied side by side, this many at most, and then added as vectors. That beats
     # the gather instructions, which are slow on many processors.
     PICKED_LANES = 256
+    # The indices whose multiples in a segment are looked up together.
+    SEARCHES = 8
 
 cdef struct Sieve:
     char* lanes
@@ -110,13 +112,19 @@ cdef own_frame link_multiples(
         link(&ring, &job, i, i * factors[k])
 
 
-cdef Py_ssize_t first_from(const uint32_t* numbers, Py_ssize_t count, uint32_t least) noexcept nogil:
-    cdef Py_ssize_t low = 0, half
+cdef void count_below(const uint32_t* numbers, uint32_t count, uint32_t* bounds) noexcept nogil:
+    """Each bound becomes the count of the sorted numbers below it. The searches overlap their loads."""
+    cdef uint32_t found[2 * SEARCHES]
+    cdef uint32_t half
+    cdef int k
+    memset(found, 0, sizeof(found))
     while count > 1:
         half = count // 2
-        low += half * (numbers[low + half - 1] < least)
+        for k in range(2 * SEARCHES):
+            found[k] += half * (numbers[found[k] + half - 1] < bounds[k])
         count -= half
-    return low + (count > 0 and numbers[low] < least)
+    for k in range(2 * SEARCHES):
+        bounds[k] = found[k] + (numbers[found[k]] < bounds[k])
 
 
 cdef inline uint32_t quotient_above(uint32_t x, uint32_t y) noexcept nogil:
@@ -126,15 +134,19 @@ cdef inline uint32_t quotient_above(uint32_t x, uint32_t y) noexcept nogil:
 cdef void link_segment(const ring_t* ring, const Sieve* job, uint32_t low, uint32_t high) noexcept nogil:
     """Every product of an index and a number of the family in [low, high). The longer range goes inside."""
     cdef const uint32_t* numbers = job.factors + 1
-    cdef Py_ssize_t count = job.factors[0], begin
-    cdef uint32_t i
+    cdef uint32_t bounds[SEARCHES][2]
+    cdef uint32_t count = job.factors[0], first = 1, stop, k
     while count and <uint64_t>numbers[0] * numbers[0] < 4 * <uint64_t>high:
         link_range(ring, job, quotient_above(low, numbers[0]), quotient_above(high, numbers[0]), numbers[0])
         numbers, count = numbers + 1, count - 1
-    for i in range(1, quotient_above(high, numbers[0]) if count else 1):
-        count = first_from(numbers, count, quotient_above(high, i))
-        begin = first_from(numbers, count, quotient_above(low, i))
-        link_multiples(ring, job, i, numbers + begin, count - begin)
+    stop = quotient_above(high, numbers[0]) if count else 1
+    while first < stop:
+        for k in range(<uint32_t>SEARCHES):
+            bounds[k][0], bounds[k][1] = quotient_above(low, first + k), quotient_above(high, first + k)
+        count_below(numbers, count, <uint32_t*>bounds)
+        for k in range(min(stop - first, <uint32_t>SEARCHES)):
+            link_multiples(ring, job, first + k, numbers + bounds[k][0], bounds[k][1] - bounds[k][0])
+        first, count = first + SEARCHES, max(bounds[SEARCHES - 1][1], 1U)
 
 
 cdef void link_family(const ring_t* ring, const Sieve* job) noexcept nogil:
