@@ -115,12 +115,12 @@ cdef inline void multiply_in_registers(
             w[2] = cyclic_term(ring, p, squaring, 2, u, v)
             w[3] = cyclic_term(ring, p, squaring, 3, u, v)
         for c in range(p - 1):
-            result.data[c * result.stride + i] = subtract(ring, w[c], top)
+            result.data[c * result.stride + i] = settle(ring, subtract(ring, w[c], top))
 
 
 cdef inline bint fits_in_registers(const ring_t* ring, const ProductTable* table) noexcept nogil:
     """In the other rings a product is so long that the table's share is small."""
-    if ring_t is Wrap32 or ring_t is Wrap64 or ring_t is Mod31:
+    if ring_t in wrap_t or ring_t is Mod31:
         return table.prime == 3 or table.prime == 5
     else:
         return False

@@ -223,13 +223,26 @@ cdef inline vec montgomery_excess(const Mod31* ring, vec even, vec odd) noexcept
     )
 
 
-cdef inline vec multiply_wrap96(vec x, vec y) noexcept nogil:
-    # (x0 + 2^32 X)(y0 + 2^32 Y) = x0 y0 + 2^32 (x0 Y + X y0) + 2^64 X Y, for settled factors.
+# A sum of products, reduced once at the end. In Mod31 the two members are 64-bit sums over the
+# even and the odd lanes, kept below 2c * 2^32 <= 2^64; relax() brings them below c * 2^32.
+cdef struct Sum:
+    vec first
+    vec second
+
+
+cdef inline Sum product_parts(vec x, vec y) noexcept nogil:
+    """In Wrap96, (x0 + 2^32 X)(y0 + 2^32 Y) = x0 y0 + 2^32 (x0 Y + X y0) + 2^64 X Y for settled
+    factors. The first part has the lowest 32 bits of the outer terms; the second counts 2^32s."""
     cdef vec straight = mul_wide(x, y)
-    cdef vec crossed = mul_low64(x, swap_blocks(y, 8))
-    cdef vec from_low = raise_blocks(add64(crossed, shift_right64(straight, 32)), 8)
-    cdef vec high = add64(add64(crossed, shift_left64(straight, 32)), from_low)
-    return blend(low_halves(straight), high, 8)
+    cdef Sum parts
+    parts.first = low_halves(straight)
+    parts.second = add64(mul_low64(x, swap_blocks(y, 8)), blend(shift_right64(straight, 32), vec_zero(), 8))
+    return parts
+
+
+cdef inline vec joined_parts(Sum parts) noexcept nogil:
+    cdef vec high = add64(add64(parts.second, raise_blocks(parts.second, 8)), shift_left64(parts.first, 32))
+    return blend(parts.first, high, 8)
 
 
 cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
@@ -240,7 +253,7 @@ cdef inline vec multiply(const ring_t* ring, vec x, vec y) noexcept nogil:
     elif ring_t is Wrap64:
         return mul_low64(x, y)
     elif ring_t is Wrap96:
-        return multiply_wrap96(settle(ring, x), settle(ring, y))
+        return joined_parts(product_parts(settle(ring, x), settle(ring, y)))
     elif ring_t is Mod31:
         even = mul_wide(x, y)
         odd = mul_wide(swap_halves(x), swap_halves(y))
@@ -303,13 +316,6 @@ cdef own_frame multiply_vectors(
         result[i] = multiply(&ring, x[i], y[i])
 
 
-# A sum of products, reduced once at the end. In Mod31 the two members are 64-bit sums over the
-# even and the odd lanes, kept below 2c * 2^32 <= 2^64; relax() brings them below c * 2^32.
-cdef struct Sum:
-    vec first
-    vec second
-
-
 cdef inline Sum empty_sum() noexcept nogil:
     cdef Sum total
     total.first = vec_zero()
@@ -318,7 +324,11 @@ cdef inline Sum empty_sum() noexcept nogil:
 
 
 cdef inline void add_product(const ring_t* ring, Sum* total, vec x, vec y) noexcept nogil:
-    if ring_t is Mod31:
+    cdef Sum parts
+    if ring_t is Wrap96:
+        parts = product_parts(settle(ring, x), settle(ring, y))
+        total.first, total.second = add64(total.first, parts.first), add64(total.second, parts.second)
+    elif ring_t is Mod31:
         total.first = add64(total.first, mul_wide(x, y))
         total.second = add64(total.second, mul_wide(swap_halves(x), swap_halves(y)))
     elif ring_t is Wrap64 and not VEC_HAS_MUL64:
@@ -386,5 +396,7 @@ cdef inline vec sum_value(const ring_t* ring, Sum total) noexcept nogil:
         return subtract(ring, high, montgomery_excess(ring, total.first, total.second))
     elif ring_t is Wrap64 and not VEC_HAS_MUL64:
         return add_cross_terms(total.first, total.second)
+    elif ring_t is Wrap96:
+        return joined_parts(total)
     else:
         return total.first
