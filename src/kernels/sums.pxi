@@ -1,8 +1,9 @@
 # Sums between lanes that do not line up in vectors: totals, and running sums along one long digit.
 
-# Packed rows of `length` lanes are added to `totals`: one for each row, or else for each column.
+# Packed rows of `length` lanes are added to `totals`: one for each row, or else for each column,
+# which overwrites the rows.
 cdef struct Totals:
-    const char* lanes
+    char* lanes
     Py_ssize_t rows
     Py_ssize_t length
     char* totals
@@ -116,14 +117,16 @@ cdef inline uint64_t total_of(const ring_t* ring, const char* lanes, Py_ssize_t 
 cdef void add_up(const ring_t* shared, const Totals* given) noexcept nogil:
     cdef ring_t ring = shared[0]
     cdef Totals job = given[0]
-    cdef const char* lanes
-    cdef Py_ssize_t row
-    for row in range(job.rows):
-        lanes = job.lanes + row * job.length * lane_bytes(shared)
-        if job.by_row:
-            add_to_lane(&ring, job.totals, row, total_of(&ring, lanes, job.length), False)
-        else:
-            add_run(&ring, job.totals, lanes, job.length)
+    cdef Py_ssize_t size = job.length * lane_bytes(shared), row, half
+    if job.by_row:
+        for row in range(job.rows):
+            add_to_lane(&ring, job.totals, row, total_of(&ring, job.lanes + row * size, job.length), False)
+        return
+    while job.rows > 1:  # by halves, which fill the vectors however short a row is
+        half = job.rows // 2
+        job.rows -= half
+        add_run(&ring, job.lanes, job.lanes + job.rows * size, half * job.length)
+    add_run(&ring, job.totals, job.lanes, job.length)
 
 
 cdef inline vec vector_scan(const ring_t* ring, vec x, bint descending, vec* carried) noexcept nogil:
