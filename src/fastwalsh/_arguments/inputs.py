@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from .._numbers import FLOATS, INTEGERS, OBJECTS, RATIONALS, WORD, Floats, Numbers, Residues
+from .._runner import packed_list
 from .._types import Array, ArrayInput, DType
 from .containers import NUMPY_INTEGERS, in_numpy_type, ragged, read_array, refuse_masked
 from .options import EXACT_FLOATS, shown
@@ -111,6 +112,9 @@ def _from_objects(array: Array, name: str, mod: int | None) -> Operand[Array]:
     if array.dtype.kind != "O":
         return _typed(array, name)
     items = array.ravel().tolist()
+    packed = packed_list(items, len(items))
+    if packed is not None and packed.ndim == 1:
+        return _typed(packed.reshape(array.shape), name)
     types = set(map(type, items))
     if not all(issubclass(kind, _INTEGER_TYPES + _FLOAT_TYPES) for kind in types):
         items = [_ring_element(item, name) for item in items]
