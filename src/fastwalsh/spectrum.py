@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -28,6 +29,38 @@ _UNCHECKED_BITS = 1 << 12
 # A Python number below this in size fits a word, or a float of any precision.
 _SMALL = 1 << 63
 _new = object.__new__
+
+
+def _operator(action: str, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
+    """Brings the operands into one form that holds the result, unless they are in one.
+
+    If they are, it calls no other Python function, as each would add a tenth on a short row.
+    """
+
+    def operate(self: Spectrum, other: Any) -> Spectrum:
+        x, form, weight = self, self._form, 0.0
+        is_plain = type(other) in form.plain_scalars and abs(other) < _SMALL
+        if not is_plain and isinstance(other, Spectrum):
+            if form.is_exact:
+                weight = _joint_weight(action, self._weight, other._weight)
+            is_alike = form is other._form or form.key == other._form.key
+            if not is_alike or (form.is_exact and not self._holds(weight)):
+                x, other = self._in_one_form(action, other)
+                form, weight = x._form, _joint_weight(action, x._weight, other._weight)
+            apply, other = form.combine[action], other._value
+        else:
+            if not is_plain:
+                x, other, weight = self._ready_for_scalar(action, other)
+                form = x._form
+            apply = form.scaled_on_left if on_left else form.with_scalar[action]
+        result = _new(Spectrum)
+        result._form = form
+        result._value = apply(x._value, other, self._workers)
+        result._weight = weight
+        result._workers = self._workers
+        return result
+
+    return operate
 
 
 class Spectrum:
@@ -135,22 +168,13 @@ class Spectrum:
         powers.require_division(count, self._form.operation, self._form.is_exact)
         return _quotient(None, self)._power(-count, False)
 
-    def __add__(self, other: Any) -> Spectrum:
-        return self._combine("add", other)
-
-    def __sub__(self, other: Any) -> Spectrum:
-        return self._combine("subtract", other)
+    __add__ = __radd__ = _operator("add")
+    __sub__ = _operator("subtract")
+    __mul__ = _operator("multiply")
+    __rmul__ = _operator("multiply", on_left=True)
 
     def __rsub__(self, other: Any) -> Spectrum:
-        return (-self)._combine("add", other)
-
-    def __mul__(self, other: Any) -> Spectrum:
-        return self._combine("multiply", other)
-
-    def __rmul__(self, other: Any) -> Spectrum:
-        return self._combine("multiply", other, True)
-
-    __radd__ = __add__
+        return (-self).__add__(other)
 
     def __truediv__(self, other: Any) -> Spectrum:
         if isinstance(other, Spectrum):
@@ -160,7 +184,7 @@ class Spectrum:
         if isinstance(numbers, Floats) and np.isinf(inverse):  # as for a subnormal divisor
             return (self * 2.0**60).__truediv__(value.item() * 2.0**60)
         # A whole inverse of a Fraction must still make the result one of Fractions.
-        return self._in_form(numbers)._combine("multiply", inverse)
+        return self._in_form(numbers).__mul__(inverse)
 
     def __rtruediv__(self, other: Any) -> Spectrum:
         numbers = self._scalar("divide", other)[1]
@@ -259,30 +283,6 @@ class Spectrum:
                 form = _form_for(operation, numbers, weight)
                 base = self._encoded(form, rows)
         return self._with(form, form.power(base._value, exponent, summed, self._workers), weight)
-
-    def _combine(self, action: str, other: Any, on_left: bool = False) -> Spectrum:
-        """Brings the operands into one form that holds the result, unless they are in one."""
-        x, form, weight = self, self._form, 0.0
-        is_plain = type(other) in form.plain_scalars and abs(other) < _SMALL
-        if not is_plain and isinstance(other, Spectrum):
-            if form.is_exact:
-                weight = _joint_weight(action, self._weight, other._weight)
-            is_alike = form is other._form or form.key == other._form.key
-            if not is_alike or (form.is_exact and not self._holds(weight)):
-                x, other = self._in_one_form(action, other)
-                form, weight = x._form, _joint_weight(action, x._weight, other._weight)
-            apply, other = form.combine[action], other._value
-        else:
-            if not is_plain:
-                x, other, weight = self._ready_for_scalar(action, other)
-                form = x._form
-            apply = form.scaled_on_left if on_left else form.with_scalar[action]
-        result = _new(Spectrum)  # a call of _with would add a sixth to a short operation
-        result._form = form
-        result._value = apply(x._value, other, self._workers)
-        result._weight = weight
-        result._workers = self._workers
-        return result
 
     def _in_one_form(self, action: str, other: Spectrum) -> tuple[Spectrum, Spectrum]:
         """One that can also hold the result."""
