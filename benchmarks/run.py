@@ -36,7 +36,7 @@ def run_table(table: Table, names: list[str], seconds: float | None) -> None:
 
 def run_avx2(seconds: float | None) -> int:
     if "avx2" not in fw.build_info()["available"]:
-        print("\nThis processor has no AVX2.")
+        print("\nThere is no AVX2 build that this processor can run.")
     elif os.environ.get("FASTWALSH_ISA") == "avx2":
         run_table(AVX2_TABLE, list(AVX2_TABLE.rows), seconds)
     else:
