@@ -107,6 +107,13 @@ def test_fractions_and_decimals(fw, op, radix, kind):
         )
 
 
+@pytest.mark.one_build
+def test_an_object_array_of_lists_is_no_batch(fw):
+    rows = np.fromiter([[1, 2], [3, 4]], object, 2)
+    with pytest.raises(ValueError, match="ragged"):
+        fw.transform(rows)
+
+
 class Words:
     """Sums of words with whole coefficients: a ring with no division, and not commutative."""
 

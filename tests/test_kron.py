@@ -22,6 +22,17 @@ def test_definition(fw, mod, sizes):
     assert_same(fw.kron_transform(a, matrices, mod=mod), oracles.kron(a, matrices, mod), mod)
 
 
+@pytest.mark.parametrize("mod", [None, P, 10**9, 2**64 - 59])
+@pytest.mark.parametrize("sizes", [(3,) * 10, (10, 6, 10, 7, 3, 5)])
+def test_tiles_taller_than_the_first_cache(fw, rng, mod, sizes):
+    a = rng.integers(-9, 9, math.prod(sizes))
+    matrices = [rng.integers(-3, 4, (size, size)).tolist() for size in sizes]
+    expected = oracles.kron(a, matrices, mod)
+    assert_same(fw.kron_transform(a, matrices, mod=mod), expected, mod)
+    if mod is None:
+        assert fw.kron_transform(a.astype(float), matrices).tolist() == expected
+
+
 @pytest.mark.parametrize("mod", [None, P, 2**10, 10**9])
 def test_butterflies_among_other_matrices(fw, mod):
     matrices = [HADAMARD, TRIDIAGONAL, *[ZETA] * 5, [[2, 1], [1, 1]], HADAMARD, HADAMARD]

@@ -232,6 +232,15 @@ def test_sums_along_every_axis(fw, rng, mod):
     )
 
 
+@pytest.mark.parametrize("mod", [P, 2**31 - 1, 10**9, 2**64 - 59, 2**64])
+@pytest.mark.parametrize("shape", [(5000, 2), (3001, 3), (77, 100), (3, 1000)])
+def test_sums_down_short_rows(fw, mod, shape):
+    x = packed(integers(math.prod(shape), mod), mod).reshape(shape)
+    entries = x.astype(object)
+    assert_same(fw.modular.sum(x, mod=mod, axis=0), entries.sum(0) % mod, mod)
+    assert_same(fw.modular.dot(x, x, mod=mod, axis=0), (entries**2).sum(0) % mod, mod)
+
+
 def test_dot_broadcasts_as_multiply_does(fw):
     assert_same(fw.modular.dot([[1, 2], [3, 4]], [1, 10], mod=P, axis=0), [4, 60], P)
 

@@ -28,6 +28,15 @@ def test_orders(fw, rng, bits):
         assert np.array_equal(fw.ifwht(result, order=order), x)
 
 
+@pytest.mark.parametrize("order", ["sequency", "dyadic"])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex128])
+def test_orders_of_batches_and_of_rows_in_parts(fw, rng, order, dtype):
+    for bits in [*range(1, 12), 17, 19]:
+        x = rng.integers(-9, 9, (48 if bits < 12 else 1, 1 << bits)).astype(dtype)
+        expected = fw.fwht(x)[:, permutation(order, bits)]
+        assert np.array_equal(fw.fwht(x, order=order, workers=2), expected)
+
+
 def test_sequency_counts_sign_changes(fw):
     matrix = fw.fwht(np.eye(64, dtype=int), axis=0, order="sequency")
     assert (np.diff(matrix) != 0).sum(axis=1).tolist() == list(range(64))
