@@ -172,3 +172,12 @@ def test_pickles_of_a_later_version_are_refused(fw):
     state = fw.Spectrum([1]).__getstate__() | {"version": 3}
     with pytest.raises(ValueError, match=r"format 3.*upgrade"):
         fw.Spectrum.__new__(fw.Spectrum).__setstate__(state)
+
+
+@pytest.mark.one_build
+@pytest.mark.parametrize("name", ["add", "radd", "sub", "rsub", "mul", "rmul"])
+def test_operators_can_be_sent_to_a_process_pool(fw, name):
+    s = fw.Spectrum([1, 2], mod=7)
+    bound, unbound = (getattr(owner, f"__{name}__") for owner in (s, fw.Spectrum))
+    sent_bound, sent_unbound = pickle.loads(pickle.dumps((bound, unbound)))
+    assert sent_bound(3) == sent_unbound(s, 3) == bound(3)

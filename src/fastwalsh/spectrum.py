@@ -31,7 +31,7 @@ _SMALL = 1 << 63
 _new = object.__new__
 
 
-def _operator(action: str, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
+def _operator(name: str, action: str, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
     """Brings the operands into one form that holds the result, unless they are in one.
 
     If they are, it calls no other Python function, as each would add a tenth on a short row.
@@ -60,6 +60,7 @@ def _operator(action: str, on_left: bool = False) -> Callable[[Spectrum, Any], S
         result._workers = self._workers
         return result
 
+    operate.__name__, operate.__qualname__ = name, f"Spectrum.{name}"  # by which pickle finds it
     return operate
 
 
@@ -168,10 +169,10 @@ class Spectrum:
         powers.require_division(count, self._form.operation, self._form.is_exact)
         return _quotient(None, self)._power(-count, False)
 
-    __add__ = __radd__ = _operator("add")
-    __sub__ = _operator("subtract")
-    __mul__ = _operator("multiply")
-    __rmul__ = _operator("multiply", on_left=True)
+    __add__ = __radd__ = _operator("__add__", "add")
+    __sub__ = _operator("__sub__", "subtract")
+    __mul__ = _operator("__mul__", "multiply")
+    __rmul__ = _operator("__rmul__", "multiply", on_left=True)
 
     def __rsub__(self, other: Any) -> Spectrum:
         return (-self).__add__(other)
