@@ -117,13 +117,14 @@ def interrupted(when=lambda: True):
 
     def on_tick(*_):
         if when():
-            signal.signal(signal.SIGALRM, signal.SIG_IGN)
             raise KeyboardInterrupt
+        # Only now: on a slow machine, a steady timer would interrupt this handler without end.
+        signal.setitimer(signal.ITIMER_REAL, 0.01)
 
     previous = signal.signal(signal.SIGALRM, on_tick)
     try:
         with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.05, 0.01)
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
             yield
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
