@@ -78,6 +78,25 @@ def test_extensions_of_every_ring(fw, radices, mod):
     check_division(fw, "add", math.prod(radices), mod, radix=radices)
 
 
+@pytest.mark.parametrize("mod", [2**63, 2**64])
+@pytest.mark.parametrize("radices", [[4, 2], [4, 4], [8, 4], [12, 2], [16, 8, 2]], ids=str)
+def test_inverses_keep_the_bits_that_n_shifts_out(fw, radices, mod):
+    """The -1s of a conjugation must be right modulo mod * N, which is beyond 64 bits."""
+    size = math.prod(radices)
+    options, one = {"mod": mod, "radix": radices}, oracles.identity("add", size)
+    candidates = [[0, 0, 0, 1, 0, 0, 1, 1] + [0] * (size - 8)]
+    candidates += [integers(size, mod, seed) for seed in range(16)]
+    # Where the size is a power of two, an odd sum is enough for a unit.
+    units = [b for b in candidates if sum(b) % 2]
+    units = [b for b in units if size % 3 or oracles.is_unit([x % 2 for x in b], "add", 2, radices)]
+    assert len(units) > 3
+    for b in units[:6]:
+        t, inverse = fw.Spectrum(b, "add", **options), fw.power(b, -1, "add", **options)
+        assert oracles.convolve(b, inverse, "add", **options) == one
+        assert_same((1 / t).to_array(), inverse, mod)
+        assert_same((t / t).to_array(), one, mod)
+
+
 @pytest.mark.one_build
 @over(SERIES)
 @pytest.mark.parametrize("mod", [*WORD_MODULI, 1, 6, 2**63, 10**30])

@@ -107,8 +107,9 @@ cdef inline int lane_levels(const ring_t* ring) noexcept nogil:
 
 
 cdef inline vec constant(const ring_t* ring, uint64_t word) noexcept nogil:
+    """In Wrap96 the word is signed: -1 must be right to all 96 bits, as N is shifted out later."""
     if ring_t is Wrap96:
-        return blend(vec_splat(word & 0xFFFFFFFFU), vec_splat(word >> 32), 8)
+        return blend(vec_splat(word & 0xFFFFFFFFU), vec_splat(word >> 32 | (0 - (word >> 63)) << 32), 8)
     else:
         return splat32(word) if lane_bytes(ring) == 4 else vec_splat(word)
 
