@@ -111,6 +111,23 @@ print(os.waitstatus_to_exitcode(os.wait()[1]))
     assert run_python("-c", script).stdout == "7\n"
 
 
+@pytest.mark.one_build
+def test_exit_while_daemon_threads_have_helpers(fw):
+    """Python ends those threads, and stacks this large are unmapped at once."""
+    script = f"""
+import sys, threading, time, numpy as np, fastwalsh as fw
+threading.stack_size(64 << 20)
+sys.data = [str(i) for i in range(2_000_000)]  # takes a while to free at exit
+arguments, options = (np.arange(1 << 20), 1 << 3000), dict(mod={COMPOSITE}, workers=2)
+for _ in range(3):
+    threading.Thread(target=fw.modular.power, args=arguments, kwargs=options, daemon=True).start()
+time.sleep(0.2)
+"""
+    for _ in range(3):
+        process = run_python("-c", script)
+        assert (process.returncode, process.stderr) == (0, "")
+
+
 @contextlib.contextmanager
 def interrupted(when=lambda: True):
     """As by Ctrl-C, at the first tick of a timer at which the condition holds."""

@@ -93,26 +93,31 @@ cdef class Plan:
 
     cdef run(self, list slots, Py_ssize_t workers):
         """The list holds the objects of the slots up to the last operand; the rest are overwritten."""
-        cdef Run run = Run(NULL, 0, False, NULL, 0, min(workers, self.most_threads), self.own_scratch)
-        cdef Worker worker
         cdef Block scratch = Block(NULL, NULL, 0)
         while len(slots) < self.slot_count:
             slots.append(None)
-        worker.run, worker.team, worker.busy = &run, NULL, NULL
-        if self.shared_scratch or self.own_scratch:
-            new_scratch(&scratch, self.shared_scratch + run.threads * self.own_scratch)
-        worker.registers[<int>SHARED_SCRATCH] = <uintptr_t>scratch.data
-        worker.registers[<int>OWN_SCRATCH] = <uintptr_t>scratch.data + self.shared_scratch
-        worker.registers[<int>REFUSAL] = <uintptr_t>&run.stopped
+        cdef Caller* caller = <Caller*>malloc(sizeof(Caller))
+        if caller == NULL:
+            raise MemoryError
+        cdef Run* run = &caller.run
+        cdef Worker* worker = &caller.worker
+        run[0] = Run(NULL, 0, False, NULL, 0, min(workers, self.most_threads), self.own_scratch)
+        worker.run, worker.team, worker.busy = run, NULL, NULL
         try:
+            if self.shared_scratch or self.own_scratch:
+                new_scratch(&scratch, self.shared_scratch + run.threads * self.own_scratch)
+            worker.registers[<int>SHARED_SCRATCH] = <uintptr_t>scratch.data
+            worker.registers[<int>OWN_SCRATCH] = <uintptr_t>scratch.data + self.shared_scratch
+            worker.registers[<int>REFUSAL] = <uintptr_t>&run.stopped
             for stage in self.stages:
                 if type(stage) is Steps:
-                    run_stage(<Steps>stage, &worker, slots, self.slot_count)
+                    run_stage(<Steps>stage, worker, slots, self.slot_count)
                 elif type(stage) is NewArray:
                     slots[(<NewArray>stage).slot] = (<NewArray>stage).make()
                 else:
                     slots[(<PythonCall>stage).slot] = (<PythonCall>stage).apply(slots)
         finally:
+            free(caller)
             if scratch.allocation != NULL:
                 release_scratch(scratch)
         return slots[self.result]

@@ -3,6 +3,8 @@
 # A step is a header, the words of its kernel's job, and terms. Each term adds a multiple of a
 # register, which holds an array's address or a loop's count, to one of those words.
 # Threads last for one loop and are always waited for, so there is no pool to repair after a fork.
+# At exit Python ends a daemon thread where it asks for the GIL, and its stack goes while its helpers
+# still run. So Run, Team and Worker live on the heap.
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pystate cimport PyThreadState
@@ -84,6 +86,10 @@ cdef struct Worker:
     PyThread_type_lock busy  # NULL in the caller's thread
     uint64_t registers[<int>REGISTERS]
 
+cdef struct Caller:
+    Run run
+    Worker worker
+
 
 cdef void watch(Run* run) noexcept nogil:
     """In the caller's thread. A handler's exception stays set until the run has ended."""
@@ -144,13 +150,15 @@ cdef bint start_helper(Worker* helper, const Worker* caller, Py_ssize_t number) 
 cdef void share_loop(Worker* worker, const Loop* loop, Py_ssize_t threads) noexcept nogil:
     """If the system has no more threads to give, those that we have do the work."""
     cdef Run* run = worker.run
-    cdef Team team = Team(loop, PyThread_allocate_lock(), 0, threads)
+    cdef PyThread_type_lock lock = PyThread_allocate_lock()
+    cdef Team* team = <Team*>malloc(sizeof(Team))
     cdef Worker* helpers = <Worker*>malloc((threads - 1) * sizeof(Worker))
     cdef Py_ssize_t started = 0, i
-    worker.team = &team
-    if team.lock == NULL or helpers == NULL:
+    worker.team = team
+    if lock == NULL or team == NULL or helpers == NULL:
         take_turns(worker, loop, 0, loop.count)
     else:
+        team[0] = Team(loop, lock, 0, threads)
         PyEval_RestoreThread(run.caller)
         while started < threads - 1 and start_helper(helpers + started, worker, started + 1):
             started += 1
@@ -163,8 +171,9 @@ cdef void share_loop(Worker* worker, const Loop* loop, Py_ssize_t threads) noexc
         PyThread_free_lock(helpers[i].busy)
     worker.team = NULL
     free(helpers)
-    if team.lock != NULL:
-        PyThread_free_lock(team.lock)
+    free(team)
+    if lock != NULL:
+        PyThread_free_lock(lock)
 
 
 cdef const uint64_t* run_step(const Worker* worker, const Step* step) noexcept nogil:
