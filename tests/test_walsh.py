@@ -95,3 +95,14 @@ def test_n_pads_and_cuts(fw):
 def test_bad_arguments(fw, options, error):
     with pytest.raises(error, match=next(iter(options)) if error is not MemoryError else "GiB"):
         fw.fwht(np.ones(4), **options)
+
+
+@pytest.mark.parametrize("order", ["sequency", "dyadic"])
+@pytest.mark.parametrize("dtype", [np.int8, np.int16])
+@pytest.mark.parametrize("shape", [(8,), (7, 16), (1 << 12,)], ids=str)
+def test_an_out_narrower_than_any_lane_is_reordered(fw, rng, order, dtype, shape):
+    x = np.zeros(shape, dtype)
+    x[..., [1, 2, shape[-1] - 2]] = rng.integers(1, 4, (*shape[:-1], 3))
+    expected = fw.fwht(x, order=order).tolist()
+    assert fw.fwht(x, order=order, out=np.empty_like(x)).tolist() == expected
+    assert fw.fwht(x, order=order, out=x).tolist() == expected

@@ -14,7 +14,7 @@ from .arithmetic import Arithmetic
 from .digits import LONGEST_COMPILED, Dense, Digit, Divisors, Linear, LongDigit
 from .draft import Draft
 from .programs import Builder, Program
-from .rings import Ring
+from .rings import CARRIERS, Ring
 from .views import Piece, View, merged
 
 # The rows of a tile pass, and the bytes of its matrix, which then stays in L1.
@@ -146,6 +146,12 @@ def transform(
     with a long digit must only add.
     """
     ring = arithmetic.rings[0]
+    if mapping.order != "natural" and target.dtype.itemsize < 4:  # too narrow to be reordered
+        with draft.scope():
+            wide = draft.scratch(target.shape, CARRIERS[8].dtype, target.order)
+            transform(draft, arithmetic, mapping, source, wide)
+            moves.copy(draft, CARRIERS[8], wide, target)
+        return
     if not any(_is_long(digit, source.size) for digit in mapping.digits):
         _run(draft, arithmetic, mapping, source, target, True)
         return
