@@ -1,0 +1,1 @@
+"""What is composed in Python from the product of rows."""
