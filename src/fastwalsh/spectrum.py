@@ -14,6 +14,7 @@ from ._arguments.options import shown
 from ._calls import division, growth, powers
 from ._calls.forms import Form
 from ._calls.spectra import form_for
+from ._composed import accuracy
 from ._numbers import INTEGERS, RATIONALS, Floats, Numbers
 from ._operations import Operation
 from ._planner import bounds
@@ -164,7 +165,7 @@ class Spectrum:
 
     def __pow__(self, exponent: SupportsIndex) -> Spectrum:
         count = options.integer(exponent, "exponent")
-        if count >= 0:
+        if count >= 0 or accuracy.applies(self._form.operation, self._form.numbers):
             return self._power(count, False)
         powers.require_division(count, self._form.operation, self._form.is_exact)
         return _quotient(None, self)._power(-count, False)

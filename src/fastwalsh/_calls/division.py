@@ -11,6 +11,8 @@ from .._arguments import reader
 from .._arguments.batches import Batch
 from .._arguments.inputs import Operand
 from .._arguments.options import shown
+from .._composed import termwise
+from .._composed.rounding import Product
 from .._numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._operations import Operation
 from .._planner import arithmetic
@@ -57,14 +59,33 @@ def quotient(
     """a / b, or with no a the reciprocal. Errors call b by this name."""
     if operation.has_transform:
         return _by_transform(a, b, operation, numbers, workers)
+
+    def formula(numbers: Numbers, multiply: Product, b: Array, a: Array | None = None) -> Array:
+        return series_quotient(a, b, operation, numbers, multiply, workers, name)
+
+    return products.evaluate(formula, [b] if a is None else [b, a], operation, numbers, workers)
+
+
+def series_quotient(
+    a: Array | None,
+    b: Array,
+    operation: Operation,
+    numbers: Numbers,
+    multiply: Product,
+    workers: int,
+    name: str,
+) -> Array:
+    """As `quotient` under "subset" and "truncated", as one step of a formula."""
     firsts = b[:, 0].tolist()
     first = numbers.array([scalar_inverse(x, numbers, f"{name}[0]") for x in firsts])[:, None]
     if operation.family == "subset" and numbers.mod and numbers.is_compiled:
         a = np.broadcast_to(np.int8(1), (len(b), 1)) if a is None else a
         return _subset_quotient.run((a, b, first), numbers.mod, (), workers)
+    if multiply is termwise.multiply:
+        return termwise.divide(numbers.unit_rows(len(b), 1, 0) if a is None else a, b, operation)
     radices = tuple(radix for _, radix in operation.digits)
-    inverse = _series_reciprocal(b, first, radices, numbers, workers)
-    return inverse if a is None else products.convolve_rows(a, inverse, operation, numbers, workers)
+    inverse = _series_reciprocal(b, first, radices, numbers, multiply)
+    return inverse if a is None else multiply(a, inverse, operation)
 
 
 def _plan_subset_quotient(operands: Sequence[Operand[View]], _: None) -> runner.Plan:
@@ -84,7 +105,7 @@ _subset_quotient = runner.Function(_plan_subset_quotient, _OPERANDS, reader)
 
 
 def _series_reciprocal(
-    b: Array, first: Array, radices: tuple[int, ...], numbers: Numbers, workers: int
+    b: Array, first: Array, radices: tuple[int, ...], numbers: Numbers, multiply: Product
 ) -> Array:
     """Newton's iteration on the top digit: if r inverts b's low half, the rest is -r * r * b."""
     if not radices:
@@ -92,10 +113,10 @@ def _series_reciprocal(
     *low, top = radices
     half = (*low, (top + 1) // 2) if top > 2 else tuple(low)
     known = math.prod(half)
-    r = _series_reciprocal(b[:, :known], first, half, numbers, workers)
+    r = _series_reciprocal(b[:, :known], first, half, numbers, multiply)
 
     def product(x: Array, y: Array, radices: tuple[int, ...]) -> Array:
-        return products.convolve_rows(x, y, Operation("truncated", radices), numbers, workers)
+        return multiply(x, y, Operation("truncated", radices))
 
     if top == 2:
         upper = product(product(r, r, half), b[:, known:], half)

@@ -7,15 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .._composed import accuracy
+from .._composed.rounding import Product
 from .._numbers import INTEGERS, Numbers
 from .._operations import Operation
 from .._planner.digits import Linear
 from .._runner import Keyed
 from .._system import memory
 from .._types import Array
-from . import algebra, division, plain, products
+from . import algebra, division, plain, products, series
 from .linear import apply_to_blocks
-from .series import Series
 
 T = TypeVar("T")
 
@@ -190,7 +191,7 @@ class Untransformed(_ArrayForm):
 
     def _combine(self, action: str, x: Array, y: Array, workers: int) -> Array:
         if action == "multiply":
-            return products.convolve_rows(x, y, self.operation, self.numbers, workers)
+            return products.product(x, y, self.operation, self.numbers, workers)
         return super()._combine(action, x, y, workers)
 
     def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
@@ -198,13 +199,27 @@ class Untransformed(_ArrayForm):
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         operation, numbers = self.operation, self.numbers
+        if accuracy.applies(operation, numbers):
+            formula = partial(self._float_power, exponent, summed)
+            return products.evaluate(formula, [x], operation, numbers, workers)
         by_series = operation.family == "subset" and operation.size >= _WORTH_A_SERIES
         # Derivatives would overflow floats long before the power does.
         if not by_series or exponent <= 2 or not (numbers.mod or numbers is INTEGERS):
             return super().power(x, exponent, summed, workers)
         count = len(operation.digits) + 1
         rows = [_derivatives(at, count, exponent, summed, numbers.mod) for at in x[:, 0].tolist()]
-        return Series(numbers, workers).from_derivatives(numbers.canonical(np.array(rows)), x)
+        operands = [numbers.canonical(np.array(rows)), x]
+        return series.evaluate("from_derivatives", operands, operation.size, numbers, workers)
+
+    def _float_power(
+        self, exponent: int, summed: bool, numbers: Numbers, multiply: Product, x: Array
+    ) -> Array:
+        """The exponent may be negative, since the power amplifies the reciprocal's error."""
+        operation = self.operation
+        if exponent < 0:
+            x = division.series_quotient(None, x, operation, numbers, multiply, 1, "a")
+        one = numbers.unit_rows(len(x), operation.size, 0) if summed else None
+        return raise_power(x, abs(exponent), one, lambda u, v: multiply(u, v, operation), np.add)
 
 
 def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | None) -> Array:
@@ -215,8 +230,8 @@ def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | No
         return product % mod if mod else product
 
     x, one = (np.array(head + [0] * (count - 2), object) for head in ([at, 1], [1, 0]))
-    series = raise_power(x, exponent, one if summed else None, multiply, np.add)
-    derivatives: Array = series * np.array([math.factorial(k) for k in range(count)], object)
+    taylor = raise_power(x, exponent, one if summed else None, multiply, np.add)
+    derivatives: Array = taylor * np.array([math.factorial(k) for k in range(count)], object)
     return derivatives
 
 

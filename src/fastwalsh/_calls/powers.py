@@ -8,6 +8,7 @@ from .._arguments import options, reader
 from .._arguments.batches import Batch
 from .._arguments.inputs import Operand
 from .._arguments.options import shown
+from .._composed import accuracy
 from .._numbers import INTEGERS, RATIONALS
 from .._operations import Operation
 from .._planner import bounds
@@ -42,7 +43,7 @@ def _plan(
     def by_formula(rows: Array, workers: int, exponent: int) -> Array:
         if exponent == 0:
             return numbers.unit_rows(len(rows), size, operation.identity)
-        if exponent < 0:
+        if exponent < 0 and not accuracy.applies(operation, numbers):
             require_division(exponent, operation, numbers is INTEGERS)
             rows = memory.zero_padded(algebra.canonical(rows, numbers), size, 1)
             rows = division.quotient(None, rows, operation, numbers, workers, "a")
@@ -51,10 +52,11 @@ def _plan(
             if numbers.is_compiled:
                 again = operation.name, operation.radix, -1, False, 1
                 return power.run((rows,), numbers.mod, again, workers, None, -exponent)
+            exponent = -exponent
         if numbers is RATIONALS:
-            growth.require_rational_power(rows, abs(exponent), operation)
+            growth.require_rational_power(rows, exponent, operation)
         form = array_form(operation, numbers)
-        raised = form.power(form.encode(rows, workers), abs(exponent), summed, workers)
+        raised = form.power(form.encode(rows, workers), exponent, summed, workers)
         return form.decode(raised, workers)
 
     def plan_with(choice: Equipped[SpectralEngine] | None) -> runner.Plan:

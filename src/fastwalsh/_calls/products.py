@@ -10,6 +10,8 @@ from .. import _runner as runner
 from .._arguments import options, reader
 from .._arguments.batches import Batch
 from .._arguments.inputs import Operand
+from .._composed import accuracy
+from .._composed.rounding import Product
 from .._numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._operations import Operation
 from .._planner import arithmetic, bounds, moves
@@ -28,7 +30,7 @@ from . import algebra, plain, stand_ins
 
 
 def _plan(
-    operands: Sequence[Operand[View]], _: None, op: Any, radix: Any, axis: Any
+    operands: Sequence[Operand[View]], _: None, op: Any, radix: Any, axis: Any, guards: bool = True
 ) -> runner.Plan | runner.Choice:
     batch = Batch("ab", operands, axis)
     operation = options.operation(op, radix, max(batch.lengths))
@@ -47,6 +49,10 @@ def _plan(
         bounds.require_exact(bits, entries)
         return plan_with(chooser.bounded(bits))
 
+    if guards and accuracy.applies(operation, numbers):
+        return batch.formula(
+            lambda a, b, workers, _: product(a, b, operation, numbers, workers), operation.size
+        )
     if not (entries and numbers.is_compiled):
         return plan_with(None)
     if numbers is INTEGERS:
@@ -89,7 +95,31 @@ def convolve_rows(
     """Of equally many rows, the longer of which has the operation's size or is padded to it."""
     if not numbers.is_compiled:
         return _without_engine(a, b, operation, numbers, workers)
-    return convolve.run((a, b), numbers.mod, (operation.name, operation.radix, -1), workers)
+    return convolve.run((a, b), numbers.mod, (operation.name, operation.radix, -1, False), workers)
+
+
+def _float_product(workers: int) -> Product:
+    return lambda a, b, operation: convolve_rows(a, b, operation, FLOATS[a.dtype.char], workers)
+
+
+def product(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    """As `convolve_rows`, with the guarantee for floats."""
+    if accuracy.applies(operation, numbers):
+        return accuracy.product(a, b, operation, numbers, _float_product(workers))
+    return convolve_rows(a, b, operation, numbers, workers)
+
+
+def evaluate(
+    formula: accuracy.Formula,
+    operands: Sequence[Array],
+    operation: Operation,
+    numbers: Numbers,
+    workers: int,
+) -> Array:
+    """A formula of several products, with the guarantee for floats."""
+    if accuracy.applies(operation, numbers):
+        return accuracy.evaluate(formula, operands, operation, numbers, _float_product(workers))
+    return formula(numbers, lambda a, b, op: convolve_rows(a, b, op, numbers, workers), *operands)
 
 
 def _without_engine(

@@ -4,11 +4,10 @@ Split a series at its top bit as low + high * x, where x * x = 0. Then f(low + h
 f(low) + f'(low) * high * x, so each bit costs convolutions of half the size, and nothing divides.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
-from .._numbers import FLOATS, Numbers
+from .._composed.rounding import Product
+from .._numbers import Numbers
 from .._operations import Operation, radices_for
 from .._types import Array
 from . import algebra, division, products
@@ -26,19 +25,29 @@ def _upper_half(a: Array, bit: int) -> Array:
     return a[..., 1 << bit : 2 << bit]
 
 
+def evaluate(
+    method: str, operands: list[Array], size: int, numbers: Numbers, workers: int, **options: int
+) -> Array:
+    """A method of `Series`, on series of this size."""
+
+    def formula(numbers: Numbers, multiply: Product, *rows: Array) -> Array:
+        result: Array = getattr(Series(numbers, multiply, workers), method)(*rows, **options)
+        return result
+
+    return products.evaluate(formula, operands, _subset(size), numbers, workers)
+
+
 class Series:
-    def __init__(self, numbers: Numbers, workers: int) -> None:
+    def __init__(self, numbers: Numbers, multiply: Product, workers: int) -> None:
         self._numbers = numbers
         self._workers = workers
-        self._is_single = numbers.dtype.char in "fF"
+        self._multiply = multiply
 
     def _convolve(self, x: Array, y: Array) -> Array:
         """Along the last axis; y is broadcast to the shape of x."""
         size = x.shape[-1]
         rows = x.reshape(-1, size), np.broadcast_to(y, x.shape).reshape(-1, size)
-        return products.convolve_rows(*rows, _subset(size), self._numbers, self._workers).reshape(
-            x.shape
-        )
+        return self._multiply(*rows, _subset(size)).reshape(x.shape)
 
     def _product(self, x: Array, y: Array) -> Array:
         return algebra.multiply(x, y, self._numbers, self._workers)
@@ -50,7 +59,9 @@ class Series:
         return result
 
     def reciprocal(self, a: Array) -> Array:
-        return division.quotient(None, a, _subset(a.shape[1]), self._numbers, self._workers, "a")
+        return division.series_quotient(
+            None, a, _subset(a.shape[1]), self._numbers, self._multiply, self._workers, "a"
+        )
 
     def log(self, a: Array) -> Array:
         one = self._numbers.unit_rows(len(a), 1, 0)
@@ -70,15 +81,7 @@ class Series:
             series = np.concatenate([series[:, :-1], upper], axis=2)
         return algebra.canonical(series[:, 0], self._numbers)
 
-    def _in_doubles(self, method: Callable[..., Array], *arrays: Array, **options: int) -> Array:
-        """Falling factorials of a long polynomial overflow single precision."""
-        doubles = FLOATS[np.result_type(self._numbers.dtype, np.float64).char]
-        series = Series(doubles, self._workers)
-        return self._numbers.canonical(method(series, *map(doubles.canonical, arrays), **options))
-
     def compose(self, coefficients: Array, a: Array) -> Array:
-        if self._is_single:
-            return self._in_doubles(Series.compose, coefficients, a)
         used = np.flatnonzero((coefficients != 0).any(axis=0))
         coefficients = coefficients[:, : used[-1] + 1 if used.size else 1]
         counting = algebra.canonical(np.arange(1, coefficients.shape[1]), self._numbers)
@@ -100,8 +103,6 @@ class Series:
 
     def power_projection(self, a: Array, weights: Array, count: int) -> Array:
         """The transpose of compose: the same steps backwards, each with its adjoint."""
-        if self._is_single:
-            return self._in_doubles(Series.power_projection, a, weights, count=count)
         numbers = self._numbers
         series = weights[:, None]
         for bit in reversed(range(_bits(a))):

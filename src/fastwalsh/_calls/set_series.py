@@ -23,8 +23,7 @@ from .._planner.subset import SubsetEngine
 from .._planner.views import Piece, View
 from .._system import memory
 from .._types import Array
-from . import algebra
-from .series import Series
+from . import algebra, series
 
 Operands = Sequence[Operand[View]]
 
@@ -63,8 +62,7 @@ def _plan_function(operands: Operands, _: None, function: str) -> runner.Plan | 
     def compute(rows: Array, workers: int, _: None) -> Array:
         if function in _FIRST_ENTRIES:
             _require_first(function, numbers.mod, rows)
-        result: Array = getattr(Series(numbers, workers), function)(_padded(rows, size, numbers))
-        return result
+        return series.evaluate(function, [_padded(rows, size, numbers)], size, numbers, workers)
 
     def plan_with(choice: Equipped[Engine] | None) -> runner.Plan:
         if choice is None:
@@ -79,7 +77,7 @@ def _plan_function(operands: Operands, _: None, function: str) -> runner.Plan | 
         """The formula measures as it goes, which pays on long rows where this bound is loose."""
         return plan_with(chooser.bounded(bits) if bits < 64 or size <= _SHORT else None)
 
-    has_steps = function == "exp" or (function == "log" and not isinstance(numbers, Floats))
+    has_steps = function != "reciprocal" and not isinstance(numbers, Floats)
     if not (has_steps and batch.count) or batch.operands[0].dtype.hasobject:
         return plan_with(None)
     if numbers is INTEGERS:
@@ -127,7 +125,7 @@ def _plan_composition(operands: Operands, _: None) -> runner.Plan:
     def compute(terms: Array, rows: Array, workers: int, _: None) -> Array:
         terms, rows = algebra.canonical(terms, numbers), _padded(rows, size, numbers)
         _require_powers(rows, numbers, terms.shape[1], size)
-        return Series(numbers, workers).compose(terms, rows)
+        return series.evaluate("compose", [terms, rows], size, numbers, workers)
 
     return batch.formula(compute, size)
 
@@ -143,7 +141,9 @@ def _plan_projection(operands: Operands, _: None, count: Any) -> runner.Plan:
             return np.empty((len(rows), 0), numbers.dtype)
         rows, weights = _padded(rows, size, numbers), _padded(weights, size, numbers)
         _require_powers(rows, numbers, powers, powers)
-        return Series(numbers, workers).power_projection(rows, weights, powers)
+        return series.evaluate(
+            "power_projection", [rows, weights], size, numbers, workers, count=powers
+        )
 
     return batch.formula(compute, powers)
 
