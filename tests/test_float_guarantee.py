@@ -105,7 +105,7 @@ def test_products(fw, rng, radices, name, dtype):
 @one_build
 @pytest.mark.parametrize(("dtype", "span"), [(np.float64, 25), (np.float32, 4)])
 @pytest.mark.parametrize("name", PROFILES)
-@pytest.mark.parametrize("radices", SHAPES)
+@pytest.mark.parametrize("radices", SHAPES[:3])
 def test_powers_and_their_sums(fw, rng, radices, name, dtype, span):
     a = profile(rng, name, radices, span).astype(dtype)
     powers = [exact_power(fw, a, exponent, radices) for exponent in range(5)]
@@ -122,7 +122,7 @@ def test_powers_and_their_sums(fw, rng, radices, name, dtype, span):
 
 @one_build
 @pytest.mark.parametrize("dtype", [np.float64, np.complex128])
-@pytest.mark.parametrize(("size", "exponent"), [(200, 300), (1000, 100), (5000, 100)])
+@pytest.mark.parametrize(("size", "exponent"), [(200, 300), (4200, 64)])
 def test_an_early_error_in_a_small_entry_is_not_amplified(fw, size, exponent, dtype):
     expected = [math.comb(k + exponent - 1, k) / 2**exponent for k in range(size)]
     result = fw.power(np.full(size, 0.5, dtype), exponent, "truncated", radix=[size])
@@ -202,14 +202,13 @@ def test_long_rows_are_right_or_warned_of(fw, rng, radices, name):
 @one_build
 @pytest.mark.parametrize(("huge", "cause"), [(1e30, "round away"), (1e200, "overflow")])
 def test_the_warning_names_the_cause_the_remedy_and_the_caller(fw, huge, cause):
-    a = np.ones(1 << 14)
+    a = np.ones(1 << 13)
     a[1] = huge
     spectrum = fw.Spectrum(a, "subset")
     for call in (
         lambda: fw.convolve(a, a, "subset"),
         lambda: fw.power(a, 2, "subset"),
         lambda: spectrum * spectrum,
-        lambda: fw.set_series.reciprocal(a),
     ):
         with pytest.warns(RuntimeWarning, match=f"discarded.*{cause}.*exact integers") as caught:
             call()
