@@ -89,14 +89,14 @@ def kernels(platform: str) -> list[Module]:
         gnu, msvc = INSTRUCTION_SETS[isa]
         if is_universal:  # one command compiles both halves, and the ARM one refuses these flags
             gnu = tuple(word for flag in gnu for word in ("-Xarch_x86_64", flag))
-        flags, headers = Flags(("-O3", *gnu), msvc), ["src/kernels/simd"]
+        flags, headers = Flags(("-O3", *gnu), msvc), ["src/core/simd"]
         modules.append(
             Module("fastwalsh._core", "fwt_core.pyx", headers=headers, flags=flags, isa=isa)
         )
     return modules
 
 
-CPU = Module("fastwalsh._cpu", "src/kernels/cpu.c")
+CPU = Module("fastwalsh._cpu", "src/driver/cpu.c")
 MODULES = [
     *kernels(sysconfig.get_platform()),
     Module("fastwalsh._runner", "src/runner/runner.pyx", headers=["src/runner"], uses_numpy=True),

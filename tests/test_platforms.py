@@ -180,7 +180,7 @@ MACOS = {
 @compiles
 def test_simulated_macos_gets_avx512_from_12_2(tmp_path):
     write(tmp_path, MACOS)
-    folders = [tmp_path, ROOT / "src/kernels", sysconfig.get_path("include")]
+    folders = [tmp_path, ROOT / "src/driver", sysconfig.get_path("include")]
     subprocess.run(["gcc", "main.c", *(f"-I{path}" for path in folders)], cwd=tmp_path, check=True)
 
     def allows(release, has_avx512="1"):
@@ -214,9 +214,9 @@ def test_simulated_platforms_get_their_instruction_sets(setup_py):
 # The real setup.py, over sources so small that they compile at once.
 STUBS = {
     "setup.cfg": "[options]\npackages = fastwalsh\npackage_dir = =src\n",
-    "fwt_core.pyx": 'include "src/kernels/loop.pxi"\n',
-    "src/kernels/loop.pxi": 'cdef extern from "lane.h":\n    int LANE\nVALUE = LANE + 10\n',
-    "src/kernels/simd/lane.h": "#define LANE 1\n",
+    "fwt_core.pyx": 'include "src/core/loop.pxi"\n',
+    "src/core/loop.pxi": 'cdef extern from "lane.h":\n    int LANE\nVALUE = LANE + 10\n',
+    "src/core/simd/lane.h": "#define LANE 1\n",
     "src/runner/runner.pyx": "",
     "src/fastwalsh/__init__.py": "",
     "src/fastwalsh/removed.py": "",
@@ -227,7 +227,8 @@ STUBS = {
 def checkout(tmp_path, monkeypatch):
     folder = tmp_path / "Zoë 李"
     write(folder, STUBS)
-    for name in "setup.py", "src/kernels/cpu.c":
+    for name in "setup.py", "src/driver/cpu.c":
+        (folder / name).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / name, folder / name)
     monkeypatch.chdir(folder)
     monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0")
@@ -257,7 +258,7 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
     def translate(command, check):
         *_, target, source = command
         made.add(source)
-        shutil.copy("src/kernels/loop.pxi" if source == "fwt_core.pyx" else source, target)
+        shutil.copy("src/core/loop.pxi" if source == "fwt_core.pyx" else source, target)
 
     def compile_and_link(command, module):
         made.add(module.name.split("_")[-1])
@@ -294,9 +295,9 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
     assert (remade(*in_place, choice="runnable"), builds("src")) == (set(), {"baseline", "avx2"})
     assert (remade(*in_place, choice="baseline"), builds("src")) == (set(), {"baseline"})
 
-    write(checkout, {"src/kernels/simd/lane.h": "#define LANE 2\n"})
+    write(checkout, {"src/core/simd/lane.h": "#define LANE 2\n"})
     assert remade(*in_place, choice="baseline") == {"baseline"}
-    write(checkout, {"src/kernels/loop.pxi": STUBS["src/kernels/loop.pxi"].replace("10", "20")})
+    write(checkout, {"src/core/loop.pxi": STUBS["src/core/loop.pxi"].replace("10", "20")})
     assert remade(*in_place, choice="baseline") == {"fwt_core.pyx", "baseline"}
     monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0 -w")
     assert remade(*in_place, choice="baseline") == {"baseline", "runner", "cpu"}
