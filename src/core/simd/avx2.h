@@ -18,6 +18,7 @@ PRIMITIVE vec vec_load(const void *p) {
 }
 PRIMITIVE void vec_store(void *p, vec x) { _mm256_storeu_si256((vec *)p, x); }
 PRIMITIVE vec vec_splat(uint64_t word) { return _mm256_set1_epi64x((long long)word); }
+PRIMITIVE vec splat32(uint32_t half) { return _mm256_set1_epi32((int)half); }
 PRIMITIVE vec vec_and(vec x, vec y) { return _mm256_and_si256(x, y); }
 PRIMITIVE vec vec_or(vec x, vec y) { return _mm256_or_si256(x, y); }
 PRIMITIVE vec vec_xor(vec x, vec y) { return _mm256_xor_si256(x, y); }

@@ -23,6 +23,7 @@ PRIMITIVE vec vec_load(const void *p) {
 }
 PRIMITIVE void vec_store(void *p, vec x) { _mm512_storeu_si512(p, x); }
 PRIMITIVE vec vec_splat(uint64_t word) { return _mm512_set1_epi64((long long)word); }
+PRIMITIVE vec splat32(uint32_t half) { return _mm512_set1_epi32((int)half); }
 PRIMITIVE vec vec_and(vec x, vec y) { return _mm512_and_si512(x, y); }
 PRIMITIVE vec vec_or(vec x, vec y) { return _mm512_or_si512(x, y); }
 PRIMITIVE vec vec_xor(vec x, vec y) { return _mm512_xor_si512(x, y); }

@@ -54,9 +54,15 @@
 
 #define PRIMITIVE static FORCE_INLINE
 
+#ifdef FASTWALSH_BOUNDSCHECK
+/* An IndexError in code without the GIL would only be printed. */
+#include <stdlib.h>
+#define PyErr_WriteUnraisable(where) (PyErr_WriteUnraisable(where), abort())
+#else
 /* Kernels are specialised by constant arguments, so from here on `cdef inline` is an order. */
 #undef CYTHON_INLINE
 #define CYTHON_INLINE FORCE_INLINE
+#endif
 
 /* The upper 64 bits of x * y. */
 PRIMITIVE uint64_t high_product(uint64_t x, uint64_t y) {

@@ -15,6 +15,7 @@ typedef uint32x4_t vec;
 PRIMITIVE vec vec_load(const void *p) { return vreinterpretq_u32_u8(vld1q_u8((const uint8_t *)p)); }
 PRIMITIVE void vec_store(void *p, vec x) { vst1q_u8((uint8_t *)p, vreinterpretq_u8_u32(x)); }
 PRIMITIVE vec vec_splat(uint64_t word) { return VEC(vdupq_n_u64(word)); }
+PRIMITIVE vec splat32(uint32_t half) { return vdupq_n_u32(half); }
 PRIMITIVE vec vec_and(vec x, vec y) { return vandq_u32(x, y); }
 PRIMITIVE vec vec_or(vec x, vec y) { return vorrq_u32(x, y); }
 PRIMITIVE vec vec_xor(vec x, vec y) { return veorq_u32(x, y); }

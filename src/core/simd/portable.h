@@ -24,6 +24,7 @@ typedef union {
 PRIMITIVE vec vec_load(const void *p) { vec r; memcpy(&r, p, sizeof r); return r; }
 PRIMITIVE void vec_store(void *p, vec x) { memcpy(p, &x, sizeof x); }
 PRIMITIVE vec vec_splat(uint64_t word) { EACH(u64, word); }
+PRIMITIVE vec splat32(uint32_t half) { EACH(u32, half); }
 PRIMITIVE vec vec_and(vec x, vec y) { EACH(u64, x.u64[i] & y.u64[i]); }
 PRIMITIVE vec vec_or(vec x, vec y) { EACH(u64, x.u64[i] | y.u64[i]); }
 PRIMITIVE vec vec_xor(vec x, vec y) { EACH(u64, x.u64[i] ^ y.u64[i]); }

@@ -14,6 +14,7 @@ typedef __m128i vec;
 PRIMITIVE vec vec_load(const void *p) { return _mm_loadu_si128((const vec *)p); }
 PRIMITIVE void vec_store(void *p, vec x) { _mm_storeu_si128((vec *)p, x); }
 PRIMITIVE vec vec_splat(uint64_t word) { return _mm_set1_epi64x((long long)word); }
+PRIMITIVE vec splat32(uint32_t half) { return _mm_set1_epi32((int)half); }
 PRIMITIVE vec vec_and(vec x, vec y) { return _mm_and_si128(x, y); }
 PRIMITIVE vec vec_or(vec x, vec y) { return _mm_or_si128(x, y); }
 PRIMITIVE vec vec_xor(vec x, vec y) { return _mm_xor_si128(x, y); }
