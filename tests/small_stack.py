@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import fastwalsh as fw
-from fastwalsh._planner.draft import Draft
-from fastwalsh._system.isa import core
+from fastwalsh._steps._planner.draft import Draft
+from fastwalsh._steps.isa import core
 
 P = 998244353
 STACK_BYTES = 128 << 10  # musl's default

@@ -7,14 +7,14 @@ import pytest
 from oracles import P
 
 from fastwalsh import _runner as runner
-from fastwalsh._operations import Operation
-from fastwalsh._planner import arithmetic, entrywise, linear
-from fastwalsh._planner.digits import transform_of
-from fastwalsh._planner.draft import Draft
-from fastwalsh._planner.rings import CARRIERS, integer_ring
-from fastwalsh._planner.subset import SubsetEngine
-from fastwalsh._planner.views import View, register
-from fastwalsh._system.isa import core
+from fastwalsh._steps._operations import Operation
+from fastwalsh._steps._planner import arithmetic, entrywise, linear
+from fastwalsh._steps._planner.digits import transform_of
+from fastwalsh._steps._planner.draft import Draft
+from fastwalsh._steps._planner.rings import CARRIERS, integer_ring
+from fastwalsh._steps._planner.subset import SubsetEngine
+from fastwalsh._steps._planner.views import View, register
+from fastwalsh._steps.isa import core
 
 WORDS = CARRIERS[8]
 

@@ -218,6 +218,7 @@ STUBS = {
     "src/core/loop.pxi": 'cdef extern from "lane.h":\n    int LANE\nVALUE = LANE + 10\n',
     "src/core/simd/lane.h": "#define LANE 1\n",
     "src/runner/runner.pyx": "",
+    "src/kernels/steps.pyx": "",
     "src/fastwalsh/__init__.py": "",
     "src/fastwalsh/removed.py": "",
 }
@@ -284,7 +285,7 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
 
     in_place = "build_ext", "--inplace"
     assert remade("build") >= builds("build/lib*") == {"baseline", "avx2", "avx512"}
-    wrappers = [path.read_text("ascii") for path in checkout.glob("build/temp*/*_core_*.c")]
+    wrappers = [path.read_text("ascii") for path in checkout.glob("build/temp*/*._core_*.c")]
     assert ['#include "fwt_core.c"' in text for text in wrappers] == [True] * 3
 
     (checkout / "fwt_core.pyx").touch()

@@ -2,7 +2,7 @@
 
 from typing import SupportsIndex
 
-from ._calls import products
+from ._steps._calls import products
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["convolve"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import SupportsIndex
 
-from ._calls import kron
+from ._steps._calls import kron
 from ._types import Array, ArrayInput, Modulus
 
 __all__ = ["kron_transform"]

@@ -7,7 +7,7 @@ stands for p times the inverse of q. Results lie in [0, mod), and one with no ax
 
 from typing import Any, SupportsIndex, TypeAlias
 
-from ._calls import modular
+from ._steps._calls import modular
 from ._types import Array, ArrayInput
 
 __all__ = ["add", "divide", "dot", "multiply", "power", "subtract", "sum"]

@@ -2,8 +2,8 @@
 
 from typing import SupportsIndex
 
-from ._arguments import options
-from ._calls import powers
+from ._steps._arguments import options
+from ._steps._calls import powers
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["power", "power_sum"]

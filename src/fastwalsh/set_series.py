@@ -9,8 +9,8 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ._arguments.containers import read_array
-from ._calls import set_series
+from ._steps._arguments.containers import read_array
+from ._steps._calls import set_series
 from ._types import Array, ArrayInput, Modulus
 
 __all__ = ["compose", "exp", "log", "power_projection", "reciprocal"]

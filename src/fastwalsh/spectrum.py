@@ -8,16 +8,16 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
-from ._arguments import inputs, options, stored
-from ._arguments.inputs import Operand
-from ._arguments.options import shown
-from ._calls import division, growth, powers
-from ._calls.forms import Form
-from ._calls.spectra import form_for
-from ._composed import accuracy
-from ._numbers import INTEGERS, RATIONALS, Floats, Numbers
-from ._operations import Operation
-from ._planner import bounds
+from ._steps._arguments import inputs, options, stored
+from ._steps._arguments.inputs import Operand
+from ._steps._arguments.options import shown
+from ._steps._calls import division, growth, powers
+from ._steps._calls.forms import Form
+from ._steps._calls.spectra import form_for
+from ._steps._composed import accuracy
+from ._steps._numbers import INTEGERS, RATIONALS, Floats, Numbers
+from ._steps._operations import Operation
+from ._steps._planner import bounds
 from ._system import memory
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 

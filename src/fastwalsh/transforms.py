@@ -2,7 +2,7 @@
 
 from typing import SupportsIndex
 
-from ._calls import transforms
+from ._steps._calls import transforms
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["inverse_transform", "transform"]

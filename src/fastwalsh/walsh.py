@@ -5,9 +5,9 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
-from ._arguments import options
-from ._calls import walsh
-from ._planner import paley
+from ._steps._arguments import options
+from ._steps._calls import walsh
+from ._steps._planner import paley
 from ._system import memory
 from ._types import Array, ArrayInput
 
