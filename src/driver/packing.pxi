@@ -1,0 +1,133 @@
+# Between Python's numbers and machine words, without NumPy's guess at their type.
+
+from cpython.sequence cimport PySequence_Fast_GET_ITEM, PySequence_Fast_GET_SIZE
+
+# On borrowed references: counting them would write to every item's cache line.
+cdef extern from "Python.h":
+    bint PyLong_CheckExact(PyObject* item)
+    bint PyBool_Check(PyObject* item)
+    bint PyFloat_CheckExact(PyObject* item)
+    long long PyLong_AsLongLongAndOverflow(PyObject* item, int* overflow) except? -1
+    double PyFloat_AsDouble(PyObject* item) except? -1
+
+cdef extern from "numpy/arrayobject.h":
+    object PyArray_NewLikeArray(cnp.ndarray model, cnp.NPY_ORDER order, cnp.dtype dtype, bint subclass)
+
+cdef enum:
+    OBJECT_BYTES = 40  # a pointer and a small Python number
+    DEEPEST = 32  # the most axes that every NumPy allows
+    # Rows that repeat one list can describe more than memory holds, which the caller checks.
+    UNCHECKED_ENTRIES = 1 << 23
+
+cdef cnp.dtype INT64 = cnp.PyArray_DescrFromType(cnp.NPY_INT64)
+cdef cnp.dtype FLOAT64 = cnp.PyArray_DescrFromType(cnp.NPY_FLOAT64)
+cdef object NUMPY_FLOAT = FLOAT64.type
+cdef object NUMPY_BOOL = cnp.PyArray_DescrFromType(cnp.NPY_BOOL).type
+# By name, because timedelta64 passes for an np.integer.
+cdef tuple NUMPY_INTEGERS = tuple(
+    [cnp.PyArray_DescrFromType(number).type for number in range(cnp.NPY_ULONGLONG, cnp.NPY_BOOL, -1)]
+)
+
+
+cdef inline bint is_list(items) noexcept:
+    return type(items) is list or type(items) is tuple
+
+
+cdef inline bint is_integer(PyObject* item) noexcept:
+    if PyLong_CheckExact(item) or PyBool_Check(item):
+        return True
+    for kind in NUMPY_INTEGERS:
+        if type(<object>item) is kind:
+            return True
+    return False
+
+
+cdef inline bint is_float(PyObject* item) noexcept:
+    return PyFloat_CheckExact(item) or type(<object>item) is NUMPY_FLOAT
+
+
+cdef bint pack(items, int ndim, const cnp.npy_intp* shape, char** cursor, bint floats) except -1:
+    """False as soon as a length differs from the shape, or an item is of another kind or too large.
+
+    The kinds are built-in types, so no Python code runs that could change a list meanwhile.
+    """
+    cdef char* words = cursor[0]
+    cdef int overflow = 0
+    cdef PyObject* item
+    cdef Py_ssize_t i
+    if not is_list(items):
+        return False
+    for i in range(shape[0]):
+        if PySequence_Fast_GET_SIZE(items) != shape[0]:
+            return False
+        item = PySequence_Fast_GET_ITEM(items, i)
+        if ndim > 1:
+            if not pack(<object>item, ndim - 1, shape + 1, cursor, floats):
+                return False
+        elif floats and is_float(item):
+            (<double*>words)[i] = PyFloat_AsDouble(item)
+        elif not floats and is_integer(item):
+            (<int64_t*>words)[i] = PyLong_AsLongLongAndOverflow(item, &overflow)
+            if overflow:
+                return False
+        else:
+            return False
+    if ndim == 1:
+        cursor[0] += 8 * shape[0]
+    return True
+
+
+cpdef packed_list(items, double most_entries):
+    """Nested lists of machine integers, or of floats, as an array; else None."""
+    cdef cnp.npy_intp shape[DEEPEST]
+    cdef double entries = 1
+    cdef int ndim = 0
+    first = items
+    while is_list(first) and len(first) and ndim < DEEPEST:
+        shape[ndim] = len(first)
+        entries *= shape[ndim]
+        ndim += 1
+        first = first[0]
+    cdef bint floats = is_float(<PyObject*>first)
+    if ndim == 0 or entries > most_entries or not (floats or is_integer(<PyObject*>first)):
+        return None
+    array = new_array(ndim, shape, NULL, FLOAT64 if floats else INT64, 8 * entries)
+    cdef char* cursor = cnp.PyArray_BYTES(<cnp.ndarray>array)
+    return array if pack(items, ndim, shape, &cursor, floats) else None
+
+
+cdef packed_scalar(value):
+    """A machine integer as an array with no axes; else None."""
+    cdef int overflow = 0
+    if not is_integer(<PyObject*>value):
+        return None
+    array = new_array(0, NULL, NULL, INT64, 8)
+    cdef int64_t* entry = <int64_t*>cnp.PyArray_DATA(<cnp.ndarray>array)
+    entry[0] = PyLong_AsLongLongAndOverflow(<PyObject*>value, &overflow)
+    return None if overflow else array
+
+
+cpdef unpacked(cnp.ndarray numbers):
+    """Dense entries of several words in two's complement: as int64 if all fit, else as Python ints."""
+    cdef Py_ssize_t count = cnp.PyArray_SIZE(numbers), words = cnp.PyArray_ITEMSIZE(numbers) // 8, i, j
+    cdef const uint64_t* data = <const uint64_t*>cnp.PyArray_DATA(numbers)
+    cdef bint fits = True
+    for i in range(count):
+        for j in range(1, words):
+            fits &= data[i * words + j] == 0 - (data[i * words] >> 63)
+        if not fits:
+            require_memory(count * (OBJECT_BYTES + 16 * <object>words), "an exact result", count)
+            break
+    cdef cnp.dtype dtype = INT64 if fits else cnp.PyArray_DescrFromType(cnp.NPY_OBJECT)
+    Py_INCREF(dtype)
+    cdef cnp.ndarray result = PyArray_NewLikeArray(numbers, cnp.NPY_KEEPORDER, dtype, False)
+    for i in range(count):
+        if fits:
+            (<uint64_t*>cnp.PyArray_DATA(result))[i] = data[i * words]
+            continue
+        value = integer_from_bytes(data + i * words, 8 * words)
+        Py_INCREF(value)
+        (<PyObject**>cnp.PyArray_DATA(result))[i] = <PyObject*>value  # over a NULL
+        if i % 65536 == 0:
+            PyErr_CheckSignals()
+    return result
