@@ -1,7 +1,8 @@
 """Translates each Cython module once, and compiles the kernels once for each instruction set.
 
 FASTWALSH_BUILD selects the instruction sets: "all" (the default), "runnable" (those that this
-machine runs), "fastest" (the last of those), or one by name. FASTWALSH_CFLAGS adds compiler flags.
+machine runs), "fastest" (the last of those), or one by name. FASTWALSH_CFLAGS adds compiler flags;
+with -DFASTWALSH_BOUNDSCHECK among them, an index outside any view ends the process.
 Results are kept in build/cache under a digest of their inputs, so unchanged work is not repeated.
 """
 
@@ -32,6 +33,17 @@ CACHE = Path("build/cache")
 KEPT_VERSIONS = 8  # of each cached file: enough to move between branches and sets of flags
 # Collecting cycles takes a quarter of Cython's time, and frees little.
 RUN_CYTHON = "import gc, runpy; gc.disable(); runpy.run_module('cython', run_name='__main__')"
+USER_FLAGS = shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": "-DFASTWALSH_BOUNDSCHECK" in USER_FLAGS,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "binding": False,
+    "auto_pickle": False,
+    "emit_code_comments": False,
+}
 
 
 class Flags(NamedTuple):
@@ -99,6 +111,7 @@ MODULES = [
     *kernels(sysconfig.get_platform()),
     *kernels(sysconfig.get_platform(), "_steps_core", "src/kernels/steps.pyx"),
     Module("fastwalsh._runner", "src/runner/runner.pyx", headers=["src/runner"], uses_numpy=True),
+    Module("fastwalsh._driver", "src/driver/driver.pyx", headers=["src/driver"], uses_numpy=True),
     CPU,
 ]
 
@@ -192,11 +205,13 @@ class CachedBuildExt(build_ext):
     def translation_key(self, module: Module) -> str:
         found = map(Path, create_dependency_tree().all_dependencies(module.source))  # type: ignore[no-untyped-call]
         files = [path for path in found if path.suffix in (".pyx", ".pxi", ".pxd")]
-        return digest(files, module.plain_name, version("Cython"))
+        declarations = Path("src/fastwalsh").glob("*.pxd")
+        return digest([*files, *declarations], module.plain_name, DIRECTIVES, version("Cython"))
 
     def translated(self, module: Module, key: str) -> Path:
         def translate(target: Path) -> None:
             command = [sys.executable, "-c", RUN_CYTHON, "--module-name", module.plain_name]
+            command += ["-I", "src", *(f"-X{name}={value}" for name, value in DIRECTIVES.items())]
             subprocess.run([*command, "--output-file", target, module.source], check=True)
 
         return self.cached(Path(module.source).stem + ".c", key, translate)
@@ -204,8 +219,7 @@ class CachedBuildExt(build_ext):
     def compiled(self, module: Module, source: Path) -> Path:
         is_msvc = self.compiler.compiler_type == "msvc"
         # Unlike CFLAGS, the user's flags come last and so override the rest.
-        extra = shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
-        flags = [*COMMON_FLAGS[is_msvc], *module.flags[is_msvc], *extra]
+        flags = [*COMMON_FLAGS[is_msvc], *module.flags[is_msvc], *USER_FLAGS]
         if module.isa and self.spreads:
             flags = module.extra_link_args = [*ON_EVERY_CORE, *flags]
         text = wrapper(module, source)

@@ -218,6 +218,7 @@ STUBS = {
     "src/core/loop.pxi": 'cdef extern from "lane.h":\n    int LANE\nVALUE = LANE + 10\n',
     "src/core/simd/lane.h": "#define LANE 1\n",
     "src/runner/runner.pyx": "",
+    "src/driver/driver.pyx": "",
     "src/kernels/steps.pyx": "",
     "src/fastwalsh/__init__.py": "",
     "src/fastwalsh/removed.py": "",
@@ -301,6 +302,6 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
     write(checkout, {"src/core/loop.pxi": STUBS["src/core/loop.pxi"].replace("10", "20")})
     assert remade(*in_place, choice="baseline") == {"fwt_core.pyx", "baseline"}
     monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0 -w")
-    assert remade(*in_place, choice="baseline") == {"baseline", "runner", "cpu"}
+    assert remade(*in_place, choice="baseline") == {"baseline", "runner", "driver", "cpu"}
     with pytest.raises(SystemExit, match="'mmx' is none of all, runnable"):
         remade(*in_place, choice="mmx")

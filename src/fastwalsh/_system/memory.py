@@ -1,9 +1,11 @@
 """The refusal of work that cannot fit."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from .._driver import guard_memory
 from .._types import Array
 from .limits import memory_limit
 
@@ -28,9 +30,19 @@ def require(size: int, work: str, entries: int) -> None:
         )
 
 
+guard_memory(require)
+
+
 def require_result(entries: int) -> None:
     """Refuse, before any entry is read, a result too large in even the narrowest type."""
     require(4 * entries, "a result", entries)
+
+
+def converted(a: Array, dtype: Any) -> Array:
+    """A copy, which a broadcast array can make far larger than itself."""
+    size = OBJECT_BYTES if dtype is object else np.dtype(dtype).itemsize
+    require(a.size * size, "a converted array", a.size)
+    return a.astype(dtype)
 
 
 def zero_padded(a: Array, size: int, axis: int) -> Array:

@@ -1,0 +1,28 @@
+"""All that stands between a public function and the loops: operands, plans, memory and threads.
+
+Nothing here is vector code, so it is built once. fastwalsh/_driver.pxd declares its types.
+"""
+
+cimport cython
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF
+from libc.stdint cimport int64_t, uint64_t, uintptr_t
+from libc.stdlib cimport free, malloc
+
+from functools import partial
+
+cnp.import_array()
+
+cdef extern from "system.h":
+    void ask_for_huge_pages(void* start, size_t size)
+    object integer_from_bytes(const void* bytes, size_t size)  # little-endian two's complement
+
+include "cache.pxi"
+include "allocator.pxi"
+include "packing.pxi"
+include "layout.pxi"
+include "call.pxi"
+include "front.pxi"
+include "threads.pxi"
