@@ -1,0 +1,155 @@
+# From a ring's lanes to the entries of a result, with the scaling of an inverse transform.
+
+# A lane is multiplied by `scale` in its ring. An integer then becomes a 64-bit word and is divided
+# exactly: by 2^shift, and by an odd number through its inverse modulo 2^64, the `cofactor`.
+cdef struct Scaling:
+    uint64_t scale
+    int shift
+    uint64_t cofactor
+    uint64_t mask  # the bits that are still right after that
+    uint64_t sign  # the bit among them to extend upwards, or 0
+    uint64_t* refusal  # set if the shift drops a bit, unless NULL
+
+
+cdef inline vec shifted_words(
+    integer_t ring, const char* lanes, Py_ssize_t i, int shift
+) noexcept nogil:
+    """Vector i of the lanes as 64-bit words, shifted right; by at most 32 bits in Wrap96."""
+    cdef vec x, y, low, high
+    if integer_t is Wrap96:
+        x = settle(ring, vec_load(lanes + 2 * i * VEC_BYTES))
+        y = settle(ring, vec_load(lanes + (2 * i + 1) * VEC_BYTES))
+        low = narrow(x, y)  # limbs 0 and 1 of each value
+        high = narrow(swap_halves(x), swap_halves(y))  # a zero, then limb 2
+        return vec_or(shift_right64(low, shift), shift_left64(high, 32 - shift))
+    elif integer_t is Wrap32 or integer_t is Mod31:
+        return shift_right64(load_widened(lanes + i * (VEC_BYTES // 2)), shift)
+    else:
+        return shift_right64(vec_load(lanes + i * VEC_BYTES), shift)
+
+
+cdef void finish_words(
+    integer_t ring, const Scaling* scaling, const char* lanes, Py_ssize_t count, char* target
+) noexcept nogil:
+    """`count` vectors of words."""
+    cdef vec cofactor = vec_splat(scaling.cofactor), mask = vec_splat(scaling.mask)
+    cdef vec sign = vec_splat(scaling.sign), dropped = vec_zero(), x
+    cdef bint divide = scaling.cofactor != 1
+    cdef int shift = scaling.shift
+    cdef Py_ssize_t i
+    if scaling.refusal != NULL:
+        for i in range(count):
+            dropped = vec_or(dropped, shifted_words(ring, lanes, i, 0))
+        dropped = vec_and(dropped, vec_splat((<uint64_t>1 << shift) - 1))
+        if any_negative64(sub64(vec_zero(), dropped)):
+            scaling.refusal[0] = 1
+    if shift == 0 and not divide and scaling.mask + 1 == 0:  # as for most odd moduli
+        for i in range(count):
+            vec_store(target + i * VEC_BYTES, shifted_words(ring, lanes, i, 0))
+        return
+    for i in range(count):
+        x = shifted_words(ring, lanes, i, shift)
+        if divide:
+            x = mul_low64(x, cofactor)
+        vec_store(target + i * VEC_BYTES, sub64(vec_xor(vec_and(x, mask), sign), sign))
+
+
+cdef own_frame scale_vectors(
+    real_t ring, const char* source, Py_ssize_t count, uint64_t word, char* target
+) noexcept nogil:
+    cdef Multiplier factor = multiplier(ring, word)
+    cdef Py_ssize_t i
+    for i in range(count):
+        vec_store(target + i * VEC_BYTES, times(ring, vec_load(source + i * VEC_BYTES), factor))
+
+
+cdef inline bint lanes_are_entries(Ring ring, const Scaling* scaling, Py_ssize_t item_bytes) noexcept nogil:
+    """Once they are scaled."""
+    cdef uint64_t lost = ~scaling.mask << 32 if ring.lane == 4 else ~scaling.mask
+    return item_bytes == ring.lane and not (lost or scaling.shift or scaling.cofactor != 1)
+
+
+cdef own_frame store_run(
+    Ring ring, const Scaling* scaling, const char* lanes, Py_ssize_t count, char* target,
+    Py_ssize_t stride, Py_ssize_t item_bytes,
+) noexcept nogil:
+    """Front to back, so the lanes may lie at the end of the target."""
+    cdef vec buffer[2 * CHUNK / VEC_WORDS]
+    cdef vec words[CHUNK / VEC_WORDS]
+    cdef bint as_they_are = lanes_are_entries(ring, scaling, item_bytes), is_direct
+    cdef Py_ssize_t size, padded, step
+    cdef const char* values
+    cdef char* place
+    if as_they_are and lanes == target and scaling.scale == ring.one:
+        return
+    while count > 0:
+        size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)
+        padded = max(size, 2 * VEC_WORDS)
+        is_direct = size == padded and stride == item_bytes
+        values, step = lanes, ring.lane
+        if size < padded:
+            memset(buffer, 0, 4 * VEC_BYTES)
+            values = <char*>memcpy(buffer, lanes, size * ring.lane)
+        if scaling.scale != ring.one:
+            place = target if is_direct and as_they_are else <char*>buffer
+            ring.kernels.scale(ring, values, padded * ring.lane // VEC_BYTES, scaling.scale, place)
+            values = place
+        if not (as_they_are or ring.is_float):
+            place = target if is_direct and item_bytes == 8 else <char*>words
+            ring.kernels.finish(ring, scaling, values, padded // VEC_WORDS, place)
+            values, step = place, 8
+        if values != target:
+            copy_items(target, stride, values, step, item_bytes, size)
+        count -= size
+        lanes += size * ring.lane
+        if count:
+            target += size * stride
+
+
+cdef void store(
+    Ring ring, const Scaling* scaling, const uint64_t[::1] lanes, Py_ssize_t at, Py_ssize_t count,
+    const Rows* rows, Py_ssize_t start,
+) noexcept nogil:
+    """`count` lanes from `at` on become the entries from `start` on, of the rows read as one sequence."""
+    cdef const char* values = bytes_in(lanes, at * ring.lane, count * ring.lane)
+    cdef Py_ssize_t length = rows.length, stride = rows.stride, row = 0, size
+    cdef char* target
+    if length == 1 and rows.count > 1:
+        length, stride = rows.count, rows.row_stride
+    elif is_one_run(rows):
+        length *= rows.count
+    elif start:
+        row, start = start // length, start % length
+    while count > 0:
+        size = min(count, length - start)
+        target = rows.data + row * rows.row_stride + start * stride
+        store_run(ring, scaling, values, size, target, stride, rows.item_bytes)
+        values, count, row, start = values + size * ring.lane, count - size, row + 1, 0
+
+
+cdef inline void scale_in_place(Ring ring, const Scaling* scaling, uint64_t[::1] entries) noexcept nogil:
+    """Of lanes that lie where their entries go."""
+    cdef char* data = bytes_in(entries, 0, 8 * entries.shape[0])
+    store_run(ring, scaling, data, 8 * entries.shape[0] // ring.lane, data, ring.lane, ring.lane)
+
+
+cdef void store_strip(
+    Ring ring, const Scaling* scaling, const uint64_t[::1] matrix, Py_ssize_t pitch, Rows rows
+) noexcept nogil:
+    """Each row is the start of one of the matrix, which has `pitch` vectors."""
+    cdef Py_ssize_t size = rows.length * rows.item_bytes, row, line
+    cdef Py_ssize_t ahead = distance_ahead(rows.row_stride, size)
+    cdef bint is_run = rows.stride == rows.item_bytes
+    cdef bint is_copy = is_run and size % VEC_BYTES == 0 and scaling.scale == ring.one
+    cdef const char* lanes
+    cdef char* target
+    is_copy = is_copy and lanes_are_entries(ring, scaling, rows.item_bytes)
+    for row in range(rows.count):
+        lanes = bytes_in(matrix, row * pitch * VEC_BYTES, rows.length * ring.lane)
+        target = rows.data + row * rows.row_stride
+        if is_copy:
+            copy_vectors(target, lanes, size, <size_t>target + ahead)
+            continue
+        for line in range(size // LINE_BYTES if is_run and rows.count > 1 else 0):
+            prefetch(<size_t>target + ahead + line * LINE_BYTES)
+        store_run(ring, scaling, lanes, rows.length, target, rows.stride, rows.item_bytes)
