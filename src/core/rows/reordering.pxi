@@ -1,0 +1,250 @@
+# The dyadic and sequency orders, as permutations in place.
+
+# Orders of a Walsh transform.
+cpdef enum:
+    NATURAL
+    DYADIC
+    SEQUENCY
+
+cdef enum:
+    # The Gray code moves pieces of this many vectors, and permutes each on its way.
+    GRAY_VECTORS = 16
+    SQUARES_AHEAD = 4
+
+# `count` rows of 2^levels entries of `entry` bytes, a multiple of 4. The work on a long row is in
+# `parts` parts, of which this is one.
+cdef struct Reordering:
+    char* data  # which reorder() takes from its view
+    Py_ssize_t count
+    Py_ssize_t entry
+    Py_ssize_t levels
+    Py_ssize_t gray_code  # else bit reversal
+    Py_ssize_t part
+    Py_ssize_t parts
+
+
+cdef void swap_entries(const Reordering* job, size_t i, size_t j) noexcept nogil:
+    """In every row."""
+    cdef Py_ssize_t entry = job.entry, row, _step
+    cdef uint32_t held[2]
+    cdef char* x
+    cdef char* y
+    cdef vec kept
+    for row in range(job.count):
+        x = job.data + ((row << job.levels) + i) * entry
+        y = job.data + ((row << job.levels) + j) * entry
+        for _step in range(entry // VEC_BYTES):
+            kept = vec_load(x)
+            vec_store(x, vec_load(y))
+            vec_store(y, kept)
+            x, y = x + VEC_BYTES, y + VEC_BYTES
+        for _step in range(entry % VEC_BYTES // 4):
+            memcpy(&held[0], x, 4)
+            memcpy(&held[1], y, 4)
+            memcpy(x, &held[1], 4)
+            memcpy(y, &held[0], 4)
+            x, y = x + 4, y + 4
+
+
+cdef inline size_t reverse_bits(uint64_t i, int levels) noexcept nogil:
+    i = (i & 0x5555555555555555ULL) << 1 | (i >> 1 & 0x5555555555555555ULL)
+    i = (i & 0x3333333333333333ULL) << 2 | (i >> 2 & 0x3333333333333333ULL)
+    i = (i & 0x0F0F0F0F0F0F0F0FULL) << 4 | (i >> 4 & 0x0F0F0F0F0F0F0F0FULL)
+    i = (i & 0x00FF00FF00FF00FFULL) << 8 | (i >> 8 & 0x00FF00FF00FF00FFULL)
+    i = (i & 0x0000FFFF0000FFFFULL) << 16 | (i >> 16 & 0x0000FFFF0000FFFFULL)
+    return <size_t>((i << 32 | i >> 32) >> 1 >> (63 - levels))
+
+
+cdef inline size_t gray(size_t i) noexcept nogil:
+    return i ^ i >> 1
+
+
+cdef inline bint leads_its_cycle(size_t least) noexcept nogil:
+    """No cycle of the Gray code is longer than 64."""
+    cdef size_t i = gray(least)
+    while i > least:
+        i = gray(i)
+    return i == least
+
+
+cdef inline Py_ssize_t part_start(const Reordering* job, Py_ssize_t part, Py_ssize_t total) noexcept nogil:
+    return min((total + job.parts - 1) // job.parts * part, total)
+
+
+cdef void reorder_entries(const Reordering* job) noexcept nogil:
+    """Entry i takes the value of entry gray(i), or of entry reverse_bits(i)."""
+    cdef Py_ssize_t size = <Py_ssize_t>1 << job.levels
+    cdef size_t least, i
+    for least in range(<size_t>part_start(job, job.part, size), <size_t>part_start(job, job.part + 1, size)):
+        i = least
+        if job.gray_code:
+            if leads_its_cycle(least):
+                while gray(i) != least:
+                    swap_entries(job, i, gray(i))
+                    i = gray(i)
+        elif i < reverse_bits(i, <int>job.levels):
+            swap_entries(job, i, reverse_bits(i, <int>job.levels))
+
+
+cdef vec lane_order(int lane, bint gray_code, int low, int high, size_t flip) noexcept nogil:
+    """For permute32: the Gray code or the reversal of bits [low, high) of a lane's number."""
+    cdef uint32_t indices[VEC_BYTES / 4]
+    cdef size_t halves = lane // 4, mask = (<size_t>1 << high) - (<size_t>1 << low), i, place
+    for i in range(<size_t>VEC_BYTES // 4):
+        place = (i // halves & mask) >> low
+        place = gray(place) ^ flip if gray_code else reverse_bits(place, high - low)
+        indices[i] = <uint32_t>((i // halves & ~mask | place << low) * halves + i % halves)
+    return vec_load(indices)
+
+
+cdef void permute_lanes(char* data, Py_ssize_t size, vec order) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(size // VEC_BYTES):
+        vec_store(data + i * VEC_BYTES, permute32(vec_load(data + i * VEC_BYTES), order))
+
+
+cdef inline void exchange_bits(
+    char* data, Py_ssize_t size, int width, Py_ssize_t stride, const vec* order
+) noexcept nogil:
+    """The bit of an address inside a vector that is worth `width`, and one outside it. The lanes
+    then go into this order, if there is one."""
+    cdef Py_ssize_t i
+    cdef char* low
+    cdef vec x, y
+    for i in range(size // 2 // VEC_BYTES):
+        low = data + i * VEC_BYTES + (i * VEC_BYTES & -stride)
+        x, y = vec_load(low), vec_load(low + stride)
+        x, y = blend(x, swap_blocks(y, width), width), blend(swap_blocks(x, width), y, width)
+        vec_store(low, x if order == NULL else permute32(x, order[0]))
+        vec_store(low + stride, y if order == NULL else permute32(y, order[0]))
+
+
+cdef inline void reverse_short_rows(int lane, const Reordering* job) noexcept nogil:
+    cdef int levels = <int>job.levels, outside = max(levels - levels_in_a_vector(lane), 0), bit
+    cdef Py_ssize_t size = job.count * job.entry << levels
+    cdef vec order = lane_order(lane, False, outside, levels - outside, 0)
+    cdef bint permutes = levels - 2 * outside > 1
+    for bit in range(levels_in_a_vector(lane) - 1):
+        if bit < outside:
+            exchange_bits(
+                job.data, size, lane << bit, job.entry << (levels - 1 - bit),
+                &order if permutes and bit == 0 else NULL,
+            )
+    if permutes and not outside:
+        permute_lanes(job.data, size, order)
+
+
+cdef inline void swap_squares(
+    int lane, char* first, char* second, Py_ssize_t stride
+) noexcept nogil:
+    """Each is transposed, with the bits of both coordinates reversed. Their rows compete for one
+    cache set, so each is written as soon after its reading as can be."""
+    cdef vec r[16]
+    cdef vec held
+    cdef int lanes = 1 << levels_in_a_vector(lane), k
+    cdef Py_ssize_t offset
+    for k in range(lanes):
+        r[k] = vec_load(first + <Py_ssize_t>reverse_bits(k, levels_in_a_vector(lane)) * stride)
+    transpose_square(lane, r)
+    if first != second:
+        for k in range(lanes):
+            offset = <Py_ssize_t>reverse_bits(k, levels_in_a_vector(lane)) * stride
+            held = vec_load(second + offset)
+            vec_store(second + offset, r[k])
+            r[k] = held
+        transpose_square(lane, r)
+    for k in range(lanes - 1, -1, -1):
+        vec_store(first + <Py_ssize_t>reverse_bits(k, levels_in_a_vector(lane)) * stride, r[k])
+
+
+cdef inline Py_ssize_t visited(Py_ssize_t visit, int bits) noexcept nogil:
+    """The top three bits run early, so that both sides of a reversal use runs of lines."""
+    return (visit & 7) | (visit >> 6 << 3) | (visit >> 3 & 7) << (bits - 3) if bits >= 6 else visit
+
+
+cdef inline void reverse_long_rows(int lane, const Reordering* given) noexcept nogil:
+    """The highest and the lowest bits make squares, and the bits between pair those up."""
+    cdef Reordering job = given[0]
+    cdef int middle = <int>job.levels - 2 * levels_in_a_vector(lane), k
+    cdef Py_ssize_t squares = <Py_ssize_t>1 << middle, stride = squares * VEC_BYTES, _row, visit, i, j
+    cdef Py_ssize_t begin = part_start(&job, job.part, squares), end = part_start(&job, job.part + 1, squares)
+    for _row in range(job.count):
+        for visit in range(begin, end):
+            if job.parts > 1:  # so long a row may not be in the cache
+                i = visited(visit + SQUARES_AHEAD, middle)
+                j = <Py_ssize_t>reverse_bits(i, middle)
+                for k in range(1 << levels_in_a_vector(lane) if i <= j else 0):
+                    prefetch_to_l2(<size_t>job.data + i * VEC_BYTES + k * stride)
+                    prefetch_to_l2(<size_t>job.data + j * VEC_BYTES + k * stride)
+            i = visited(visit, middle)
+            j = <Py_ssize_t>reverse_bits(i, middle)
+            if i <= j:
+                swap_squares(lane, job.data + i * VEC_BYTES, job.data + j * VEC_BYTES, stride)
+        job.data += job.entry << job.levels
+
+
+cdef inline vec by_gray_code(
+    const char* row, size_t piece, size_t vectors, size_t k, const vec* orders
+) noexcept nogil:
+    """What vector k of a piece becomes. The lowest bit of a piece's number flips the highest of a
+    vector's, and so on to the lanes."""
+    cdef size_t place = gray(piece) * vectors + (gray(k) ^ (piece & 1) * vectors // 2)
+    return permute32(vec_load(row + place * VEC_BYTES), orders[k & 1])
+
+
+cdef inline void gray_cycles(int lane, Reordering job, size_t vectors) noexcept nogil:
+    cdef vec held[GRAY_VECTORS]
+    cdef vec orders[2]
+    cdef size_t size = job.entry << job.levels, pieces = size // (vectors * VEC_BYTES), least, number, i, k
+    cdef size_t begin = part_start(&job, job.part, pieces), end = part_start(&job, job.part + 1, pieces)
+    cdef char* row
+    for k in range(2):
+        orders[k] = lane_order(lane, True, 0, levels_in_a_vector(lane), k << levels_in_a_vector(lane) >> 1)
+    for least in range(begin, end):
+        for number in range(<size_t>job.count if leads_its_cycle(least) else 0):
+            row = job.data + number * size
+            for k in range(vectors):
+                held[k] = by_gray_code(row, least, vectors, k, orders)
+            i = gray(least)
+            while i != least:
+                for k in range(vectors):
+                    vec_store(row + (i * vectors + k) * VEC_BYTES, by_gray_code(row, i, vectors, k, orders))
+                i = gray(i)
+            for k in range(vectors):
+                vec_store(row + (least * vectors + k) * VEC_BYTES, held[k])
+
+
+cdef own_frame gray_long_rows(int lane, const Reordering* job) noexcept nogil:
+    """With a constant count of vectors, the first piece of a cycle waits in registers."""
+    cdef Py_ssize_t vectors = (job.entry << job.levels) // VEC_BYTES
+    if vectors >= GRAY_VECTORS:
+        gray_cycles(lane, job[0], GRAY_VECTORS)
+    elif vectors >= 4:
+        gray_cycles(lane, job[0], 4)
+    else:
+        gray_cycles(lane, job[0], 2)
+
+
+cdef inline void reverse_rows(int lane, const Reordering* job) noexcept nogil:
+    if job.levels < 2 * levels_in_a_vector(lane):
+        reverse_short_rows(lane, job)
+    else:
+        reverse_long_rows(lane, job)
+
+
+cdef own_frame reorder(uint64_t[::1] rows, Reordering job) noexcept nogil:
+    cdef Py_ssize_t size = job.entry << job.levels
+    cdef int lane = <int>job.entry if job.entry in (4, 8, 16) else VEC_BYTES
+    job.data = bytes_in(rows, 0, job.count * size)
+    if lane == VEC_BYTES or job.count * size % VEC_BYTES:
+        reorder_entries(&job)
+    elif job.gray_code and size <= VEC_BYTES:
+        permute_lanes(job.data, job.count * size, lane_order(lane, True, 0, <int>job.levels, 0))
+    elif job.gray_code:
+        gray_long_rows(lane, &job)
+    elif lane == 4:
+        reverse_rows(4, &job)
+    elif lane == 8:
+        reverse_rows(8, &job)
+    else:
+        reverse_rows(16, &job)

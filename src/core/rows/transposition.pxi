@@ -1,0 +1,128 @@
+# Turns rows into columns, so that the digits that ran along the lanes can be transformed next.
+
+# Rows of lanes, `pitch` bytes apart. A table may list them, with a negative number for one that is missing.
+cdef struct Lines:
+    char* data
+    Py_ssize_t count
+    Py_ssize_t pitch
+    const int32_t* order
+    size_t ahead  # the bytes from each vector to one that is worth asking for early
+
+
+cdef inline Lines lines_in(const uint64_t[::1] matrix, Py_ssize_t count, Py_ssize_t pitch) noexcept nogil:
+    return Lines(bytes_in(matrix, 0, count * pitch), count, pitch, NULL, 0)
+
+
+cdef inline char* row_or_null(const Lines* rows, Py_ssize_t i) noexcept nogil:
+    if i >= rows.count or (rows.order != NULL and rows.order[i] < 0):
+        return NULL
+    return rows.data + (rows.order[i] if rows.order != NULL else i) * rows.pitch
+
+
+cdef inline void transpose_level(int lane, int level, vec* r) noexcept nogil:
+    cdef int width = lane << level, pair, low
+    if level < levels_in_a_vector(lane):
+        for pair in range(VEC_BYTES // lane // 2):
+            low = pair + (pair >> level << level)
+            unzip(&r[low], &r[low + (1 << level)], width if width >= 16 else lane)
+
+
+cdef inline void transpose_square(int lane, vec* r) noexcept nogil:
+    transpose_level(lane, 0, r)
+    transpose_level(lane, 1, r)
+    transpose_level(lane, 2, r)
+    transpose_level(lane, 3, r)
+
+
+cdef inline void transpose_lanes(int lane, Lines source, Lines target, Py_ssize_t vectors) noexcept nogil:
+    cdef int lanes = VEC_BYTES // lane, k
+    cdef vec r[16]
+    cdef char* row
+    cdef Py_ssize_t across, down
+    for across in range((target.count + lanes - 1) // lanes):
+        for down in range(vectors - 1, -1, -1):
+            if down * lanes >= source.count:  # padding
+                for k in range(lanes):
+                    row = row_or_null(&target, across * lanes + k)
+                    if row != NULL:
+                        vec_store(row + down * VEC_BYTES, vec_zero())
+                continue
+            if source.order == NULL and (down + 1) * lanes <= source.count:
+                row = source.data + down * lanes * source.pitch + across * VEC_BYTES
+                for k in range(lanes):
+                    prefetch_to_l2(<size_t>row + k * source.pitch + source.ahead)
+                    r[k] = vec_load(row + k * source.pitch)
+            else:
+                for k in range(lanes):
+                    row = row_or_null(&source, down * lanes + k)
+                    r[k] = vec_load(row + across * VEC_BYTES) if row != NULL else vec_zero()
+            transpose_square(lane, r)
+            if target.order == NULL and (across + 1) * lanes <= target.count:
+                row = target.data + across * lanes * target.pitch + down * VEC_BYTES
+                for k in range(lanes):
+                    prefetch_to_l2(<size_t>row + k * target.pitch + target.ahead)
+                    vec_store(row + k * target.pitch, r[k])
+            else:
+                for k in range(lanes):
+                    row = row_or_null(&target, across * lanes + k)
+                    if row != NULL:
+                        vec_store(row + down * VEC_BYTES, r[k])
+
+
+cdef own_frame transpose(int lane, Lines source, Lines target, Py_ssize_t vectors) noexcept nogil:
+    """Lane i of target row j is lane j of source row i, or zero. Each target row gets this many whole
+    vectors, the last first, so rows may be packed: what spills into the next one is overwritten."""
+    if lane == 4:
+        transpose_lanes(4, source, target, vectors)
+    elif lane == 8:
+        transpose_lanes(8, source, target, vectors)
+    else:
+        transpose_lanes(16, source, target, vectors)
+
+
+cdef inline bint is_strip(const Rows* rows) noexcept nogil:
+    """Whether neighbouring rows are closer in memory than the entries of a row."""
+    return rows.length == 1 or rows.count > 1 and (
+        max(rows.row_stride, -rows.row_stride) < max(rows.stride, -rows.stride)
+    )
+
+
+cdef inline bint are_whole_vectors(Ring ring, const Rows* rows) noexcept nogil:
+    return rows.stride == ring.lane and rows.length & (ring.lanes - 1) == 0
+
+
+cdef void load_columns(
+    Ring ring, Rows rows, Py_ssize_t height, Py_ssize_t pitch, uint64_t factor, uint64_t[::1] matrix,
+    uint64_t[::1] packed,
+) noexcept nogil:
+    """Each row is padded to `height`, and becomes a column of a matrix with rows of `pitch` vectors.
+    `packed` has room for all of them and one vector more."""
+    cdef Py_ssize_t size = height * ring.lane
+    cdef Source source = source_of(ring, rows, height)
+    cdef Lines lines = Lines(rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride)
+    cdef bint is_direct = source.holds_lanes and factor == ring.one and are_whole_vectors(ring, &rows)
+    if rows.length == height and is_strip(&rows):
+        load_strip(ring, transposed(rows), pitch, factor, matrix)
+        return
+    if not (is_direct and rows.length == height):
+        load(ring, &source, 0, rows.count * height, factor, packed, 0)
+        lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
+    transpose(ring.lane, lines, lines_in(matrix, height, pitch * VEC_BYTES), pitch)
+
+
+cdef void store_columns(
+    Ring ring, const Scaling* scaling, const uint64_t[::1] matrix, Py_ssize_t pitch, Rows rows,
+    uint64_t[::1] packed,
+) noexcept nogil:
+    cdef Py_ssize_t size = rows.length * ring.lane
+    cdef Lines lines = Lines(rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride)
+    cdef bint is_direct = scaling.scale == ring.one and lanes_are_entries(ring, scaling, rows.item_bytes)
+    if is_strip(&rows):
+        store_strip(ring, scaling, matrix, pitch, transposed(rows))
+        return
+    is_direct = is_direct and are_whole_vectors(ring, &rows)
+    if not is_direct:
+        lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
+    transpose(ring.lane, lines_in(matrix, rows.length, pitch * VEC_BYTES), lines, pieces(size, VEC_BYTES))
+    if not is_direct:
+        store(ring, scaling, packed, 0, rows.count * rows.length, &rows, 0)
