@@ -1,0 +1,264 @@
+# Entry-by-entry algebra on spectra. An entry of an extension of degree d has one coefficient in
+# each of d planes.
+
+cdef enum:
+    # Vectors raised to a power together: enough to cover a product's latency, and at degree 4
+    # few enough for L1.
+    BUNDLE = 16
+
+# How to multiply in an extension: form `positions` sums of products, then subtract some from
+# others until the first `degree` of them are the coefficients.
+cdef struct ProductTable:
+    Py_ssize_t degree
+    Py_ssize_t positions
+    Py_ssize_t folds
+    Py_ssize_t prime  # p if the extension is by a root of prime order p, else 0
+    const int32_t* counts  # of the products at each position
+    const int32_t* folding  # for each subtraction: the position changed, the one subtracted
+    const int32_t* factors  # for each product: a plane of x, a plane of y
+
+# `count` vectors, `step` apart, of planes that are `stride` vectors apart. Only a power may skip any.
+cdef struct Planes:
+    Py_ssize_t stride
+    Py_ssize_t count
+    Py_ssize_t step
+
+cdef struct Run:
+    vec* data
+    Py_ssize_t stride
+
+cdef struct Exponent:
+    const char* digits  # binary ones in a string, the first of which is 1
+    bint is_summed
+
+
+@cython.final
+cdef class Extension:
+    """By roots of these `orders`. Its tables for products and for squares each have `counts`, `folding` and
+    `factors`. In a square y is x followed by 2x, which nearly halves the products."""
+    cdef readonly tuple orders
+    cdef readonly Py_ssize_t degree
+    cdef readonly Py_ssize_t nbytes
+    cdef ProductTable product
+    cdef ProductTable square
+    cdef Py_ssize_t scratch_bytes
+    cdef object arrays
+
+    def __init__(self, orders, Py_ssize_t degree, Py_ssize_t prime, product, square):
+        self.orders, self.degree = orders, degree
+        self.arrays, self.nbytes = (product, square), bytes_of((product, square))
+        self.product, self.square = table_of(degree, prime, product), table_of(degree, prime, square)
+        self.scratch_bytes = (self.product.positions * TILE + 5 * BUNDLE * degree) * VEC_BYTES
+
+
+cdef ProductTable table_of(Py_ssize_t degree, Py_ssize_t prime, tuple arrays) except *:
+    counts, folding, factors = arrays
+    return ProductTable(
+        degree, len(counts), len(folding) // 2, prime, <int32_t*>rows_of(counts).data,
+        <int32_t*>rows_of(folding).data, <int32_t*>rows_of(factors).data,
+    )
+
+
+cdef inline Run run_in(const uint64_t[::1] lanes, Py_ssize_t degree, Planes planes) noexcept nogil:
+    cdef Py_ssize_t extent = (degree - 1) * planes.stride + (planes.count - 1) * planes.step + 1
+    return Run(vectors_in(lanes, 0, extent), planes.stride)
+
+
+cdef inline Run run_from(Run run, Py_ssize_t column) noexcept nogil:
+    return Run(run.data + column, run.stride)
+
+
+cdef own_frame multiply_vectors(
+    ring_t ring, vec* result, const vec* x, const vec* y, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        result[i] = multiply(ring, x[i], y[i])
+
+
+cdef own_frame add_vectors(
+    ring_t ring, bint subtracts, vec* result, const vec* x, const vec* y, Py_ssize_t step, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        result[i] = settle(
+            ring, subtract(ring, x[i], y[i * step]) if subtracts else add(ring, x[i], y[i * step])
+        )
+
+
+cdef void combine(
+    ring_t ring, int action, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y
+) noexcept nogil:
+    """Fills the result, which may be an operand, with sums, differences or products. A y of just one
+    vector serves for every vector of x."""
+    cdef Py_ssize_t count = result.shape[0] // VEC_WORDS, step = y.shape[0] > VEC_WORDS, i
+    cdef vec* own = vectors_in(result, 0, count)
+    cdef const vec* u = vectors_in(x, 0, count)
+    cdef const vec* v = vectors_in(y, 0, count if step else 1)
+    cdef vec factor = v[0]
+    if action != MULTIPLY:
+        add_vectors(ring, action == SUBTRACT, own, u, v, step, count)
+    elif step:
+        multiply_vectors(ring, own, u, v, count)
+    else:
+        for i in range(count):
+            own[i] = multiply(ring, u[i], factor)
+
+
+cdef inline void multiply_tile(
+    ring_t ring, const ProductTable* table, Run result, Run x, Run y, vec* sums
+) noexcept nogil:
+    cdef Sum totals[TILE]
+    cdef const int32_t* factors = table.factors
+    cdef const vec* u
+    cdef const vec* v
+    cdef vec* changed
+    cdef Py_ssize_t position, term, k
+    for position in range(table.positions):
+        for k in range(TILE):
+            totals[k] = empty_sum()
+        for term in range(table.counts[position]):
+            if must_relax(ring, term):
+                for k in range(TILE):
+                    relax(ring, &totals[k])
+            u = x.data + factors[0] * x.stride
+            v = y.data + factors[1] * y.stride
+            factors += 2
+            for k in range(TILE):
+                add_product(ring, &totals[k], u[k], v[k])
+        for k in range(TILE):
+            sums[position * TILE + k] = sum_value(ring, totals[k])
+    for term in range(table.folds):
+        changed = sums + table.folding[2 * term] * TILE
+        v = sums + table.folding[2 * term + 1] * TILE
+        for k in range(TILE):
+            changed[k] = subtract(ring, changed[k], v[k])
+    for position in range(table.degree):
+        for k in range(TILE):
+            result.data[position * result.stride + k] = settle(ring, sums[position * TILE + k])
+
+
+cdef inline vec cyclic_term(
+    ring_t ring, int p, bint squaring, int c, const vec* u, const vec* v
+) noexcept nogil:
+    """Coefficient c of a product modulo x^p - 1; when squaring, v is 2u."""
+    cdef Sum total = empty_sum()
+    cdef int i, j
+    for i in range(p - 1):  # at most four products, which need no relax()
+        j = (c - i + p) % p
+        if j < p - 1 and (i <= j or not squaring):
+            add_product(ring, &total, u[i], u[j] if squaring and i == j else v[j])
+    return sum_value(ring, total)
+
+
+cdef inline void multiply_in_registers(
+    ring_t ring, int p, bint squaring, Run result, Run x, Run y, Py_ssize_t count
+) noexcept nogil:
+    """For p = 3 and 5, the roots of radices 3, 5, 6 and 10: a third of the table's instructions."""
+    cdef vec u[4]
+    cdef vec v[4]
+    cdef vec w[4]
+    cdef vec top
+    cdef Py_ssize_t i
+    cdef int c
+    for i in range(count):
+        for c in range(p - 1):
+            u[c] = x.data[c * x.stride + i]
+            v[c] = add(ring, u[c], u[c]) if squaring else y.data[c * y.stride + i]
+        top = cyclic_term(ring, p, squaring, p - 1, u, v)
+        w[0] = cyclic_term(ring, p, squaring, 0, u, v)
+        w[1] = cyclic_term(ring, p, squaring, 1, u, v)
+        if p == 5:
+            w[2] = cyclic_term(ring, p, squaring, 2, u, v)
+            w[3] = cyclic_term(ring, p, squaring, 3, u, v)
+        for c in range(p - 1):
+            result.data[c * result.stride + i] = settle(ring, subtract(ring, w[c], top))
+
+
+cdef inline bint fits_in_registers(ring_t ring, const ProductTable* table) noexcept nogil:
+    """In the other rings a product is so long that the table's share is small."""
+    if ring_t in wrap_t or ring_t is Mod31:
+        return table.prime == 3 or table.prime == 5
+    else:
+        return False
+
+
+cdef own_frame multiply_runs(
+    ring_t ring, const ProductTable* given, Run result, Run x, Run y, Py_ssize_t count, vec* sums
+) noexcept nogil:
+    cdef ProductTable table = given[0]
+    cdef Py_ssize_t i
+    if table.degree == 1:
+        multiply_vectors(ring, result.data, x.data, y.data, count)
+    elif not fits_in_registers(ring, given):
+        for i in range(count // TILE):
+            multiply_tile(
+                ring, &table, run_from(result, i * TILE), run_from(x, i * TILE), run_from(y, i * TILE), sums
+            )
+    elif table.prime == 3:
+        multiply_in_registers(ring, 3, False, result, x, y, count)
+    elif x.data == y.data:
+        multiply_in_registers(ring, 5, True, result, x, y, count)
+    else:
+        multiply_in_registers(ring, 5, False, result, x, y, count)
+
+
+cdef void multiply_planes(
+    ring_t ring, Extension extension, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y,
+    Planes planes, uint64_t[::1] scratch,
+) noexcept nogil:
+    """Of whole tiles. The result may be an operand."""
+    cdef Py_ssize_t degree = extension.degree
+    multiply_runs(
+        ring, &extension.product, run_in(result, degree, planes), run_in(x, degree, planes),
+        run_in(y, degree, planes), planes.count, vectors_in(scratch, 0, extension.product.positions * TILE),
+    )
+
+
+cdef own_frame copy_planes(
+    Run target, Py_ssize_t target_step, Run source, Py_ssize_t source_step, Py_ssize_t degree,
+    Py_ssize_t count,
+) noexcept nogil:
+    cdef Py_ssize_t _plane, i
+    for _plane in range(degree):
+        for i in range(count):
+            target.data[i * target_step] = source.data[i * source_step]
+        target, source = run_from(target, target.stride), run_from(source, source.stride)
+
+
+cdef void raise_bundle(
+    ring_t ring, Extension extension, uint64_t[::1] result, const uint64_t[::1] x, Planes planes,
+    Exponent exponent, uint64_t[::1] scratch,
+) noexcept nogil:
+    """Square and multiply, on at most a bundle. For a sum, with p = x^k and s = x + ... + x^k, doubling k
+    adds s * p to s; no step divides, so any ring will do."""
+    cdef Py_ssize_t degree = extension.degree, wanted = planes.count
+    cdef bint by_table = degree > 1 and not fits_in_registers(ring, &extension.square)
+    cdef Py_ssize_t count = rounded_up(wanted, TILE) if by_table else wanted, size = degree * count
+    cdef vec* sums = vectors_in(scratch, 0, extension.product.positions * TILE + 5 * size)
+    cdef Run power = Run(sums + extension.product.positions * TILE, count), doubled = run_from(power, size)
+    cdef Run base = run_from(doubled, size), total = run_from(base, size), term = run_from(total, size)
+    cdef const char* digit = exponent.digits + 1
+    cdef vec one = constant(ring, ring.one)
+    copy_planes(base, 1, run_in(x, degree, planes), planes.step, degree, wanted)
+    copy_planes(run_from(base, wanted), 1, base, 0, degree, count - wanted)
+    copy_planes(power, 1, base, 1, 1, size)
+    if exponent.is_summed:
+        copy_planes(total, 1, base, 1, 1, size)
+    while digit[0]:
+        if exponent.is_summed:
+            multiply_runs(ring, &extension.product, term, total, power, count, sums)
+            add_vectors(ring, False, total.data, total.data, term.data, 1, size)
+        if by_table:
+            add_vectors(ring, False, doubled.data, power.data, power.data, 1, size)
+        multiply_runs(ring, &extension.square, power, power, power, count, sums)
+        if digit[0] == c"1":
+            multiply_runs(ring, &extension.product, power, power, base, count, sums)
+            if exponent.is_summed:
+                add_vectors(ring, False, total.data, total.data, power.data, 1, size)
+        digit += 1
+    if exponent.is_summed:
+        add_vectors(ring, False, total.data, total.data, &one, 0, count)
+    copy_planes(
+        run_in(result, degree, planes), planes.step, total if exponent.is_summed else power, 1, degree, wanted
+    )
