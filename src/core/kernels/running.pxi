@@ -1,0 +1,167 @@
+# Sums between lanes that do not line up in vectors: totals, and running sums along one digit.
+
+cdef inline uint64_t read_lane(real_t ring, const char* lanes, Py_ssize_t i) noexcept nogil:
+    return (<const uint32_t*>lanes)[i] if lane_bytes(ring) == 4 else (<const uint64_t*>lanes)[i]
+
+
+cdef inline void write_lane(real_t ring, char* lanes, Py_ssize_t i, uint64_t word) noexcept nogil:
+    if lane_bytes(ring) == 4:
+        (<uint32_t*>lanes)[i] = <uint32_t>word
+    else:
+        (<uint64_t*>lanes)[i] = word
+
+
+cdef inline uint64_t lane_sum(real_t ring, uint64_t x, uint64_t y, bint minus) noexcept nogil:
+    """x + y or x - y."""
+    cdef LaneBits u, v
+    if real_t is Mod31:
+        x = x - y if minus else x + (y - ring.largest - 1)
+        return x + ((ring.largest + 1) & (0 - (x >> 63)))  # a comparison would become a branch
+    elif real_t in modular_t:
+        y = y if minus else ring.largest + 1 - y
+        return x - y + ((ring.largest + 1) & (0 - <uint64_t>(x < y)))
+    elif real_t is Float32:
+        u.half, v.half = <uint32_t>x, <uint32_t>y
+        u.single = u.single - v.single if minus else u.single + v.single
+        return u.half
+    elif real_t is Float64:
+        u.word, v.word = x, y
+        u.double_ = u.double_ - v.double_ if minus else u.double_ + v.double_
+        return u.word
+    else:
+        return x - y if minus else x + y
+
+
+cdef inline void add_to_lane(
+    real_t ring, char* lanes, Py_ssize_t i, uint64_t word, bint minus
+) noexcept nogil:
+    write_lane(ring, lanes, i, lane_sum(ring, read_lane(ring, lanes, i), word, minus))
+
+
+cdef inline void add_run(
+    real_t ring, char* target, const char* source, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
+    cdef vec x, y
+    for i in range(whole // VEC_BYTES):
+        x, y = vec_load(target + i * VEC_BYTES), vec_load(source + i * VEC_BYTES)
+        vec_store(target + i * VEC_BYTES, add(ring, x, y))
+    target, source = target + whole, source + whole
+    for i in range(count & (VEC_BYTES // lane_bytes(ring) - 1)):
+        add_to_lane(ring, target, i, read_lane(ring, source, i), False)
+
+
+cdef inline uint64_t lane_total(real_t ring, vec x) noexcept nogil:
+    cdef uint64_t total = 0
+    cdef int level
+    for level in range(lane_levels(ring)):
+        x = add(ring, x, swap_blocks(x, lane_bytes(ring) << level))
+    memcpy(&total, &x, min(lane_bytes(ring), 8))
+    return total
+
+
+cdef inline vec pair_total(real_t ring, const char* lanes, Py_ssize_t i) noexcept nogil:
+    return add(ring, vec_load(lanes + i * VEC_BYTES), vec_load(lanes + (i + 1) * VEC_BYTES))
+
+
+cdef inline uint64_t total_of(real_t ring, const char* lanes, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
+    cdef vec sums = vec_zero(), four
+    cdef uint64_t total = 0
+    if whole:
+        for i in range(whole // (4 * VEC_BYTES)):  # in fours, as each sum waits for the one before
+            four = add(ring, pair_total(ring, lanes, 4 * i), pair_total(ring, lanes, 4 * i + 2))
+            sums = add(ring, sums, four)
+        for i in range(whole // VEC_BYTES & -4, whole // VEC_BYTES):
+            sums = add(ring, sums, vec_load(lanes + i * VEC_BYTES))
+        total = lane_total(ring, sums)
+    for i in range(whole // lane_bytes(ring), count):
+        total = lane_sum(ring, total, read_lane(ring, lanes, i), False)
+    return total
+
+
+cdef inline vec vector_scan(
+    real_t ring, vec x, bint multiplies, bint descending, vec* carried
+) noexcept nogil:
+    """Each block of lanes gains the total of the block before it, in blocks of every size."""
+    cdef vec total = x, one = constant(ring, ring.one), partner
+    cdef int level, width
+    for level in range(lane_levels(ring)):
+        width = lane_bytes(ring) << level
+        partner = swap_blocks(total, width)
+        if multiplies:
+            x, total = multiply(ring, x, blend(one, partner, width)), multiply(ring, total, partner)
+        else:
+            x = add(ring, x, blend(partner, vec_zero(), width) if descending else raise_blocks(total, width))
+            total = add(ring, total, partner)
+    if multiplies:
+        x, carried[0] = multiply(ring, x, carried[0]), multiply(ring, total, carried[0])
+    else:
+        x, carried[0] = add(ring, x, carried[0]), add(ring, total, carried[0])
+    return x
+
+
+cdef void accumulate(integer_t ring, int action, uint64_t[::1] lanes, uint64_t[::1] carry) noexcept nogil:
+    """Running sums or products of whole vectors. Every lane of `carry` has the total so far."""
+    cdef vec carried = read(carry, 0)
+    cdef Py_ssize_t i
+    for i in range(lanes.shape[0] // VEC_WORDS):
+        write(
+            lanes, i * VEC_WORDS,
+            vector_scan(ring, read(lanes, i * VEC_WORDS), action == MULTIPLY, False, &carried),
+        )
+    write(carry, 0, carried)
+
+
+cdef inline void scan(real_t ring, char* lanes, Py_ssize_t count, bint descending) noexcept nogil:
+    """Floats are added one by one, so that they round alike in every build."""
+    cdef Py_ssize_t lane = lane_bytes(ring), vectors = 0, i, place
+    cdef vec carried = vec_zero()
+    cdef uint64_t total = 0, value
+    cdef char* at
+    if real_t not in float_t:
+        vectors = count * lane // VEC_BYTES
+        for i in range(vectors):
+            at = lanes + (count * lane - (i + 1) * VEC_BYTES if descending else i * VEC_BYTES)
+            vec_store(at, vector_scan(ring, vec_load(at), False, descending, &carried))
+        memcpy(&total, &carried, lane)
+    for i in range(vectors * VEC_BYTES // lane, count):
+        place = count - 1 - i if descending else i
+        value = read_lane(ring, lanes, place)
+        total = lane_sum(ring, value, total, False) if i else value
+        write_lane(ring, lanes, place, total)
+
+
+cdef inline void differences(
+    real_t ring, char* lanes, Py_ssize_t count, Py_ssize_t gap
+) noexcept nogil:
+    """Each of `count` lanes less the one `gap` lanes on, which is read before it changes."""
+    cdef Py_ssize_t lane = lane_bytes(ring), vectors = count * lane // VEC_BYTES, i
+    cdef char* at
+    for i in range(vectors):
+        at = lanes + (i * VEC_BYTES if gap > 0 else count * lane - (i + 1) * VEC_BYTES)
+        vec_store(at, subtract(ring, vec_load(at), vec_load(at + gap * lane)))
+    for i in range(vectors * VEC_BYTES // lane, count):
+        at = lanes + (i if gap > 0 else count - 1 - i) * lane
+        add_to_lane(ring, at, 0, read_lane(ring, at, gap), True)
+
+
+cdef void running_sums(
+    real_t ring, int kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
+) noexcept nogil:
+    """A one-sided butterfly on a digit of any radix, in blocks of `radix` entries of `inner` lanes."""
+    cdef Py_ssize_t entry = inner * lane_bytes(ring), changed = (radix - 1) * inner, block, i
+    cdef Py_ssize_t step = -entry if kind == AND else entry
+    cdef char* first
+    for block in range(blocks):
+        first = bytes_in(lanes, block * radix * entry, radix * entry)
+        if kind == AND_INVERSE:
+            differences(ring, first, changed, inner)
+        elif kind == OR_INVERSE:
+            differences(ring, first + entry, changed, -inner)
+        elif inner == 1:
+            scan(ring, first, radix, kind == AND)
+        else:
+            first += (radix - 1) * entry if kind == AND else 0
+            for i in range(1, radix):
+                add_run(ring, first + i * step, first + (i - 1) * step, inner)
