@@ -1,0 +1,284 @@
+# Subset convolution: the ranked transform, depth first, keeping only the ranks that can matter.
+#
+# Take an index whose bits transformed so far hold `ones` ones and `zeros` zeros. An operand has
+# ones + 1 values there, by deficit: how many of those ones a subset lacks. The product needs
+# zeros + 1, by excess: how far the rank is above the popcount, which only those zeros can use up.
+# An index's values lie side by side, and only the path from the root is in memory.
+
+cdef enum:
+    MAX_RANKS = 48  # no address has as many bits
+
+# `count` blocks of 2^levels vectors, under bits that have been transformed: a times b, or a over a b whose
+# first entry is one. The scratch has room for the ranks of all the halves on one path.
+cdef struct RankedBlock:
+    Py_ssize_t count
+    int levels
+    int lane_levels  # fewer than the ring's when a vector holds several short rows
+    bint divides
+    Py_ssize_t ones
+    Py_ssize_t zeros
+
+# The entries under some bits that have been transformed, each with its ranks.
+cdef struct Ranked:
+    const vec* a
+    const vec* b
+    vec* result
+    Py_ssize_t ones
+    Py_ssize_t zeros
+
+cdef struct Series:
+    Factor at[MAX_RANKS]
+
+
+cdef inline vec sum_of_products(
+    ring_t ring, const Factor* rising, const Factor* falling, Py_ssize_t count
+) noexcept nogil:
+    cdef Sum total = empty_sum()
+    cdef Py_ssize_t unchecked = min(count, terms_without_relax(ring)), j
+    for j in range(unchecked):
+        add_factors(ring, &total, rising + j, falling - j)
+    for j in range(unchecked, count):
+        if must_relax(ring, j):
+            relax(ring, &total)
+        add_factors(ring, &total, rising + j, falling - j)
+    return sum_value(ring, total)
+
+
+cdef inline vec rank_level(ring_t ring, int level, vec x, vec* previous) noexcept nogil:
+    """One bit inside the vector: an upper lane gains its partner's value of one deficit less."""
+    cdef vec gained = raise_blocks(previous[level], lane_bytes(ring) << level)
+    previous[level] = x
+    return add(ring, x, gained)
+
+
+cdef inline void rank_lanes(
+    ring_t ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
+) noexcept nogil:
+    cdef vec previous[4]
+    cdef vec x
+    cdef Py_ssize_t deficit
+    cdef int level
+    for level in range(4):
+        previous[level] = vec_zero()
+    for deficit in range(ones + levels + 1):
+        x = values[deficit] if deficit <= ones else vec_zero()
+        for level in range(lane_levels(ring)):
+            if level < levels:
+                x = rank_level(ring, level, x, previous)
+        set_factor(ring, ranked + deficit, x)
+
+
+cdef inline vec unrank_level(
+    ring_t ring, int level, vec x, vec* previous, vec* earlier
+) noexcept nogil:
+    """Undo one bit, a step behind the input. Equal ranks are two deficits apart in partner lanes,
+    and the upper lane moves one step ahead so that both end at the same excess."""
+    cdef int width = lane_bytes(ring) << level
+    cdef vec upper = subtract(ring, x, raise_blocks(earlier[level], width))
+    earlier[level] = previous[level]
+    previous[level] = x
+    return blend(earlier[level], upper, width)
+
+
+cdef inline void convolve_lanes(ring_t ring, int levels, Ranked leaf) noexcept nogil:
+    cdef Factor x[MAX_RANKS]
+    cdef Factor y[MAX_RANKS]
+    cdef vec previous[4]
+    cdef vec earlier[4]
+    cdef vec value
+    cdef Py_ssize_t top = leaf.ones + levels, deficit, excess
+    cdef int level
+    rank_lanes(ring, levels, leaf.a, leaf.ones, x)
+    rank_lanes(ring, levels, leaf.b, leaf.ones, y)
+    for level in range(4):
+        previous[level] = vec_zero()
+        earlier[level] = vec_zero()
+    for deficit in range(max(leaf.ones - leaf.zeros - levels, 0), top + 1):
+        value = sum_of_products(ring, x, y + deficit, deficit + 1)
+        for level in range(lane_levels(ring)):
+            if level < levels:
+                value = unrank_level(ring, level, value, previous, earlier)
+        leaf.result[min(top - deficit, leaf.zeros)] = value  # an excess too large is overwritten next
+    for excess in range(top + 1, leaf.zeros + 1):
+        leaf.result[excess] = vec_zero()
+
+
+cdef inline void rank_upwards(
+    ring_t ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
+) noexcept nogil:
+    """As rank_lanes, but by rank itself: an upper lane moves one rank up."""
+    cdef vec previous[4]
+    cdef vec x, below
+    cdef Py_ssize_t rank
+    cdef int level, width
+    for level in range(4):
+        previous[level] = vec_zero()
+    for rank in range(ones + levels + 1):
+        x = values[ones - rank] if rank <= ones else vec_zero()
+        for level in range(lane_levels(ring)):
+            if level < levels:
+                width = lane_bytes(ring) << level
+                below, previous[level] = previous[level], x
+                x = add(ring, blend(x, below, width), raise_blocks(x, width))
+        set_factor(ring, ranked + rank, x)
+    set_factor(ring, ranked + ones + levels + 1, vec_zero())  # the other of a pair has a rank more
+
+
+cdef inline void unrank_downwards(
+    ring_t ring, int levels, const Factor* ranked, Py_ssize_t zeros, vec* result
+) noexcept nogil:
+    """From the rank of the popcount on. A lower lane waits a step, to end at the same excess."""
+    cdef vec previous[4]
+    cdef vec value, moved
+    cdef Py_ssize_t step
+    cdef int level, width
+    for level in range(4):
+        previous[level] = vec_zero()
+    for step in range(levels + zeros + 1):
+        value = ranked[step].even
+        for level in range(lane_levels(ring)):
+            if level < levels:
+                width = lane_bytes(ring) << level
+                moved = subtract(ring, value, raise_blocks(value, width))
+                value, previous[level] = blend(previous[level], moved, width), moved
+        result[max(step - levels, 0)] = value
+
+
+cdef inline void divide_series(
+    ring_t ring, int count, Series* x, const Series* y, Py_ssize_t degree, Py_ssize_t ranks
+) noexcept nogil:
+    """x / y in place, for `count` pairs of polynomials. Each coefficient waits for the one before,
+    so a single quotient would leave the multipliers idle."""
+    cdef Sum totals[2]
+    cdef vec known
+    cdef Py_ssize_t rank, terms, j
+    cdef int k
+    for rank in range(1, ranks):
+        terms = min(rank, degree)
+        for k in range(count):
+            totals[k] = empty_sum()
+        for j in range(terms):  # the newest term comes last
+            for k in range(count):
+                if must_relax(ring, j):
+                    relax(ring, &totals[k])
+                add_factors(ring, &totals[k], &x[k].at[rank - terms + j], &y[k].at[terms - j])
+        for k in range(count):
+            known = x[k].at[rank].even if rank <= degree else vec_zero()
+            set_factor(ring, &x[k].at[rank], subtract(ring, known, sum_value(ring, totals[k])))
+
+
+cdef inline void divide_lanes(ring_t ring, int levels, int count, const Ranked* leaves) noexcept nogil:
+    """The quotient of power series in the rank, whose terms above the popcount cancel on the way
+    back, as those of a product do. Of two leaves, the first has one more of the ones."""
+    cdef Series x[2]
+    cdef Series y[2]
+    cdef Py_ssize_t degree = leaves.ones + levels
+    cdef int k
+    for k in range(count):
+        rank_upwards(ring, levels, leaves[k].a, leaves[k].ones, x[k].at)
+        rank_upwards(ring, levels, leaves[k].b, leaves[k].ones, y[k].at)
+    divide_series(ring, count, x, y, degree, degree + leaves.zeros + 1)
+    for k in range(count):
+        unrank_downwards(ring, levels, x[k].at + leaves[k].ones, leaves[k].zeros, leaves[k].result)
+
+
+cdef own_frame combine_lanes(
+    ring_t ring, const RankedBlock* job, const Ranked* leaves, int count
+) noexcept nogil:
+    """The two vectors under the last level, or else a row of one vector."""
+    cdef int k
+    if job.divides:
+        if ring_t in integer_t:
+            if count == 2:
+                divide_lanes(ring, lane_levels(ring), 2, leaves)
+            else:
+                divide_lanes(ring, job.lane_levels, 1, leaves)
+    elif job.lane_levels == lane_levels(ring):
+        for k in range(count):
+            convolve_lanes(ring, lane_levels(ring), leaves[k])
+    else:
+        convolve_lanes(ring, job.lane_levels, Ranked(leaves.a, leaves.b, leaves.result, 0, 0))
+
+
+cdef inline void rank_upper_half(
+    ring_t ring, const vec* lower, Py_ssize_t half, Py_ssize_t ones, vec* ranked
+) noexcept nogil:
+    cdef const vec* upper = lower + half * (ones + 1)
+    cdef Py_ssize_t _index
+    cdef Py_ssize_t deficit
+    for _index in range(half):
+        ranked[0] = upper[0]
+        for deficit in range(1, ones + 1):
+            ranked[deficit] = add(ring, upper[deficit], lower[deficit - 1])
+        ranked[ones + 1] = lower[ones]
+        lower += ones + 1
+        upper += ones + 1
+        ranked += ones + 2
+
+
+cdef inline void unrank_halves(
+    ring_t ring, const vec* ranked, Py_ssize_t half, Py_ssize_t zeros, vec* lower
+) noexcept nogil:
+    cdef vec* upper = lower + half * (zeros + 1)
+    cdef Py_ssize_t _index
+    cdef Py_ssize_t excess
+    for _index in range(half):
+        for excess in range(zeros + 1):
+            lower[excess] = ranked[excess]
+            upper[excess] = subtract(ring, upper[excess], ranked[excess + 1])
+        lower += zeros + 1
+        upper += zeros + 1
+        ranked += zeros + 2
+
+
+cdef own_frame combine_halves(
+    ring_t ring, const RankedBlock* job, const Ranked* whole, Py_ssize_t levels, vec* scratch
+) noexcept nogil:
+    if levels == 0:
+        combine_lanes(ring, job, whole, 1)
+        return
+    cdef Py_ssize_t half = <Py_ssize_t>1 << (levels - 1), ones = whole.ones, zeros = whole.zeros
+    cdef Py_ssize_t size = half * (ones + 2)
+    cdef Ranked halves[2]
+    halves[0] = Ranked(scratch, scratch + size, whole.result + half * (zeros + 1), ones + 1, zeros)
+    halves[1] = Ranked(whole.a, whole.b, scratch, ones, zeros + 1)
+    rank_upper_half(ring, whole.a, half, ones, scratch)
+    rank_upper_half(ring, whole.b, half, ones, scratch + size)
+    if levels == 1:
+        combine_lanes(ring, job, halves, 2)
+    else:
+        combine_halves(ring, job, &halves[0], levels - 1, scratch + 2 * size)
+        combine_halves(ring, job, &halves[1], levels - 1, scratch + half * (zeros + 2))
+    unrank_halves(ring, scratch, half, zeros, whole.result)
+
+
+cdef inline Py_ssize_t ranked_scratch(RankedBlock job) noexcept nogil:
+    """In vectors. Half a block takes 2 * (ones + 2) or zeros + 2 of them for each of its own, and each
+    level below has half the entries and one rank more."""
+    return (max(2 * job.ones, job.zeros) + 6) << job.levels
+
+
+cdef void combine_ranked(
+    ring_t ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock job,
+    uint64_t[::1] scratch,
+) noexcept nogil:
+    cdef Py_ssize_t given = (job.ones + 1) << job.levels, made = (job.zeros + 1) << job.levels, i
+    cdef Ranked whole
+    for i in range(job.count):
+        whole.a, whole.b = vectors_in(a, i * given, given), vectors_in(b, i * given, given)
+        whole.result, whole.ones, whole.zeros = vectors_in(result, i * made, made), job.ones, job.zeros
+        combine_halves(ring, &job, &whole, job.levels, vectors_in(scratch, 0, ranked_scratch(job)))
+
+
+cdef void add_strided(
+    real_t ring, bint subtracts, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms,
+    Py_ssize_t term_step, Py_ssize_t count,
+) noexcept nogil:
+    """Between plain vectors and one rank of ranked ones."""
+    cdef vec* x = vectors_in(sums, 0, (count - 1) * step + 1)
+    cdef const vec* y = vectors_in(terms, 0, (count - 1) * term_step + 1)
+    cdef vec term
+    cdef Py_ssize_t i
+    for i in range(count):
+        term = y[i * term_step]
+        x[i * step] = subtract(ring, x[i * step], term) if subtracts else add(ring, x[i * step], term)
