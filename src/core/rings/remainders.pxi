@@ -1,0 +1,263 @@
+# Joins the results of several rings by the Chinese remainder theorem.
+
+cdef enum:
+    # Entries joined at a time, so that every ring's residues stay in cache.
+    JOINED_AT_ONCE = 1 << 11
+
+
+@cython.final
+cdef class Join:
+    """For an `odd` modulus and a power of two, the `inverse` of the first modulo the second.
+
+    For primes p, a value is d[0] + p[0] * (d[1] + p[1] * ...), and `garner` has for each ring the row of
+    weights that gives its digit d from the earlier digits and its own residue. The value then fills
+    entries of this `dtype`, or is reduced: by a last ring and row of weights, or else modulo
+    largest + 1 with the `places` of the digits, each beside its Shoup quotient.
+    """
+    cdef uint64_t odd
+    cdef uint64_t inverse
+    cdef tuple rings
+    cdef tuple garner
+    cdef const uint64_t[:, ::1] places
+    cdef uint64_t largest
+    cdef object dtype
+    cdef Py_ssize_t words
+
+    def __init__(self, *, odd=0, inverse=0, rings=(), garner=(), places=None, largest=0, dtype=None):
+        self.odd, self.inverse = odd, inverse
+        self.rings, self.garner = tuple(rings), tuple([Words(row) for row in garner])
+        self.places, self.largest, self.dtype = places, largest, dtype
+        self.words = dtype.itemsize // 8 if dtype is not None else 0
+
+    @property
+    def nbytes(self):
+        return len(self.garner) * (1024 + 8 * len(self.garner))
+
+
+@cython.final
+cdef class Words:
+    """An array of lanes that loops can read without the GIL."""
+    cdef const uint64_t[::1] view
+
+    def __init__(self, array):
+        self.view = array
+
+
+cdef inline uint64_t times_constant(
+    uint64_t x, uint64_t factor, uint64_t quotient, uint64_t modulus
+) noexcept nogil:
+    """x * factor % modulus, given quotient = floor(factor * 2^64 / modulus) (Shoup).
+
+    The estimate is at most one short, so the remainder is below 2 * modulus: 65 bits at worst.
+    """
+    cdef uint64_t estimate = high_product(x, quotient)
+    cdef uint64_t product = x * factor, multiple = estimate * modulus
+    cdef uint64_t remainder = product - multiple, overflow = 0
+    if modulus >> 63:
+        overflow = high_product(x, factor) - high_product(estimate, modulus) - (product < multiple)
+    return remainder - (modulus & (0 - (overflow | (remainder >= modulus))))
+
+
+cdef void add_multiples(
+    uint64_t[::1] totals, const uint64_t[::1] digits, uint64_t factor, uint64_t quotient, uint64_t largest
+) noexcept nogil:
+    cdef uint64_t modulus = largest + 1, term, room
+    cdef Py_ssize_t i
+    if modulus & largest == 0:
+        for i in range(totals.shape[0]):
+            totals[i] = (totals[i] + digits[i] * factor) & largest
+        return
+    for i in range(totals.shape[0]):
+        term, room = times_constant(digits[i], factor, quotient, modulus), modulus - totals[i]
+        totals[i] = term - room + (modulus & (0 - <uint64_t>(term < room)))
+
+
+cdef void start_numbers(
+    uint64_t[::1] numbers, Py_ssize_t words, const uint64_t[::1] digits, uint64_t radix
+) noexcept nogil:
+    """In two's complement: the upper half of the top digit's range means negative."""
+    cdef uint64_t negative
+    cdef Py_ssize_t i, j
+    for i in range(digits.shape[0]):
+        negative = 0 - <uint64_t>(digits[i] > radix // 2)
+        numbers[i * words] = digits[i] - (radix & negative)
+        for j in range(1, words):
+            numbers[i * words + j] = negative
+
+
+cdef void push_digits(
+    uint64_t[::1] numbers, Py_ssize_t words, const uint64_t[::1] digits, uint64_t radix
+) noexcept nogil:
+    """numbers = numbers * radix + digits, on little-endian numbers of this many words."""
+    cdef uint64_t carry, low
+    cdef Py_ssize_t i, j
+    for i in range(digits.shape[0]):
+        carry = digits[i]
+        for j in range(i * words, (i + 1) * words):
+            low = numbers[j] * radix + carry
+            carry = high_product(numbers[j], radix) + (low < carry)
+            numbers[j] = low
+
+
+ctypedef fused residue_t:
+    uint32_t
+    uint64_t
+
+
+cdef void join_power_of_two(
+    uint64_t[::1] odd, const residue_t* even, uint64_t modulus, residue_t inverse, residue_t mask
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(odd.shape[0]):
+        odd[i] += modulus * ((even[i] - <residue_t>odd[i]) * inverse & mask)
+
+
+cdef Joined joined(type family, Plan plan, Call call, int action, detail):
+    cdef Joined job = Joined.__new__(Joined)
+    job.join, job.ring_strides, job.has_new_target = plan.join, call.ring_strides, call.out is None
+    size = plan.size or call.layout.first.target.length
+    job.parts = [new_job(family, plan, i, size, action, detail) for i in range(len(plan.rings))]
+    job.count = len(job.parts)
+    job.waiting_bytes = 4 if (<Ring>plan.rings[job.count - 1]).modulus <= 2**32 else 8
+    return job
+
+
+@cython.final
+@cython.no_gc
+cdef class Joined(Job):
+    """Runs a job for each ring on every block, and joins their results. The first ring's are words,
+    in the target if that is new; the others wait in entries that are as narrow as can be."""
+    cdef Join join
+    cdef list parts
+    cdef Py_ssize_t count
+    cdef Py_ssize_t ring_strides[2]
+    cdef bint has_new_target
+    cdef bint is_in_target
+    cdef Py_ssize_t waiting_bytes
+    cdef Py_ssize_t room  # in words, for one ring that waits
+    cdef Py_ssize_t piece
+    cdef uint64_t[::1] first
+    cdef uint64_t[::1] waiting
+    cdef uint64_t[:, ::1] digits
+    cdef uint64_t[:, ::1] panels
+    cdef uint64_t[:, ::1] words
+
+    cdef inline Py_ssize_t entries(self) noexcept nogil:
+        return self.block.target.count * self.block.target.length
+
+    cdef int prepare(self) except -1:
+        cdef RingJob part
+        self.is_in_target = self.has_new_target and not self.join.words and is_dense(&self.block.target)
+        if not self.is_in_target:
+            self.first = self.take(8.0 * self.entries())
+        self.room = rounded_up(self.waiting_bytes * self.entries(), LINE_BYTES) // 8
+        self.waiting = self.take(8.0 * self.room * (self.count - 1))
+        self.piece = min(rounded_up(self.entries(), 2 * LINE_BYTES), <Py_ssize_t>JOINED_AT_ONCE)
+        if self.join.garner:
+            self.digits = self.take_for_each_thread(self.waiting_bytes * self.piece * self.count)
+            self.panels = self.take_for_each_thread(panel_bytes(self.count))
+            self.words = self.take_for_each_thread(16 * self.piece)
+        cdef Py_ssize_t mark = self.scratch_mark()
+        self.find_first()
+        for part in self.parts:
+            self.offer_scratch(mark, True)
+            self.aim(part)
+            self.adopt(part)
+        self.offer_scratch(mark, False)
+        return 0
+
+    cdef void find_first(self) noexcept nogil:
+        if self.is_in_target:
+            self.first = view_of(self.block.target.data, 8 * self.entries())
+
+    cdef Rows results_of(self, Py_ssize_t index) noexcept nogil:
+        cdef const Rows* target = &self.block.target
+        if index == 0:
+            return rows_in(self.first, target.count, target.length, 8, UNSIGNED)
+        cdef uint64_t[::1] waiting = self.waiting[(index - 1) * self.room : index * self.room]
+        return rows_in(waiting, target.count, target.length, self.waiting_bytes, UNSIGNED)
+
+    cdef void aim(self, RingJob part) noexcept nogil:
+        part.block = self.block
+        part.block.target = self.results_of(0 if part.works_in_target else part.ring_index)
+        if self.ring_strides[0]:
+            part.block.a.data += part.ring_index * self.ring_strides[0]
+        if self.ring_strides[1]:
+            part.block.b.data += part.ring_index * self.ring_strides[1]
+
+    cdef void run_part(self, RingJob part) noexcept nogil:
+        self.aim(part)
+        part.run()
+        cdef Rows own = self.results_of(part.ring_index)
+        if own.data != part.block.target.data:
+            copy_items(own.data, own.stride, part.block.target.data, 8, own.item_bytes, self.entries())
+
+    cdef void run(self) noexcept nogil:
+        cdef Py_ssize_t i
+        self.find_first()
+        for i in range(self.count - 1, -1, -1):
+            self.run_part(<RingJob>list_item(self.parts, i))
+        cdef Turn join = <Turn>Joined.join_two if self.join.inverse else <Turn>Joined.join_primes
+        self.share(join, pieces(self.entries(), self.piece))
+
+    cdef void join_two(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start)
+        cdef const char* even = bytes_in(self.waiting, start * self.waiting_bytes, size * self.waiting_bytes)
+        cdef uint64_t odd = self.join.odd, inverse = self.join.inverse
+        cdef uint64_t mask = (<RingJob>list_item(self.parts, 1)).ring.plain.mask
+        cdef uint64_t[::1] words = self.first[start : start + size]
+        if self.waiting_bytes == 4:
+            join_power_of_two[uint32_t](words, <const uint32_t*>even, odd, <uint32_t>inverse, <uint32_t>mask)
+        else:
+            join_power_of_two[uint64_t](words, <const uint64_t*>even, odd, inverse, mask)
+        if not self.is_in_target:
+            store(WORDS, &WORDS.unscaled, words, 0, size, &self.block.target, start)
+
+    cdef void weigh(self, Py_ssize_t index, Py_ssize_t thread) noexcept nogil:
+        """The rows up to this one, or all if it is past the last, become that row."""
+        cdef Py_ssize_t row = min(index, self.count - 1), pitch = self.piece * self.waiting_bytes // 8
+        cdef PyObject* ring = tuple_item(self.join.rings, index)
+        (<Ring>ring).kernels.multiply_matrix(
+            <Ring>ring, (<Words>tuple_item(self.join.garner, index)).view,
+            MatrixShape(1, row + 1, 1, pitch // VEC_WORDS, False), self.digits[thread],
+            self.digits[thread, row * pitch :], self.panels[thread],
+        )
+
+    cdef void join_primes(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start), i
+        cdef Py_ssize_t words = self.join.words, last = self.count - 1
+        cdef PyObject* carrier = <PyObject*>HALF_WORDS if self.waiting_bytes == 4 else <PyObject*>WORDS
+        cdef Source source
+        cdef Rows rows
+        cdef uint64_t[::1] digits, totals
+        for i in range(self.count):
+            rows = self.results_of(i)
+            source = source_of(<Ring>carrier, rows, rows.length)
+            load(<Ring>carrier, &source, start, self.piece, 1, self.digits[thread], i * self.piece)
+            if i:
+                self.weigh(i, thread)
+        if self.join.places is None and not words:
+            self.weigh(self.count, thread)
+            store(
+                <Ring>carrier, &WORDS.unscaled, self.digits[thread], last * self.piece, size,
+                &self.block.target, start,
+            )
+            return
+        digits, totals = self.words[thread, :size], self.words[thread, self.piece : self.piece + size]
+        if words:
+            totals = view_of(self.block.target.data + 8 * words * start, 8 * words * size)
+        else:
+            totals[:] = 0
+        for i in range(last, -1, -1):
+            rows = rows_in(digits, 1, size, 8, UNSIGNED)
+            store(<Ring>carrier, &WORDS.unscaled, self.digits[thread], i * self.piece, size, &rows, 0)
+            if not words:
+                add_multiples(
+                    totals, digits, self.join.places[i, 0], self.join.places[i, 1], self.join.largest
+                )
+            elif i == last:
+                start_numbers(totals, words, digits, (<Ring>tuple_item(self.join.rings, i)).largest + 1)
+            else:
+                push_digits(totals, words, digits, (<Ring>tuple_item(self.join.rings, i)).largest + 1)
+        if not words:
+            store(WORDS, &WORDS.unscaled, totals, 0, size, &self.block.target, start)
