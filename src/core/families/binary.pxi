@@ -1,0 +1,353 @@
+# The binary family: transforms in place, and convolutions. Both go depth first, so that each block is
+# finished while it is in cache, and take the levels from the lowest up, so that floats round the same
+# way however the work is shared.
+
+cdef enum:
+    # Short rows are taken this many entries at a time, and a longer row in parts.
+    BLOCK_ENTRIES = 1 << 16
+    # Of each row of a convolution's top pass, the words taken at a time: those of both operands make a leaf.
+    PIECE_WORDS = LEAF_WORDS // 16
+
+
+@cython.no_gc
+cdef class Ordered(RingJob):
+    """A job that can put a Walsh transform into another order."""
+    cdef Reordering reordering
+
+    cdef void put_in_order(self, Digits digits) noexcept nogil:
+        cdef const Rows* rows = &self.block.target
+        cdef Py_ssize_t parts = max(rows.length // BLOCK_ENTRIES, 1), gray_code
+        for gray_code in range(digits.order if digits.size > 2 else 0):
+            self.reordering = Reordering(
+                NULL, rows.count, rows.length // digits.size * rows.item_bytes, digits.count, gray_code, 0,
+                parts,
+            )
+            self.share(<Turn>Ordered.reorder_part, parts)
+
+    cdef void reorder_part(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        cdef Reordering part = self.reordering
+        part.part = turn
+        reorder(view_of(self.block.target.data, part.count * part.entry << part.levels), part)
+
+    cdef Scaling final_scaling(self) noexcept nogil:
+        """Among exact integers, a remainder is refused."""
+        cdef Scaling scaling = self.ring.plain if self.action == DIVIDE else self.ring.unscaled
+        scaling.refusal = self.refusal() if scaling.sign and scaling.shift else NULL
+        return scaling
+
+
+@cython.no_gc
+cdef class Butterflies(Ordered):
+    """Binary levels on dense lanes, in blocks of 2^levels entries. An entry of several lanes is a batch."""
+    cdef uint64_t[:, ::1] leaves
+    cdef uint64_t[::1] lanes
+    cdef Source source  # loaded leaf by leaf, times `factor`
+    cdef uint64_t factor
+    cdef Scaling scaling
+    cdef const uint8_t* kinds
+    cdef int levels
+    cdef int top  # the levels of a last pass across the parts of a long block
+    cdef Py_ssize_t entry  # in bytes
+    cdef Py_ssize_t turn_words
+
+    cdef void transform_bits(self, const uint8_t* kinds, int levels, Py_ssize_t entry) noexcept nogil:
+        cdef Py_ssize_t block = (entry << levels) // 8, size = self.lanes.shape[0]
+        cdef Py_ssize_t most = BLOCK_ENTRIES // 8 * self.ring.lane
+        self.kinds, self.levels, self.entry = kinds, levels, entry
+        self.top = min(levels, <int>PASS_LEVELS) if block > most else 0
+        self.turn_words = block >> self.top if self.top else size if size <= most else most // block * block
+        self.share(<Turn>Butterflies.transform_part, pieces(size, self.turn_words))
+        if self.top:
+            self.share(<Turn>Butterflies.join_parts, size // block * pieces(self.turn_words, LEAF_WORDS))
+
+    cdef void transform_part(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t start = turn * self.turn_words
+        cdef Py_ssize_t stop = min(start + self.turn_words, self.lanes.shape[0])
+        self.transform_blocks(start, stop, self.levels - self.top, not self.top, thread)
+
+    cdef void transform_blocks(
+        self, Py_ssize_t start, Py_ssize_t stop, int levels, bint scales, Py_ssize_t thread
+    ) noexcept nogil:
+        cdef Py_ssize_t block = (self.entry << levels) // 8, end
+        cdef Py_ssize_t together = block if block >= LEAF_WORDS else LEAF_WORDS // block * block
+        cdef int step = min(levels, <int>PASS_LEVELS)
+        cdef const uint8_t* kinds = self.kinds + levels - step
+        cdef Py_ssize_t stride = block >> step
+        while start < stop:
+            end = min(start + together, stop)
+            if block <= LEAF_WORDS or levels == 0:
+                self.transform_leaf(start, self.lanes[start:end], levels, self.leaves[thread])
+            elif block < BLOCK_ENTRIES or not self.must_stop(thread):
+                self.transform_blocks(start, end, levels - step, False, thread)
+                pass_in_place(
+                    self.ring, kinds, step, self.lanes[start:end], stride, stride, self.leaves[thread]
+                )
+            if scales:
+                scale_in_place(self.ring, &self.scaling, self.lanes[start:end])
+            start = end
+
+    cdef void transform_leaf(
+        self, Py_ssize_t start, uint64_t[::1] lanes, int levels, uint64_t[::1] spare
+    ) noexcept nogil:
+        """Whole blocks that fit in a leaf together, or that have no levels."""
+        cdef Py_ssize_t size = lanes.shape[0], padded = rounded_up(size, 2 * VEC_WORDS), stride, group
+        cdef Py_ssize_t count = 8 * size // self.ring.lane, first = 8 * start // self.ring.lane
+        cdef bint is_regular = levels > 0 and self.entry & (self.entry - 1) == 0
+        cdef const char* ready = ready_lanes(&self.source, first, count)
+        cdef int done, step
+        cdef uint64_t[::1] rows
+        if ready == NULL or self.factor != self.ring.one or padded != size or not is_regular:
+            load(self.ring, &self.source, first, count, self.factor, lanes, 0)
+            ready = <const char*>&lanes[0]
+        if not is_regular:
+            for done in range(0, levels, 3):
+                step, stride = min(levels - done, <int>PASS_LEVELS), self.entry // 8 << done
+                for group in range(size // (stride << step)):
+                    rows = lanes[group * (stride << step) :]
+                    pass_in_place(self.ring, self.kinds + done, step, rows, stride, stride, spare)
+            return
+        # A load waits for an earlier store to the same offset in any page. With the buffer a quarter
+        # of a page behind the data, neither stream runs into the other.
+        cdef Py_ssize_t lag = (
+            (<size_t>&lanes[0] - <size_t>&spare[0] - PAGE_BYTES // 4) % PAGE_BYTES // 8 & -VEC_WORDS
+        )
+        cdef bint is_aligned = <size_t>&lanes[0] % VEC_BYTES == 0 and padded == size
+        cdef uint64_t[::1] between = lanes if is_aligned else spare[lag : lag + padded]
+        if padded == size:
+            transform_leaf(
+                self.ring, self.kinds, levels, self.entry, view_of(ready, 8 * size), between, lanes, NULL
+            )
+            return
+        memset(bytes_in(between, 0, 8 * padded), 0, 8 * padded)
+        memcpy(&between[0], ready, 8 * size)
+        transform_leaf(self.ring, self.kinds, levels, self.entry, between, between, between, NULL)
+        memcpy(&lanes[0], &between[0], 8 * size)
+
+    cdef void join_parts(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """A leaf's worth of columns, which are scaled before they leave the cache."""
+        cdef Py_ssize_t stride = self.turn_words, turns = pieces(stride, LEAF_WORDS), row
+        cdef Py_ssize_t start = turn % turns * LEAF_WORDS, span = min(<Py_ssize_t>LEAF_WORDS, stride - start)
+        if span < VEC_WORDS:  # the turn before has taken these as well
+            return
+        if stride - start - span < VEC_WORDS:
+            span = stride - start
+        cdef uint64_t[::1] rows = self.lanes[(turn // turns * stride << self.top) + start :]
+        pass_in_place(
+            self.ring, self.kinds + self.levels - self.top, self.top, rows, stride, span, self.leaves[thread]
+        )
+        for row in range(1 << self.top):
+            scale_in_place(self.ring, &self.scaling, rows[row * stride : row * stride + span])
+
+
+@cython.final
+@cython.no_gc
+cdef class BinaryConvolution(Ordered):
+    """Each part of an operand is loaded and transformed, from its leaves up; the top levels of all three
+    transforms meet around the product; and each part is undone down to its leaves and stored. So the
+    caller's memory streams by while the leaves are at work.
+
+    With no b this is a plain transform, for lanes that are narrower than the entries of the result.
+    """
+    cdef Digits forward
+    cdef Digits inverse
+    cdef Source a
+    cdef Source b
+    cdef Scaling scaling
+    cdef bint has_b
+    cdef int leaf_levels
+    cdef int top  # the levels of the top pass
+    cdef int below  # the levels between it and the leaves
+    cdef Py_ssize_t start  # the index of the row's first entry
+    cdef Py_ssize_t pitch  # in words, from leaf to leaf of x and y
+    cdef Py_ssize_t part_pitch
+    cdef int in_target  # how many of x and y lie where the result will
+    cdef uint64_t[::1] x
+    cdef uint64_t[::1] y
+    cdef uint64_t[:, ::1] leaves
+
+    def __cinit__(self):
+        self.works_in_target = True
+
+    cdef int prepare(self) except -1:
+        cdef const Rows* target = &self.block.target
+        self.has_b = self.block.b.data != NULL
+        if self.has_b:
+            self.forward = (<PlainTables?>self.tables).forward
+            self.inverse = (<PlainTables>self.tables).inverse
+        else:
+            self.forward = self.detail
+        self.scaling = self.ring.after_product if self.has_b else self.final_scaling()
+        self.leaf_levels = floor_log2(LEAF_BYTES // self.ring.lane)
+        self.leaves = self.take_for_each_thread(2 * LEAF_BYTES)
+        if self.forward.count <= self.leaf_levels:
+            return 0
+        self.top = min(self.forward.count - self.leaf_levels, <int>PASS_LEVELS)
+        self.below = self.forward.count - self.leaf_levels - self.top
+        self.in_target = target.item_bytes // self.ring.lane if target.stride == target.item_bytes else 0
+        # Narrow lanes lie among their own entries: each part of x follows that of y, or with no b each
+        # leaf follows a gap, since the source may be the result.
+        self.pitch = LEAF_WORDS << (self.in_target == 2 and not self.has_b)
+        self.part_pitch = LEAF_WORDS << self.below << (self.in_target == 2)
+        if self.in_target == 0:
+            self.x = self.take_lanes(target.length)
+        if self.in_target < 2 and self.has_b:
+            self.y = self.take_lanes(target.length)
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t row
+        cdef uint64_t[::1] entries
+        self.a = source_of(self.ring, self.block.a, target.length)
+        if self.has_b:
+            self.b = source_of(self.ring, self.block.b, target.length)
+        if self.top == 0:
+            self.share(
+                <Turn>BinaryConvolution.short_rows,
+                pieces(target.count * target.length, 1 << self.leaf_levels),
+            )
+        for row in range(target.count if self.top else 0):
+            self.start = row * target.length
+            entries = view_of(target.data + row * target.row_stride, target.length * target.item_bytes)
+            if self.in_target == 2:
+                self.y = entries
+                self.x = entries[self.part_pitch // 2 if self.has_b else <Py_ssize_t>LEAF_WORDS :]
+            elif self.in_target == 1:
+                self.x = entries
+            self.share(<Turn>BinaryConvolution.ascend_part, 1 << self.top)
+            self.share(<Turn>BinaryConvolution.summit, <Py_ssize_t>1 << self.below)
+            if self.has_b:
+                self.share(<Turn>BinaryConvolution.descend_part, 1 << self.top)
+        self.put_in_order(self.forward)
+
+    cdef void short_rows(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Rows no longer than a leaf, as many as fill one."""
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t start = turn << self.leaf_levels, lane = self.ring.lane
+        cdef Py_ssize_t count = min(target.count * target.length - start, LEAF_BYTES // lane)
+        cdef Py_ssize_t padded = rounded_up(count, 2 * self.ring.lanes), words = padded * lane // 8
+        cdef int levels = self.forward.count
+        cdef uint64_t[::1] x, y
+        x, y = self.leaves[thread, :words], self.leaves[thread, LEAF_WORDS : LEAF_WORDS + words]
+        load(self.ring, &self.a, start, padded, self.ring.one, x, 0)
+        transform_leaf(self.ring, self.forward.levels.kinds, levels, lane, x, x, x, NULL)
+        if self.has_b:
+            load(self.ring, &self.b, start, padded, self.ring.one, y, 0)
+            transform_leaf(self.ring, self.forward.levels.kinds, levels, lane, y, y, y, NULL)
+            self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
+            transform_leaf(self.ring, self.inverse.levels.kinds, levels, lane, x, x, x, NULL)
+        store(self.ring, &self.scaling, x, 0, count, target, start)
+
+    cdef inline Py_ssize_t offset_of(self, Py_ssize_t leaf) noexcept nogil:
+        cdef Py_ssize_t part = leaf >> self.below
+        return part * self.part_pitch + (leaf - (part << self.below)) * self.pitch
+
+    cdef void pass_over_leaves(
+        self, const uint8_t* kinds, int levels, uint64_t[::1] lanes, Py_ssize_t leaves
+    ) noexcept nogil:
+        """One pass over rows of this many leaves."""
+        cdef Pass work = rows_pass(kinds, levels, leaves * self.pitch, leaves * self.pitch, LEAF_WORDS)
+        cdef Py_ssize_t i
+        cdef uint64_t[::1] rows
+        for i in range(leaves):
+            rows = lanes[i * self.pitch :]
+            self.ring.kernels.run_pass(self.ring, rows, rows, &work)
+
+    cdef void ascend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
+        self.ascend(&self.a, self.x, part << self.below, self.below, thread)
+        if self.has_b:
+            self.ascend(&self.b, self.y, part << self.below, self.below, thread)
+
+    cdef void ascend(
+        self, const Source* source, uint64_t[::1] operand, Py_ssize_t leaf, int levels, Py_ssize_t thread
+    ) noexcept nogil:
+        """Loads and transforms the 2^levels leaves from this one on."""
+        cdef int step = min(levels, <int>PASS_LEVELS)
+        cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), at = self.offset_of(leaf), part
+        cdef Py_ssize_t start = self.start + (leaf << self.leaf_levels)
+        if levels == 0:
+            self.load_leaf(source, start, self.leaves[thread, :LEAF_WORDS], operand[at : at + LEAF_WORDS])
+        elif levels <= 2 * PASS_LEVELS or not self.must_stop(thread):
+            for part in range(1 << step):
+                self.ascend(source, operand, leaf + part * leaves, levels - step, thread)
+            self.pass_over_leaves(
+                self.forward.levels.kinds + self.leaf_levels + levels - step, step, operand[at:], leaves
+            )
+
+    cdef void load_leaf(
+        self, const Source* source, Py_ssize_t start, uint64_t[::1] between, uint64_t[::1] leaf
+    ) noexcept nogil:
+        """Through a buffer, as the entries may lie where their lanes go."""
+        cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels, item = source.rows.item_bytes
+        cdef const char* ready = ready_lanes(source, start, count)
+        cdef size_t following = <size_t>contiguous_run(source, start + count, count, item)
+        cdef size_t upcoming[4]
+        upcoming[:] = [<size_t>&leaf[0], following, 0, 0]
+        if following and item > self.ring.lane:
+            upcoming[2] = following + LEAF_BYTES
+        if ready == NULL:
+            load(self.ring, source, start, count, self.ring.one, between, 0)
+        cdef uint64_t[::1] lanes = between if ready == NULL else view_of(ready, LEAF_BYTES)
+        transform_leaf(
+            self.ring, self.forward.levels.kinds, self.leaf_levels, self.ring.lane, lanes, between, leaf,
+            upcoming,
+        )
+
+    cdef void summit(self, Py_ssize_t leaf, Py_ssize_t thread) noexcept nogil:
+        """The top levels on one leaf of each part, and then the product or, with no b, the result."""
+        cdef int first = self.leaf_levels + self.below
+        cdef Py_ssize_t count = 8 * PIECE_WORDS // self.ring.lane
+        cdef Py_ssize_t size = PIECE_WORDS << self.top, piece, at, part
+        cdef Pass rise = rows_pass(
+            self.forward.levels.kinds + first, self.top, self.part_pitch, PIECE_WORDS, PIECE_WORDS
+        )
+        cdef Pass fall = rise
+        cdef uint64_t[::1] x, y, rows
+        if self.has_b:
+            fall = rows_pass(
+                self.inverse.levels.kinds + first, self.top, PIECE_WORDS, self.part_pitch, PIECE_WORDS
+            )
+        x, y = self.leaves[thread, :size], self.leaves[thread, size : 2 * size]
+        for piece in range(LEAF_WORDS // PIECE_WORDS):
+            at = leaf * self.pitch + piece * PIECE_WORDS
+            rows = self.x[at:]
+            self.ring.kernels.run_pass(self.ring, rows, x, &rise)
+            if self.has_b:
+                self.ring.kernels.run_pass(self.ring, self.y[at:], y, &rise)
+                self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
+                self.ring.kernels.run_pass(self.ring, x, rows, &fall)
+                continue
+            for part in range(1 << self.top):
+                at = self.start + ((leaf + (part << self.below)) << self.leaf_levels) + piece * count
+                store(self.ring, &self.scaling, x, part * count, count, &self.block.target, at)
+
+    cdef void descend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
+        self.descend(part << self.below, self.below, thread)
+
+    cdef void descend(self, Py_ssize_t leaf, int levels, Py_ssize_t thread) noexcept nogil:
+        """Undoes and stores the 2^levels leaves from this one on."""
+        cdef int step = min(levels, <int>PASS_LEVELS)
+        cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), at = self.offset_of(leaf), part
+        if levels == 0:
+            self.store_leaf(self.x[at : at + LEAF_WORDS], self.start + (leaf << self.leaf_levels))
+        elif levels <= 2 * PASS_LEVELS or not self.must_stop(thread):
+            self.pass_over_leaves(
+                self.inverse.levels.kinds + self.leaf_levels + levels - step, step, self.x[at:], leaves
+            )
+            for part in range(1 << step):
+                self.descend(leaf + part * leaves, levels - step, thread)
+
+    cdef void store_leaf(self, uint64_t[::1] leaf, Py_ssize_t start) noexcept nogil:
+        cdef size_t entries = <size_t>self.block.target.data + start * self.block.target.stride
+        cdef size_t upcoming[3]
+        upcoming[:] = [entries, entries + LEAF_BYTES, 0]
+        transform_leaf(
+            self.ring, self.inverse.levels.kinds, self.leaf_levels, self.ring.lane, leaf, leaf, leaf, upcoming
+        )
+        store(self.ring, &self.scaling, leaf, 0, <Py_ssize_t>1 << self.leaf_levels, &self.block.target, start)
+
+
+def convolve_bits(Plan plan, Call call):
+    result = rows_result(plan, call, plan.size, BLOCK_ENTRIES)
+    compute(BinaryConvolution, plan, call, 3 + floor_log2(plan.size))
+    return call.deliver(result)
