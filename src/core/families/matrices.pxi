@@ -1,0 +1,485 @@
+# Any matrix on each digit: the transforms, fwht and kron_transform.
+#
+# The digits are taken in sweeps. A run of binary ones goes to the butterflies, and one long digit to its
+# own kernel; both need the rows as dense lanes. Other digits go a tile at a time, with the digits down
+# its rows and whatever else varies along its lanes.
+
+cdef enum:
+    # The rows of a tile, and its bytes, which then stay in L1.
+    FEWEST_ROWS = 32
+    MOST_ROWS = 128
+    TILE_BYTES = 1 << 15
+    # A tile this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
+    # two apart and so compete for cache sets.
+    MOST_ROWS_IN_L2 = 1024
+    # The sweeps over low digits are all made on one block of this size while it is in L2.
+    BLOCK_BYTES = 1 << 19
+    # A shorter run of butterflies among other digits is not worth a sweep of its own.
+    SHORTEST_BINARY_RUN = 4
+    # With a longer digit, or fewer lines than this of a tall one, most lanes of a tile would be empty.
+    LONGEST_IN_TILES = 2048
+    FEWEST_LINES = 8
+
+# A digit as one call applies it. Two dense 2 x 2 matrices cost less as one of 4 x 4.
+cdef struct Step:
+    int kind
+    Py_ssize_t radix
+    Py_ssize_t outputs
+    Py_ssize_t constants  # the word at which its matrix starts
+    PyObject* digit
+
+cdef enum SweepKind:
+    BITS
+    TILES
+    LONG
+
+# Steps from `first` to below `stop`, which lie above `below` entries of the index.
+cdef struct Sweep:
+    SweepKind kind
+    Py_ssize_t first
+    Py_ssize_t stop
+    Py_ssize_t below
+    Py_ssize_t size
+    Py_ssize_t outputs
+    Py_ssize_t tallest
+
+
+cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
+    """In lanes: as wide as L1 allows, but with rows long enough to be read from memory quickly."""
+    return rounded_up(max(TILE_BYTES // height, 256) // ring.lane, ring.tile)
+
+
+cdef inline Py_ssize_t strip_width(Ring ring, Py_ssize_t height, Py_ssize_t columns) noexcept nogil:
+    """Strips of about equal widths waste the least on padding."""
+    return rounded_up(pieces(columns, pieces(columns, widest_strip(ring, height))), ring.tile)
+
+
+@cython.final
+@cython.no_gc
+cdef class DigitTransform(Butterflies):
+    """Its detail is the Digits. Rows that are longer than those make have entries of several lanes."""
+    cdef Digits digits
+    cdef Step* steps
+    cdef Py_ssize_t count
+    cdef Py_ssize_t inner
+    cdef Py_ssize_t length  # of a padded row
+    cdef Py_ssize_t entries
+    cdef Py_ssize_t most_rows
+    cdef uint64_t first_factor
+    cdef bint is_staged  # the sweeps then work in scratch
+    cdef bint has_lanes  # in scratch, or in a target whose entries are lanes
+    cdef uint64_t[::1] staging
+    cdef uint64_t[::1] constants
+    cdef uint64_t[:, ::1] tiles
+    cdef uint64_t[:, ::1] panels
+    cdef Sweep sweep
+    cdef Layout* lines
+    cdef Levels bits
+
+    cdef int prepare(self) except -1:
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t i
+        self.digits, self.first_factor = <Digits?>self.detail, self.ring.one
+        self.inner = target.length // self.digits.outputs if self.digits.size else 1
+        self.length = self.inner * self.digits.size or target.length
+        self.entries = target.count * self.length
+        self.has_lanes = is_dense(target) and target.item_bytes == self.ring.lane
+        self.list_steps()
+        self.is_staged = (
+            8 * self.entries <= BLOCK_BYTES or self.block.a.length < self.length or not self.count
+        )
+        for i in range(self.count):
+            self.is_staged |= self.is_long(i)
+        self.is_staged = self.is_staged and not self.has_lanes or not self.digits.is_square
+        self.has_lanes |= self.is_staged
+        # Narrow lanes must be converted at each sweep over the result, so they take fewer.
+        self.most_rows = MOST_ROWS << (self.ring.lane == 4 and not self.ring.is_float)
+        if self.length & (self.length - 1) and self.sweeps(MOST_ROWS_IN_L2) < self.sweeps(self.most_rows):
+            self.most_rows = MOST_ROWS_IN_L2
+        return self.take_room()
+
+    cdef int list_steps(self) except -1:
+        cdef Py_ssize_t words = 0, i = 0
+        cdef Digit digit, last = None
+        cdef Step* step
+        for digit in self.digits.digits:
+            if digit.kind == DENSE and digit is not last:
+                words += self.room_for(max(digit.radix * digit.outputs, 16))
+            words += 2 * self.room_for(16) * (digit.kind == DENSE and digit.radix == 2)
+            last = digit
+        self.constants = self.take_table(8 * words + sizeof(Step) * self.digits.count)
+        self.steps, words = <Step*>bytes_in(self.constants, 8 * words, sizeof(Step) * self.digits.count), 0
+        last = None
+        for digit in self.digits.digits:
+            step = self.steps + self.count
+            step[0] = Step(
+                digit.kind, digit.radix or self.length, digit.outputs or self.length, i, <PyObject*>digit
+            )
+            if digit.kind == DENSE and digit is not last:
+                step.constants = i = words
+                words += self.room_for(max(digit.radix * digit.outputs, 16))
+                load_rows(
+                    self.ring, rows_of(digit.matrix), digit.radix, self.ring.r_squared,
+                    self.constants[i:words],
+                )
+            last = digit
+            if self.count and self.can_merge(step - 1) and self.can_merge(step):
+                self.merge(step - 1, step, self.constants[words : words + 2 * self.room_for(16)])
+                (step - 1).constants, words = words, words + 2 * self.room_for(16)
+            else:
+                self.count += 1
+        while self.count and self.steps[self.count - 1].kind == SKIP:
+            self.count -= 1
+        return 0
+
+    cdef inline Py_ssize_t room_for(self, Py_ssize_t lanes) noexcept:
+        return rounded_up(lanes * self.ring.lane, LINE_BYTES) // 8
+
+    cdef bint can_merge(self, const Step* step) noexcept:
+        """Only where a 4 x 4 product runs in registers."""
+        if step.kind != DENSE or step.radix != 2 or step.outputs != 2 or self.ring.parts != 1:
+            return False
+        if self.ring.is_float:
+            return (<Digit>step.digit).is_tame
+        return self.ring.lane == 4 or not self.ring.is_modular
+
+    cdef void merge(self, Step* low, const Step* high, uint64_t[::1] room) noexcept:
+        cdef Py_ssize_t lane = self.ring.lane, half = room.shape[0] // 2, i
+        cdef const char* entry
+        for i in range(16):
+            entry = bytes_in(self.constants, 8 * low.constants + (i >> 1 & 2 | i & 1) * lane, lane)
+            memcpy(bytes_in(room, i * lane, lane), entry, lane)
+            entry = bytes_in(self.constants, 8 * high.constants + (i >> 2 & 2 | i >> 1 & 1) * lane, lane)
+            memcpy(bytes_in(room, 8 * half + i * lane, lane), entry, lane)
+        self.ring.kernels.combine(self.ring, MULTIPLY, room[:half], room[:half], room[half:])
+        low.radix = low.outputs = 4
+
+    cdef bint is_long(self, Py_ssize_t i) noexcept nogil:
+        cdef Py_ssize_t radix = self.steps[i].radix
+        if not OR <= self.steps[i].kind < SKIP:
+            return False
+        cdef bint is_lonely = radix > max(<Py_ssize_t>MOST_ROWS, self.entries // FEWEST_LINES)
+        return not self.digits.size or radix > LONGEST_IN_TILES or is_lonely
+
+    cdef Py_ssize_t binary_run(self, Py_ssize_t first, Py_ssize_t below) noexcept nogil:
+        """How many steps from here on the butterflies should take. They work on whole words and vectors."""
+        cdef Py_ssize_t entry = below * self.ring.lane, stop = first, active = 0
+        cdef bint is_ragged = entry & (entry - 1) and (entry % 8 or entry < 2 * VEC_BYTES)
+        if is_ragged or not (self.has_lanes and self.digits.size):
+            return 0
+        while stop < self.count and self.steps[stop].radix == 2 and self.steps[stop].kind <= SKIP:
+            active, stop = active + (self.steps[stop].kind != SKIP), stop + 1
+        return stop - first if active >= SHORTEST_BINARY_RUN or self.digits.is_binary else 0
+
+    cdef bint next_sweep(self, Sweep* sweep, Py_ssize_t most_rows) noexcept nogil:
+        """Start with a `stop` of 0. A tile is kept low enough to leave lines for its lanes."""
+        cdef Py_ssize_t i = sweep.stop, run, height
+        sweep.below = sweep.below * sweep.outputs if i else self.inner
+        while i < self.count and self.steps[i].kind == SKIP:
+            sweep.below, i = sweep.below * self.steps[i].radix, i + 1
+        if i == self.count:
+            return False
+        run = self.binary_run(i, sweep.below)
+        most_rows = min(most_rows, max(self.entries // self.ring.tile, <Py_ssize_t>FEWEST_ROWS))
+        sweep.kind = BITS if run else LONG if self.is_long(i) else TILES
+        sweep.first, sweep.size, sweep.outputs, sweep.tallest = i, 1, 1, 1
+        while i < (sweep.first + run if run else self.count):
+            height = max(self.steps[i].radix, self.steps[i].outputs)
+            if i > sweep.first and not run and (
+                sweep.kind == LONG or sweep.tallest * height > most_rows or self.steps[i].kind == SKIP
+                or self.is_long(i) or self.binary_run(i, sweep.below * sweep.outputs)
+            ):
+                break
+            sweep.size = sweep.size * self.steps[i].radix
+            sweep.outputs = sweep.outputs * self.steps[i].outputs
+            sweep.tallest, i = sweep.tallest * height, i + 1
+        sweep.stop = i
+        return True
+
+    cdef Py_ssize_t sweeps(self, Py_ssize_t most_rows) noexcept:
+        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0)
+        cdef Py_ssize_t count = 0
+        while self.next_sweep(&sweep, most_rows):
+            count += 1
+        return count
+
+    cdef int take_room(self) except -1:
+        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0)
+        cdef double entries = self.entries, most = entries, tile = 0, width
+        cdef Py_ssize_t panel = 0, i
+        cdef bint has_bits = False
+        while self.next_sweep(&sweep, self.most_rows):
+            has_bits |= sweep.kind == BITS
+            if sweep.kind == TILES:
+                width = min(
+                    <double>widest_strip(self.ring, sweep.tallest), entries / sweep.size + self.ring.tile
+                )
+                tile = max(tile, (sweep.tallest * ceil(width / self.ring.lanes) + TILE) * VEC_BYTES)
+            entries *= <double>sweep.outputs / sweep.size
+            most = max(most, entries + 1)
+        for i in range(self.count if tile else 0):
+            panel = max(panel, panel_bytes(self.steps[i].radix))
+            if self.steps[i].kind == SIGNS:
+                panel = max(panel, sign_table_bytes(self.steps[i].radix))
+            if self.steps[i].kind == FOURIER:
+                panel = max(panel, (<Digit>self.steps[i].digit).program.scratch_bytes)
+        if has_bits:
+            self.leaves = self.take_for_each_thread(LEAF_BYTES + PAGE_BYTES)
+        if tile:
+            self.tiles, self.panels = self.take_for_each_thread(2 * tile), self.take_for_each_thread(panel)
+            self.lines = <Layout*>&self.take(sizeof(Layout))[0]
+        if self.is_staged:
+            self.staging = self.take(
+                (1 if self.digits.is_square else 2) * ceil(most * self.ring.lane / LINE_BYTES) * LINE_BYTES
+            )
+        return 0
+
+    cdef Rows find_lanes(self, Py_ssize_t length, bint is_upper) noexcept nogil:
+        """Makes `lanes` the place of rows this long."""
+        cdef Py_ssize_t count = self.block.target.count, size = count * length * self.ring.lane
+        cdef Py_ssize_t start = self.staging.shape[0] // 2 * is_upper if self.is_staged else 0
+        if self.is_staged:
+            self.lanes = self.staging[start : start + pieces(size, 8)]
+        else:
+            self.lanes = view_of(self.block.target.data, size)
+        return rows_in(self.lanes, count, length, self.ring.lane, LANES)
+
+    cdef void run(self) noexcept nogil:
+        cdef Rows rows = columns_of(self.block.a, 0, self.length), result
+        cdef Py_ssize_t length = self.length, i
+        cdef bint is_upper = False, is_finished = False, is_last
+        self.factor, self.sweep.stop = self.first_factor, 0
+        while self.next_sweep(&self.sweep, self.most_rows):
+            is_last = self.sweep.stop == self.count
+            is_finished = (
+                is_last and (self.sweep.kind == TILES or self.sweep.kind == BITS and not self.is_staged)
+            )
+            self.scaling = self.final_scaling() if is_finished else self.ring.unscaled
+            if self.sweep.kind == LONG or self.sweep.kind == TILES and rows.length < length:
+                rows = self.move_to_lanes(rows, length, is_upper)
+            if self.sweep.kind == TILES:
+                length = length // self.sweep.size * self.sweep.outputs
+                is_upper ^= self.sweep.size != self.sweep.outputs
+                result = (
+                    self.block.target if is_last or not self.has_lanes else self.find_lanes(length, is_upper)
+                )
+                self.sweep_tiles(rows, result)
+                rows = result
+            elif self.sweep.kind == BITS:
+                self.source, rows = source_of(self.ring, rows, length), self.find_lanes(length, is_upper)
+                for i in range(self.sweep.first, self.sweep.stop):
+                    self.bits.kinds[i - self.sweep.first] = self.steps[i].kind
+                self.transform_bits(
+                    self.bits.kinds, self.sweep.stop - self.sweep.first, self.sweep.below * self.ring.lane
+                )
+            else:
+                self.share(<Turn>DigitTransform.long_digit, 1)
+            self.factor = self.ring.one
+        if not is_finished:
+            self.move_to_lanes(rows, length, is_upper)
+            self.scaling = self.final_scaling()
+            self.share(
+                <Turn>DigitTransform.store_piece, pieces(self.block.target.count * length, BLOCK_ENTRIES)
+            )
+        self.put_in_order(self.digits)
+
+    cdef Rows move_to_lanes(self, Rows rows, Py_ssize_t length, bint is_upper) noexcept nogil:
+        cdef Rows lanes = self.find_lanes(length, is_upper)
+        if rows.data != lanes.data or rows.kind != LANES:
+            self.source = source_of(self.ring, rows, length)
+            self.share(<Turn>DigitTransform.load_piece, pieces(lanes.count * length, BLOCK_ENTRIES))
+            self.factor = self.ring.one
+        return lanes
+
+    cdef void load_piece(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        cdef Py_ssize_t start = turn * BLOCK_ENTRIES, count = self.source.rows.count * self.source.width
+        load(
+            self.ring, &self.source, start, min(count - start, <Py_ssize_t>BLOCK_ENTRIES), self.factor,
+            self.lanes, start,
+        )
+
+    cdef void store_piece(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t start = turn * BLOCK_ENTRIES
+        cdef Py_ssize_t count = min(target.count * target.length - start, <Py_ssize_t>BLOCK_ENTRIES)
+        store(self.ring, &self.scaling, self.lanes, start, count, target, start)
+
+    cdef void long_digit(self, Py_ssize_t _turn, Py_ssize_t _thread) noexcept nogil:
+        cdef const Step* step = self.steps + self.sweep.first
+        cdef Py_ssize_t inner = self.sweep.below, count = self.block.target.count
+        cdef Links links = Links(
+            count, step.radix, step.kind >= AND, step.kind in (OR_INVERSE, AND_INVERSE), NULL, NULL, 0
+        )
+        if self.digits.size:
+            count = 8 * self.lanes.shape[0] // (self.ring.lane * step.radix * inner)
+            self.ring.kernels.running_sums(
+                self.ring, step.kind, self.lanes, count, step.radix, inner * self.ring.parts
+            )
+        else:
+            self.ring.kernels.sieve(self.ring, self.lanes, links, (<Digit>step.digit).factors)
+
+    cdef void sweep_tiles(self, Rows source, Rows target) noexcept nogil:
+        cdef Layout* lines = self.lines
+        cdef Py_ssize_t below = self.sweep.below, size = self.sweep.size, outputs = self.sweep.outputs
+        lines.first.a = Rows(source.data, 1, size, 0, below * source.stride, source.item_bytes, source.kind)
+        lines.first.target = Rows(
+            target.data, 1, outputs, 0, below * target.stride, target.item_bytes, target.kind
+        )
+        lines.first.b.data, lines.ndim, lines.height, lines.width = NULL, 0, 0, 0
+        add_axis(lines, source.count, source.row_stride, 0, target.row_stride)
+        add_axis(
+            lines, source.length // (size * below), size * below * source.stride, 0,
+            outputs * below * target.stride,
+        )
+        add_axis(lines, below, source.stride, 0, target.stride)
+        merge_axes(lines)
+        prefer_long_axis(lines, max(self.ring.lanes // 2, 4))
+        if lines.ndim:
+            cut_into_blocks(
+                lines, strip_width(self.ring, self.sweep.tallest, lines.axes[lines.ndim - 1].size), 1
+            )
+        self.share(<Turn>DigitTransform.tile, block_count(lines))
+
+    cdef void tile(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Block block = block_at(self.lines, turn)
+        cdef Py_ssize_t together = TILE if self.ring.is_float and self.ring.parts == 2 else <int>PANEL, i
+        cdef Py_ssize_t pitch = rounded_up(pieces(block.a.count, self.ring.lanes), together)
+        cdef Py_ssize_t half = self.tiles.shape[1] // 2, above = self.sweep.size, span = pitch
+        cdef uint64_t[::1] here, there
+        here, there = self.tiles[thread, :half], self.tiles[thread, half:]
+        load_columns(self.ring, block.a, self.sweep.size, pitch, self.factor, here, there)
+        for i in range(self.sweep.first, self.sweep.stop):
+            above //= self.steps[i].radix
+            if self.apply(self.steps + i, above, span, here, there, self.panels[thread]):
+                here, there = there, here
+            span *= self.steps[i].outputs
+        store_columns(self.ring, &self.scaling, here, pitch, block.target, there)
+
+    cdef bint apply(
+        self, const Step* step, Py_ssize_t blocks, Py_ssize_t span, uint64_t[::1] tile, uint64_t[::1] other,
+        uint64_t[::1] panel,
+    ) noexcept nogil:
+        """One digit, on rows of `span` vectors. Says whether the result is in the other tile."""
+        cdef const Kernels* kernels = &self.ring.kernels
+        cdef MatrixShape shape = MatrixShape(
+            step.outputs, step.radix, blocks, span, (<Digit>step.digit).has_zeros
+        )
+        cdef Py_ssize_t words = span * VEC_WORDS, block, row
+        cdef Pass work = Pass(step.kind, 1, 0, words, words, words, blocks, 0)
+        cdef uint64_t[::1] rows
+        cdef bint moves = step.radix != step.outputs
+        cdef vec* place
+        if step.kind == DENSE:
+            kernels.multiply_matrix(
+                self.ring, self.constants[step.constants :], shape, tile, other if moves else tile, panel
+            )
+            return moves
+        if step.kind == SIGNS:
+            kernels.apply_signs(self.ring, (<Digit>step.digit).signs, shape, tile, panel)
+        elif step.kind == FOURIER:
+            for block in range(blocks):
+                rows = tile[block * step.radix * words :]
+                (<Digit>step.digit).program.run(self.ring, rows, span, span, panel)
+                for row in range(step.radix):
+                    place = vectors_in(other, (block * step.radix + row) * span, span)
+                    memcpy(place, vectors_in(rows, (<Digit>step.digit).order[row] * span, span), 8 * words)
+        elif step.radix == 2:
+            kernels.run_pass(self.ring, tile, tile, &work)
+        else:
+            kernels.running_sums(
+                self.ring, step.kind, tile, blocks, step.radix, span * self.ring.lanes * self.ring.parts
+            )
+        return step.kind == FOURIER
+
+
+cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
+    """If the rows lie side by side, makes them one row whose entries are that many lanes. Returns how
+    many, or 0 if only the target allows it."""
+    cdef Block* first = &layout.first
+    cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
+    if not layout.ndim or inner.strides[2] != first.target.item_bytes:
+        return 1
+    if first.target.length > 1 and first.target.stride != inner.size * inner.strides[2]:
+        return 1
+    if first.a.length > 1 and first.a.stride != inner.size * inner.strides[0]:
+        return 0
+    first.a.length, first.a.stride = first.a.length * inner.size, inner.strides[0]
+    first.target.length, first.target.stride = first.target.length * inner.size, inner.strides[2]
+    layout.ndim -= 1
+    return inner.size
+
+
+cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) except -1:
+    """A real ring takes the two parts of complex numbers as one more axis."""
+    cdef Layout* layout = &call.layout
+    cdef Block* first = &layout.first
+    call.lay_out(target, call.axis, call.axis)
+    if first.target.kind == COMPLEX and (<Ring>plan.rings[0]).parts == 1:
+        first.a.item_bytes = first.target.item_bytes = first.target.item_bytes // 2
+        first.a.kind = first.target.kind = FLOAT
+        add_axis(layout, 2, first.a.item_bytes, 0, first.a.item_bytes)
+        merge_axes(layout)
+    return fold_inner_axis(layout) if digits.size and digits.outputs > 1 else 1
+
+
+def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
+    """Along the axis of the one operand, which is padded or cut to fit, and with the ring's division."""
+    cdef Layout* layout = &call.layout
+    cdef Py_ssize_t size = digits.size or call.longest, item = plan.dtype.itemsize, inner
+    cdef double products = 2 + digits.count
+    cdef Digit digit
+    for digit in digits.digits:
+        products += digit.outputs / 2 if digit.kind > SKIP else 0
+    call.for_rings(plan.rings, plan.numbers)
+    if (<Ring>plan.rings[0]).parts == 1 and plan.dtype.kind == "c" and call.operands[0].dtype != plan.dtype:
+        call.operands[0] = call.reader.converted(call.operands[0], plan.dtype)
+    call.sizes[call.ndim + call.axis] = digits.outputs or size
+    if digits.order != NATURAL and call.out is not None:  # which moves dense entries of 4 bytes or more
+        may_write_out = may_write_out and call.out.flags.forc and call.out.itemsize >= 4
+    cdef int order = ROWS_TOGETHER if plan.join is not None and plan.join.words else C_OR_FORTRAN
+    target = call.target_for(plan.numbers, plan.dtype, order, may_write_out and digits.is_square)
+    if call.count == 0:
+        return call.deliver(target)
+    inner = lay_out_digits(plan, digits, call, target)
+    cdef const Rows* rows = &layout.first.target
+    if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
+        call.operands[0] = call.reader.copied(call.operands[0], target)
+        inner = lay_out_digits(plan, digits, call, target)
+    if digits.is_binary and inner == 1 and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane:
+        cut_into_blocks(layout, BLOCK_ENTRIES, size)
+        compute(BinaryConvolution, plan, call, products, DIVIDE, digits)
+        return call.deliver(target)
+    if plan.join is None and digits.is_square and not digits.is_binary and call.longest == digits.size:
+        digits = transform_low_digits(plan, digits, call, inner, products)
+    # Rows that lie close together are read faster together, and short ones fill a tile together.
+    prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
+    cdef Py_ssize_t length = max(size * inner, rows.length)
+    cdef bint lie_close = (
+        layout.ndim and 0 < abs(layout.axes[layout.ndim - 1].strides[2]) < abs(rows.stride) and digits.size
+    )
+    cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
+    compute(DigitTransform, plan, call, products, DIVIDE, digits)
+    return call.deliver(target)
+
+
+cdef Digits transform_low_digits(Plan plan, Digits digits, Call call, Py_ssize_t inner, double products):
+    """Of a long row, on blocks that stay in L2. Leaves the call laid out for the rest, and returns them."""
+    cdef Layout* layout = &call.layout
+    cdef Py_ssize_t most = BLOCK_BYTES // layout.first.target.item_bytes, span = inner, low = 0, axis
+    if inner * digits.size <= 2 * most:
+        return digits
+    while span * (<Digit>digits.digits[low]).radix <= most:
+        span, low = span * (<Digit>digits.digits[low]).radix, low + 1
+    if span <= MOST_ROWS_IN_L2 * inner:
+        return digits
+    cdef Layout whole = layout[0]
+    cdef Block* first = &layout.first
+    add_axis(layout, first.a.length // span, span * first.a.stride, 0, span * first.target.stride)
+    first.a.length = first.target.length = span
+    cut_into_blocks(layout, most, span)
+    compute(DigitTransform, plan, call, products, COPY, Digits(digits.digits[:low]))
+    whole.first.a = whole.first.target
+    for axis in range(whole.ndim):
+        whole.axes[axis].strides[0] = whole.axes[axis].strides[2]
+    layout[0] = whole
+    return Digits(digits.digits[low:])
