@@ -1,0 +1,185 @@
+# The base-K family: transforms with Fourier digits, as programs that run down the columns of a matrix.
+
+@cython.final
+cdef class Cut(Tables):
+    """A row is read as `height` rows of `length` entries. The `high` digits are transformed down the
+    columns; it is transposed; and the `low` digits are transformed down the columns again. Each side has a
+    forward and an inverse program. With no low side, short rows are transformed together, one in each lane.
+
+    For each plane and column of the spectrum, `chosen` has its row of the first matrix, or -1 for zeros.
+    A digit that lies on both sides has the `twists` of each column, and the radix of its low part.
+    With a `column`, the inverse is wanted for that one alone.
+    """
+    cdef readonly Py_ssize_t height
+    cdef Py_ssize_t length
+    cdef tuple high
+    cdef tuple low
+    cdef const int32_t[:, ::1] chosen
+    cdef const uint64_t[:, ::1] twists
+    cdef Py_ssize_t twisted_radix
+    cdef Py_ssize_t column
+    cdef Py_ssize_t scratch_bytes
+    cdef readonly Py_ssize_t nbytes
+
+    def __init__(self, extension, height, length, high, low, chosen, twists=None, twisted_radix=0, column=-1):
+        cdef Program program
+        self.extension, self.height, self.length, self.high, self.low = extension, height, length, high, low
+        self.chosen, self.twists, self.twisted_radix, self.column = chosen, twists, twisted_radix, column
+        self.transform = BatchTransform if low is None else RowTransform
+        self.nbytes = bytes_of((extension, high, low, chosen, twists))
+        for program in high + (low or ()):
+            self.scratch_bytes = max(self.scratch_bytes, program.scratch_bytes)
+
+    cdef Geometry geometry(
+        self, Ring ring, Py_ssize_t rows, Py_ssize_t size, Py_ssize_t planes
+    ) noexcept nogil:
+        cdef Py_ssize_t columns = self.chosen.shape[1], height = self.chosen.shape[0] * self.length
+        if self.low is None:
+            return geometry_of(ring, rows, columns, rounded_up(rows, ring.tile), planes)
+        return geometry_of(ring, columns, self.length, strip_width(ring, height, columns), planes)
+
+    cdef Py_ssize_t block_entries(self, Ring ring) noexcept:
+        return self.height * widest_strip(ring, self.height) if self.low is None else 1
+
+
+cdef inline void run_side(
+    tuple side, bint backward, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t columns,
+    uint64_t[::1] scratch,
+) noexcept nogil:
+    (<Program>tuple_item(side, backward)).run(ring, matrix, pitch, pieces(columns, ring.lanes), scratch)
+
+
+@cython.final
+@cython.no_gc
+cdef class BatchTransform(Transform):
+    cdef Cut cut
+    cdef Py_ssize_t pitch
+    cdef uint64_t[::1] matrix
+    cdef uint64_t[::1] packed
+    cdef uint64_t[::1] scratch
+
+    cdef int prepare(self) except -1:
+        self.cut, self.pitch = self.tables, self.shape.width // self.ring.lanes
+        self.matrix = self.take_lanes(self.cut.height * self.shape.width)
+        self.packed = self.take_lanes(self.cut.height * self.shape.width + self.ring.lanes)
+        self.scratch = self.take(self.cut.scratch_bytes)
+        return 0
+
+    cdef void exchange(self, uint64_t[::1] spectrum, bint backward) noexcept nogil:
+        cdef Py_ssize_t pitch = self.pitch, plane, row, chosen
+        cdef vec* held
+        for plane in range(self.cut.chosen.shape[0]):
+            for row in range(self.shape.height):
+                held = vectors_in(spectrum, plane * self.shape.plane // VEC_WORDS + row * pitch, pitch)
+                chosen = self.cut.chosen[plane, row]
+                if chosen < 0:
+                    memset(held, 0, pitch * VEC_BYTES)
+                elif backward:
+                    memcpy(vectors_in(self.matrix, chosen * pitch, pitch), held, pitch * VEC_BYTES)
+                else:
+                    memcpy(held, vectors_in(self.matrix, chosen * pitch, pitch), pitch * VEC_BYTES)
+
+    cdef void begin(self, Rows rows, uint64_t factor, uint64_t[::1] spectrum) noexcept nogil:
+        load_columns(self.ring, rows, self.cut.height, self.pitch, factor, self.matrix, self.packed)
+        run_side(self.cut.high, False, self.ring, self.matrix, self.pitch, rows.count, self.scratch)
+        self.exchange(spectrum, False)
+
+    cdef void end(self, uint64_t[::1] spectrum, const Scaling* scaling, Rows rows) noexcept nogil:
+        self.exchange(spectrum, True)
+        run_side(self.cut.high, True, self.ring, self.matrix, self.pitch, rows.count, self.scratch)
+        store_columns(self.ring, scaling, self.matrix, self.pitch, rows, self.packed)
+
+
+@cython.final
+@cython.no_gc
+cdef class RowTransform(Transform):
+    cdef Cut cut
+    cdef Py_ssize_t width  # of a strip of the high side
+    cdef uint64_t[:, ::1] matrices
+    cdef uint64_t[:, ::1] scratch
+    cdef uint64_t[::1] spectrum
+    cdef Rows row
+    cdef uint64_t factor
+    cdef Scaling scaling
+
+    cdef int prepare(self) except -1:
+        self.cut = self.tables
+        self.width = strip_width(self.ring, self.cut.height, self.cut.length)
+        self.matrices = self.take_for_each_thread(<double>self.cut.height * self.width * self.ring.lane)
+        self.scratch = self.take_for_each_thread(self.cut.scratch_bytes)
+        return 0
+
+    cdef void begin(self, Rows rows, uint64_t factor, uint64_t[::1] spectrum) noexcept nogil:
+        self.row, self.factor, self.spectrum = rows, factor, spectrum
+        self.share(<Turn>RowTransform.begin_strip, pieces(self.cut.length, self.width))
+
+    cdef void end(self, uint64_t[::1] spectrum, const Scaling* scaling, Rows rows) noexcept nogil:
+        self.row, self.scaling, self.spectrum = rows, scaling[0], spectrum
+        self.share(
+            <Turn>RowTransform.end_strip, pieces(self.cut.length, self.width) if self.cut.column < 0 else 1
+        )
+
+    cdef inline Rows strip_of_row(
+        self, Py_ssize_t height, Py_ssize_t length, Py_ssize_t start, Py_ssize_t size
+    ) noexcept nogil:
+        cdef Rows rows = self.row
+        rows.count, rows.length, rows.row_stride = height, length, length * rows.stride
+        return columns_of(rows, start, size)
+
+    cdef void begin_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t length = self.cut.length, start = turn * self.width
+        cdef Py_ssize_t size = min(self.width, length - start)
+        cdef Py_ssize_t pitch = rounded_up(size, self.ring.tile) // self.ring.lanes
+        cdef Py_ssize_t whole = self.row.length // length
+        cdef uint64_t[::1] matrix = self.matrices[thread, : self.cut.height * pitch * VEC_WORDS]
+        load_strip(self.ring, self.strip_of_row(whole, length, start, size), pitch, self.factor, matrix)
+        cdef Rows rest = columns_of(self.row, whole * length + start, size)
+        if whole < self.cut.height:  # the row is padded from here on
+            load_rows(self.ring, rest, size, self.factor, matrix[whole * pitch * VEC_WORDS :])
+        run_side(self.cut.high, False, self.ring, matrix, pitch, size, self.scratch[thread])
+        self.transpose(matrix, pitch, start, size, False)
+
+    cdef void end_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t length = self.cut.length if self.cut.column < 0 else 1
+        cdef Py_ssize_t start = turn * self.width, size = min(self.width, length - start)
+        cdef Py_ssize_t pitch = rounded_up(size, self.ring.tile) // self.ring.lanes
+        cdef uint64_t[::1] matrix = self.matrices[thread, : self.cut.height * pitch * VEC_WORDS]
+        self.transpose(matrix, pitch, start + max(self.cut.column, 0), size, True)
+        run_side(self.cut.high, True, self.ring, matrix, pitch, size, self.scratch[thread])
+        store_strip(
+            self.ring, &self.scaling, matrix, pitch, self.strip_of_row(self.cut.height, length, start, size)
+        )
+
+    cdef void transpose(
+        self, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t start, Py_ssize_t size, bint backward
+    ) noexcept nogil:
+        """Between a strip of the high side, and the same entries in every strip of the low."""
+        cdef Py_ssize_t width = self.shape.width, row_bytes = width * self.ring.lane, strip, plane, at
+        cdef Lines high = lines_in(matrix, self.cut.height, pitch * VEC_BYTES), low
+        for strip in range(pieces(self.shape.columns, width)):
+            high.count = min(width, self.shape.columns - strip * width)
+            for plane in range(self.cut.chosen.shape[0]):
+                high.order = &self.cut.chosen[plane, strip * width + high.count - 1] + 1 - high.count
+                at = 8 * (strip * self.shape.strip + plane * self.shape.plane) + start * row_bytes
+                low = Lines(
+                    bytes_in(self.spectrum, at, size * row_bytes), size, row_bytes, NULL, 8 * self.shape.strip
+                )
+                if backward:
+                    transpose(self.ring.lane, low, high, pitch)
+                else:
+                    transpose(self.ring.lane, high, low, row_bytes // VEC_BYTES)
+
+    cdef void complete(
+        self, uint64_t[::1] strip, Py_ssize_t index, bint backward, Py_ssize_t thread
+    ) noexcept nogil:
+        cdef Py_ssize_t pitch = self.shape.width // self.ring.lanes, radix = self.cut.twisted_radix
+        cdef Py_ssize_t columns = min(self.shape.width, self.shape.columns - index * self.shape.width)
+        cdef Group group = Group(index * pitch, pitch, pieces(columns, self.ring.lanes))
+        if backward:
+            run_side(self.cut.low, True, self.ring, strip, pitch, columns, self.scratch[thread])
+        if radix:
+            self.ring.kernels.twist(
+                self.ring, strip, group, radix, self.cut.length // radix, self.cut.twists[backward]
+            )
+        if not backward:
+            run_side(self.cut.low, False, self.ring, strip, pitch, columns, self.scratch[thread])
