@@ -1,0 +1,156 @@
+# The spectra that a Spectrum holds: those of one row in every ring, in Montgomery form, in one buffer.
+
+@cython.final
+@cython.no_gc
+cdef class Encoding(Spectral):
+    """From the operand to its spectrum, or with no operand from a copy of the spectrum to the target."""
+
+    cdef int prepare(self) except -1:
+        cdef Spectra spectra
+        cdef Buffer held
+        spectra, held = self.detail
+        self.prepare_transform(self.tables, (<Tables?>self.tables).extension.degree)
+        self.x = self.y = spectra.spectrum(held, self.ring_index)
+        if self.block.a.data == NULL:
+            self.x = self.take_spectrum()
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        if self.block.a.data != NULL:
+            memset(&self.x[0], 0, 8 * self.x.shape[0] * (self.shape.strip > self.shape.plane))  # the gaps
+            self.transform.begin(self.block.a, self.ring.r_squared, self.x)
+        self.share(<Turn>Encoding.complete_strip, self.strips())
+        if self.block.a.data == NULL:
+            self.transform.end(self.x, &self.ring.from_montgomery, self.block.target)
+
+    cdef void complete_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t size = self.shape.strip
+        cdef uint64_t[::1] x = self.x[strip * size : (strip + 1) * size]
+        if self.block.a.data == NULL:
+            memcpy(bytes_in(x, 0, 8 * size), bytes_in(self.y, 8 * strip * size, 8 * size), 8 * size)
+        self.transform.complete(x, strip, self.block.a.data == NULL, thread)
+
+
+@cython.final
+@cython.no_gc
+cdef class HeldAlgebra(StripAlgebra):
+    """result = x combined with y, which is a spectrum or else one vector of a scalar; or a power of x."""
+    cdef uint64_t[::1] result
+    cdef uint64_t[::1] x
+    cdef uint64_t[::1] y
+
+    cdef int prepare(self) except -1:
+        return self.prepare_algebra(self.detail)
+
+    cdef void run(self) noexcept nogil:
+        self.share(<Turn>HeldAlgebra.one_strip, pieces(self.shape.columns, self.shape.width))
+
+    cdef void one_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t size = self.shape.strip, start = strip * size
+        cdef Py_ssize_t columns = min(self.shape.columns - strip * self.shape.width, self.shape.width)
+        cdef bint is_scalar = self.y.shape[0] == VEC_WORDS, is_power = self.action >= POWER
+        cdef uint64_t[::1] result, x
+        result, x = self.result[start : start + size], self.x[start : start + size]
+        if is_power or size > self.shape.plane and (is_scalar or self.action == MULTIPLY):
+            memcpy(&result[0], &x[0], 8 * size)  # for whatever is left alone
+        if is_power:
+            if self.conjugations is not None:
+                self.invert_strip(result, columns, thread)
+            self.raise_strip(result, result, columns, thread)
+        elif is_scalar:  # which is added to the first coefficient, but multiplies them all
+            size = size if self.action == MULTIPLY else self.shape.plane
+            self.ring.kernels.combine(self.ring, self.action, result[:size], x, self.y)
+        elif self.action == MULTIPLY:
+            self.multiply_strips(result, x, self.y[start : start + size], thread)
+        else:
+            self.ring.kernels.combine(self.ring, self.action, result, x, self.y[start : start + size])
+
+
+@cython.final
+cdef class Place:
+    cdef Geometry shape
+    cdef Py_ssize_t start
+    cdef Py_ssize_t words
+
+
+@cython.final
+cdef class Spectra:
+    """The algebra of the spectra of one plan. A buffer is never changed once it is made."""
+    cdef readonly Plan plan
+    cdef list places
+    cdef Py_ssize_t words
+
+    def __init__(self, Plan plan):
+        cdef Tables tables
+        cdef Place place
+        self.plan, self.places = plan, []
+        for ring, tables in zip(plan.rings, plan.tables):
+            place = Place()
+            place.shape = tables.geometry(ring, 1, plan.size, tables.extension.degree)
+            place.start = self.words
+            place.words = pieces(place.shape.columns, place.shape.width) * place.shape.strip
+            self.words += place.words
+            self.places.append(place)
+
+    cdef uint64_t[::1] spectrum(self, Buffer held, Py_ssize_t ring_index):
+        cdef Place place = <Place>self.places[ring_index]
+        return view_of(held.memory.data + 8 * place.start, 8 * place.words)
+
+    def encode(self, Call call):
+        cdef Buffer held = new_buffer(8.0 * self.words, 0)
+        cdef Plan plan = self.plan
+        cdef Team team
+        cdef Py_ssize_t i
+        call.for_rings(plan.rings, plan.numbers)
+        for i in range(len(plan.rings)):
+            call.lay_out(None, -1, -1)
+            call.layout.first.a.data += i * call.ring_strides[0]
+            team = new_team(call, call.workers, self.words * floor_log2(plan.size) / 4.0)
+            team.enlist(new_job(Encoding, plan, i, plan.size, COPY, (self, held)))
+            team.run()
+        return held
+
+    def decode(self, Buffer held, Py_ssize_t workers, Plan plan, Py_ssize_t length):
+        """As one row. The plan may be one whose inverse gives only `length` of the entries."""
+        cdef Call call = Call.__new__(Call)
+        call.operands, call.workers, call.ndim, call.axis, call.sizes[0] = [], workers, 2, -1, 1
+        result = rows_result(plan, call, length, 1)
+        compute(Encoding, plan, call, plan.size / length * floor_log2(plan.size), COPY, (self, held))
+        return call.deliver(result)
+
+    cdef Buffer apply(self, int action, Buffer x, y, Py_ssize_t workers, Powering powering):
+        cdef Buffer result = new_buffer(8.0 * self.words, 0)
+        cdef double products = powering.products() if powering is not None else 1
+        cdef HeldAlgebra job
+        cdef Team team
+        cdef Py_ssize_t i
+        for i in range(len(self.places)):
+            job = <HeldAlgebra>new_job(HeldAlgebra, self.plan, i, self.plan.size, action, powering)
+            job.extension, job.shape = (<Tables>job.tables).extension, (<Place>self.places[i]).shape
+            job.result, job.x = self.spectrum(result, i), self.spectrum(x, i)
+            team = new_team(None, workers, products * job.x.shape[0] * job.extension.degree / 2)
+            team.enlist(job)
+            if type(y) is Buffer:
+                job.y = self.spectrum(<Buffer>y, i)
+            else:
+                job.y = job.take(VEC_BYTES)
+                load_scalar(job.ring, y, i, job.y)
+            team.run()
+        return result
+
+    def combine(self, int action, Buffer x, y, Py_ssize_t workers):
+        """y is another buffer, an int of one word, or an array with the scalar for each ring."""
+        return self.apply(action, x, y, workers, None)
+
+    def power(self, Buffer x, Powering powering, bint is_summed, Py_ssize_t workers):
+        return self.apply(POWER_SUM if is_summed else POWER, x, x, workers, powering)
+
+
+cdef int load_scalar(Ring ring, value, Py_ssize_t ring_index, uint64_t[::1] vector) except -1:
+    cdef int64_t word = value if type(value) is int else 0
+    cdef Rows rows = Rows(<char*>&word, 1, 1, 0, 8, 8, SIGNED)
+    if type(value) is not int:
+        rows = columns_of(rows_of(value), ring_index, 1)
+    rows.length, rows.stride = ring.lanes, 0
+    load_rows(ring, rows, ring.lanes, ring.r_squared, vector)
+    return 0
