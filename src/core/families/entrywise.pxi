@@ -1,0 +1,124 @@
+# Arithmetic entry by entry, on chunks that stay in L1 from loading to storing.
+
+cdef enum:
+    ENTRYWISE_BLOCK = 1 << 14
+    ENTRYWISE_CHUNK = 1 << 11
+    INVERTED_CHUNK = 1 << 12  # these quotients share one scalar inverse
+
+
+@cython.no_gc
+cdef class Entrywise(RingJob):
+    """Its detail is the Powering, or for an array of exponents their bits."""
+    cdef Source a
+    cdef Source b
+    cdef Py_ssize_t chunk
+    cdef Exponent exponent
+    cdef int bits
+    cdef uint64_t[::1] x
+    cdef uint64_t[::1] y
+    cdef uint64_t[::1] scratch
+
+    cdef int prepare(self) except -1:
+        cdef Py_ssize_t count = rounded_up(self.block.a.count * self.block.a.length, self.ring.tile)
+        self.chunk = min(count, <Py_ssize_t>(INVERTED_CHUNK if self.action == DIVIDE else ENTRYWISE_CHUNK))
+        self.x, self.y = self.take_lanes(self.chunk), self.take(8 * self.chunk + TILE * VEC_BYTES)
+        if self.action == POWER and self.block.b.data == NULL:
+            self.exponent = Exponent((<Powering?>self.detail).exponents[self.ring_index], False)
+            self.scratch = self.take((<Extension?>self.tables).scratch_bytes)
+        elif self.action == POWER:
+            self.bits = self.detail
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        cdef Py_ssize_t length = self.block.a.length, total = self.block.a.count * length, start = 0, count
+        cdef const Scaling* scaling = (
+            &self.ring.after_product if self.action == MULTIPLY else &self.ring.plain
+        )
+        cdef bint has_b = self.block.b.data != NULL
+        cdef uint64_t[::1] x
+        self.a = source_of(self.ring, self.block.a, length)
+        if has_b:  # exponents are only ever loaded as words
+            self.b = source_of(self.ring, self.block.b, length)
+            self.b.holds_lanes = self.b.holds_lanes if self.action != POWER else self.b.rows.item_bytes == 8
+        if ADD <= self.action <= MULTIPLY and is_dense(&self.block.target):
+            start = self.ring.kernels.combine_words(
+                self.ring, self.action, &self.a, &self.b, 0, total, scaling, &self.block.target
+            )
+        while start < total:
+            count = min(total - start, self.chunk)
+            x = self.x[: rounded_up(count, self.ring.tile) * self.ring.lane // 8]
+            if self.action == DIVIDE:
+                self.divide(x, start, count)
+            elif self.action == POWER:
+                self.raise_chunk(x, start, count)
+                scaling = &self.ring.from_montgomery
+            else:
+                self.load_chunk(&self.a, start, count, self.ring.one, x)
+                if has_b:
+                    self.load_chunk(&self.b, start, count, self.ring.one, self.y[: x.shape[0]])
+                    self.ring.kernels.combine(self.ring, self.action, x, x, self.y)
+            if self.action >= DIVIDE and self.must_stop(0):
+                return
+            store(self.ring, scaling, x, 0, count, &self.block.target, start)
+            start += count
+
+    cdef void load_chunk(
+        self, const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t factor, uint64_t[::1] lanes
+    ) noexcept nogil:
+        """Followed by zeros."""
+        cdef Py_ssize_t used = count * self.ring.lane, rest = 8 * lanes.shape[0] - used
+        load(self.ring, source, start, count, factor, lanes, 0)
+        if rest:
+            memset(bytes_in(lanes, used, rest), 0, rest)
+
+    cdef void divide(self, uint64_t[::1] x, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+        load(self.ring, &self.b, start, count, self.ring.one, x, 0)  # the Montgomery form of b / R
+        fill_with_ones(self.ring, x, count, rounded_up(count, self.ring.tile))
+        if not self.ring.kernels.invert(self.ring, x, 1, self.y):  # that of 1 / b
+            self.refusal()[0] = 1
+        self.load_chunk(&self.a, start, count, self.ring.one, self.y[: x.shape[0]])
+        self.ring.kernels.combine(self.ring, MULTIPLY, x, x, self.y)
+
+    cdef void raise_chunk(self, uint64_t[::1] x, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t vectors = pieces(count, self.ring.lanes), at
+        cdef uint64_t[::1] bundle
+        cdef Planes planes
+        self.load_chunk(&self.a, start, count, self.ring.r_squared, x)
+        if self.block.b.data != NULL:
+            load(WORDS, &self.b, start, vectors * self.ring.lanes, 1, self.y, 0)
+            self.ring.kernels.raise_each(self.ring, x[: vectors * VEC_WORDS], self.y, self.bits)
+            return
+        for at in range(0, vectors, 16):
+            if at and self.must_stop(0):
+                return
+            bundle, planes = x[at * VEC_WORDS :], Planes(0, min(vectors - at, <Py_ssize_t>BUNDLE), 1)
+            self.ring.kernels.raise_bundle(
+                self.ring, <Extension>self.tables, bundle, bundle, planes, self.exponent, self.scratch
+            )
+
+
+cdef void lay_out_entries(Layout* layout) noexcept:
+    """Rows run along the fastest axis that is not very short, and long ones are cut."""
+    cdef Rows* arrays = <Rows*>&layout.first
+    cdef int k
+    prefer_long_axis(layout, 8)
+    if layout.ndim:
+        layout.ndim -= 1
+        for k in range(3):
+            arrays[k].length = layout.axes[layout.ndim].size
+            arrays[k].stride = layout.axes[layout.ndim].strides[k]
+    layout.width = ENTRYWISE_BLOCK
+    cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
+
+
+def combine_entries(Plan plan, int action, Call call, detail=None):
+    """COPY reduces one operand. A division may be refused, so it leaves `out` alone until the end."""
+    cdef double products = 4 if action <= MULTIPLY else 10
+    if action == POWER:
+        products = 4 + 2 * detail if type(detail) is int else (<Powering?>detail).products()
+    target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, action != DIVIDE)
+    if call.count:
+        call.lay_out(target, 0, 0)
+        lay_out_entries(&call.layout)
+        compute(Entrywise, plan, call, products, action, detail)
+    return call.deliver(target)

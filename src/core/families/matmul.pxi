@@ -1,0 +1,70 @@
+# Products of matrices. The left one is the constants of multiply_matrix, and the right one its lanes.
+
+cdef enum:
+    # Rows of the left matrix, in bytes, that stay in L2 while they meet one strip of the right.
+    LEFT_BYTES = 1 << 18
+
+
+@cython.final
+@cython.no_gc
+cdef class MatrixProduct(RingJob):
+    cdef Py_ssize_t height  # rows of the left matrix in one turn
+    cdef Py_ssize_t width  # of a strip
+    cdef Py_ssize_t left_words  # for that many rows
+    cdef uint64_t[::1] left
+    cdef uint64_t[:, ::1] strips
+    cdef uint64_t[:, ::1] results
+    cdef uint64_t[:, ::1] panels
+
+    cdef int prepare(self) except -1:
+        cdef Py_ssize_t rows = self.block.a.count, size = self.block.a.length, lane = self.ring.lane
+        self.height = min(max(LEFT_BYTES // (size * lane), 64), rows)
+        self.width = strip_width(self.ring, max(size, self.height), self.block.b.length)
+        self.left_words = pieces(self.height * size * lane, 8)
+        self.left = self.take(8.0 * self.left_words * pieces(rows, self.height))
+        self.strips = self.take_for_each_thread(<double>size * self.width * lane)
+        self.results = self.take_for_each_thread(self.height * self.width * lane)
+        self.panels = self.take_for_each_thread(panel_bytes(size))
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        cdef Py_ssize_t bands = pieces(self.block.a.count, self.height)
+        self.share(<Turn>MatrixProduct.load_band, bands)
+        self.share(<Turn>MatrixProduct.multiply_strip, bands * pieces(self.block.b.length, self.width))
+
+    cdef inline Rows band_of(self, Rows rows, Py_ssize_t band) noexcept nogil:
+        rows.data += band * self.height * rows.row_stride
+        rows.count = min(self.height, rows.count - band * self.height)
+        return rows
+
+    cdef void load_band(self, Py_ssize_t band, Py_ssize_t _thread) noexcept nogil:
+        cdef uint64_t[::1] lanes = self.left[band * self.left_words : (band + 1) * self.left_words]
+        load_rows(
+            self.ring, self.band_of(self.block.a, band), self.block.a.length, self.ring.r_squared, lanes
+        )
+
+    cdef void multiply_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Py_ssize_t strips = pieces(self.block.b.length, self.width), band = turn // strips
+        cdef Rows target = columns_of(
+            self.band_of(self.block.target, band), turn % strips * self.width, self.width
+        )
+        cdef Py_ssize_t pitch = rounded_up(pieces(target.length, self.ring.lanes), PANEL)
+        cdef MatrixShape shape = MatrixShape(target.count, self.block.a.length, 1, pitch, False)
+        cdef Rows right = columns_of(self.block.b, turn % strips * self.width, self.width)
+        load_strip(self.ring, right, pitch, self.ring.one, self.strips[thread])
+        self.ring.kernels.multiply_matrix(
+            self.ring, self.left[band * self.left_words :], shape, self.strips[thread], self.results[thread],
+            self.panels[thread],
+        )
+        store_strip(self.ring, &self.ring.plain, self.results[thread], pitch, target)
+
+
+def multiply_matrices(Plan plan, Call call):
+    """Of stacks that broadcast, and are not empty. The target is always new."""
+    a, b = call.operands
+    call.sizes[call.ndim - 2], call.sizes[call.ndim - 1] = call.size_along(a, -2), call.size_along(b, -1)
+    call.axis = -1
+    target = call.target_for(plan.numbers, plan.dtype, ROWS_TOGETHER, False)
+    call.lay_out(target, -2, -1)
+    compute(MatrixProduct, plan, call, 4 + min(call.size_along(a, -1), call.size_along(b, -1)) / 2)
+    return call.deliver(target)
