@@ -1,0 +1,193 @@
+# Products of polynomials: by the definition, and by a number-theoretic transform.
+#
+# The transform splits x^n - r^2 into x^(n/2) - r and x^(n/2) + r. Node k of that tree has the root T[k]
+# and the children 2k and 2k + 1, so a pass needs one twiddle for a whole block and no reordering. It stops
+# at one vector, where the definition takes over: no butterfly works inside a vector.
+#
+# Mod31 needs m < 2^30 here, and reduces lazily (Harvey): values lie below 4m on the way down the tree
+# and below 2m on the way back.
+
+ctypedef fused prime_t:
+    Mod31
+    Mod63
+
+# `groups` neighbouring nodes from `node` on, each of 2^levels rows that lie `stride` vectors apart, of which
+# `span` vectors are processed. One level is only for the root, whose twiddle is 1.
+cdef struct TwistedLevels:
+    Py_ssize_t node
+    Py_ssize_t groups
+    Py_ssize_t stride
+    Py_ssize_t span
+    int levels
+    bint backward
+
+# Result i is the sum over the `terms` constants of constant j times lane i + terms - 1 - j of a window.
+# Only the window's lanes from `first` to below `stop` can differ from zero.
+cdef struct Overlap:
+    Py_ssize_t terms
+    Py_ssize_t first
+    Py_ssize_t stop
+
+
+cdef inline Multiplier twiddle_at(
+    prime_t ring, const uint64_t[:, ::1] roots, bint backward, Py_ssize_t k
+) noexcept nogil:
+    """T[k] or its inverse. For Mod31 the word has the quotient of Shoup's method above the plain value."""
+    cdef const char* word = <const char*>&roots[backward, k]
+    cdef Multiplier twiddle
+    twiddle.value, twiddle.quotient = broadcast(ring, word), broadcast(ring, word + 8 - lane_bytes(ring))
+    return twiddle
+
+
+cdef inline vec twisted(prime_t ring, vec x, Multiplier w) noexcept nogil:
+    if prime_t is Mod31:
+        return shoup_product(ring, x, w)
+    else:
+        return times(ring, x, w)
+
+
+cdef inline vec below_twice(prime_t ring, vec x) noexcept nogil:
+    return trim32(x, vec_splat(ring.ceilings)) if prime_t is Mod31 else x
+
+
+cdef inline void lazy_butterfly(prime_t ring, vec* x, vec* y) noexcept nogil:
+    """Of values below 2m."""
+    if prime_t is Mod31:
+        x[0], y[0] = add32(x[0], y[0]), sub32(add32(x[0], vec_splat(ring.ceilings)), y[0])
+    else:
+        butterfly(ring, XOR, x, y)
+
+
+cdef inline void split_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept nogil:
+    x[0], y[0] = below_twice(ring, x[0]), twisted(ring, y[0], w)
+    lazy_butterfly(ring, x, y)
+
+
+cdef inline void join_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept nogil:
+    lazy_butterfly(ring, x, y)
+    x[0], y[0] = below_twice(ring, x[0]), twisted(ring, y[0], w)
+
+
+cdef inline void two_levels(
+    prime_t ring, bint backward, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
+) noexcept nogil:
+    cdef Py_ssize_t stride = work.stride, group, node, i
+    cdef Multiplier w, left, right
+    cdef vec x0, x1, x2, x3
+    cdef vec* x
+    for group in range(work.groups):
+        node, x = work.node + group, vectors_in(lanes, 4 * group * stride, 3 * stride + work.span)
+        w = twiddle_at(ring, roots, backward, node)
+        left = twiddle_at(ring, roots, backward, 2 * node)
+        right = twiddle_at(ring, roots, backward, 2 * node + 1)
+        for i in range(work.span):
+            x0, x1, x2, x3 = x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride]
+            if backward:
+                join_node(ring, &x0, &x1, left)
+                join_node(ring, &x2, &x3, right)
+                join_node(ring, &x0, &x2, w)
+                join_node(ring, &x1, &x3, w)
+            else:
+                split_node(ring, &x0, &x2, w)
+                split_node(ring, &x1, &x3, w)
+                split_node(ring, &x0, &x1, left)
+                split_node(ring, &x2, &x3, right)
+            x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride] = x0, x1, x2, x3
+
+
+cdef void twisted_pass(
+    prime_t ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
+) noexcept nogil:
+    cdef vec* x
+    cdef vec low, high
+    cdef Py_ssize_t i
+    if work.levels == 1:
+        x = vectors_in(lanes, 0, work.stride + work.span)
+        for i in range(work.span):
+            low, high = x[i], x[i + work.stride]
+            lazy_butterfly(ring, &low, &high)
+            x[i], x[i + work.stride] = low, high
+    elif work.backward:
+        two_levels(ring, True, lanes, roots, work)
+    else:
+        two_levels(ring, False, lanes, roots, work)
+
+
+cdef inline vec fully_reduced(prime_t ring, vec x) noexcept nogil:
+    return trim32(below_twice(ring, x), modulus_of(ring)) if prime_t is Mod31 else x
+
+
+cdef void multiply_leaves(
+    prime_t ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node,
+    uint64_t[::1] scratch,
+) noexcept nogil:
+    """Each vector of a times that of b, as polynomials modulo x^lanes - T[k]^2, from leaf k = `node` on.
+
+    Multiplying by x slides a window over T[k]^2 * b and b. They are all written before any is read, as a
+    load that straddles two fresh stores would wait for both. At most 16 products need no relax().
+    """
+    cdef Py_ssize_t count = a.shape[0] // VEC_WORDS, lane = lane_bytes(ring), i, j
+    cdef vec* x = vectors_in(a, 0, count)
+    cdef const vec* y = vectors_in(b, 0, count)
+    cdef vec* windows = vectors_in(scratch, 0, 2 * count + 1)
+    cdef vec wrapped
+    cdef Sum total
+    for i in range(count):
+        x[i], windows[2 * i + 1] = fully_reduced(ring, x[i]), fully_reduced(ring, y[i])
+        wrapped = twisted(ring, y[i], twiddle_at(ring, roots, False, (node + i) >> 1))
+        if prime_t is Mod31:
+            wrapped = trim32(wrapped, modulus_of(ring))
+        windows[2 * i] = subtract(ring, vec_zero(), wrapped) if (node + i) & 1 else wrapped
+    for i in range(count):
+        total = empty_sum()
+        for j in range(VEC_BYTES // lane):
+            add_multiple(
+                ring, &total, factor_at(ring, <char*>(windows + 2 * i + 1) - j * lane),
+                <char*>(x + i) + j * lane,
+            )
+        x[i] = sum_value(ring, total)
+
+
+cdef inline void correlate_vectors(
+    ring_t ring, const char* constants, const char* window, Overlap overlap, Py_ssize_t start, int count,
+    vec* results,
+) noexcept nogil:
+    cdef Py_ssize_t lane = lane_bytes(ring), top = start * (VEC_BYTES // lane) + overlap.terms - 1, j
+    cdef Py_ssize_t first = max(top + 1 - overlap.stop, 0)
+    cdef Py_ssize_t last = min(top + count * (VEC_BYTES // lane) - overlap.first, overlap.terms)
+    cdef Py_ssize_t stop = first + min(terms_without_relax(ring), last)
+    cdef Sum totals[TILE]
+    cdef int k
+    for k in range(count):
+        totals[k] = empty_sum()
+    while True:
+        for j in range(first, min(stop, last)):
+            for k in range(count):
+                add_multiple(
+                    ring, &totals[k], factor_at(ring, window + (top - j) * lane + k * VEC_BYTES),
+                    constants + j * lane,
+                )
+        if stop >= last:
+            break
+        first, stop = stop, stop + ring.capacity
+        for k in range(count):
+            relax(ring, &totals[k])
+    for k in range(count):
+        results[start + k] = sum_value(ring, totals[k])
+
+
+cdef void correlate(
+    ring_t ring, const uint64_t[::1] constants, const uint64_t[::1] window, Overlap overlap,
+    uint64_t[::1] results,
+) noexcept nogil:
+    """The window has a lane to spare."""
+    cdef Py_ssize_t count = results.shape[0] // VEC_WORDS, size = overlap.terms * lane_bytes(ring), i
+    cdef const char* factors = bytes_in(constants, 0, size)
+    cdef const char* lanes = bytes_in(window, 0, count * VEC_BYTES + size)
+    cdef vec* own = vectors_in(results, 0, count)
+    # Those products are long.
+    cdef Py_ssize_t tiles = 0 if ring_t is Mod63 or ring_t is Mod64 else count // TILE
+    for i in range(tiles):
+        correlate_vectors(ring, factors, lanes, overlap, i * TILE, TILE, own)
+    for i in range(tiles * TILE, count):
+        correlate_vectors(ring, factors, lanes, overlap, i, 1, own)
