@@ -1,8 +1,831 @@
-"""The core of fastwalsh, built once for each instruction set."""
+"""The core of fastwalsh, built once for each instruction set.
 
-cdef extern from "simd.h":
-    const char* COMPILER_NAME
-    const char* VEC_NAME
+This file has the butterfly loops, binary and then base-K. They run without the GIL on views of
+uint64 words, whose lanes hold the numbers of a ring, and each is compiled for every ring that needs
+it. The files included at the end have the other kernels, and the families that call them.
+"""
+
+cimport cython
+from cpython.object cimport PyObject
+from libc.math cimport ceil, log2
+
+from fastwalsh._driver cimport (
+    BOOLEAN, C_OR_FORTRAN, COMPLEX, FLOAT, LANES, LIKE_AN_OPERAND, ROWS_TOGETHER, SIGNED, UNSIGNED, Axis,
+    Block, Buffer, Call, Job, Layout, Rows, Team, Turn, add_axis, block_at, block_count, bytes_of,
+    cut_into_blocks, list_item, merge_axes, new_buffer, new_team, prefer_long_axis, rows_of, tuple_item,
+    view_of,
+)
+
+include "src/core/rings/vectors.pxi"
+include "src/core/rings/arithmetic.pxi"
 
 COMPILER = COMPILER_NAME.decode()
 PRIMITIVES = VEC_NAME.decode()
+
+# Binary butterflies: up to three levels a pass in registers, and whole leaves within L1.
+
+# Kinds of butterfly. On a digit of a larger radix, the one-sided ones are running sums and differences.
+cpdef enum:
+    XOR
+    XNOR
+    OR
+    OR_INVERSE
+    AND
+    AND_INVERSE
+    SKIP
+
+cdef enum:
+    # Eight rows fill half of AVX2's registers, and all the ways of an L1 set when their stride
+    # is a power of two.
+    PASS_LEVELS = 3
+    # A leaf is finished before the next is touched. Two of them fit in a 32 KB L1.
+    LEAF_BYTES = 16384
+    LEAF_WORDS = LEAF_BYTES // 8
+    # Below this, realigning a misaligned pass costs more than it saves.
+    REALIGN_WORDS = 64
+    # How far ahead a leaf's first pass asks for its input: about the latency of memory.
+    AHEAD_BYTES = 2048
+
+cdef extern from *:
+    const uint64_t EVERY_BYTE "0x0101010101010101ULL"
+
+# The kind of butterfly on each level of an index, from the lowest, and then eight spare bytes.
+cdef struct Levels:
+    uint8_t kinds[72]
+
+# `groups` runs of 2^levels rows, of which `span` words each (whole vectors) are processed.
+cdef struct Pass:
+    uint64_t kinds  # a byte for each level
+    int levels
+    # In a pass that begins inside the vectors: the bytes between the first partners, else 0.
+    int lane_stride
+    Py_ssize_t source_stride
+    Py_ssize_t target_stride
+    Py_ssize_t span
+    Py_ssize_t groups
+    # A pass in cache leaves memory idle, so it asks for as many bytes as it reads from here on, if not 0.
+    size_t upcoming
+
+
+cdef inline void butterfly(real_t ring, int kind, vec* low, vec* high) noexcept nogil:
+    cdef vec x = low[0], y = high[0]
+    if kind == XOR:
+        low[0] = add(ring, x, y)
+        high[0] = subtract(ring, x, y)
+    elif kind == XNOR:
+        low[0] = subtract(ring, y, x)
+        high[0] = add(ring, x, y)
+    elif kind == OR:
+        high[0] = add(ring, y, x)
+    elif kind == OR_INVERSE:
+        high[0] = subtract(ring, y, x)
+    elif kind == AND:
+        low[0] = add(ring, x, y)
+    else:
+        low[0] = subtract(ring, x, y)
+
+
+cdef inline void butterflies(real_t ring, int kind, int gap, int count, vec* r) noexcept nogil:
+    cdef int pair, low
+    for pair in range(count // 2):
+        low = pair + (pair & -gap)
+        butterfly(ring, kind, &r[low], &r[low + gap])
+
+
+cdef inline void level_across(real_t ring, uint64_t kinds, int gap, int count, vec* r) noexcept nogil:
+    """The level whose partners lie `gap` vectors apart. The branch is the same all through a pass."""
+    cdef uint8_t kind = <uint8_t>kinds
+    if kind == XOR:
+        butterflies(ring, XOR, gap, count, r)
+    elif kind == XNOR:
+        butterflies(ring, XNOR, gap, count, r)
+    elif kind == OR:
+        butterflies(ring, OR, gap, count, r)
+    elif kind == OR_INVERSE:
+        butterflies(ring, OR_INVERSE, gap, count, r)
+    elif kind == AND:
+        butterflies(ring, AND, gap, count, r)
+    elif kind == AND_INVERSE:
+        butterflies(ring, AND_INVERSE, gap, count, r)
+
+
+cdef inline void butterflies_across(
+    real_t ring, uint64_t kinds, int levels, bint aside, vec* r
+) noexcept nogil:
+    """The levels between 2, 4 or 8 vectors, lowest first.
+
+    With `aside`, the last float differences of xor go to the multiply-add units. Those share
+    register ports with the adders, so this pays on one level in three and no more.
+    """
+    cdef vec x
+    cdef int i
+    level_across(ring, kinds, 1, 1 << levels, r)
+    if levels > 1:
+        level_across(ring, kinds >> 8, 2, 1 << levels, r)
+    if levels > 2 and aside and has_signed_add(ring):
+        for i in range(4):
+            x = r[i]
+            r[i] = add(ring, x, r[i + 4])
+            r[i + 4] = add_signed(ring, x, r[i + 4], 0)
+    elif levels > 2:
+        level_across(ring, kinds >> 16, 4, 8, r)
+
+
+cdef inline uint64_t level_within(
+    real_t ring, uint64_t kinds, bint all_xor, int width, int count, vec* r
+) noexcept nogil:
+    """The level whose partners lie `width` bytes apart inside each of an even count of vectors.
+
+    Returns the kinds that are left.
+    """
+    cdef int i
+    if width < lane_bytes(ring) or width >= VEC_BYTES:
+        return kinds
+    if all_xor and has_signed_add(ring):
+        for i in range(count):
+            r[i] = add_signed(ring, swap_blocks(r[i], width), r[i], width)
+        return kinds >> 8
+    # Unzipping brings partners into the same lane of two vectors, and undoes itself. On 4-byte
+    # lanes it cycles three index bits instead, and those two levels take three unzips together.
+    cdef int step = lane_bytes(ring) if width < 16 else width
+    for i in range(count // 2):
+        unzip(&r[2 * i], &r[2 * i + 1], step)
+    level_across(ring, kinds, 1, count, r)
+    for i in range(count // 2 if width > 4 else 0):
+        unzip(&r[2 * i], &r[2 * i + 1], step)
+    return kinds >> 8
+
+
+cdef inline void butterflies_within(
+    real_t ring, uint64_t kinds, bint all_xor, int first, int stop, int count, vec* r
+) noexcept nogil:
+    """The levels inside the vectors whose partners lie from `first` to below `stop` bytes apart."""
+    cdef bint cycles = lane_bytes(ring) == 4 and not (all_xor and has_signed_add(ring))
+    if first <= 4:
+        kinds = level_within(ring, kinds, all_xor, 4, count, r)
+    elif cycles and first == 8:
+        unzip(&r[0], &r[1], 4)
+    if first <= 8 < stop:
+        kinds = level_within(ring, kinds, all_xor, 8, count, r)
+    elif cycles and stop == 8:
+        unzip(&r[0], &r[1], 4)
+        unzip(&r[0], &r[1], 4)
+    if first <= 16 < stop:
+        kinds = level_within(ring, kinds, all_xor, 16, count, r)
+    if first <= 32 < stop:
+        level_within(ring, kinds, all_xor, 32, count, r)
+
+
+cdef inline size_t ask_for(size_t upcoming, int size) noexcept nogil:
+    cdef int line
+    if upcoming == 0:
+        return 0
+    for line in range((size + LINE_BYTES - 1) // LINE_BYTES):
+        prefetch_to_l2(upcoming + line * LINE_BYTES)
+    return upcoming + size
+
+
+cdef inline void pass_across(
+    real_t ring, uint64_t kinds, bint all_xor, int levels, const uint64_t[::1] source,
+    uint64_t[::1] target, Pass work,
+) noexcept nogil:
+    """Levels whose partners lie in different vectors."""
+    cdef vec r[8]
+    cdef Py_ssize_t group, column, here, there
+    cdef int row
+    for group in range(work.groups):
+        here, there = group * (work.source_stride << levels), group * (work.target_stride << levels)
+        column = 0
+        while column < work.span:
+            for row in range(1 << levels):
+                r[row] = read(source, here + column + row * work.source_stride)
+            work.upcoming = ask_for(work.upcoming, VEC_BYTES << levels)
+            butterflies_across(ring, kinds, levels, all_xor, r)
+            for row in range(1 << levels):
+                write(target, there + column + row * work.target_stride, r[row])
+            column += VEC_WORDS
+
+
+cdef inline void pass_from_lanes(
+    real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target, Pass work
+) noexcept nogil:
+    """Every level inside the vectors, and three more."""
+    cdef vec r[8]
+    cdef Py_ssize_t i
+    cdef int row
+    for i in range(work.span // (8 * VEC_WORDS)):
+        for row in range(8):
+            r[row] = read(source, (8 * i + row) * VEC_WORDS)
+        for row in range(8 * VEC_BYTES // LINE_BYTES):
+            prefetch(<size_t>&source[8 * i * VEC_WORDS] + row * LINE_BYTES + AHEAD_BYTES)
+        work.upcoming = ask_for(work.upcoming, 8 * VEC_BYTES)
+        butterflies_within(ring, kinds, all_xor, 0, VEC_BYTES, 8, r)
+        butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, False, r)
+        for row in range(8):
+            write(target, (8 * i + row) * VEC_WORDS, r[row])
+
+
+cdef inline void pass_within(
+    real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target, Pass work
+) noexcept nogil:
+    """Some of the levels inside the vectors, and no others."""
+    cdef vec r[2]
+    cdef Py_ssize_t i
+    for i in range(work.span // (2 * VEC_WORDS)):
+        r[0], r[1] = read(source, 2 * i * VEC_WORDS), read(source, (2 * i + 1) * VEC_WORDS)
+        butterflies_within(ring, kinds, all_xor, work.lane_stride, work.lane_stride << work.levels, 2, r)
+        write(target, 2 * i * VEC_WORDS, r[0])
+        write(target, (2 * i + 1) * VEC_WORDS, r[1])
+
+
+cdef inline bint usual_pass(
+    real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target,
+    const Pass* work,
+) noexcept nogil:
+    """Runs the shapes that long rows are made of, and says whether this is one."""
+    cdef Pass alike = work[0]
+    # Told that the strides are one, the compiler keeps every row's offset in a register.
+    alike.target_stride = alike.source_stride
+    if work.lane_stride and work.levels > lane_levels(ring):
+        pass_from_lanes(ring, kinds, all_xor, source, target, alike)
+    elif work.lane_stride or work.levels == 1:
+        return False
+    elif work.levels == 2:
+        pass_across(ring, kinds, all_xor, 2, source, target, work[0])
+    elif work.source_stride == work.target_stride:
+        pass_across(ring, kinds, all_xor, 3, source, target, alike)
+    else:
+        pass_across(ring, kinds, all_xor, 3, source, target, work[0])
+    return True
+
+
+cdef void run_pass(
+    real_t ring, const uint64_t[::1] source, uint64_t[::1] target, const Pass* work
+) noexcept nogil:
+    """The loops are compiled for any kinds, and again for xor on every level. Where a butterfly
+    is so short that a branch shows, they are also compiled for each one-sided kind."""
+    cdef uint64_t kinds = work.kinds, first = kinds & 255
+    cdef uint64_t kind = (
+        first if (kinds ^ first * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else <uint64_t>SKIP
+    )
+    if kind == XOR and usual_pass(ring, XOR * EVERY_BYTE, True, source, target, work):
+        return
+    if real_t is Mod31:
+        if (
+            kind == OR and usual_pass(ring, OR * EVERY_BYTE, False, source, target, work)
+            or kind == OR_INVERSE and usual_pass(ring, OR_INVERSE * EVERY_BYTE, False, source, target, work)
+            or kind == AND and usual_pass(ring, AND * EVERY_BYTE, False, source, target, work)
+            or kind == AND_INVERSE and usual_pass(ring, AND_INVERSE * EVERY_BYTE, False, source, target, work)
+        ):
+            return
+    if usual_pass(ring, kinds, False, source, target, work):
+        return
+    if not work.lane_stride:
+        pass_across(ring, kinds, False, 1, source, target, work[0])
+    elif kind == XOR and has_signed_add(ring):
+        pass_within(ring, XOR, True, source, target, work[0])
+    else:
+        pass_within(ring, kinds, False, source, target, work[0])
+
+
+cdef inline Pass rows_pass(
+    const uint8_t* kinds, int levels, Py_ssize_t source_stride, Py_ssize_t target_stride, Py_ssize_t span
+) noexcept nogil:
+    cdef Pass work = Pass(0, levels, 0, source_stride, target_stride, span, 1, 0)
+    memcpy(&work.kinds, kinds, 8)
+    return work
+
+
+cdef void pass_in_place(
+    Ring ring, const uint8_t* kinds, int levels, uint64_t[::1] rows, Py_ssize_t stride, Py_ssize_t span,
+    uint64_t[::1] ends,
+) noexcept nogil:
+    """One pass over rows of any alignment, and any length from a vector up.
+
+    Columns are independent, so the aligned middle runs as it is. The first and last vector of each
+    row are computed aside beforehand and written afterwards, over some of the same results.
+    """
+    cdef Py_ssize_t head = 0, last = span - VEC_WORDS, row
+    cdef Pass work = rows_pass(kinds, levels, stride, VEC_WORDS, VEC_WORDS)
+    if span >= REALIGN_WORDS and stride % VEC_WORDS == 0:
+        head = words_to_alignment(rows)
+    cdef bint is_ragged = head or span % VEC_WORDS
+    if is_ragged:
+        ring.kernels.run_pass(ring, rows, ends, &work)
+        ring.kernels.run_pass(ring, rows[last:], ends[8 * VEC_WORDS :], &work)
+    work.target_stride, work.span = stride, (span - head) & -VEC_WORDS
+    cdef uint64_t[::1] middle = rows[head:]
+    ring.kernels.run_pass(ring, middle, middle, &work)
+    for row in range(is_ragged << levels):
+        write(rows, row * stride, read(ends, row * VEC_WORDS))
+        write(rows, row * stride + last, read(ends, (8 + row) * VEC_WORDS))
+
+
+cdef inline Py_ssize_t words_to_alignment(const uint64_t[::1] lanes) noexcept nogil:
+    """0 if no whole number of words will do."""
+    cdef size_t distance = (0 - <size_t>&lanes[0]) % VEC_BYTES
+    return 0 if distance % 8 else distance // 8
+
+
+cdef void pass_to_elsewhere(
+    Ring ring, const uint64_t[::1] source, uint64_t[::1] target, Pass work
+) noexcept nogil:
+    """A misaligned store costs far more than such a load, so step along the target's vectors.
+
+    The source is a separate buffer, so the two ends of a row can simply be done twice.
+    """
+    cdef Py_ssize_t head = words_to_alignment(target), last = work.span - VEC_WORDS
+    if head == 0 or work.source_stride < REALIGN_WORDS or &source[0] == &target[0]:
+        ring.kernels.run_pass(ring, source, target, &work)
+        return
+    work.span = VEC_WORDS
+    ring.kernels.run_pass(ring, source, target, &work)
+    ring.kernels.run_pass(ring, source[last:], target[last:], &work)
+    work.span = last
+    ring.kernels.run_pass(ring, source[head:], target[head:], &work)
+
+
+cdef void transform_leaf(
+    Ring ring, const uint8_t* kinds, int levels, Py_ssize_t stride, const uint64_t[::1] source,
+    uint64_t[::1] between, uint64_t[::1] target, const size_t* upcoming,
+) noexcept nogil:
+    """Levels from partners `stride` bytes apart up, on a target of pairs of vectors that fits in L1.
+
+    The first pass reads the source and the last writes the target; only `between` is used often
+    enough for its alignment to matter. Each pass asks for a leaf at one of the `upcoming`
+    addresses, up to a 0.
+    """
+    cdef Py_ssize_t size = target.shape[0]
+    cdef int done = 0, inside
+    cdef Pass work
+    while done < levels:
+        work = rows_pass(
+            kinds + done, min(levels - done, <int>PASS_LEVELS), stride // 8, stride // 8, stride // 8
+        )
+        if stride < VEC_BYTES:
+            inside = floor_log2(VEC_BYTES) - floor_log2(stride)
+            inside += 3 * (stride == ring.summand and levels - done >= inside + 3)
+            work.levels, work.lane_stride, work.span = min(levels - done, inside), <int>stride, size
+        else:
+            work.groups = size >> (floor_log2(stride // 8) + work.levels)
+        if upcoming != NULL and upcoming[0]:
+            work.upcoming = upcoming[0]
+            upcoming += 1
+        if done + work.levels < levels:
+            ring.kernels.run_pass(ring, between if done else source, between, &work)
+        else:
+            pass_to_elsewhere(ring, between if done else source, target, work)
+        done += work.levels
+        stride <<= work.levels
+
+
+# Base-K butterflies combine whole rows of a matrix, so every lane is a problem of its own. A program
+# lists them: each of its lines is one butterfly, on many groups of rows.
+#
+# With w a root of 1 + w + ... + w^(p-1), an element of the extension by w takes p - 1 rows: its
+# coefficients of 1, w, ..., w^(p-2). Multiplying by w then only moves and subtracts rows.
+
+# Kinds of line, after the binary butterflies, which take two rows.
+cpdef enum:
+    SCALE = SKIP + 1  # one row, times a constant of its own
+    SPLIT  # p rows become an element of the extension and, last, their sum
+    MERGE  # undoes SPLIT, up to a factor p, which is its constant
+    ROTATE  # an element of the extension by z, of order a power of p, times z to the power in its last row
+    CYCLOTOMIC  # p elements of the extension, times the matrix w^(turn * i * j)
+    ROOTED  # 2, 4 or a prime number of rows, with a root that the ring has; then twiddles if turn is 1
+    UNROOTED  # the same, with the twiddles first
+
+cdef struct Line:
+    int32_t kind
+    int32_t size
+    int32_t groups
+    int32_t prime
+    int32_t turn
+    int32_t first_row
+    int32_t first_constant
+
+# The rows that one butterfly takes: those listed from `first` on, of a matrix whose rows are `pitch`
+# vectors apart. `width` vectors of each count, and there is room to round that up to a tile.
+cdef struct Group:
+    Py_ssize_t first
+    Py_ssize_t pitch
+    Py_ssize_t width
+
+
+cdef inline vec* row_of(
+    uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t i
+) noexcept nogil:
+    return vectors_in(matrix, rows[group.first + i] * group.pitch, rounded_up(group.width, TILE))
+
+
+cdef inline void pair_rows(
+    real_t ring, int kind, uint64_t[::1] matrix, const int32_t[::1] rows, Group group
+) noexcept nogil:
+    cdef vec* x = row_of(matrix, rows, group, 0)
+    cdef vec* y = row_of(matrix, rows, group, 1)
+    cdef Py_ssize_t i
+    for i in range(group.width):
+        butterfly(ring, kind, x + i, y + i)
+
+
+cdef inline void split_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p
+) noexcept nogil:
+    """Reduce a polynomial modulo 1 + x + ... + x^(p-1) and modulo x - 1."""
+    cdef vec last[TILE]
+    cdef vec total[TILE]
+    cdef vec* x
+    cdef Py_ssize_t tile, i, k
+    for tile in range(pieces(group.width, TILE)):
+        copy_tile(last, row_of(matrix, rows, group, p - 1) + tile * TILE)
+        copy_tile(total, last)
+        for i in range(p - 1):
+            x = row_of(matrix, rows, group, i) + tile * TILE
+            for k in range(TILE):
+                total[k] = add(ring, total[k], x[k])
+                x[k] = subtract(ring, x[k], last[k])
+        copy_tile(row_of(matrix, rows, group, p - 1) + tile * TILE, total)
+
+
+cdef inline void merge_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, Multiplier factor
+) noexcept nogil:
+    cdef vec last[TILE]
+    cdef vec scaled
+    cdef vec* x
+    cdef Py_ssize_t tile, i, k
+    for tile in range(pieces(group.width, TILE)):
+        copy_tile(last, row_of(matrix, rows, group, p - 1) + tile * TILE)
+        for i in range(p - 1):
+            x = row_of(matrix, rows, group, i) + tile * TILE
+            for k in range(TILE):
+                last[k] = subtract(ring, last[k], x[k])
+        for i in range(p - 1):
+            x = row_of(matrix, rows, group, i) + tile * TILE
+            for k in range(TILE):
+                if p <= 3:
+                    scaled = add(ring, x[k], x[k])
+                    scaled = add(ring, scaled, x[k]) if p == 3 else scaled
+                else:
+                    scaled = times(ring, x[k], factor)
+                x[k] = add(ring, scaled, last[k])
+        copy_tile(row_of(matrix, rows, group, p - 1) + tile * TILE, last)
+
+
+cdef inline void read_element(
+    uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t first, Py_ssize_t tile,
+    Py_ssize_t degree, Py_ssize_t order, vec* cyclic,
+) noexcept nogil:
+    """An element padded with zeros to `order` coefficients, where a rotation is a change of index."""
+    cdef Py_ssize_t c, k
+    for c in range(degree):
+        copy_tile(cyclic + c * TILE, row_of(matrix, rows, group, first + c) + tile * TILE)
+    for c in range(degree, order):
+        for k in range(TILE):
+            cyclic[c * TILE + k] = vec_zero()
+
+
+cdef inline Py_ssize_t step_back(Py_ssize_t index, Py_ssize_t amount, Py_ssize_t order) noexcept nogil:
+    return index - amount + (order if index < amount else 0)
+
+
+cdef inline void rotate_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t degree, Py_ssize_t p,
+    uint64_t[::1] scratch,
+) noexcept nogil:
+    """With z^q = w and q = degree / (p - 1), z^(degree + r) is minus the sum of all z^(kq + r)."""
+    cdef Py_ssize_t q = degree // (p - 1), amount = rows[group.first + degree], tile, c, k, r
+    cdef vec* cyclic = vectors_in(scratch, 0, p * q * TILE)
+    cdef vec* top
+    cdef vec* x
+    for tile in range(pieces(group.width, TILE)):
+        read_element(matrix, rows, group, 0, tile, degree, p * q, cyclic)
+        r = 0
+        for c in range(degree):
+            x = cyclic + step_back(c, amount, p * q) * TILE
+            top = cyclic + step_back(degree + r, amount, p * q) * TILE
+            for k in range(TILE):
+                row_of(matrix, rows, group, c)[tile * TILE + k] = subtract(ring, x[k], top[k])
+            r = step_back(r, q - 1, q)
+
+
+cdef inline void cyclotomic3_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t turn
+) noexcept nogil:
+    """x + y + z, x - z + w(y - z) and x - y - w(y - z), where w(a + bw) = -b + (a - b)w."""
+    cdef vec* r[6]
+    cdef vec x0, x1, y0, y1, z0, z1, b, a_minus_b
+    cdef Py_ssize_t i
+    for i in range(6):
+        r[i] = row_of(matrix, rows, group, i)
+    cdef vec* plus0 = r[2] if turn == 1 else r[4]
+    cdef vec* plus1 = r[3] if turn == 1 else r[5]
+    cdef vec* minus0 = r[4] if turn == 1 else r[2]
+    cdef vec* minus1 = r[5] if turn == 1 else r[3]
+    for i in range(group.width):
+        x0, x1, y0, y1, z0, z1 = r[0][i], r[1][i], r[2][i], r[3][i], r[4][i], r[5][i]
+        b = subtract(ring, y1, z1)
+        a_minus_b = subtract(ring, subtract(ring, y0, z0), b)
+        r[0][i] = add(ring, x0, add(ring, y0, z0))
+        r[1][i] = add(ring, x1, add(ring, y1, z1))
+        plus0[i] = subtract(ring, subtract(ring, x0, z0), b)
+        plus1[i] = add(ring, subtract(ring, x1, z1), a_minus_b)
+        minus0[i] = add(ring, subtract(ring, x0, y0), b)
+        minus1[i] = subtract(ring, subtract(ring, x1, y1), a_minus_b)
+
+
+cdef inline void sum_rotations(
+    real_t ring, const vec* cyclic, Py_ssize_t p, Py_ssize_t c, Py_ssize_t turn, vec* total
+) noexcept nogil:
+    """Coefficient c of the sum over j of w^(turn * j) times element j."""
+    cdef Py_ssize_t j, k
+    copy_tile(total, cyclic + c * TILE)
+    for j in range(1, p):
+        c = step_back(c, turn, p)
+        for k in range(TILE):
+            total[k] = add(ring, total[k], cyclic[(j * p + c) * TILE + k])
+
+
+cdef inline void cyclotomic_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, Py_ssize_t turn,
+    uint64_t[::1] scratch,
+) noexcept nogil:
+    cdef vec* cyclic = vectors_in(scratch, 0, p * p * TILE)
+    cdef vec top[TILE]
+    cdef vec total[TILE]
+    cdef vec* x
+    cdef Py_ssize_t tile, i, c, k, rotation
+    for tile in range(pieces(group.width, TILE)):
+        for i in range(p):
+            read_element(matrix, rows, group, i * (p - 1), tile, p - 1, p, cyclic + i * p * TILE)
+        rotation = 0
+        for i in range(p):
+            sum_rotations(ring, cyclic, p, p - 1, rotation, top)
+            for c in range(p - 1):
+                sum_rotations(ring, cyclic, p, c, rotation, total)
+                x = row_of(matrix, rows, group, i * (p - 1) + c) + tile * TILE
+                for k in range(TILE):
+                    x[k] = subtract(ring, total[k], top[k])
+            rotation = step_back(rotation, p - turn, p)
+
+
+cdef void run_line(
+    real_t ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
+    Group group, uint64_t[::1] scratch,
+) noexcept nogil:
+    """Butterflies that only add, as those of an adjoined root do."""
+    cdef int lane = lane_bytes(ring)
+    cdef Multiplier factor
+    cdef Py_ssize_t _group, i
+    cdef vec* row
+    if line.kind == SCALE or line.kind == MERGE:
+        factor = multiplier_at(ring, bytes_in(constants, line.first_constant * lane, lane))
+    else:
+        factor = multiplier(ring, 0)
+    for _group in range(line.groups):
+        if line.kind == CYCLOTOMIC and line.prime == 3:
+            cyclotomic3_rows(ring, matrix, rows, group, line.turn)
+        elif line.kind == CYCLOTOMIC and line.prime == 5:
+            cyclotomic_rows(ring, matrix, rows, group, 5, line.turn, scratch)
+        elif line.kind == CYCLOTOMIC:
+            cyclotomic_rows(ring, matrix, rows, group, line.prime, line.turn, scratch)
+        elif line.kind == XOR:
+            pair_rows(ring, XOR, matrix, rows, group)
+        elif line.kind == OR:
+            pair_rows(ring, OR, matrix, rows, group)
+        elif line.kind == OR_INVERSE:
+            pair_rows(ring, OR_INVERSE, matrix, rows, group)
+        elif line.kind == XNOR:
+            pair_rows(ring, XNOR, matrix, rows, group)
+        elif line.kind == SPLIT:
+            split_rows(ring, matrix, rows, group, line.prime)
+        elif line.kind == MERGE:
+            merge_rows(ring, matrix, rows, group, line.prime, factor)
+        elif line.kind == ROTATE:
+            rotate_rows(ring, matrix, rows, group, line.size - 1, line.prime, scratch)
+        else:
+            row = row_of(matrix, rows, group, 0)
+            for i in range(group.width):
+                row[i] = times(ring, row[i], factor)
+        group.first += line.size
+
+
+cdef inline void half_rows(
+    rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
+    const char* twiddle,
+) noexcept nogil:
+    cdef Multiplier w = multiplier_at(ring, twiddle)
+    cdef vec* low = row_of(matrix, rows, group, 0)
+    cdef vec* high = row_of(matrix, rows, group, 1)
+    cdef vec x, y
+    cdef Py_ssize_t i
+    for i in range(group.width):
+        x, y = low[i], times(ring, high[i], w) if backward else high[i]
+        low[i] = add(ring, x, y)
+        high[i] = subtract(ring, x, y) if backward else times(ring, loose_difference(ring, x, y), w)
+
+
+cdef inline void quarter_rows(
+    rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
+    const char* root, const char* twiddles,
+) noexcept nogil:
+    cdef int lane = lane_bytes(ring)
+    cdef bint is_twisted = twiddles != NULL and memcmp(twiddles, twiddles + lane, lane) != 0
+    cdef Multiplier unit = multiplier_at(ring, root), w1 = unit, w2 = unit, w3 = unit
+    cdef vec x0, x1, x2, x3, even, odd, across, turned
+    cdef vec* r[4]
+    cdef Py_ssize_t i
+    if is_twisted:
+        w1, w2 = multiplier_at(ring, twiddles), multiplier_at(ring, twiddles + lane)
+        w3 = multiplier_at(ring, twiddles + 2 * lane)
+    for i in range(4):
+        r[i] = row_of(matrix, rows, group, i)
+    for i in range(group.width):
+        x0, x1, x2, x3 = r[0][i], r[1][i], r[2][i], r[3][i]
+        if is_twisted and backward:
+            x1, x2, x3 = times(ring, x1, w1), times(ring, x2, w2), times(ring, x3, w3)
+        even, odd, across = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
+        turned = times(ring, loose_difference(ring, x1, x3), unit)
+        r[0][i] = add(ring, even, odd)
+        if is_twisted and not backward:
+            r[1][i] = times(ring, loose_sum(ring, across, turned), w1)
+            r[2][i] = times(ring, loose_difference(ring, even, odd), w2)
+            r[3][i] = times(ring, loose_difference(ring, across, turned), w3)
+        else:
+            r[1][i] = add(ring, across, turned)
+            r[2][i] = subtract(ring, even, odd)
+            r[3][i] = subtract(ring, across, turned)
+
+
+cdef inline void prime_columns(
+    rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p,
+    Py_ssize_t column, int count, bint backward, const char* roots, const char* twiddles, vec* pairs,
+) noexcept nogil:
+    """`count` vectors of each row. Outputs k and p - k are x[0] + A + B and x[0] + A - B, where A takes
+    the sums x[j] + x[p - j] times cosines and B the differences times sines: a quarter of the products
+    of a dense matrix in a complex ring, and half in the others."""
+    cdef Sum even[TILE]
+    cdef Sum odd[TILE]
+    cdef vec first[TILE]
+    cdef vec x, y
+    cdef vec* low
+    cdef vec* high
+    cdef vec* zeroth = row_of(matrix, rows, group, 0) + column
+    cdef Multiplier low_twiddle, high_twiddle
+    cdef Py_ssize_t half = p // 2, lane = lane_bytes(ring), j, k
+    cdef int v
+    for v in range(count):
+        first[v] = zeroth[v]
+    for j in range(half):
+        low = row_of(matrix, rows, group, j + 1) + column
+        high = row_of(matrix, rows, group, p - 1 - j) + column
+        if backward and twiddles != NULL:
+            low_twiddle = multiplier_at(ring, twiddles + j * lane)
+            high_twiddle = multiplier_at(ring, twiddles + (p - 2 - j) * lane)
+            for v in range(count):
+                low[v], high[v] = times(ring, low[v], low_twiddle), times(ring, high[v], high_twiddle)
+        for v in range(count):
+            x, y = add(ring, low[v], high[v]), subtract(ring, low[v], high[v])
+            if rooted_t in complex_t:
+                y = times_i(ring, y)
+            pairs[2 * j * count + v], pairs[(2 * j + 1) * count + v] = x, y
+            zeroth[v] = add(ring, zeroth[v], x)
+    for k in range(half):
+        for v in range(count):
+            even[v] = odd[v] = empty_sum()
+        for j in range(half):
+            x, y = broadcast(ring, roots), broadcast(ring, roots + lane)
+            roots += 2 * lane
+            if must_relax(ring, j):
+                for v in range(count):
+                    relax(ring, &even[v])
+                    relax(ring, &odd[v])
+            for v in range(count):
+                add_real_multiple(ring, &even[v], split_factor(ring, pairs[2 * j * count + v]), x)
+                add_real_multiple(ring, &odd[v], split_factor(ring, pairs[(2 * j + 1) * count + v]), y)
+        low = row_of(matrix, rows, group, k + 1) + column
+        high = row_of(matrix, rows, group, p - 1 - k) + column
+        for v in range(count):
+            x = add(ring, first[v], real_sum_value(ring, even[v], half))
+            y = real_sum_value(ring, odd[v], half)
+            low[v], high[v] = add(ring, x, y), subtract(ring, x, y)
+        if not backward and twiddles != NULL:
+            low_twiddle = multiplier_at(ring, twiddles + k * lane)
+            high_twiddle = multiplier_at(ring, twiddles + (p - 2 - k) * lane)
+            for v in range(count):
+                low[v], high[v] = times(ring, low[v], low_twiddle), times(ring, high[v], high_twiddle)
+
+
+cdef void run_rooted_line(
+    rooted_t ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
+    Group group, uint64_t[::1] scratch,
+) noexcept nogil:
+    """The constants are the root of order four, or else the cosine and sine for each output and input,
+    and then the twiddles of every row but the first of each group."""
+    cdef Py_ssize_t lane = lane_bytes(ring), p = line.size, shared = 1 if p == 4 else (p - 1) * (p - 1) // 2
+    cdef Py_ssize_t own = (p - 1) * line.turn, i, column
+    cdef const char* roots = bytes_in(
+        constants, line.first_constant * lane, (shared + own * line.groups) * lane
+    )
+    cdef const char* twiddles = NULL
+    cdef bint backward = line.kind == UNROOTED
+    # Which fills the registers.
+    cdef int count = TILE if rooted_t in complex_t else 2 if rooted_t is Mod31 else 1
+    cdef vec* pairs = vectors_in(scratch, 0, p * TILE)
+    for i in range(line.groups):
+        if own:
+            twiddles = roots + (shared + i * own) * lane
+        if p == 2:
+            half_rows(ring, matrix, rows, group, backward, twiddles)
+        elif p == 4:
+            quarter_rows(ring, matrix, rows, group, backward, roots, twiddles)
+        else:
+            for column in range(pieces(group.width, count)):
+                prime_columns(
+                    ring, matrix, rows, group, p, column * count, count, backward, roots, twiddles, pairs
+                )
+        group.first += p
+
+
+@cython.final
+cdef class Program:
+    """Lines of butterflies, the rows of all their groups, and their constants as lanes."""
+    cdef const Line[::1] lines
+    cdef const int32_t[::1] rows
+    cdef const uint64_t[::1] constants
+    cdef Py_ssize_t scratch_bytes
+    cdef readonly Py_ssize_t nbytes
+
+    def __init__(self, lines, rows, constants):
+        cdef Py_ssize_t i
+        self.lines, self.rows, self.constants = lines, rows, constants
+        self.nbytes = lines.nbytes + rows.nbytes + constants.nbytes
+        for i in range(self.lines.shape[0]):
+            self.scratch_bytes = max(self.scratch_bytes, 2 * self.lines[i].size * TILE * VEC_BYTES)
+
+    cdef void run(
+        self, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t width, uint64_t[::1] scratch
+    ) noexcept nogil:
+        """Down the columns of a matrix."""
+        cdef Py_ssize_t i
+        cdef RunLine kernel
+        cdef Group group
+        for i in range(self.lines.shape[0]):
+            kernel = ring.kernels.run_rooted_line if self.lines[i].kind >= ROOTED else ring.kernels.run_line
+            group = Group(self.lines[i].first_row, pitch, width)
+            kernel(ring, self.lines[i], self.rows, self.constants, matrix, group, scratch)
+
+
+cdef void twist(
+    modular_t ring, uint64_t[::1] matrix, Group group, Py_ssize_t powers, Py_ssize_t repeats,
+    const uint64_t[::1] steps,
+) noexcept nogil:
+    """Rows times 1, s, s^2, ..., each power on `repeats` rows, where every lane has a step s of its own."""
+    cdef vec factors[TILE]
+    cdef vec* x
+    cdef Py_ssize_t tile, power, row, k
+    for tile in range(pieces(group.width, TILE)):
+        for k in range(TILE):
+            factors[k] = read(steps, (group.first + tile * TILE + k) * VEC_WORDS)
+        for power in range(1, powers):
+            for row in range(power * repeats, (power + 1) * repeats):
+                x = vectors_in(matrix, row * group.pitch + tile * TILE, TILE)
+                for k in range(TILE):
+                    x[k] = multiply(ring, x[k], factors[k])
+            for k in range(TILE):
+                factors[k] = multiply(
+                    ring, factors[k], read(steps, (group.first + tile * TILE + k) * VEC_WORDS)
+                )
+
+
+include "src/core/rows/loading.pxi"
+include "src/core/rows/reducing.pxi"
+include "src/core/rows/storing.pxi"
+include "src/core/rows/transposition.pxi"
+include "src/core/rows/reordering.pxi"
+include "src/core/rows/measuring.pxi"
+include "src/core/kernels/pointwise.pxi"
+include "src/core/kernels/words.pxi"
+include "src/core/kernels/inversion.pxi"
+include "src/core/kernels/dense.pxi"
+include "src/core/kernels/running.pxi"
+include "src/core/kernels/sieve.pxi"
+include "src/core/kernels/ranks.pxi"
+include "src/core/kernels/number_theoretic.pxi"
+include "src/core/plan.pxi"
+include "src/core/rings/remainders.pxi"
+include "src/core/families/digits.pxi"
+include "src/core/families/binary.pxi"
+include "src/core/families/matrices.pxi"
+include "src/core/families/spectra.pxi"
+include "src/core/families/base_k.pxi"
+include "src/core/families/held_spectra.pxi"
+include "src/core/families/truncated.pxi"
+include "src/core/families/subset.pxi"
+include "src/core/families/entrywise.pxi"
+include "src/core/families/totals.pxi"
+include "src/core/families/matmul.pxi"
+include "src/core/families/polynomials.pxi"
+include "src/core/rings/kernels.pxi"
+include "src/core/rings/rings.pxi"
+include "src/core/rings/equipping.pxi"
