@@ -1,0 +1,1 @@
+"""The mathematics that plans choose from: numbers, operations, primes and Hadamard matrices."""
