@@ -1,0 +1,69 @@
+"""The matrices of `kron_transform`, and the digits that they are for."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
+from .._driver import usual_array
+from .._types import ArrayInput, Matrices
+from . import inputs, options
+from .inputs import Operand
+from .options import shown
+
+
+def read_matrices(matrix: ArrayInput, a: Operand) -> tuple[Matrices, bool, Numbers]:
+    """The matrices, whether one was given for all digits, and the numbers of the result."""
+    numbers = a.numbers
+    whole = usual_array(matrix, numbers.mod, False)
+    if whole is None or whole.ndim not in (2, 3) or whole.shape[-1] < 2 or not whole.size:
+        operands, is_shared = _read_each(matrix, numbers.mod)
+        common = _common_numbers(a, operands, isinstance(matrix, np.ndarray))
+        return [each.array for each in operands], is_shared, common
+    if not numbers.mod and (kind := FLOATS.get(whole.dtype.char, numbers)) is not numbers:
+        numbers = _common_numbers(a, [Operand(whole, kind)], isinstance(matrix, np.ndarray))
+    return ((whole,), True, numbers) if whole.ndim == 2 else (whole, False, numbers)
+
+
+def _depth(value: Any) -> int:
+    if hasattr(value, "__array__"):
+        return int(np.ndim(value))
+    is_nested = isinstance(value, Sequence) and not isinstance(value, str)
+    return 1 + _depth(value[0]) if is_nested and value else 0
+
+
+def _read_each(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool]:
+    if not hasattr(matrix, "__array__") and options.is_ordered_collection(matrix):
+        matrix = list(matrix)
+    is_shared = _depth(matrix) != 3 and not (isinstance(matrix, list) and not matrix)
+    named = {"matrix": matrix} if is_shared else {f"matrix[{i}]": m for i, m in enumerate(matrix)}
+    operands = [inputs.read(value, name, mod) for name, value in named.items()]
+    for name, (array, _) in zip(named, operands):
+        if array.ndim != 2 or not array.size or (is_shared and array.shape[1] < 2):
+            raise ValueError(
+                f"{name} has shape {array.shape}; pass a square or rectangular matrix with rows of "
+                "size 2 or more, or a sequence of them, which may also hold R x 1 ones"
+            )
+    return operands, is_shared
+
+
+def _common_numbers(a: Operand, matrices: list[Operand], is_typed: bool) -> Numbers:
+    """Like Python scalars in NumPy, integer matrices and lists leave the precision of a alone."""
+    if isinstance(a.numbers, Floats):
+        matrices = [each for each in matrices if each.numbers is not INTEGERS]
+        if not is_typed:
+            matrices = [inputs.weakened(each) for each in matrices]
+    return inputs.common_numbers(a, *matrices)
+
+
+def read_digits(digits: Any, count: int) -> set[int]:
+    if not isinstance(digits, Iterable) or isinstance(digits, str):
+        raise TypeError(f"digits={shown(digits)} is not a collection; pass a list of positions")
+    positions = [options.integer(digit, "digits entry") for digit in digits]
+    if len(set(positions)) < len(positions) or not all(0 <= digit < count for digit in positions):
+        raise ValueError(
+            f"digits={shown(positions)} must list distinct positions in range({count}), as the "
+            f"index has {count} digits"
+        )
+    return set(positions)
