@@ -1,0 +1,1 @@
+"""The tables that kernels read: digits, programs of butterflies, extensions, ranks and roots."""

@@ -1,0 +1,42 @@
+"""Numbers as the lanes of a ring hold them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._algebra.number_theory import powers_of
+from .._system.isa import core
+from .._types import Array
+
+_FLOAT_LANES = {core.Float32: "f", core.Float64: "d", core.Complex64: "F", core.Complex128: "D"}
+
+
+def is_complex(ring: core.Ring) -> bool:
+    return isinstance(ring, core.Complex64 | core.Complex128)
+
+
+def lanes_of(ring: core.Ring, values: Sequence[Any] | Array) -> Array:
+    """In Montgomery form. In Wrap96 a constant such as -1 must be right to all 96 bits."""
+    if not ring.working:
+        return np.asarray(values, _FLOAT_LANES[type(ring)])
+    factor, working = ring.montgomery, ring.working
+    residues = [value * factor % working for value in values]
+    if ring.lane == 16:
+        return np.array([(residue & 0xFFFFFFFF, residue >> 32) for residue in residues], "u8,u8")
+    return np.array(residues, f"u{ring.lane}")
+
+
+def words_of(lanes: Array) -> Array:
+    """Padded with zeros to whole words, of which there is at least one."""
+    words = np.zeros(lanes.nbytes // 8 + 1, np.uint64)
+    words.view(np.uint8)[: lanes.nbytes] = lanes.ravel().view(np.uint8)
+    return words
+
+
+def root_powers(ring: core.Ring, root: int, order: int) -> Sequence[Any] | Array:
+    """Of a root of this order. In a complex ring that is exp(-2j * pi / order) to the power
+    `root`."""
+    if ring.working:
+        return powers_of(root, order, ring.working)
+    return np.fft.fft(np.arange(order) == root % order)

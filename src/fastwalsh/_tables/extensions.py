@@ -1,0 +1,107 @@
+"""Cyclotomic extensions of a ring: how their elements are multiplied, raised and inverted."""
+
+import math
+from collections.abc import Iterator
+from functools import reduce
+from itertools import product
+
+import numpy as np
+
+from .._algebra.number_theory import is_prime
+from .._driver import remembered
+from .._system.isa import core
+from .._types import Array
+from .constants import lanes_of, words_of
+
+# The roots adjoined: for each, a prime and the power of it that is the root's order.
+Orders = tuple[tuple[int, int], ...]
+Monomial = tuple[int, ...]
+
+
+def degrees_of(orders: Orders) -> tuple[int, ...]:
+    return tuple(order - order // p for p, order in orders)
+
+
+def _table(orders: Orders, terms: list[tuple[int, int, int]], ranks: int) -> tuple[Array, ...]:
+    """Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k.
+
+    With `ranks`, the elements are polynomials modulo x^ranks - 1, a coefficient after another.
+    """
+    degrees = degrees_of(orders)
+    basis = list(product(*map(range, (ranks, *degrees))))
+    periods = ranks, *(order for _, order in orders)
+    factors: dict[Monomial, list[int]] = {monomial: [] for monomial in basis}
+    for i, j, plane in terms:
+        monomial = tuple((x + y) % n for x, y, n in zip(basis[i], basis[j], periods))
+        factors.setdefault(monomial, []).extend((i, plane))
+    position = {monomial: i for i, monomial in enumerate(factors)}
+    folding = []
+    live = list(factors)
+    for axis, ((p, order), degree) in enumerate(zip(orders, degrees), 1):
+        # With q = order / p, z^(degree + r) is minus the sum of all z^(kq + r) below it.
+        for high in (monomial for monomial in live if monomial[axis] >= degree):
+            for exponent in range(high[axis] - degree, degree, order // p):
+                folding += [position[(*high[:axis], exponent, *high[axis + 1 :])], position[high]]
+        live = [monomial for monomial in live if monomial[axis] < degree]
+    counts = [len(pairs) // 2 for pairs in factors.values()]
+    planes = [plane for pairs in factors.values() for plane in pairs]
+    return tuple(np.array(each, np.int32) for each in (counts, folding, planes))
+
+
+@remembered
+def extension_by(orders: Orders, ranks: int) -> core.Extension:
+    """With several ranks it is for products alone."""
+    degree = ranks * math.prod(degrees_of(orders))
+    pairs = list(product(range(degree), repeat=2))
+    products = squares = _table(orders, [(i, j, j) for i, j in pairs], ranks)
+    if ranks == 1:
+        squares = _table(orders, [(i, j, j + degree * (i < j)) for i, j in pairs if i <= j], 1)
+    prime = orders[0][0] if len(orders) == ranks == 1 and orders[0][0] == orders[0][1] else 0
+    return core.Extension(orders, degree, prime, products, squares)
+
+
+PLAIN: core.Extension = extension_by((), 1)
+
+
+def powering(plan: core.Plan, exponent: int, summed: bool) -> core.Powering:
+    """For an exponent that is not 0, in the extension of each ring's tables."""
+    pairs = [(ring, tables.extension) for ring, tables in zip(plan.rings, plan.tables)]
+    digits = [reduced_exponent(abs(exponent), *pair, summed) for pair in pairs]
+    if exponent > 0 or plan.numbers.mod == 1:
+        return core.Powering(digits)
+    return core.Powering(digits, [_conjugations(ring, each.orders) for ring, each in pairs])
+
+
+def reduced_exponent(
+    exponent: int, ring: core.Ring, extension: core.Extension, summed: bool
+) -> bytes:
+    """In binary digits, for one of at least 1.
+
+    Modulo a prime p that divides no order, the ring is a product of fields whose sizes divide
+    p^degree. Powers then repeat, also those of zero, and their sums do after p times as long. It is
+    the working modulus that must be prime, as the caller's may lack a factor that the lanes
+    keep."""
+    p = ring.working
+    if exponent > p and is_prime(p) and all(p != prime for prime, _ in extension.orders):
+        exponent = (exponent - 1) % ((p**extension.degree - 1) * (p if summed else 1)) + 1
+    return f"{exponent:b}".encode()
+
+
+@remembered
+def _conjugations(ring: core.Ring, orders: Orders) -> Array:
+    matrices = np.array(list(_conjugation_matrices(orders)), np.intp)
+    return words_of(lanes_of(ring, [0, 1, -1])[matrices])
+
+
+def _conjugation_matrices(orders: Orders) -> Iterator[Array]:
+    """Those that put another power of each root in its place. Their entries are 0, 1 and -1."""
+    order = math.prod(order for _, order in orders)
+    # Row e holds the coefficients of a root's e-th power.
+    powers = [
+        np.vstack([np.eye(degree, dtype=int), -np.tile(np.eye(n // p, dtype=int), p - 1)])
+        for (p, n), degree in zip(orders, degrees_of(orders))
+    ]
+    for k in range(2, order):
+        if math.gcd(k, order) == 1:
+            images = (each[np.arange(each.shape[1]) * k % len(each)].T for each in powers)
+            yield reduce(np.kron, images)
