@@ -1,0 +1,274 @@
+"""Where to cut an index with Fourier digits, which roots to use, and the programs for each side.
+
+A row of N entries is read as a matrix. The high digits are transformed down its columns; it is
+transposed; and the low digits are transformed down the columns again.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._algebra.number_theory import factorise, root_of_unity
+from .._algebra.operations import Operation, Rule
+from .._driver import remembered
+from .._system.isa import core
+from .._types import Array
+from .constants import is_complex, lanes_of, root_powers
+from .digits import LONGEST_COMPILED, has_large_prime, needs_root
+from .extensions import Orders, degrees_of, extension_by
+from .programs import Builder
+
+# Wrap96 can add 2^31 values before it must settle its carries; the other 2^3 covers the sums that
+# an inverse transform forms beyond N for each plane.
+WRAP96_TERMS = 1 << 28
+# Rows share the lanes of a vector only if there are enough of them to fill it.
+_FEWEST_IN_BATCH = 16
+# A product in an extension costs its degree per coefficient. Beyond this, several primes with
+# roots of their own are faster for one product; a chain of them, which would be transformed again
+# at every step, bears more.
+_MAX_DEGREE = 24
+_MAX_CHAIN_DEGREE = 64
+# Up to this degree an extension, whose butterflies only add, beats a root on a single product.
+_ADDITION_ONLY_DEGREE = 12
+# Beyond this, floats are faster in the complex ring, though half of its spectrum is redundant.
+_MAX_FLOAT_DEGREE = 10
+# How many times N the padded matrices may hold, unless they are small anyway.
+_MAX_WASTE = 4
+_SMALL_LANES = 1 << 16
+# What a row costs in table entries and loop overhead, in lanes.
+_ROW_OVERHEAD = 32
+
+
+class Roots(NamedTuple):
+    """A root of unity that the ring has, and those adjoined for the other primes."""
+
+    root: int
+    order: int
+    adjoined: Orders
+
+
+Digits = tuple[tuple[Rule, int], ...]
+
+
+class Sides(NamedTuple):
+    """The digits on each side, most significant first, and the radix of one that lies on both."""
+
+    high: Digits
+    low: Digits
+    shared: int = 0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return math.prod(_radices(self.high)), math.prod(_radices(self.low))
+
+
+def is_batch(operation: Operation, rows: float) -> bool:
+    return (
+        rows >= _FEWEST_IN_BATCH
+        and operation.needs_roots
+        and operation.size <= 2 * LONGEST_COMPILED
+    )
+
+
+def _radices(digits: Digits) -> tuple[int, ...]:
+    return tuple(radix for _, radix in digits)
+
+
+def _choose_roots(order: int, ring: core.Ring, adjoin_all: bool) -> Roots:
+    if is_complex(ring):
+        return Roots(1, order, ())
+    wanted = tuple(pair for pair in factorise(order) if pair[1] > 2)
+    adjoined = wanted
+    if ring.working % 2 and not adjoin_all:
+        adjoined = tuple(
+            (p, power)
+            for p, power in wanted
+            if ring.working % p == 0 or root_of_unity(power, ring.working) is None
+        )
+    order //= math.prod(power for _, power in adjoined)
+    root = root_of_unity(order, ring.working) if order > 2 else -1
+    assert root is not None
+    return Roots(root, order, adjoined)
+
+
+def _powers(ring: core.Ring, roots: Roots, order: int) -> Sequence[Any] | Array:
+    """Of the ring's root of this order."""
+    root = pow(roots.root, roots.order // order, ring.working) if ring.working else 1
+    return root_powers(ring, root, order)
+
+
+def _cuts(digits: Digits, may_share: bool) -> Iterator[Sides]:
+    for i in range(len(digits) + 1):
+        yield Sides(digits[:i], digits[i:])
+    for i, (rule, radix) in enumerate(digits if may_share else ()):
+        for upper in range(2, math.isqrt(radix) + 1 if needs_root(rule, radix) else 0):
+            if radix % upper == 0:
+                pair = (rule, upper), (rule, radix // upper)
+                for high, low in pair, pair[::-1]:
+                    yield Sides((*digits[:i], high), (low, *digits[i + 1 :]), radix)
+
+
+def _padded(ring: core.Ring, count: int) -> int:
+    return count + -count % ring.tile
+
+
+def _cost(cut: Sides, ring: core.Ring, degree: int) -> float:
+    height, length = cut.shape
+    lanes = height * _padded(ring, length) + degree * length * _padded(ring, height // degree + 1)
+    return (lanes + _ROW_OVERHEAD * (height + degree * length)) * (1.5 if cut.shared else 1)
+
+
+class _FourierBuilder(Builder):
+    """Rows have one leading axis of planes for each adjoined root, then the digits' axes."""
+
+    def __init__(self, ring: core.Ring, roots: Roots) -> None:
+        super().__init__(ring)
+        self._roots = roots
+
+    def transform_rooted(self, digits: Digits, rows: Array) -> tuple[Array, list[list[int]]]:
+        """Split each Fourier digit into coprime factors, which needs no twiddles, and transform
+        all but those with adjoined roots. Also returns the axes left for each of these."""
+        _, order, adjoined = self._roots
+        planes = len(adjoined)
+        owners: list[int] = []
+        # Each digit is taken from the front, and its factors other than 1 are put at the back.
+        for rule, radix in digits:
+            if not needs_root(rule, radix):
+                rows = np.moveaxis(rows, planes, -1)
+                self.butterflies(rows, rule.forward)
+                owners.append(planes)
+                continue
+            sizes = [math.gcd(radix, power) for _, power in adjoined] + [math.gcd(radix, order)]
+            index = np.zeros((), int)
+            for owner, size in enumerate(sizes):
+                if size > 1:
+                    index = np.add.outer(index, np.arange(size) * (radix // size)) % radix
+                    owners.append(owner)
+            rows = np.moveaxis(rows, planes, -1)[..., index]
+            if sizes[-1] > 1:
+                rows = self.fourier(rows, _powers(self.ring, self._roots, sizes[-1]))
+        axes = [[planes + i for i, owner in enumerate(owners) if owner == j] for j in range(planes)]
+        return rows, axes
+
+    def transform_adjoined(self, rows: Array, which: int, axes: list[int]) -> None:
+        for axis in axes:
+            lines = np.moveaxis(rows, (axis, which), (-2, -1))
+            self.cyclotomic_fourier(lines, self._roots.adjoined[which][0])
+
+    def decompose(self, rows: Array, which: int, axes: list[int]) -> Iterator[Array]:
+        """Transform rows that lie in the ring itself, with no room to spare.
+
+        Conjugate entries of the spectrum determine each other, and one of each is computed: the
+        largest digit becomes the planes of an extension, and what it leaves is treated likewise.
+        """
+        p = self._roots.adjoined[which][0]
+        while axes and rows.shape[axis := max(axes, key=rows.shape.__getitem__)] > 1:
+            parts = self.split(np.moveaxis(rows, axis, -1), p)
+            planes, rows = (np.moveaxis(part, -1, axis) for part in parts)
+            planes = planes.swapaxes(axis, which)
+            self.transform_adjoined(planes, which, axes)
+            yield planes
+        yield rows
+
+
+def _embed(piece: Array, degrees: tuple[int, ...]) -> Array:
+    """A piece's columns as elements of the whole extension, where its roots are powers."""
+    piece = piece.reshape(*piece.shape[: len(degrees)], -1)
+    columns = np.full((*degrees, piece.shape[-1]), -1)
+    columns[tuple(slice(None, None, d // own) for d, own in zip(degrees, piece.shape))] = piece
+    return columns.reshape(math.prod(degrees), -1)
+
+
+def _numbered(shape: tuple[int, ...]) -> Array:
+    return np.arange(math.prod(shape)).reshape(shape)
+
+
+def _builders(ring: core.Ring, cut: Sides, roots: Roots) -> tuple[Builder, Builder, Array]:
+    degrees = degrees_of(roots.adjoined)
+    high, low = _FourierBuilder(ring, roots), _FourierBuilder(ring, roots)
+    rows, axes = high.transform_rooted(
+        cut.high, _numbered((1,) * len(degrees) + _radices(cut.high))
+    )
+    pieces = [rows]
+    for which in range(len(degrees)):
+        pieces = [part for piece in pieces for part in high.decompose(piece, which, axes[which])]
+    length = cut.shape[1]  # in a spectrum, planes are an odd number of rows apart
+    planes = _numbered((math.prod(degrees), length | 1))[:, :length]
+    rows, axes = low.transform_rooted(cut.low, planes.reshape(degrees + _radices(cut.low)))
+    for which in range(len(degrees)):
+        low.transform_adjoined(rows, which, axes[which])
+    return high, low, np.hstack([_embed(piece, degrees) for piece in pieces])
+
+
+def _choose(
+    operation: Operation, ring: core.Ring, one_product: bool, batched: bool
+) -> Iterator[tuple[Sides, Roots]]:
+    """What is worth trying in this ring, the best first. A batch is cut below every digit."""
+    digits = tuple(operation.digits[::-1])
+    cyclic = [radix for rule, radix in digits if needs_root(rule, radix)]
+    if any(map(has_large_prime, cyclic)) or (not ring.working and max(cyclic) > LONGEST_COMPILED):
+        return
+    attempts = [(False, _MAX_CHAIN_DEGREE)]
+    if not ring.working:
+        attempts = [(True, _MAX_FLOAT_DEGREE)]
+    elif one_product:
+        attempts = [(True, _ADDITION_ONLY_DEGREE), (False, _MAX_DEGREE)]
+    elif ring.lane > 4:  # where a product costs as much as a dozen sums
+        attempts.insert(0, (True, 2))
+    for adjoin_all, max_degree in attempts:
+        roots = _choose_roots(operation.root_order, ring, adjoin_all)
+        degree = math.prod(degrees_of(roots.adjoined))
+        may_overflow = isinstance(ring, core.Wrap96) and operation.size * degree > WRAP96_TERMS
+        if degree <= max_degree and not may_overflow:
+            cuts = (
+                [Sides(digits, ())] if batched else _cuts(digits, degree == 1 and ring.working > 0)
+            )
+            yield min(cuts, key=partial(_cost, ring=ring, degree=degree)), roots
+
+
+@remembered
+def cut_for(
+    operation: Operation,
+    ring: core.Ring,
+    one_product: bool,
+    batched: bool,
+    index: int | None = None,
+) -> core.Cut | None:
+    """None if this ring, or these radices, would be too slow. With an index, the inverse gives only
+    the column of entries that holds it."""
+    for cut, roots in _choose(operation, ring, one_product, batched):
+        extension = extension_by(roots.adjoined, 1)
+        degree, (height, length) = extension.degree, cut.shape
+        room = (
+            math.inf if degree == 1 or batched else max(_MAX_WASTE * operation.size, _SMALL_LANES)
+        )
+        if _cost(cut, ring, degree) > 2 * room:
+            continue
+        high, low, chosen = _builders(ring, cut, roots)
+        if chosen.size * length > room:
+            continue
+        column = -1 if index is None else index % length
+        undoing = (
+            low.inverse()
+            if index is None
+            else low.inverse_for(np.arange(degree * (length | 1)) % (length | 1) == column)
+        )
+        sides = (high.forward(), high.inverse()), None if batched else (low.forward(), undoing)
+        twists = _twists(ring, cut, roots) if cut.shared else None
+        radix = cut.low[0][1] if cut.shared else 0
+        return core.Cut(
+            extension, height, length, *sides, chosen.astype(np.int32), twists, radix, column
+        )
+    return None
+
+
+def _twists(ring: core.Ring, cut: Sides, roots: Roots) -> Array:
+    """For a digit on both sides: its root to the frequency of its high part, and the inverse of
+    that."""
+    w = pow(roots.root, roots.order // cut.shared, ring.working)
+    steps = (root_powers(ring, pow(w, sign, ring.working), cut.high[-1][1]) for sign in (1, -1))
+    columns = _padded(ring, cut.shape[0])
+    return np.stack([np.resize(lanes_of(ring, each), columns) for each in steps]).view(np.uint64)

@@ -1,0 +1,77 @@
+"""The digits of each operation's plain transform."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._algebra.number_theory import largest_prime_factor
+from .._algebra.operations import Operation, Rule
+from .._driver import remembered
+from .._system.isa import core
+from .._types import Array
+from .constants import root_powers
+from .extensions import PLAIN
+from .programs import Builder
+
+# A longer digit would leave most lanes of a program empty.
+LONGEST_COMPILED = 2048
+# The butterfly of a larger prime is too slow, as it takes half as many products for each entry.
+LARGEST_PRIME = 128
+# Sums over multiples take these primes together, and then all the larger ones.
+_SMALL_FAMILY = (5, 7, 11, 13, 17, 19)
+
+
+def has_large_prime(radix: int) -> bool:
+    return radix > LARGEST_PRIME and largest_prime_factor(radix) > LARGEST_PRIME
+
+
+def needs_root(rule: Rule, radix: int) -> bool:
+    return rule.family == "fourier" and radix > 2
+
+
+def each_digit(
+    operation: Operation, inverse: bool, fourier: Callable[[int], core.Digit]
+) -> list[core.Digit]:
+    """fourier(radix) gives those that need a root of unity."""
+    return [
+        fourier(radix)
+        if needs_root(rule, radix)
+        else core.Digit(rule.inverse if inverse else rule.forward, radix)
+        for rule, radix in operation.digits
+    ]
+
+
+@remembered
+def plain_tables(operation: Operation) -> core.PlainTables:
+    """For one that needs no roots. Those of gcd and lcm serve any length up to a power of two."""
+    if operation.family != "divisors" or not operation.digits:
+        both = [each_digit(operation, inverse, _no_root) for inverse in (False, True)]
+    else:
+        rule, factors = operation.digits[0][0], _factors(1 << (operation.size - 1).bit_length())
+        both = [[core.Digit(kind, 0, factors=factors)] for kind in (rule.forward, rule.inverse)]
+    return core.PlainTables(PLAIN, core.Digits(both[0]), core.Digits(both[1]))
+
+
+def _no_root(radix: int) -> core.Digit:
+    raise AssertionError(f"radix {radix} needs a root of unity")
+
+
+@remembered
+def fourier_digit(ring: core.Ring, radix: int, root: int) -> core.Digit:
+    builder = Builder(ring)
+    order = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
+    return core.Digit(core.FOURIER, radix, program=builder.forward(), order=order)
+
+
+@remembered
+def _factors(length: int) -> Array:
+    """The two families of sieve.pxi: each is its count, and then its numbers."""
+    smooth, is_rough = [1], np.ones(length, bool)
+    for p in _SMALL_FAMILY:
+        for number in smooth:  # which grows on the way
+            if number * p < length:
+                smooth.append(number * p)
+    for p in 2, 3, *_SMALL_FAMILY:
+        is_rough[::p] = False
+    families = sorted(smooth)[1:], np.flatnonzero(is_rough)[1:]
+    return np.concatenate([np.insert(np.array(each, np.uint32), 0, len(each)) for each in families])

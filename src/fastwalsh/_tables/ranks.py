@@ -1,0 +1,46 @@
+"""The ranks of a truncated product; truncated.pxi explains them."""
+
+import math
+
+import numpy as np
+
+from .._algebra.number_theory import root_of_unity
+from .._algebra.operations import Operation
+from .._system.isa import core
+from .._types import Array
+from .cuts import cut_for
+from .extensions import extension_by
+
+
+def carry_ranks(operation: Operation) -> tuple[Array, int]:
+    """And d, for an index added as one number: the sum of i // place over the upper digits."""
+    count = len(operation.digits)
+    ranks = np.zeros(1, np.uint8)
+    for _, radix in reversed(operation.digits):
+        above = np.resize(np.arange(count, dtype=np.uint8), len(ranks))
+        ranks = np.repeat((ranks + above) % count, radix)
+    return ranks, count
+
+
+def _wrap_ranks(operation: Operation) -> tuple[Array, int]:
+    """And d, for digits that wrap around: the sum of each digit over its radix."""
+    count = len(operation.digits) + 1
+    while math.gcd(count, operation.size) > 1:
+        count += 1
+    ranks = np.zeros(1, np.uint8)
+    for _, radix in operation.digits:
+        own = (np.arange(radix) * pow(radix, -1, count) % count).astype(np.uint8)
+        ranks = np.add.outer(own, ranks).ravel() % count
+    return ranks, count
+
+
+def ranking_for(operation: Operation, ring: core.Ring, batched: bool) -> core.Ranking | None:
+    cyclic = Operation("add", operation.cyclic_radices)
+    is_long = cyclic.size > operation.size
+    if is_long and not (ring.working % 2 and root_of_unity(cyclic.size, ring.working)):
+        return None
+    cut = cut_for(cyclic, ring, False, batched)
+    if cut is None:
+        return None
+    ranks, count = (carry_ranks if is_long else _wrap_ranks)(operation)
+    return core.Ranking(cut, cyclic.size, extension_by(cut.extension.orders, count), ranks)

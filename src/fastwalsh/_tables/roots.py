@@ -1,0 +1,31 @@
+"""The twiddles of the number-theoretic transform; number_theoretic.pxi explains their tree."""
+
+import numpy as np
+
+from .._algebra.number_theory import root_of_unity
+from .._driver import remembered
+from .._system.isa import core
+
+
+def root_order(ring: core.Ring, length: int) -> int:
+    """What a transform of this length needs, as it stops at one vector."""
+    return max(length // ring.lanes, 4)
+
+
+@remembered
+def roots_for(ring: core.Ring, length: int) -> core.Roots | None:
+    """None if the ring lacks the root, or the two spare bits of lazy reduction."""
+    p, order = ring.working, root_order(ring, length)
+    if p >> (8 * ring.lane - 2) or (p - 1) % order or not (root := root_of_unity(order, p)):
+        return None
+    is_narrow = ring.lane == 4
+    twiddles = np.ones((2, order // 2), np.uint64 if is_narrow else object)
+    count = 1
+    while count < order // 2:
+        step = pow(root, order // (4 * count), p)
+        steps = np.array([[step], [pow(step, -1, p)]], twiddles.dtype)
+        twiddles[:, count : 2 * count] = twiddles[:, :count] * steps % p
+        count *= 2
+    if is_narrow:  # Shoup's quotient goes above the value
+        return core.Roots((twiddles << 32) // p << 32 | twiddles)
+    return core.Roots((twiddles * ring.montgomery % p).astype(np.uint64))
