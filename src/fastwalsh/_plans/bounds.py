@@ -1,0 +1,79 @@
+"""Proven bounds on exact results. A weight is the base-2 logarithm of a bound."""
+
+import math
+
+import numpy as np
+
+from .._driver import Call
+from .._system import memory
+from .._system.isa import core
+from .._types import Array
+from .entrywise import reduced
+
+# A large integer is multiplied with a few copies of itself alive.
+_WORKING_COPIES = 4
+
+
+def product_bits(call: Call, collects_all: bool) -> int:
+    """For a convolution in which one result may collect every product, or else pairs any entry of a
+    with at most one of b."""
+    return _product_bits(core.measure(call), collects_all)
+
+
+def _product_bits(findings: list[tuple[int, int, bool]], collects_all: bool) -> int:
+    (a, a_total, _), (b, b_total, _) = findings
+    return (a_total * b_total if collects_all else min(a * b_total, a_total * b)).bit_length()
+
+
+def residue_product_bits(call: Call, collects_all: bool) -> int:
+    """The same for primes that stand in for a modulus. Operands that are far from reduced become
+    so."""
+    assert call.mod is not None
+    findings = core.measure(call)
+    for i, (largest, _, has_negatives) in enumerate(findings):
+        if has_negatives or largest >> call.mod.bit_length():
+            call.replace(i, reduced(call.operands[i], call.mod, call.workers))
+            findings = []
+    return _product_bits(findings or core.measure(call), collects_all)
+
+
+def mapped_bits(call: Call, digits: core.Digits) -> tuple[int, bool]:
+    """For every sum that a linear map makes, and whether one may be negative."""
+    by_rows, by_entries = digits.row_gain, digits.entry_gain
+    if not digits.size:  # index 0 meets a sum of values of the Moebius function
+        by_rows += math.log2(call.longest)
+        by_entries += math.log2(call.longest) * digits.has_negatives
+    dtype = call.operands[0].dtype
+    if by_rows + 8 * dtype.itemsize < 31 and call.out is None:
+        return 31, True  # the type alone proves as much as a look at the entries could
+    ((largest, total, has_negatives),) = core.measure(call)
+    weight = min(math.log2(largest or 1) + by_rows, math.log2(total or 1) + by_entries)
+    return bits_of(weight), has_negatives or digits.has_negatives
+
+
+def weight_of(bound: int) -> float:
+    return math.log2(max(abs(bound), 1))
+
+
+def row_weight(a: Array) -> float:
+    """The weight of the largest sum of sizes in a row: tight, since powers multiply it."""
+    if a.dtype.hasobject:
+        return weight_of(np.abs(a).sum(axis=1).max())
+    sums = np.add.reduce(np.abs(a, dtype=np.float64), 1)
+    return weight_of(int(sums[0] if len(sums) == 1 else sums.max()))
+
+
+def power_weight(weight: float, exponent: int, summed: bool) -> float:
+    return weight * min(exponent, 1 << 900) + (weight_of(exponent + 1) if summed else 0)
+
+
+def bits_of(weight: float) -> int:
+    """Values of this weight are below 2^bits. The margin covers rounding in the weight."""
+    return int(weight * (1 + 1e-9) + 1e-6) + 1
+
+
+def require_exact(bits: int, entries: int) -> None:
+    if bits > 64:
+        digits = f"{bits * math.log10(2):.3g}"
+        size = entries * (memory.OBJECT_BYTES + _WORKING_COPIES * bits // 8)
+        memory.require(size, f"with numbers of up to {digits} digits, an exact result", entries)
