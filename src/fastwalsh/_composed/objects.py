@@ -1,0 +1,100 @@
+"""Linear maps and division on arrays of Python objects."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._algebra.number_theory import primes_below
+from .._algebra.numbers import Numbers
+from .._algebra.operations import BUTTERFLIES
+from .._system import memory
+from .._system.isa import core
+from .._types import Array
+
+
+def quotients(x: Array, y: Any) -> Array:
+    """Two ints give an int if they can, and else a Fraction."""
+
+    def quotient(value: Any, divisor: Any) -> Any:
+        if not (isinstance(value, int) and isinstance(divisor, int)):
+            return value / divisor
+        return Fraction(value, divisor) if value % divisor else value // divisor
+
+    divisors = y if isinstance(y, np.ndarray) else np.fromiter([y], object)
+    result: Array = np.frompyfunc(quotient, 2, 1)(x, divisors)
+    return result
+
+
+def apply_digits(a: Array, digits: core.Digits, numbers: Numbers) -> Array:
+    """To the middle axis of a 3-D array, which is left alone."""
+    outer, _, inner = a.shape
+    a, below = numbers.canonical(a), inner
+    for digit in digits.digits:
+        entries = max(a.size, a.size * digit.outputs // (digit.radix or 1))
+        memory.require(3 * memory.OBJECT_BYTES * entries, "a transform", entries)
+        a = numbers.canonical(_apply_digit(a.reshape(-1, digit.radix or a.shape[1], below), digit))
+        below *= digit.outputs
+    a = a.reshape(outer, -1, inner)
+    if digits.order == core.NATURAL:
+        return a.copy()
+    positions = np.arange(digits.size).reshape((2,) * len(digits.digits)).T.ravel()
+    steps = np.arange(digits.size)
+    return a.take(positions[steps ^ steps >> 1] if digits.order == core.SEQUENCY else positions, 1)
+
+
+def _apply_digit(x: Array, digit: core.Digit) -> Array:
+    if digit.matrix is not None or digit.kind in BUTTERFLIES:
+        return _times_matrix(
+            x, BUTTERFLIES[digit.kind] if digit.matrix is None else digit.matrix.tolist()
+        )
+    if digit.kind == core.SKIP:
+        return x
+    descending = digit.kind in (core.AND, core.AND_INVERSE)
+    inverse = digit.kind in (core.OR_INVERSE, core.AND_INVERSE)
+    if not digit.radix:
+        return _over_divisors(x.swapaxes(0, 1).copy(), descending, inverse).swapaxes(0, 1)
+    order = slice(None, None, -1 if descending else 1)
+    x = x[:, order]
+    sums = np.concatenate([x[:, :1], x[:, 1:] - x[:, :-1]], 1) if inverse else x.cumsum(1)
+    return sums[:, order]
+
+
+def _times_matrix(x: Array, matrix: list[list[Any]]) -> Array:
+    result = np.zeros((len(x), len(matrix), x.shape[2]), object)
+    for i, row in enumerate(matrix):
+        total = None
+        for j, entry in enumerate(row):
+            if entry == 0:
+                continue
+            term = x[:, j] if entry in (1, -1) else np.fromiter([entry], object) * x[:, j]
+            if total is None:
+                total = -term if entry == -1 else term
+            else:
+                total = total - term if entry == -1 else total + term
+        result[:, i] = 0 if total is None else total
+    return result
+
+
+def _over_divisors(x: Array, multiples: bool, inverse: bool) -> Array:
+    """In place along the first axis. Index 0 is a multiple of every number."""
+    zeroth, rest = x[:1], x[1:]
+    if multiples and inverse:
+        rest -= zeroth
+    elif not (multiples or inverse):
+        zeroth += rest.sum(0)
+    for p in primes_below(len(x)).tolist():
+        before, step = rest.copy() if not inverse and p * p < len(x) else rest, p
+        while step < len(x):
+            low, high = slice((len(x) - 1) // step), slice(step - 1, None, step)
+            changed, read = (low, high) if multiples else (high, low)
+            if inverse:
+                rest[changed] -= rest[read]
+                break
+            rest[changed] += before[read]
+            step *= p
+    if multiples and not inverse:
+        rest += zeroth
+    elif inverse and not multiples:
+        zeroth -= rest.sum(0)
+    return x
