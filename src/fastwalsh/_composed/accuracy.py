@@ -1,0 +1,170 @@
+"""The guarantee for floats under "subset" and "truncated": right, or a warning.
+
+A row of the fast result is kept if its estimated error is within sqrt(eps) of its largest entry.
+Otherwise it is made again: term by term if it is short, else from more careful products.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from .._algebra.numbers import FLOATS, Floats, Numbers
+from .._algebra.operations import Operation
+from .._system import memory
+from .._types import Array
+from . import rounding, termwise
+from .rounding import ROUNDING, UNDERFLOW, Product
+
+# Of the numbers, a Product, and one array for each operand. It treats each row by itself.
+Formula = Callable[..., Array]
+Estimated = Callable[[Array, Array, Operation], tuple[Array, Array]]
+
+_ALWAYS_RIGHT = 4096
+# Half of what is promised, since errors are estimated.
+_TOLERANCE = {code: float(np.finfo(code).eps) ** 0.5 / 2 for code in FLOATS}
+# In single precision, even uniform noise misses the tolerance on long rows.
+_DOUBLES = {code: FLOATS["D" if code.isupper() else "d"] for code in FLOATS}
+
+
+def applies(operation: Operation, numbers: Numbers) -> bool:
+    return isinstance(numbers, Floats) and operation.family in ("subset", "truncated")
+
+
+def product(a: Array, b: Array, operation: Operation, numbers: Numbers, fast: Product) -> Array:
+    """As `evaluate` for one product, which on most rows needs only three norms."""
+    x, y = _in_doubles((a, b), operation, numbers)
+    c = fast(x, y, operation)
+    # No error exceeds this times the operands' norms, as a subset transform can reach sqrt(N)
+    # times a norm. The largest entry is at least the result's norm over sqrt(N).
+    error = ROUNDING * (operation.size if operation.family == "subset" else 1)
+    room = (_TOLERANCE[numbers.dtype.char] / error) ** 2 / operation.size
+    with np.errstate(all="ignore"):
+        if room > 1:  # so if only the result's square overflows, it is large enough
+            x_size, y_size, size = map(rounding.squared_norms, (x, y, c))
+            if ((x_size + UNDERFLOW) * (y_size + UNDERFLOW) < room * size).all():
+                return numbers.canonical(c)
+        is_right = _is_within(c, rounding.error_of(x, y, c, operation), numbers)
+        _repair(
+            c, is_right, lambda _, by, u, v: by(u, v, operation), (x, y), operation, numbers, fast
+        )
+    return numbers.canonical(c)
+
+
+def evaluate(
+    formula: Formula,
+    operands: Sequence[Array],
+    operation: Operation,
+    numbers: Numbers,
+    fast: Product,
+) -> Array:
+    """The formula on equally many rows of each operand. `fast` is given doubles."""
+    doubles, operands = _DOUBLES[numbers.dtype.char], _in_doubles(operands, operation, numbers)
+    is_finite = all(np.isfinite(rows).all() for rows in operands)
+    # While nothing is negative nothing cancels, and a product only adds the relative errors of its
+    # operands' entries to its own. This bounds them all.
+    drift = 0.0 if is_finite and all(map(_is_nonnegative, operands)) else np.inf
+    tolerance = _TOLERANCE[numbers.dtype.char]
+
+    def tracked(a: Array, b: Array, operation: Operation) -> Array:
+        nonlocal drift
+        if not (drift <= tolerance and _is_nonnegative(a) and _is_nonnegative(b)):
+            drift = np.inf
+            return fast(a, b, operation)
+        if termwise.is_short(operation):
+            drift = 2 * drift + ROUNDING
+            return termwise.multiply(a, b, operation)
+        c, error = rounding.plain(fast, a, b, operation)
+        drift = 2 * drift + np.fmax.reduce(error / abs(c), None, initial=0)
+        return c
+
+    with np.errstate(all="ignore"):
+        if termwise.is_short(operation) and is_finite:
+            return numbers.canonical(formula(doubles, termwise.multiply, *operands))
+        result = formula(doubles, tracked, *operands)
+        if not (drift <= tolerance and np.isfinite(result).all()):
+            is_right = _is_stable(result, formula, operands, numbers, partial(rounding.plain, fast))
+            _repair(result, is_right, formula, operands, operation, numbers, fast)
+    return numbers.canonical(result)
+
+
+def _in_doubles(operands: Sequence[Array], operation: Operation, numbers: Numbers) -> list[Array]:
+    doubles, entries = _DOUBLES[numbers.dtype.char], len(operands[0]) * operation.size
+    memory.require(3 * entries * doubles.dtype.itemsize, "a float product", entries)
+    return [doubles.canonical(rows) for rows in operands]
+
+
+def _is_nonnegative(rows: Array) -> bool:
+    return rows.dtype.kind == "f" and bool(rows.min() >= 0)
+
+
+def _is_within(result: Array, error: Array, numbers: Numbers) -> Array:
+    allowed = _TOLERANCE[numbers.dtype.char] * abs(result).max(1)
+    return np.asarray((error.max(1) <= allowed) & (allowed < np.inf))
+
+
+def _is_stable(
+    result: Array,
+    formula: Formula,
+    operands: Sequence[Array],
+    numbers: Numbers,
+    estimated: Estimated,
+) -> Array:
+    """Which rows of the formula's result are right.
+
+    Later steps may amplify a product's error or cancel what it is relative to. So the formula runs
+    again with every product disturbed by its estimated error, to see how far the result moves.
+    """
+    doubles, random = _DOUBLES[numbers.dtype.char], np.random.Generator(np.random.SFC64(0))
+
+    def disturbed(a: Array, b: Array, operation: Operation) -> Array:
+        c, error = estimated(a, b, operation)
+        noise = random.uniform(-1, 1, operation.size)
+        noise += np.copysign(1, noise)  # never near zero, as one entry may decide
+        return np.asarray(c + error * noise)
+
+    return _is_within(result, abs(formula(doubles, disturbed, *operands) - result), numbers)
+
+
+def _repair(
+    result: Array,
+    is_right: Array,
+    formula: Formula,
+    operands: Sequence[Array],
+    operation: Operation,
+    numbers: Numbers,
+    fast: Product,
+) -> None:
+    """Make the other rows again in place, but for those whose operands hold NaN or infinity."""
+    if is_right.all():
+        return
+    is_finite = np.all([np.isfinite(rows).all(1) for rows in operands], 0)
+    doubtful = np.flatnonzero(is_finite & ~is_right)
+    if doubtful.size and operation.size <= _ALWAYS_RIGHT:
+        chosen = [rows[doubtful] for rows in operands]
+        result[doubtful] = formula(_DOUBLES[numbers.dtype.char], termwise.multiply, *chosen)
+        return
+    careful, wrong = partial(rounding.careful, fast), []
+    for i in doubtful:
+        chosen = [rows[i : i + 1] for rows in operands]
+        result[i] = formula(_DOUBLES[numbers.dtype.char], lambda *args: careful(*args)[0], *chosen)
+        if not _is_stable(result[i : i + 1], formula, chosen, numbers, careful):
+            wrong.append(i)
+    if wrong:
+        _warn(operation, bool(np.isfinite(result[wrong]).all()))
+
+
+def _warn(operation: Operation, is_finite: bool) -> None:
+    level = 1
+    while sys._getframe(level - 1).f_globals.get("__name__", "").startswith("fastwalsh."):
+        level += 1
+    cause = "round away the terms that are kept" if is_finite else "overflow"
+    warnings.warn(
+        f"this float result under op={operation.name!r} may be inaccurate, as far larger terms "
+        f"that are discarded or cancel {cause}; scale the entries to one magnitude, use exact "
+        f"integers or Fractions, or keep to {_ALWAYS_RIGHT} entries",
+        RuntimeWarning,
+        level,
+    )
