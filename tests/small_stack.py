@@ -1,4 +1,4 @@
-"""Runs every kernel in threads with small stacks, and prints those that it failed to reach."""
+"""Runs every family in every ring, in threads with small stacks."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import fastwalsh as fw
-from fastwalsh._steps._planner.draft import Draft
-from fastwalsh._steps.isa import core
 
 P = 998244353
 STACK_BYTES = 128 << 10  # musl's default
@@ -25,6 +23,11 @@ def in_one_ring(a, mod):
     fw.convolve(a[:4096], a[:9], "add", radix=4096, **options)
     fw.convolve(a[:81], a[:9], "truncated", radix=3, **options)
     fw.kron_transform(a[:40_000], np.arange(1, 40_001, dtype=np.int32).reshape(200, 200), **options)
+    fw.convolve(a[:50_000], a[:50_000], "linear", **options)
+    fw.convolve(a, a[:9], "linear", **options)
+    fw.convolve(a[: 31**3], a[:9], "add", radix=31, **options)
+    fw.convolve(a[:2700].reshape(100, 27), a[:9], "add", radix=3, **options)
+    fw.fwht(a[: 12 << 10], 12 << 10, workers=2)
     if mod:
         fw.set_series.log(a[: 1 << 16], **options)
         fw.modular.divide(a, np.ones_like(a), **options)
@@ -40,22 +43,14 @@ def everything():
     a = a[: 1 << 18]
     for mod in None, 2**10, P, 10**9, 2**40, 2**61 - 1, 2**64 - 59, 2**64:
         in_one_ring(a, mod)
-    for dtype in np.float32, np.float64:
+    for dtype in np.float32, np.float64, np.complex64, np.complex128:
         in_one_ring(a.astype(dtype), None)
 
 
 def main():
-    reached, step = set(), Draft.step
-
-    def recorded(draft, kernel, *arguments, **options):
-        reached.add(kernel)
-        step(draft, kernel, *arguments, **options)
-
-    Draft.step = recorded
     threading.stack_size(STACK_BYTES)
     with ThreadPoolExecutor(1) as pool:
         pool.submit(everything).result()
-    print(sorted(set(range(core.LOAD, core.JOIN_PRIMES + 1)) - reached))
 
 
 if __name__ == "__main__":

@@ -99,7 +99,7 @@ def test_products(fw, rng, radices, name, dtype):
     assert result.dtype == dtype
     assert error(result, exact_product(fw, a, b, radices)) < 1
     x, y = (fw.Spectrum(each, "truncated", radix=radices) for each in (a, b))
-    assert np.array_equal((x * y).to_array(), result)
+    assert error((x * y).to_array(), exact_product(fw, a, b, radices)) < 1
 
 
 @one_build

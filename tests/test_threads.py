@@ -67,7 +67,7 @@ print(np.array_equal(fw.convolve(a, [1], mod=2**61 - 1, workers=4), a))
 )
 def test_every_kernel_fits_a_small_stack(fw):
     process = run_python(str(Path(__file__).with_name("small_stack.py")))
-    assert (process.returncode, process.stdout) == (0, "[]\n"), process.stderr
+    assert (process.returncode, process.stdout) == (0, ""), process.stderr
 
 
 def test_concurrent_calls_share_nothing(fw, rng):

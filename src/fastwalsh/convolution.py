@@ -2,7 +2,7 @@
 
 from typing import SupportsIndex
 
-from ._steps._calls import products
+from ._plans import products
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["convolve"]
@@ -25,8 +25,9 @@ def convolve(
     zeros to N entries along `axis`, and other axes broadcast. Integer results are exact, or lie in
     [0, mod) for any `mod` >= 1. `workers` is a number of threads, or -1 for every core.
 
-    `op` may also be "truncated", which adds digits and drops every pair that carries; "gcd" or
-    "lcm" of the indices, with no padding; or a sequence with one operation for each digit.
+    `op` may also be "truncated", which adds digits and drops every pair that carries; "linear",
+    the ordinary product of len(a) + len(b) - 1 entries; "gcd" or "lcm" of the indices, with no
+    padding; or a sequence with one operation for each digit.
 
     Takes O(N log N) time, or O(N log^2 N) for "subset".
 
@@ -35,4 +36,4 @@ def convolve(
     >>> fw.convolve([1, 2, 3], [0, 1], "add", radix=3, mod=2)
     array([1, 1, 0])
     """
-    return products.convolve.run((a, b), mod, (op, radix, axis), workers)
+    return products.convolve.run((a, b), mod, (radix, op, 1), workers, axis)
