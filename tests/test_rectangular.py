@@ -21,6 +21,8 @@ SHAPES = [
     [(7, 2), (1, 9), (2, 2), (4, 3)],
     [(1, 1), (2, 5), (1, 1), (3, 3), (1, 1)],
     [(33, 4), (3, 40)],
+    [(3, 1)],
+    [(2, 1), (2, 2), (5, 1), (1, 3), (19, 1)],
 ]
 
 
@@ -134,7 +136,9 @@ def test_long_inputs(fw, rng, matrix, workers):
         (TALL, {"inverse": True}, ValueError, "square"),
         ([WIDE, TALL], {"inverse": True, "mod": 7}, ValueError, "square"),
         ([[1], [2]], {}, ValueError, "matri"),
-        ([[[1], [2]], TALL, TALL], {}, ValueError, "matri"),
+        ([[[1], [2]], TALL, TALL], {"inverse": True}, ValueError, "square"),
+        ([[[1], [2]], TALL], {}, ValueError, "4"),
+        ([*[[[1]] * 1000] * 6, TALL, TALL], {}, MemoryError, "entries"),
         ([[3]], {}, ValueError, "matri"),
         (np.ones((0, 2), int), {}, ValueError, "matri"),
         ([[1, 2], [3]], {}, ValueError, "matri"),
@@ -145,6 +149,28 @@ def test_long_inputs(fw, rng, matrix, workers):
 def test_refusals(fw, matrix, options, error, message):
     with pytest.raises(error, match=message):
         fw.kron_transform([1, 2, 3, 4], matrix, **options)
+
+
+def test_a_column_adds_a_digit(fw):
+    matrices = [[[1], [1]], [[1, 2], [3, 4]]]
+    assert_same(fw.kron_transform([1, 2], matrices), [5, 5, 11, 11])
+    assert_same(fw.kron_transform([1, 2], matrices[::-1]), [5, 11, 5, 11])
+    assert_same(fw.kron_transform([1, 2], matrices, digits=[0]), [1, 1, 2, 2])
+    assert_same(fw.kron_transform([1, 2], matrices, digits=[1]), [5, 11])
+    assert_same(fw.kron_transform([2**62], [[[1], [-4]]]), [2**62, -(2**64)])
+    for half in 0.5, 0.5j, Fraction(1, 2):
+        assert fw.kron_transform([half, 0], matrices).tolist() == [half, half, 3 * half, 3 * half]
+
+
+@pytest.mark.parametrize("mod", [None, P, 2**64])
+def test_columns_on_a_batch_in_place(fw, rng, mod):
+    matrices = [[[2], [3], [5]], WIDE, [[1], [7]]]
+    out = rng.integers(0, 99, (2, 12, 5)).astype(np.uint64 if mod == 2**64 else np.int64)
+    expected = np.apply_along_axis(
+        lambda a: oracles.objects(oracles.kron(a, matrices, mod)), 1, out[:, :3]
+    )
+    assert fw.kron_transform(out[:, :3], matrices, mod=mod, axis=1, out=out) is out
+    assert_same(out, expected, mod)
 
 
 def test_a_one_by_one_matrix_scales(fw):

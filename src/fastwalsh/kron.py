@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import SupportsIndex
 
-from ._steps._calls import kron
+from ._plans import kronecker
 from ._types import Array, ArrayInput, Modulus
 
 __all__ = ["kron_transform"]
@@ -37,4 +37,6 @@ def kron_transform(
     >>> fw.kron_transform([1, 2, 3, 4], [[1, 1], [1, -1]], digits=[1])
     array([ 4,  6, -2, -2])
     """
-    return kron.kron_transform.run((a,), mod, (matrix, digits, inverse, axis), workers, out)
+    return kronecker.kron_transform.run(
+        (a,), mod, (), workers, axis, out, (matrix, digits, inverse)
+    )
