@@ -1,4 +1,4 @@
-"""Arithmetic entry by entry under any modulus: the step between two transforms.
+"""Arithmetic under any modulus: entry by entry, along an axis, and on matrices.
 
 Operands broadcast as in NumPy, may be scalars or empty, and need not be reduced. A Fraction p/q
 stands for p times the inverse of q. Results lie in [0, mod), and one with no axes is a Python int.
@@ -7,10 +7,19 @@ stands for p times the inverse of q. Results lie in [0, mod), and one with no ax
 
 from typing import Any, SupportsIndex, TypeAlias
 
-from ._steps._calls import modular
+from ._plans import entrywise, totals
+from ._system.isa import core
 from ._types import Array, ArrayInput
 
-__all__ = ["add", "divide", "dot", "multiply", "power", "subtract", "sum"]
+__all__ = [
+    "add",
+    "divide",
+    "dot",
+    "multiply",
+    "power",
+    "subtract",
+    "sum",
+]
 
 _Modulus: TypeAlias = SupportsIndex | float
 
@@ -28,7 +37,7 @@ def add(
     >>> fw.modular.add([5, 6], 3, mod=7)
     array([1, 2])
     """
-    return modular.combine.run((x, y), mod, ("add",), workers, out)
+    return entrywise.combine.run((x, y), mod, (core.ADD,), workers, -1, out)
 
 
 def subtract(
@@ -44,7 +53,7 @@ def subtract(
     >>> fw.modular.subtract(1, [2, 3], mod=7)
     array([6, 5])
     """
-    return modular.combine.run((x, y), mod, ("subtract",), workers, out)
+    return entrywise.combine.run((x, y), mod, (core.SUBTRACT,), workers, -1, out)
 
 
 def multiply(
@@ -60,7 +69,7 @@ def multiply(
     >>> fw.modular.multiply([2**40, -1], 2**40, mod=10**18)
     array([819614629174706176, 999998900488372224])
     """
-    return modular.combine.run((x, y), mod, ("multiply",), workers, out)
+    return entrywise.combine.run((x, y), mod, (core.MULTIPLY,), workers, -1, out)
 
 
 def divide(
@@ -78,7 +87,7 @@ def divide(
     >>> fw.modular.divide(1, [1, 2, 3], mod=7)
     array([1, 4, 5])
     """
-    return modular.combine.run((x, y), mod, ("divide",), workers, out)
+    return entrywise.combine.run((x, y), mod, (core.DIVIDE,), workers, -1, out)
 
 
 def power(
@@ -96,7 +105,7 @@ def power(
     >>> fw.modular.power(2, [0, 10, -1], mod=1001)
     array([  1,  23, 501])
     """
-    return modular.power(x, exponent, mod, out, workers)
+    return entrywise.power(x, exponent, mod, out, workers)
 
 
 def sum(
@@ -107,7 +116,7 @@ def sum(
     >>> fw.modular.sum([[1, 2], [3, 4]], mod=5)
     array([3, 2])
     """
-    return modular.add_up.run((x,), mod, (axis,), workers)
+    return totals.gather.run((x,), mod, (core.ADD, 0, 1), workers, -1, None, axis)
 
 
 def dot(
@@ -120,7 +129,9 @@ def dot(
 ) -> Any:
     """Return `sum(multiply(x, y))`, with no array of products in between.
 
+    On matrices this is not np.dot; for that, use `matmul`.
+
     >>> fw.modular.dot([1, 2, 3], [4, 5, 6], mod=10)
     2
     """
-    return modular.add_up.run((x, y), mod, (axis,), workers)
+    return totals.gather.run((x, y), mod, (core.ADD, 0, 2), workers, -1, None, axis)
