@@ -9,8 +9,8 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ._steps._arguments.containers import read_array
-from ._steps._calls import set_series
+from ._arguments.containers import read_array
+from ._plans import set_functions
 from ._types import Array, ArrayInput, Modulus
 
 __all__ = ["compose", "exp", "log", "power_projection", "reciprocal"]
@@ -24,7 +24,7 @@ def exp(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array
     >>> fw.set_series.exp([0, 1, 1, 1, 1, 1, 1, 1])
     array([1, 1, 1, 2, 1, 2, 2, 5])
     """
-    return set_series.function.run((a,), mod, ("exp",), workers)
+    return set_functions.function.run((a,), mod, ("exp",), workers)
 
 
 def log(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array:
@@ -33,7 +33,7 @@ def log(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array
     >>> fw.set_series.log([1, 1, 1, 2, 1, 2, 2, 5])
     array([0, 1, 1, 1, 1, 1, 1, 1])
     """
-    return set_series.function.run((a,), mod, ("log",), workers)
+    return set_functions.function.run((a,), mod, ("log",), workers)
 
 
 def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array:
@@ -42,7 +42,7 @@ def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -
     >>> fw.set_series.reciprocal([1, 2, 3, 4])
     array([ 1, -2, -3,  8])
     """
-    return set_series.function.run((a,), mod, ("reciprocal",), workers)
+    return set_functions.function.run((a,), mod, ("reciprocal",), workers)
 
 
 def compose(
@@ -56,7 +56,7 @@ def compose(
     coefficients = read_array(coefficients, "coefficients")
     if coefficients.shape[-1:] == (0,):  # the zero polynomial
         coefficients = np.zeros((*coefficients.shape[:-1], 1), np.int8)
-    return set_series.composition.run((coefficients, a), mod, (), workers)
+    return set_functions.composition.run((coefficients, a), mod, (), workers)
 
 
 def power_projection(
@@ -72,4 +72,4 @@ def power_projection(
     >>> fw.set_series.power_projection([1, 2, 3, 4], [0, 0, 0, 1], 4)
     array([ 0,  4, 20, 48])
     """
-    return set_series.projection.run((a, weights), mod, (count,), workers)
+    return set_functions.projection.run((a, weights), mod, (), workers, -1, None, count)
