@@ -118,9 +118,9 @@ def test_larger_extension_rings(fw, radices, mod):
 @pytest.mark.one_build
 @pytest.mark.parametrize(
     ("op", "radix", "mod"),
-    [("xor", [2, 2], 10**30), ("or", [2, 2], 2**127 - 1), ("add", [131], P), ("add", [9], 3**40)],
+    [("xor", [2, 2], 10**30), ("or", [2, 2], 2**127 - 1), ("add", [9], 3**41)],
 )
-def test_with_no_spectrum_the_answer_is_right_or_refused(fw, op, radix, mod):
+def test_beyond_64_bits_the_answer_is_right_or_refused(fw, op, radix, mod):
     a = unit(op, math.prod(radix), mod)
     try:
         inverse = fw.power(a, -1, op, mod=mod, radix=radix)

@@ -99,7 +99,7 @@ def test_products(fw, rng, radices, name, dtype):
     assert result.dtype == dtype
     assert error(result, exact_product(fw, a, b, radices)) < 1
     x, y = (fw.Spectrum(each, "truncated", radix=radices) for each in (a, b))
-    assert error((x * y).to_array(), exact_product(fw, a, b, radices)) < 1
+    assert np.array_equal((x * y).to_array(), result)
 
 
 @one_build
@@ -255,10 +255,8 @@ def test_nan_and_infinity_propagate_quietly(fw, size, special):
 @pytest.fixture
 def fast_only(fw, monkeypatch):
     """Fails a test in which a row is made again."""
-    monkeypatch.setattr(fw._steps._composed.accuracy, "_ALWAYS_RIGHT", 0)
-    monkeypatch.setattr(
-        fw._steps._composed.rounding, "careful", lambda *_: pytest.fail("made again")
-    )
+    monkeypatch.setattr(fw._composed.accuracy, "_ALWAYS_RIGHT", 0)
+    monkeypatch.setattr(fw._composed.rounding, "careful", lambda *_: pytest.fail("made again"))
 
 
 @one_build

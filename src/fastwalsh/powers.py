@@ -2,8 +2,8 @@
 
 from typing import SupportsIndex
 
-from ._steps._arguments import options
-from ._steps._calls import powers
+from ._arguments import options
+from ._plans import raising
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["power", "power_sum"]
@@ -32,8 +32,7 @@ def power(
     array([125, 126, 125])
     """
     count = options.integer(exponent, "exponent")
-    choices = op, radix, axis, False, (count > 0) - (count < 0)
-    return powers.power.run((a,), mod, choices, workers, None, count)
+    return raising.power.run((a,), mod, (radix, op, 0), workers, axis, None, count)
 
 
 def power_sum(
@@ -52,4 +51,4 @@ def power_sum(
     array([3, 1, 1, 2])
     """
     count = options.integer(exponent, "exponent", 0)
-    return powers.power.run((a,), mod, (op, radix, axis, True, min(count, 1)), workers, None, count)
+    return raising.power.run((a,), mod, (radix, op, 1), workers, axis, None, count)

@@ -8,17 +8,17 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
-from ._steps._arguments import inputs, options, stored
-from ._steps._arguments.inputs import Operand
-from ._steps._arguments.options import shown
-from ._steps._calls import division, growth, powers
-from ._steps._calls.forms import Form
-from ._steps._calls.spectra import form_for
-from ._steps._composed import accuracy
-from ._steps._numbers import INTEGERS, RATIONALS, Floats, Numbers
-from ._steps._operations import Operation
-from ._steps._planner import bounds
+from ._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
+from ._algebra.operations import Operation
+from ._arguments import inputs, options, stored
+from ._arguments.inputs import Operand
+from ._arguments.options import shown
+from ._composed import accuracy, division, growth
+from ._composed.forms import ACTIONS, Form
+from ._plans import bounds
+from ._plans.held import form_for
 from ._system import memory
+from ._system.isa import core
 from ._types import Array, ArrayInput, Modulus, Op, Radix
 
 __all__ = ["Spectrum"]
@@ -32,7 +32,7 @@ _SMALL = 1 << 63
 _new = object.__new__
 
 
-def _operator(name: str, action: str, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
+def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
     """Brings the operands into one form that holds the result, unless they are in one.
 
     If they are, it calls no other Python function, as each would add a tenth on a short row.
@@ -167,20 +167,20 @@ class Spectrum:
         count = options.integer(exponent, "exponent")
         if count >= 0 or accuracy.applies(self._form.operation, self._form.numbers):
             return self._power(count, False)
-        powers.require_division(count, self._form.operation, self._form.is_exact)
+        division.require_division(count, self._form.operation, self._form.numbers)
         return _quotient(None, self)._power(-count, False)
 
-    __add__ = __radd__ = _operator("__add__", "add")
-    __sub__ = _operator("__sub__", "subtract")
-    __mul__ = _operator("__mul__", "multiply")
-    __rmul__ = _operator("__rmul__", "multiply", on_left=True)
+    __add__ = __radd__ = _operator("__add__", core.ADD)
+    __sub__ = _operator("__sub__", core.SUBTRACT)
+    __mul__ = _operator("__mul__", core.MULTIPLY)
+    __rmul__ = _operator("__rmul__", core.MULTIPLY, on_left=True)
 
     def __rsub__(self, other: Any) -> Spectrum:
         return (-self).__add__(other)
 
     def __truediv__(self, other: Any) -> Spectrum:
         if isinstance(other, Spectrum):
-            return _quotient(*self._in_one_form("add", other))
+            return _quotient(*self._in_one_form(core.ADD, other))
         value, numbers = self._scalar("divide", other)
         inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
         if isinstance(numbers, Floats) and np.isinf(inverse):  # as for a subnormal divisor
@@ -242,11 +242,11 @@ class Spectrum:
     def _rows(self) -> Array:
         return self._form.decode(self._value, self._workers)
 
-    def _kind(self) -> Operand[Array]:
+    def _kind(self) -> Operand:
         numbers = self._form.numbers
         return Operand(np.empty(0, numbers.dtype), numbers)
 
-    def _with(self, form: Form, value: Array, weight: float) -> Spectrum:
+    def _with(self, form: Form, value: Any, weight: float) -> Spectrum:
         spectrum = _new(Spectrum)
         spectrum._form = form
         spectrum._value = value
@@ -261,7 +261,7 @@ class Spectrum:
 
     def _encoded(self, form: Form, rows: Array) -> Spectrum:
         """These rows, which are this spectrum's, in another form and measured afresh."""
-        rows = inputs.as_kind(Operand(rows, self._form.numbers), form.numbers, "the spectrum")
+        rows = inputs.as_kind(rows, form.numbers, "the spectrum")
         return self._with(form, form.encode(rows, self._workers), _weight(rows, form.numbers))
 
     def _in_form(self, numbers: Numbers) -> Spectrum:
@@ -286,7 +286,7 @@ class Spectrum:
                 base = self._encoded(form, rows)
         return self._with(form, form.power(base._value, exponent, summed, self._workers), weight)
 
-    def _in_one_form(self, action: str, other: Spectrum) -> tuple[Spectrum, Spectrum]:
+    def _in_one_form(self, action: int, other: Spectrum) -> tuple[Spectrum, Spectrum]:
         """One that can also hold the result."""
         for (name, mine), theirs in zip(self._identity().items(), other._identity().values()):
             if mine != theirs:
@@ -311,15 +311,15 @@ class Spectrum:
         if isinstance(self._form.numbers, Floats):  # a scalar leaves the precision alone
             kinds[1] = kinds[0] if operand.numbers is INTEGERS else inputs.weakened(operand)
         numbers = inputs.common_numbers(*kinds)
-        return numbers.canonical(inputs.as_kind(operand, numbers, "the scalar")), numbers
+        return numbers.canonical(inputs.as_kind(operand.array, numbers, "the scalar")), numbers
 
-    def _ready_for_scalar(self, action: str, scalar: Any) -> tuple[Spectrum, Any, float]:
+    def _ready_for_scalar(self, action: int, scalar: Any) -> tuple[Spectrum, Any, float]:
         """This spectrum in a form that holds the result, the scalar, and the result's weight."""
         operation, numbers = self._form.operation, self._form.numbers
         if type(scalar) is int and abs(scalar) < _SMALL:
             size = scalar
         else:
-            scalar, numbers = self._scalar(action, scalar)
+            scalar, numbers = self._scalar(ACTIONS[action], scalar)
             size = scalar.item()
         if numbers is not INTEGERS:
             return self._in_form(numbers), scalar, 0.0
@@ -346,8 +346,8 @@ def _weight(rows: Array, numbers: Numbers) -> float:
     return bounds.row_weight(rows) if numbers is INTEGERS else 0.0
 
 
-def _joint_weight(action: str, x: float, y: float) -> float:
-    return x + y if action == "multiply" else max(x, y) + math.log2(1 + 2 ** -abs(x - y))
+def _joint_weight(action: int, x: float, y: float) -> float:
+    return x + y if action == core.MULTIPLY else max(x, y) + math.log2(1 + 2 ** -abs(x - y))
 
 
 def _form_for(operation: Operation, numbers: Numbers, weight: float) -> Form:

@@ -1,0 +1,117 @@
+"""The form in which the core holds a Spectrum: its spectra in every ring, in one buffer."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._algebra.numbers import INTEGERS, Floats, Numbers
+from .._algebra.operations import BUTTERFLIES, Operation, Rule
+from .._arguments import reader
+from .._composed import division
+from .._composed.forms import ACTIONS, Form, array_form
+from .._driver import Refused, remembered
+from .._system.isa import core
+from .._tables.cuts import cut_for
+from .._tables.extensions import PLAIN, powering
+from .._types import Array
+from . import arithmetic, bounds, choice
+from .fronts import run_on
+
+# Below this many entries, tables for one coefficient cost more than they save.
+_WORTH_TABLES = 1 << 17
+
+
+class CompiledSpectra(Form):
+    def __init__(self, operation: Operation, plan: core.Plan) -> None:
+        is_exact = plan.numbers is INTEGERS
+        super().__init__(
+            operation, plan.numbers, arithmetic.bits_held(plan.rings) if is_exact else math.inf
+        )
+        self._plan, self._spectra, self.nbytes = plan, core.Spectra(plan), plan.nbytes
+        self.combine = {action: partial(self._spectra.combine, action) for action in ACTIONS}
+        self.with_scalar = {
+            action: partial(_with_scalar, self._spectra, action) for action in ACTIONS
+        }
+
+    def encode(self, rows: Array, workers: int) -> Any:
+        return run_on(self._spectra.encode, rows, self.numbers.mod, workers)
+
+    def decode(self, x: Any, workers: int) -> Array:
+        return self._spectra.decode(x, workers, self._plan, self.operation.size)
+
+    def coefficient(self, x: Any, index: int) -> Any:
+        """With tables whose inverse gives one entry, or one column of a cut."""
+        operation, plan = self.operation, self._plan
+        if operation.size < _WORTH_TABLES or not operation.is_padded:
+            return self.decode(x, 1).item(index)
+        tables: tuple[Any, ...]
+        if operation.needs_roots:
+            tables = tuple(cut_for(operation, ring, False, False, index) for ring in plan.rings)
+            if len({cut.height for cut in tables}) > 1:
+                return self.decode(x, 1).item(index)
+            length, place = tables[0].height, index // (operation.size // tables[0].height)
+        elif (
+            any(isinstance(ring, core.Wrap96) for ring in plan.rings)
+            or max(operation.radices) > 128
+        ):
+            return self.decode(x, 1).item(
+                index
+            )  # a matrix's -1 would be read modulo 2^64, or be long
+        else:
+            tables, length, place = (_one_entry(operation, index),) * len(plan.rings), 1, 0
+        partly = core.Plan(plan.numbers, plan.rings, plan.join, plan.size, tables)
+        return self._spectra.decode(x, 1, partly, length).item(place)
+
+    def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
+        with suppress(Refused):
+            return self._spectra.power(x, powering(self._plan, exponent, summed), summed, workers)
+        raise division.not_a_unit(self.operation, self.numbers)
+
+    def quotient(self, x: Any, y: Any, workers: int) -> Any:
+        if not self.numbers.mod:
+            return super().quotient(x, y, workers)
+        inverse = self.power(y, -1, False, workers)
+        return inverse if x is None else self._spectra.combine(core.MULTIPLY, x, inverse, workers)
+
+
+def _with_scalar(spectra: core.Spectra, action: int, x: Any, scalar: Any, workers: int) -> Any:
+    if type(scalar) is not int:
+        rings, numbers = spectra.plan.rings, spectra.plan.numbers
+        if isinstance(numbers, Floats):
+            scalar = np.array(scalar, numbers.dtype, ndmin=1)
+        else:
+            scalar = reader.for_rings(scalar.astype(object), "the scalar", rings, numbers).ravel()
+    return spectra.combine(action, x, scalar, workers)
+
+
+def _one_entry(operation: Operation, index: int) -> core.PlainTables:
+    rows = []
+    for rule, radix in operation.digits:
+        index, value = divmod(index, radix)
+        rows.append(core.dense_digit(_inverse_row(rule, radix, value)[None]))
+    digits = core.Digits(rows)
+    return core.PlainTables(PLAIN, digits, digits)
+
+
+def _inverse_row(rule: Rule, radix: int, i: int) -> Array:
+    if rule.inverse in BUTTERFLIES:
+        return np.array(BUTTERFLIES[rule.inverse][i])
+    steps = np.arange(radix) - i
+    return np.asarray((steps == 0).astype(int) - (steps == (1 if rule.descending else -1)))
+
+
+@remembered
+def form_for(operation: Operation, numbers: Numbers, bits: int) -> Form:
+    """For one row whose exact entries may reach 2^bits; other numbers ignore that."""
+    if numbers is INTEGERS:
+        bounds.require_exact(bits, operation.size)
+    plan = None
+    if operation.has_transform and numbers.is_compiled:
+        tables_for = partial(choice.spectral_tables, operation, False, False)
+        plan = choice.plan_for(
+            operation, numbers, bits if numbers is INTEGERS else None, tables_for, operation.size
+        )
+    return array_form(operation, numbers) if plan is None else CompiledSpectra(operation, plan)
