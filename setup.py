@@ -92,7 +92,7 @@ class Module(Extension):
             self.headers += sorted(Path(np.get_include()).rglob("*.h"))
 
 
-def kernels(platform: str, name: str = "_core", source: str = "fwt_core.pyx") -> list[Module]:
+def kernels(platform: str) -> list[Module]:
     """One build for each instruction set that the platform may have, slowest first."""
     is_universal = platform.endswith("universal2")
     has_x86 = is_universal or platform.endswith(("x86_64", "amd64"))
@@ -102,15 +102,15 @@ def kernels(platform: str, name: str = "_core", source: str = "fwt_core.pyx") ->
         if is_universal:  # one command compiles both halves, and the ARM one refuses these flags
             gnu = tuple(word for flag in gnu for word in ("-Xarch_x86_64", flag))
         flags, headers = Flags(("-O3", *gnu), msvc), ["src/core/simd"]
-        modules.append(Module(f"fastwalsh.{name}", source, headers=headers, flags=flags, isa=isa))
+        modules.append(
+            Module("fastwalsh._core", "fwt_core.pyx", headers=headers, flags=flags, isa=isa)
+        )
     return modules
 
 
 CPU = Module("fastwalsh._cpu", "src/driver/cpu.c")
 MODULES = [
     *kernels(sysconfig.get_platform()),
-    *kernels(sysconfig.get_platform(), "_steps_core", "src/kernels/steps.pyx"),
-    Module("fastwalsh._runner", "src/runner/runner.pyx", headers=["src/runner"], uses_numpy=True),
     Module("fastwalsh._driver", "src/driver/driver.pyx", headers=["src/driver"], uses_numpy=True),
     CPU,
 ]
@@ -170,7 +170,7 @@ class CachedBuildExt(build_ext):
             list(pool.map(finish, modules))
 
     def selected(self, choice: str) -> list[Module]:
-        offered = list(dict.fromkeys(module.isa for module in MODULES if module.isa))
+        offered = [module.isa for module in MODULES if module.isa]
         if choice == "all":
             wanted = offered
         elif choice in offered:

@@ -8,7 +8,7 @@ import tracemalloc
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fastwalsh._runner import forget
+from fastwalsh._driver import forget
 
 Call = Callable[[], Any]
 

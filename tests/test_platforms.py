@@ -217,9 +217,7 @@ STUBS = {
     "fwt_core.pyx": 'include "src/core/loop.pxi"\n',
     "src/core/loop.pxi": 'cdef extern from "lane.h":\n    int LANE\nVALUE = LANE + 10\n',
     "src/core/simd/lane.h": "#define LANE 1\n",
-    "src/runner/runner.pyx": "",
     "src/driver/driver.pyx": "",
-    "src/kernels/steps.pyx": "",
     "src/fastwalsh/__init__.py": "",
     "src/fastwalsh/removed.py": "",
 }
@@ -230,7 +228,6 @@ def checkout(tmp_path, monkeypatch):
     folder = tmp_path / "Zoë 李"
     write(folder, STUBS)
     for name in "setup.py", "src/driver/cpu.c":
-        (folder / name).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / name, folder / name)
     monkeypatch.chdir(folder)
     monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0")
@@ -286,7 +283,7 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
 
     in_place = "build_ext", "--inplace"
     assert remade("build") >= builds("build/lib*") == {"baseline", "avx2", "avx512"}
-    wrappers = [path.read_text("ascii") for path in checkout.glob("build/temp*/*._core_*.c")]
+    wrappers = [path.read_text("ascii") for path in checkout.glob("build/temp*/*_core_*.c")]
     assert ['#include "fwt_core.c"' in text for text in wrappers] == [True] * 3
 
     (checkout / "fwt_core.pyx").touch()
@@ -302,6 +299,6 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
     write(checkout, {"src/core/loop.pxi": STUBS["src/core/loop.pxi"].replace("10", "20")})
     assert remade(*in_place, choice="baseline") == {"fwt_core.pyx", "baseline"}
     monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0 -w")
-    assert remade(*in_place, choice="baseline") == {"baseline", "runner", "driver", "cpu"}
+    assert remade(*in_place, choice="baseline") == {"baseline", "driver", "cpu"}
     with pytest.raises(SystemExit, match="'mmx' is none of all, runnable"):
         remade(*in_place, choice="mmx")

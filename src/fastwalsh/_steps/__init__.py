@@ -1,1 +1,0 @@
-"""The step machine, which serves each family of calls until that moves to the driver."""

@@ -1,1 +1,0 @@
-"""First stage: what callers pass, checked and converted."""

@@ -1,1 +1,0 @@
-"""What is composed in Python from the product of rows."""

@@ -1,1 +1,0 @@
-"""Beside the stages: plain Python for entries that no kernel can hold."""
