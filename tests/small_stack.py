@@ -29,6 +29,8 @@ def in_one_ring(a, mod):
     fw.convolve(a[:2700].reshape(100, 27), a[:9], "add", radix=3, **options)
     fw.fwht(a[: 12 << 10], 12 << 10, workers=2)
     if mod:
+        fw.modular.cumprod(a, **options)
+        fw.modular.matmul(a.reshape(512, 512), a[: 1 << 15].reshape(512, 64), **options)
         fw.set_series.log(a[: 1 << 16], **options)
         fw.modular.divide(a, np.ones_like(a), **options)
         fw.modular.power(a, a % 8, **options)

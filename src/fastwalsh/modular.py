@@ -7,16 +7,22 @@ stands for p times the inverse of q. Results lie in [0, mod), and one with no ax
 
 from typing import Any, SupportsIndex, TypeAlias
 
-from ._plans import entrywise, totals
+from ._composed import matrix_powers
+from ._plans import entrywise, matrix_products, totals
 from ._system.isa import core
 from ._types import Array, ArrayInput
 
 __all__ = [
     "add",
+    "cumprod",
+    "cumsum",
     "divide",
     "dot",
+    "matmul",
+    "matrix_power",
     "multiply",
     "power",
+    "prod",
     "subtract",
     "sum",
 ]
@@ -135,3 +141,76 @@ def dot(
     2
     """
     return totals.gather.run((x, y), mod, (core.ADD, 0, 2), workers, -1, None, axis)
+
+
+def prod(
+    x: ArrayInput, *, mod: _Modulus, axis: SupportsIndex | None = -1, workers: int | None = 1
+) -> Any:
+    """Return the products modulo `mod` along an axis, as `sum` does; that of nothing is 1 % mod.
+
+    >>> fw.modular.prod([[1, 2], [3, 4]], mod=7)
+    array([2, 5])
+    """
+    return totals.gather.run((x,), mod, (core.MULTIPLY, 0, 1), workers, -1, None, axis)
+
+
+def cumsum(
+    x: ArrayInput,
+    *,
+    mod: _Modulus,
+    axis: SupportsIndex | None = -1,
+    out: Array | None = None,
+    workers: int | None = 1,
+) -> Array:
+    """Return the running sums modulo `mod` along an axis; axis=None flattens x first.
+
+    >>> fw.modular.cumsum([5, 6, 7], mod=7)
+    array([5, 4, 4])
+    """
+    return totals.gather.run((x,), mod, (core.ADD, 1, 1), workers, -1, out, axis)
+
+
+def cumprod(
+    x: ArrayInput,
+    *,
+    mod: _Modulus,
+    axis: SupportsIndex | None = -1,
+    out: Array | None = None,
+    workers: int | None = 1,
+) -> Array:
+    """Return the running products modulo `mod`, with the arguments of `cumsum`.
+
+    >>> fw.modular.cumprod(range(1, 7), mod=7)
+    array([1, 2, 6, 3, 1, 6])
+    """
+    return totals.gather.run((x,), mod, (core.MULTIPLY, 1, 1), workers, -1, out, axis)
+
+
+def matmul(
+    x: ArrayInput,
+    y: ArrayInput,
+    *,
+    mod: _Modulus,
+    out: Array | None = None,
+    workers: int | None = 1,
+) -> Any:
+    """Return x @ y modulo `mod`. As in np.matmul, stacks broadcast and 1-D operands are vectors.
+
+    >>> fw.modular.matmul([[1, 2], [3, 4]], [[5, 6], [7, 8]], mod=10)
+    array([[9, 2],
+           [3, 0]])
+    """
+    return matrix_products.matmul.run((x, y), mod, (), workers, -1, out)
+
+
+def matrix_power(
+    x: ArrayInput, exponent: SupportsIndex, *, mod: _Modulus, workers: int | None = 1
+) -> Array:
+    """Return the power modulo `mod` of a square matrix, or of each in a stack.
+
+    The exponent has any size. A negative one needs a determinant that is coprime to the modulus.
+
+    >>> fw.modular.matrix_power([[1, 1], [1, 0]], 90, mod=10**9)[0]
+    array([375530309, 370816120])
+    """
+    return matrix_powers.matrix_power(x, exponent, mod, workers)
