@@ -1,5 +1,6 @@
 import array
 import collections
+import datetime
 from decimal import Decimal
 from fractions import Fraction
 
@@ -178,6 +179,34 @@ def test_bad_arrays(fw, a, error, message):
     for call in fw.transform, lambda a: fw.convolve(a, [1]), lambda a: fw.power(a, 2):
         with pytest.raises(error, match=message):
             call(a)
+
+
+def entry_with(*methods):
+    members = dict.fromkeys(methods, lambda self, _: self) | {"__repr__": lambda _: "<entry>"}
+    return type("Entry", (), members)()
+
+
+@pytest.mark.one_build
+def test_a_missing_operator_is_named(fw):
+    for call in fw.transform, lambda a: fw.convolve(a, [1]), lambda a: fw.power(a, 2):
+        messages = set()
+        for method, missing in ("__add__", r"\*"), ("__mul__", r"\+"):
+            with pytest.raises(TypeError, match=f"<entry>.*{missing}") as caught:
+                call([1, entry_with(method)])
+            assert "not a number" not in str(caught.value)
+            messages.add(str(caught.value))
+        assert len(messages) == 2
+
+
+@pytest.mark.one_build
+@pytest.mark.parametrize(
+    "entry",
+    ["1", b"1", np.datetime64("2020-01-01"), np.timedelta64(1, "s"), datetime.date(2020, 1, 1)],
+    ids=repr,
+)
+def test_text_and_dates_are_not_numbers(fw, entry):
+    with pytest.raises(TypeError, match="not a number"):
+        fw.transform(np.fromiter([1, entry], object))
 
 
 @pytest.mark.one_build
