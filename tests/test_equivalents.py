@@ -65,3 +65,13 @@ def test_kron(fw, rng, shape):
 @pytest.mark.parametrize("shape", [(5,), (2, 2), (3, 4, 5), (1,), (1, 6), (3, 1, 4)], ids=str)
 def test_fftn(fw, rng, shape):
     check_scipy_or_numpy(fw, "np.fft.fftn(x).ravel()", x=rng.normal(size=shape))
+
+
+@pytest.mark.parametrize(("theirs", "ours"), recipes("NumPy under a modulus").items())
+@pytest.mark.parametrize("m", [998244353, 10**18, 10**30])
+def test_numpy_under_a_modulus(fw, rng, theirs, ours, m):
+    x, y = rng.integers(-(2**62), 2**62, (2, 3, 3))
+    arrays = {"x": x, "y": y, "a": x.ravel(), "b": y[0]}
+    exact = {name: array.astype(object) for name, array in arrays.items()}
+    expected = eval(theirs, {"np": np, "m": m, "e": 5} | exact)
+    assert np.array_equal(run(fw, ours, m=m, e=5, **arrays), expected)
