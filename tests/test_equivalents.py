@@ -75,3 +75,15 @@ def test_numpy_under_a_modulus(fw, rng, theirs, ours, m):
     exact = {name: array.astype(object) for name, array in arrays.items()}
     expected = eval(theirs, {"np": np, "m": m, "e": 5} | exact)
     assert np.array_equal(run(fw, ours, m=m, e=5, **arrays), expected)
+
+
+@pytest.mark.parametrize(("theirs", "ours"), recipes("python-flint").items())
+@pytest.mark.parametrize("m", [998244353, 2**61 - 1])
+def test_flint(fw, rng, theirs, ours, m):
+    flint = pytest.importorskip("flint")
+    x, y = rng.integers(1, m, (2, 4, 4)).tolist()
+    values = {"x": x, "y": y, "m": m, "e": 5}
+    objects = {"X": flint.nmod_mat(x, m), "Y": flint.nmod_mat(y, m)}
+    expected = eval(theirs, values | objects)
+    entries = expected.entries()
+    assert run(fw, ours, **values).ravel().tolist() == list(map(int, entries))
