@@ -67,6 +67,13 @@ def test_fftn(fw, rng, shape):
     check_scipy_or_numpy(fw, "np.fft.fftn(x).ravel()", x=rng.normal(size=shape))
 
 
+@pytest.mark.parametrize("theirs", ["np.convolve(a, b)", "np.polynomial.polynomial.polypow(a, e)"])
+@pytest.mark.parametrize("sizes", [(1, 1), (3, 8), (9, 2)])
+def test_polynomials(fw, rng, theirs, sizes):
+    a, b = (rng.normal(size=size) for size in sizes)
+    check_scipy_or_numpy(fw, theirs, a=a, b=b, e=3)
+
+
 @pytest.mark.parametrize(("theirs", "ours"), recipes("NumPy under a modulus").items())
 @pytest.mark.parametrize("m", [998244353, 10**18, 10**30])
 def test_numpy_under_a_modulus(fw, rng, theirs, ours, m):
@@ -82,8 +89,10 @@ def test_numpy_under_a_modulus(fw, rng, theirs, ours, m):
 def test_flint(fw, rng, theirs, ours, m):
     flint = pytest.importorskip("flint")
     x, y = rng.integers(1, m, (2, 4, 4)).tolist()
-    values = {"x": x, "y": y, "m": m, "e": 5}
-    objects = {"X": flint.nmod_mat(x, m), "Y": flint.nmod_mat(y, m)}
-    expected = eval(theirs, values | objects)
-    entries = expected.entries()
+    a, b = x[0] + x[1], y[0]
+    values = {"x": x, "y": y, "a": a, "b": b, "m": m, "e": 5, "n": 6}
+    matrices = {"X": flint.nmod_mat(x, m), "Y": flint.nmod_mat(y, m)}
+    polynomials = {"A": flint.nmod_poly(a, m), "B": flint.nmod_poly(b, m)}
+    expected = run(flint, theirs, **values, **matrices, **polynomials)
+    entries = expected.entries() if isinstance(expected, flint.nmod_mat) else expected.coeffs()
     assert run(fw, ours, **values).ravel().tolist() == list(map(int, entries))
