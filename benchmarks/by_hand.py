@@ -3,6 +3,7 @@
 The classes stand in for `fastwalsh.modular` in the examples, whose moduli are primes below 2^31.
 """
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -74,3 +75,13 @@ def count_subtrees(values: np.ndarray, parents: np.ndarray) -> np.ndarray:
         topped_by[parent] = topped_by[parent] * (child + 1) % mod
         total += child
     return fw.inverse_transform(total + topped_by[0], mod=mod)
+
+
+def binomial_powers(sign: int, shift: int, m: int, n: int) -> np.ndarray:
+    """As in examples/subsequence_xors.py, with each row made from the one before."""
+    table = np.zeros((n + 1, m), np.int64)
+    table[0, 0] = 1
+    sources, combine = (np.arange(m) - shift) % m, np.add if sign > 0 else np.subtract
+    for row, following in itertools.pairwise(table):
+        np.remainder(combine(row, row[sources]), 998244353, out=following)
+    return table

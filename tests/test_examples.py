@@ -171,6 +171,25 @@ def test_zero_and(solve, values):
     assert solve("zero_and", [len(values)], values) == [count]
 
 
+@pytest.mark.parametrize("values", LISTS)
+@pytest.mark.parametrize(("m", "k"), [(1, 1), (2, 2), (3, 200_000), (4, 5), (7, 3), (100, 1)])
+def test_subsequence_xors(solve, values, m, k):
+    scores = [pow(xor_of(c), k, P) for c in subsets_of(values) if c and len(c) % m == 0]
+    assert solve("subsequence_xors", [len(values), m, k], values) == [sum(scores) % P]
+
+
+@pytest.mark.parametrize("m", [97, 100])
+def test_subsequence_xors_of_many_numbers(m):
+    """Choose i of the ones and j of the sixes; only their parities reach the xor."""
+    ones, sixes = ([math.comb(n, i) % P for i in range(n + 1)] for n in (700, 601))
+    total = sum(
+        ways * sixes[j] * (i % 2 + j % 2 * 6) ** 3
+        for i, ways in enumerate(ones)
+        for j in range(-i % m, 602, m)
+    )
+    assert judge("subsequence_xors", [1301, m, 3], [1] * 700 + [6] * 601) == [total % P]
+
+
 def test_counts_beyond_the_modulus():
     assert judge("equal_xors", [999], [0] * 999) == [(3**999 - 1) % P]
     assert judge("zero_and", [999], [1] * 500 + [2] * 499) == [(2**500 - 1) * (2**499 - 1) % MOD]
@@ -223,6 +242,9 @@ def test_subtree_xors_on_a_star():
         ("random_xor", "1\n1 0", "at least 1"),
         ("equal_xors", "2\n1 1000001", "at most 1000000"),
         ("zero_and", "2\n1 -1", "at least 0"),
+        ("subsequence_xors", "2 101 1\n1 2", "M must be at most 100"),
+        ("subsequence_xors", "2 1 0\n1 2", "K must be at least 1"),
+        ("subsequence_xors", "2 1 1\n1 1048576", "A must be at most 1048575"),
         ("state_division", "2\n1 1 1 1\n1 1", "4 numbers for w"),
         ("subtree_xors", "2\n1 128\n1", "at most 127"),
         ("subtree_xors", "3\n1 2 3\n2 1", "before its child"),

@@ -86,6 +86,17 @@ def state_division() -> Program:
     return from_arrays("state_division", "whole_value", g_and_w, {"pow and NumPy": 5})
 
 
+def subsequence_xors(m: int) -> Program:
+    n, module = 200_000, example("subsequence_xors")
+    call = partial(module.total_score, residues(n, 1 << 20)[0], m, n)
+
+    def row_by_row() -> Any:
+        with mock.patch.object(module, "binomial_powers", by_hand.binomial_powers):
+            return call()
+
+    return Program(module, Row(call, [Rival("NumPy, row by row", lambda: row_by_row, 4)]))
+
+
 def tree() -> Program:
     n, module = 30_000, example("subtree_xors")
     arrays = residues(n, 128)[0], residues(n - 1)[1] % np.arange(1, n)
@@ -120,6 +131,8 @@ TABLE = Table(
         "UOJ 310, n = 10^6": partial(one_middle_step, "equal_xors", "count_pairs", 10**6, 10**6),
         "CF 449D, n = 10^6": partial(one_middle_step, "zero_and", "count_subsets", 10**6, 10**6),
         "P4221, 2^21": state_division,
+        "ABC367 G, M = 97": partial(subsequence_xors, 97),
+        "ABC367 G, M = 100": partial(subsequence_xors, 100),
         "tree of 30,000 nodes": tree,
         "Radix sum, n = 10^5, from text": radix_sum,
         "Key sequences, 100 queries, from text": partial(key_sequences, 100, 100),
