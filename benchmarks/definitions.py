@@ -87,3 +87,40 @@ def walsh(x: np.ndarray, order: str = "natural") -> np.ndarray:
         "sequency": bit_reversed[index ^ index >> 1],
     }
     return transform(x)[..., orders[order]]
+
+
+def dot(x: np.ndarray, y: np.ndarray, mod: int) -> int:
+    """Of residues, in the narrowest numbers that are exact."""
+    if mod < 2**31:
+        return int((x * y % mod).sum()) % mod
+    if mod.bit_count() == 1:
+        return int((x.astype(np.uint64) * y.astype(np.uint64)).sum()) % mod
+    return (x.astype(object) * y.astype(object)).sum() % mod
+
+
+def linear_entries_agree(
+    a: np.ndarray, b: np.ndarray, mod: int, size: int, result: np.ndarray
+) -> bool:
+    """A few of the first `size` entries of the ordinary product."""
+
+    def entry(k: int) -> int:
+        i = np.arange(max(k - len(b) + 1, 0), min(k + 1, len(a)))
+        return dot(a[i], b[k - i], mod)
+
+    chosen = 0, size // 3, size // 2, size - 1
+    return len(result) == size and all(int(result[k]) == entry(k) for k in chosen)
+
+
+def cyclic_entries_agree(
+    a: np.ndarray, b: np.ndarray, radices: Sequence[int], mod: int, result: np.ndarray
+) -> bool:
+    """A few entries of the product under "add"."""
+    shape = radices[::-1]
+
+    def entry(k: int) -> int:
+        partners = np.flip(b.reshape(shape))
+        for axis, digit in enumerate(np.unravel_index(k, shape)):
+            partners = np.roll(partners, digit + 1, axis)
+        return dot(a, partners.ravel(), mod)
+
+    return all(int(result[k]) == entry(k) for k in (1, len(a) * 5 // 7))
