@@ -8,8 +8,8 @@ import subprocess
 import tempfile
 import warnings
 from collections.abc import Callable
-from functools import cache, reduce
-from operator import add, sub
+from functools import cache, partial, reduce
+from operator import add, mul, sub
 from pathlib import Path
 from typing import Any
 
@@ -152,6 +152,24 @@ def pyfwht_call(signs: np.ndarray) -> Callable[[], np.ndarray]:
         return result
 
     return call
+
+
+def flint_polynomials_call(a: np.ndarray, b: np.ndarray, mod: int) -> Callable[[], Any]:
+    from flint import nmod_poly
+
+    return partial(mul, nmod_poly(a.tolist(), mod), nmod_poly(b.tolist(), mod))
+
+
+def flint_matrices_call(x: np.ndarray, y: np.ndarray, mod: int) -> Callable[[], Any]:
+    from flint import nmod_mat
+
+    return partial(mul, nmod_mat(x.tolist(), mod), nmod_mat(y.tolist(), mod))
+
+
+def from_flint(result: Any) -> np.ndarray:
+    if hasattr(result, "coeffs"):
+        return np.fromiter(map(int, result.coeffs()), np.int64)
+    return np.fromiter(map(int, result.entries()), np.int64).reshape(result.nrows(), -1)
 
 
 def matmul_call(x: np.ndarray, matrix: np.ndarray, digits: int) -> Callable[[], np.ndarray]:

@@ -19,6 +19,8 @@ class Rival:
     target: float | None = None
     # False for a yardstick that computes something else; the row then checks its own answer.
     same_answer: bool = True
+    # Converts its answer for the comparison, which is not timed.
+    as_array: Callable[[Any], Any] = np.asarray
 
 
 @dataclass
@@ -46,7 +48,7 @@ class Row:
                 missing.append({"against": f"{rival.name}: {error.name} is missing"})
                 continue
             theirs, their_first = timed(call)
-            if rival.same_answer and not agree(answer, theirs):
+            if rival.same_answer and not agree(answer, rival.as_array(theirs)):
                 raise AssertionError(f"{rival.name} gives another answer")
             ready.append((rival, call, their_first))
         answer = theirs = None

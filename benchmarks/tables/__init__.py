@@ -1,6 +1,17 @@
 """The rows of the benchmark, with one table for each kind of work."""
 
-from . import arithmetic, convolutions, first, new, operations, programs, scale, small, transforms
+from . import (
+    additions,
+    arithmetic,
+    convolutions,
+    first,
+    new,
+    operations,
+    programs,
+    scale,
+    small,
+    transforms,
+)
 
 TABLES = [
     module.TABLE
@@ -10,6 +21,7 @@ TABLES = [
         first,
         convolutions,
         operations,
+        additions,
         transforms,
         arithmetic,
         scale,
