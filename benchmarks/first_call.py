@@ -26,10 +26,14 @@ def main(work: str, library: str | None = None) -> None:
     else:
         arguments = residues(N)
         call = partial(fw.convolve, *arguments, work.removesuffix("_convolve"), mod=P)
+    order = slice(None)
+    if library and work == "or_convolve":  # or is and on the complements
+        work, order = "and_convolve", slice(None, None, -1)
+        arguments = [x[order].copy() for x in arguments]
     if library:
         call = peers.call_of(ctypes.CDLL(library), work, *arguments)
     answer, seconds = timed(call)
-    print(seconds, zlib.crc32(answer.tobytes()))
+    print(seconds, zlib.crc32(answer[order].tobytes()))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from plot import plot
 from report import Table, is_wanted, show, show_heading
 from sweep import sweep
 from tables import TABLES
-from tables.convolutions import AVX2_TABLE
+from tables.avx2 import TABLE as AVX2_TABLE
 
 import fastwalsh as fw
 
@@ -34,13 +34,14 @@ def run_table(table: Table, names: list[str], seconds: float | None) -> None:
             show(line.get(column, "") for column in table.columns)
 
 
-def run_avx2(seconds: float | None) -> int:
+def run_avx2(names: list[str], seconds: float | None) -> int:
     if "avx2" not in fw.build_info()["available"]:
         print("\nThere is no AVX2 build that this processor can run.")
     elif os.environ.get("FASTWALSH_ISA") == "avx2":
-        run_table(AVX2_TABLE, list(AVX2_TABLE.rows), seconds)
+        run_table(AVX2_TABLE, names, seconds)
     else:
-        return run_again(["avx2", f"--seconds={seconds or 0}"], {"FASTWALSH_ISA": "avx2"})
+        words = [f"{AVX2_TABLE.name}: {name}" for name in names]
+        return run_again([*words, f"--seconds={seconds or 0}"], {"FASTWALSH_ISA": "avx2"})
     return 0
 
 
@@ -67,18 +68,19 @@ def main() -> int:
 
     chosen = [
         (table, rows)
-        for table in TABLES
+        for table in [*TABLES, AVX2_TABLE]
         if (rows := [row for row in table.rows if is_wanted(f"{table.name}: {row}", options.words)])
     ]
-    with_avx2 = is_wanted(AVX2_TABLE.name, options.words)
-    if not (chosen or with_avx2):
+    if not chosen:
         parser.error(f"no such row; --list names them, and the tables are {names}")
     if options.list:
         print(*(f"{table.name}: {row}" for table, rows in chosen for row in rows), sep="\n")
         return 0
     for table, rows in chosen:
+        if table is AVX2_TABLE:  # the last
+            return run_avx2(rows, options.seconds)
         run_table(table, rows, options.seconds)
-    return run_avx2(options.seconds) if with_avx2 else 0
+    return 0
 
 
 if __name__ == "__main__":

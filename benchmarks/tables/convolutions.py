@@ -12,8 +12,6 @@ from row import Rival, Row, baseline, cpp_yardstick, floor_of
 
 import fastwalsh as fw
 
-AVX2_SHARE = 2 / 3
-
 
 def xor_entries_agree(a: np.ndarray, b: np.ndarray, mod: int | None, result: np.ndarray) -> bool:
     every = np.arange(len(a))
@@ -21,18 +19,20 @@ def xor_entries_agree(a: np.ndarray, b: np.ndarray, mod: int | None, result: np.
     return all(int(result[k]) == (total % mod if mod else total) for k, total in sums.items())
 
 
-def xor() -> Row:
-    a, b = residues(N)
+def xor(size: int = N) -> Row:
+    a, b = residues(size)
     rivals = [
         baseline("xor_convolve", 3, a, b),
         Rival("NumPy", lambda: partial(peers.numpy_convolve, a, b)),
         Rival("Numba", partial(peers.numba_call, a, b)),
     ]
-    return Row(lambda: fw.convolve(a, b, "xor", mod=P), rivals, None, 16 * N, floor_of(a, b))
+    return Row(
+        lambda: fw.convolve(a, b, "xor", mod=P), rivals, None, 16 * max(size, N), floor_of(a, b)
+    )
 
 
-def and_or(op: str) -> Row:
-    a, b = residues(N)
+def and_or(op: str, size: int = N) -> Row:
+    a, b = residues(size)
     order = slice(None, None, -1 if op == "or" else 1)  # or is and on the complements
 
     def prepare() -> Call:
@@ -40,7 +40,9 @@ def and_or(op: str) -> Row:
         return lambda: call()[order]
 
     rival = Rival("C++ and_convolve", prepare, 3)
-    return Row(lambda: fw.convolve(a, b, op, mod=P), [rival], None, 16 * N, floor_of(a, b))
+    return Row(
+        lambda: fw.convolve(a, b, op, mod=P), [rival], None, 16 * max(size, N), floor_of(a, b)
+    )
 
 
 def subset() -> Row:
@@ -105,13 +107,6 @@ def beside_sympy() -> Row:
     )
 
 
-def with_avx2_target(make: Callable[[], Row]) -> Row:
-    row = make()
-    del row.rivals[1:]
-    row.rivals[0].target *= AVX2_SHARE
-    return row
-
-
 HEADLINE: dict[str, Callable[[], Row]] = {
     "xor 2^20 mod P": xor,
     "and 2^20 mod P": partial(and_or, "and"),
@@ -137,10 +132,4 @@ TABLE = Table(
     },
     COLUMNS,
     seconds=1,
-)
-AVX2_TABLE = Table(
-    "avx2",
-    "The AVX2 build, beside C++ compiled for AVX2",
-    {name: partial(with_avx2_target, make) for name, make in HEADLINE.items()},
-    COLUMNS,
 )

@@ -48,7 +48,8 @@ class FirstCall:
         ours, our_sums, theirs, their_sums = zip(*(side() + side(library) for _ in rounds(seconds)))
         if our_sums != their_sums:
             raise AssertionError("the C++ gives another answer")
-        yield comparison(min(ours), f"C++ {self.function}", min(theirs), self.target)
+        rival = "and_convolve" if self.function == "or_convolve" else self.function
+        yield comparison(min(ours), f"C++ {rival}", min(theirs), self.target)
 
 
 class Import:
