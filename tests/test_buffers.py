@@ -4,15 +4,23 @@ import array
 import ctypes
 import mmap
 
-import ml_dtypes
 import numpy as np
 import pytest
-from ml_dtypes import bfloat16
 from oracles import P, run_python
 
 pytestmark = pytest.mark.one_build
 
 VALUES = [1, 0, 255, 128]
+
+
+@pytest.fixture
+def ml_dtypes():
+    return pytest.importorskip("ml_dtypes")
+
+
+@pytest.fixture
+def bfloat16(ml_dtypes):
+    return ml_dtypes.bfloat16
 
 
 def mapped(data):
@@ -65,33 +73,33 @@ def test_unparsed_words_are_not_taken_for_rows_of_character_codes(fw):
         pytest.param(lambda x: [x[0], [1, 2, 3, 4]], id="beside integers"),
     ],
 )
-@pytest.mark.parametrize("dtype", [bfloat16, ml_dtypes.float8_e4m3fn, ml_dtypes.float8_e5m2])
-def test_narrow_floats_are_computed_as_float32(fw, rng, form, dtype):
-    narrow = rng.normal(size=(4, 4)).astype(dtype)
+@pytest.mark.parametrize("name", ["bfloat16", "float8_e4m3fn", "float8_e5m2"])
+def test_narrow_floats_are_computed_as_float32(fw, rng, ml_dtypes, form, name):
+    narrow = rng.normal(size=(4, 4)).astype(getattr(ml_dtypes, name))
     a, wide = form(narrow), form(narrow.astype(np.float32))
     assert_same(fw.fwht(a), fw.fwht(wide))
     assert_same(fw.convolve(a, a, "or"), fw.convolve(wide, wide, "or"))
 
 
-def test_bfloat16_keeps_its_range_and_gains_precision(fw):
+def test_bfloat16_keeps_its_range_and_gains_precision(fw, bfloat16):
     a = np.array([2.0**100, 2.0**80], bfloat16)
     assert_same(fw.fwht(a), np.array([2.0**100 + 2.0**80, 2.0**100 - 2.0**80], np.float32))
 
 
-def test_bfloat16_as_a_scalar_and_as_a_matrix(fw):
+def test_bfloat16_as_a_scalar_and_as_a_matrix(fw, bfloat16):
     a = np.array([1, 2], np.float32)
     assert (fw.Spectrum(a) * bfloat16(1.5)).coefficient(1) == 3
     matrix = np.array([[1, 0.5], [0, 2]], bfloat16)
     assert_same(fw.kron_transform(a, matrix), np.array([2, 4], np.float32))
 
 
-def test_bfloat16_under_a_modulus_must_be_whole(fw):
+def test_bfloat16_under_a_modulus_must_be_whole(fw, bfloat16):
     assert fw.transform(np.array([3, 5], bfloat16), mod=7).tolist() == [1, 5]
     with pytest.raises(ValueError, match=r"0\.5, but a modulus needs integers"):
         fw.transform(np.array([3, 0.5], bfloat16), mod=7)
 
 
-def test_narrow_integers_stay_exact(fw):
+def test_narrow_integers_stay_exact(fw, ml_dtypes):
     assert_same(fw.fwht(np.array([7, -8], ml_dtypes.int4)), np.array([-1, 15], np.int64))
 
 
