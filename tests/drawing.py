@@ -253,13 +253,13 @@ class Algebra:
         return (result + exact(self.one(index)) * case.coprime(mod)) % mod
 
     def divided(self, divide):
-        """A unit b and divide(b). None if the manual does not offer this division."""
+        """A unit b and divide(b). Only beyond 2^64 may a unit be refused, which gives None."""
         for b in self.divisors():
             try:
                 return b, divide(b)
             except ValueError as error:
                 refusal = error
-        if self.mod and self.divisor > 1 and "keeps no spectrum" in str(refusal):
+        if self.mod and self.mod > 2**64 and self.op not in SERIES_OPS and self.divisor > 1:
             return None
         raise refusal
 

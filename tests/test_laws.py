@@ -4,6 +4,7 @@ A law is a function of a `Case`, which draws everything. FASTWALSH_SWEEP_SEED st
 seed, and FASTWALSH_SWEEP_SECONDS runs each build for that long; at 0 a law gets one case.
 """
 
+import functools
 import math
 import operator
 import os
@@ -110,6 +111,63 @@ def a_power_sum_telescopes(case):
     x.check(product, exact(x.power(a, exponent + 1)) - x.one())
 
 
+# The ordinary product
+
+
+def polynomials(case, most=1 << 18):
+    """Two operands whose batches broadcast, often of very different lengths, and a modulus."""
+    room = case.room(most)
+    batch, mod = case.batch(room), case.modulus(1, 1 << 20) if case.chance(0.7) else None
+    room //= math.prod(batch)
+    lengths = case.randint(1, room), case.randint(1, case.choice([room, min(room, 70), 3]))
+    shapes = [(*each, n) for each, n in zip([batch, case.partner(batch)], case.sample(lengths, 2))]
+    return *(case.integers(shape, mod) for shape in case.sample(shapes, 2)), mod
+
+
+def linear(case, name, *operands, **options):
+    return case.call(getattr(case.fw, name), *operands, op="linear", **options)
+
+
+@law(cases=25)
+def linear_products_multiply_the_values_at_a_point(case):
+    a, b, mod = polynomials(case)
+    product = linear(case, "convolve", a, b, mod=mod)
+    assert product.shape[-1] == a.shape[-1] + b.shape[-1] - 1
+    if mod:
+        assert_equal(product, linear(case, "convolve", a, b), mod)
+    mod = mod or 2**521 - 1
+    point, powers = case.coprime(mod), [1]
+    for _ in range(product.shape[-1]):
+        powers.append(powers[-1] * point % mod)
+    u, v, w = (
+        (exact(x) * np.array(powers[: x.shape[-1]], object)).sum(-1) for x in (a, b, product)
+    )
+    assert_equal(np.array(w % mod, object), np.array(u * v, object), mod)
+
+
+@law(cases=10)
+def linear_floats_are_numpys(case):
+    dtype, room = case.choice(FLOATS), case.room(1 << 13)
+    a = case.floats((*case.batch(8), case.randint(1, room)), dtype)
+    b = case.floats((case.randint(1, case.choice([room, 9])),), dtype)
+    result = linear(case, "convolve", *case.sample([a, b], 2))
+    assert result.dtype == dtype
+    assert_equal(result, np.apply_along_axis(np.convolve, -1, a.astype(complex), b), scale=81)
+
+
+@law(cases=15)
+def linear_powers_grow_by_one_product(case):
+    (a, _, mod), exponent = polynomials(case, 512), case.randint(0, 6)
+    power = linear(case, "power", a, exponent=exponent, mod=mod)
+    following = linear(case, "power", a, exponent=exponent + 1, mod=mod)
+    length = exponent * (a.shape[-1] - 1) + 1
+    assert (power.shape[-1], following.shape[-1]) == (length, length + a.shape[-1] - 1)
+    assert_equal(following, linear(case, "convolve", power, a, mod=mod), mod)
+    expected = exact(following)
+    expected[..., :length] += exact(linear(case, "power_sum", a, exponent=exponent, mod=mod))
+    assert_equal(linear(case, "power_sum", a, exponent=exponent + 1, mod=mod), expected, mod)
+
+
 # Division
 
 
@@ -137,6 +195,20 @@ def inverses_survive_a_size_that_shares_factors_with_the_modulus(case):
     x.mod = max(edge // case.choice([1, 1, 2, shared_part(x.size, p)]) // p, 1) * p
     if found := x.divided(lambda a: x.power(a, -1)):
         x.check(x.convolve(*found), x.one())
+
+
+@law(cases=12)
+def no_radix_has_a_unit_that_is_refused(case):
+    x = Algebra(case, ["add"], ["modular"], 1, batched=False)
+    radices = [case.choice([67, 97, 127, 131, 257, 2 * 131, 125, case.randint(2, 400)])]
+    radices += case.choice([[], [], [2], [3, 4], [case.randint(2, 140)]])
+    case.shuffle(radices)
+    ops = [case.choice(["add", "add", "max", "min"]) if k < 60 else "add" for k in radices]
+    x.set_digits(case.choice(["add", ops]), radices)
+    x.mod = min(case.modulus(x.divisor, x.order), 2**64)
+    a, inverse = x.divided(lambda a: x.power(a, -1))
+    x.check(x.convolve(a, inverse), x.one())
+    x.check((1 / x.spectrum(a)).to_array(), inverse)
 
 
 @law(cases=15)
@@ -263,6 +335,21 @@ def kron_transform_acts_on_each_factor_of_a_product(case):
     x.check(case.call(case.fw.kron_transform, product(factors), **options), expected, scale)
 
 
+@law(cases=12)
+def a_column_matrix_adds_a_digit(case):
+    x = kron_algebra(case, 17)
+
+    def draw(*shape):
+        return case.floats(shape, x.dtype) if x.dtype else case.integers(shape, x.mod)
+
+    a, column = x.values(), draw(case.randint(2, 9), 1)
+    digit, matrices = case.randint(0, len(x.radices)), [np.eye(k, dtype=int) for k in x.radices]
+    matrices.insert(digit, column)
+    blocks = exact(a).reshape(*x.batch, -1, 1, math.prod(x.radices[:digit]))
+    result = case.call(case.fw.kron_transform, a, matrix=matrices, mod=x.mod)
+    x.check(result, (blocks * exact(column)).reshape(*x.batch, -1))
+
+
 @law(cases=15)
 def the_inverse_undoes_kron_transform(case):
     x = kron_algebra(case, 17)
@@ -354,6 +441,58 @@ def modular_quotients_and_powers_undo_products(case):
     expected = np.frompyfunc(pow, 3, 1)(y, exact(exponents), mod)
     exponents = layouts.disguised(case, exponents, None)
     assert_equal(case.call(modular.power, y, exponent=exponents, mod=mod), expected, mod)
+
+
+@law(cases=25)
+def running_sums_and_products_take_one_entry_at_a_time(case):
+    (x, _, mod), modular = modular_operands(case), case.fw.modular
+    if case.chance(0.7):  # or the products would soon be 0
+        x = np.where(np.gcd(exact(x), mod) == 1, exact(x), case.coprime(mod))
+    options = {"mod": mod} | ({"axis": None} if case.chance(0.2) else {})
+    rows = exact(x).ravel() if "axis" in options else exact(x)
+    assert_equal(case.call(modular.cumsum, x, **options), rows.cumsum(-1), mod)
+    products = case.call(modular.cumprod, x, **options)
+    assert products.shape == rows.shape
+    before = np.concatenate([np.ones((*rows.shape[:-1], 1), object), exact(products)], -1)
+    assert_equal(products, before[..., :-1] * rows, mod)
+    assert_equal(case.call(modular.prod, x, **options), before[..., -1], mod)
+
+
+@law(cases=25)
+def matrix_products_are_associative(case):
+    """With a vector on the right, which Python's integers can afford at any size."""
+    room, mod = case.room(), case.modulus()
+    batch = case.batch(room // 4 + 1)
+    side = math.isqrt(min(room, 1 << 18 if mod <= 2**64 else 4096) // math.prod(batch)) + 1
+    rows, inner, columns = (case.randint(int(case.chance(0.97)), side) for _ in range(3))
+    stacks = case.sample([batch, case.partner(batch)], 2)
+    x = case.integers((*stacks[0], rows, inner), mod)
+    y = case.integers((*stacks[1], inner, columns), mod)
+    u, v = case.below(mod, (rows,)), case.below(mod, (columns,))
+    matmul = functools.partial(case.call, case.fw.modular.matmul, mod=mod)
+    product = matmul(x, y)
+    assert product.shape == (*batch, rows, columns)
+    expected = (exact(x) @ (exact(y) @ exact(v))[..., None])[..., 0]
+    assert_equal(exact(product) @ exact(v) % mod, expected, mod)
+    assert_equal(matmul(product, v), expected, mod)
+    assert_equal(matmul(u, x), exact(u) @ exact(x), mod)
+
+
+@law(cases=15)
+def matrix_powers_add_their_exponents(case):
+    mod, n = case.modulus(), case.choice([1, 2, 3, case.randint(1, 20)])
+    shape, one = (*case.batch(1 + 200 // n**2), n, n), np.eye(n, dtype=object)
+    x, low = case.integers(shape, mod), 0
+    if case.chance(0.6):  # a determinant that is a unit, though no entry of a column need be one
+        x = (np.tril(exact(x), -1) + one) @ (np.triu(exact(x), 1) + one * case.coprime(mod))
+        x, low = x[..., ::-1, :] % mod, -1
+    i, j = (case.randint(low << (bits := case.choice([2, 2, 70])), 1 << bits) for _ in range(2))
+
+    def power(exponent):
+        return case.call(case.fw.modular.matrix_power, x, exponent=exponent, mod=mod)
+
+    assert_equal(power(0), one, mod)
+    assert_equal(power(i + j + 1), exact(power(i)) @ exact(x) @ exact(power(j)), mod)
 
 
 # Set power series
