@@ -5,7 +5,7 @@
 #
 # With FASTWALSH_ISA set, only that instruction set is built and tested.
 . "$(dirname "$0")/setup.sh"
-variant=${1:?name a variant: sanitizers, gcc, clang, strict, portable, avx512, aarch64 or cpu=MODEL}
+variant=${1:?name a variant: bounds, sanitizers, gcc, clang, strict, portable, avx512, aarch64 or cpu=MODEL}
 shift
 work=$PWD/build/platform/$variant
 rm -rf "$work"
@@ -46,6 +46,10 @@ unpack_aarch64() {
 }
 
 case $variant in
+bounds)
+    build "-O1 -DFASTWALSH_BOUNDSCHECK"
+    set -- --ignore tests/test_platforms.py --ignore tests/test_reading.py "$@" # they run no kernel
+    ;;
 sanitizers)
     sanitize="-fsanitize=address,undefined -fno-sanitize-recover=all"
     # Python's -fwrapv would hide signed overflow.
