@@ -5,12 +5,12 @@ norms and not the result. Everything here is in double precision.
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from .._algebra.operations import Operation
+from .._driver import remembered
 from .._system import memory
 from .._types import Array
 from . import termwise
@@ -51,7 +51,7 @@ def _ranks(radices: tuple[int, ...]) -> Array:
     return ranks
 
 
-@cache  # under 200 KB
+@remembered
 def _short_sets(bits: int) -> tuple[Array, Array]:
     """Their ranks, as numbers and as the column that holds a 1."""
     ranks = _ranks((2,) * bits)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from .._algebra.operations import Operation
+from .._driver import remembered
 from .._system import memory
 from .._types import Array
 
@@ -22,7 +22,7 @@ def is_short(operation: Operation) -> bool:
     return math.prod(radix * (radix + 1) // 2 for radix in operation.radices) <= _FEW_TERMS
 
 
-@lru_cache(16)  # under 2 MB
+@remembered
 def _terms(radices: tuple[int, ...]) -> tuple[Array, Array, Array]:
     """The kept pairs of indices in the order of their sums, and where each sum starts."""
     is_kept = np.ones((1, 1), bool)
