@@ -95,7 +95,7 @@ def _if_well_conditioned(matrices: Array) -> Array | None:
         squares = float(np.vdot(wide, wide).real) * float(np.vdot(stack, stack).real)
         if (
             0
-            < math.sqrt(squares) * wide.shape[-1] ** 2
+            < math.sqrt(squares) * wide.shape[-1]
             < _SAFE_CONDITION.get(matrices.dtype.char, 1e12)
         ):
             return stack
