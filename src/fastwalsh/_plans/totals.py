@@ -52,7 +52,8 @@ def _gather_all(action: int, is_running: int, call: Call) -> Any:
     """As one row where that takes no copy, or is asked for, and else an axis at a time."""
     shape, operands = call.shape, call.operands
     if is_running or all(a.shape == shape and a.flags.c_contiguous for a in operands):
-        memory.require(operands[0].nbytes, "a flat copy", operands[0].size)
+        if not operands[0].flags.c_contiguous:
+            memory.require(2 * operands[0].nbytes, "a flat copy", operands[0].size)
         rows = tuple(a.reshape(-1) for a in operands)
         return gather.run(
             rows, call.mod, (action, is_running, len(rows)), call.workers, -1, call.out, -1
