@@ -32,7 +32,13 @@ from setuptools.errors import OptionError
 CACHE = Path("build/cache")
 KEPT_VERSIONS = 8  # of each cached file: enough to move between branches and sets of flags
 # Collecting cycles takes a quarter of Cython's time, and frees little.
-RUN_CYTHON = "import gc, runpy; gc.disable(); runpy.run_module('cython', run_name='__main__')"
+# Views are passed by value, and with room for three axes they take 88 bytes in place of 208.
+RUN_CYTHON = """
+import gc, runpy, Cython.Compiler.Options
+gc.disable()
+Cython.Compiler.Options.buffer_max_dims = 3
+runpy.run_module('cython', run_name='__main__')
+"""
 USER_FLAGS = shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
 DIRECTIVES = {
     "language_level": 3,
@@ -206,7 +212,7 @@ class CachedBuildExt(build_ext):
         found = map(Path, create_dependency_tree().all_dependencies(module.source))  # type: ignore[no-untyped-call]
         files = [path for path in found if path.suffix in (".pyx", ".pxi", ".pxd")]
         declarations = Path("src/fastwalsh").glob("*.pxd")
-        return digest([*files, *declarations], module.plain_name, DIRECTIVES, version("Cython"))
+        return digest([*files, *declarations], module.plain_name, RUN_CYTHON, DIRECTIVES, version("Cython"))
 
     def translated(self, module: Module, key: str) -> Path:
         def translate(target: Path) -> None:
