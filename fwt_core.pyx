@@ -7,7 +7,7 @@ it. The files included at the end have the other kernels, and the families that 
 
 cimport cython
 from cpython.object cimport PyObject
-from libc.math cimport ceil, log2
+from libc.math cimport ceil
 
 from fastwalsh._driver cimport (
     BOOLEAN, C_OR_FORTRAN, COMPLEX, FLOAT, LANES, LIKE_AN_OPERAND, ROWS_TOGETHER, SIGNED, UNSIGNED, Axis,

@@ -212,7 +212,9 @@ class CachedBuildExt(build_ext):
         found = map(Path, create_dependency_tree().all_dependencies(module.source))  # type: ignore[no-untyped-call]
         files = [path for path in found if path.suffix in (".pyx", ".pxi", ".pxd")]
         declarations = Path("src/fastwalsh").glob("*.pxd")
-        return digest([*files, *declarations], module.plain_name, RUN_CYTHON, DIRECTIVES, version("Cython"))
+        return digest(
+            [*files, *declarations], module.plain_name, RUN_CYTHON, DIRECTIVES, version("Cython")
+        )
 
     def translated(self, module: Module, key: str) -> Path:
         def translate(target: Path) -> None:

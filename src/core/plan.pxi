@@ -6,6 +6,7 @@ cpdef enum:
     ADD
     SUBTRACT
     MULTIPLY
+    MULTIPLY_PLAIN  # of lanes that are not in Montgomery form, into one that is not
     DIVIDE
     POWER
     POWER_SUM

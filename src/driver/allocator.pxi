@@ -78,7 +78,7 @@ cdef void shrink_idle(Idle* idle, Py_ssize_t limit) noexcept:
         free_memory(take_idle(idle, 0))
 
 
-cdef int allocate(Memory* memory, size_t size) except -1:
+cdef int obtain(Memory* memory, size_t size) except -1:
     cdef size_t alignment = HUGE_PAGE_BYTES if size >= HUGE_PAGE_BYTES else LINE_BYTES
     cdef Idle* idle = &large_idle if size >= SMALLEST_LARGE else &small_idle
     cdef int i
@@ -100,8 +100,21 @@ cdef int allocate(Memory* memory, size_t size) except -1:
     return 0
 
 
+cdef int allocate(Memory* memory, double size, double beside) except -1:
+    """For a call that has taken `beside` bytes so far. No page is touched, so a call that takes all
+    its memory before it starts is refused before it has used any."""
+    global bytes_in_use
+    if size + beside > <double>WORTH_CHECKING:
+        require_memory(int(size) + bytes_in_use, "a buffer", int(size) // 8)
+    obtain(memory, <size_t>size)
+    bytes_in_use += memory.size
+    return 0
+
+
 cdef void release(Memory memory) noexcept:
+    global bytes_in_use
     cdef Idle* idle = &large_idle if memory.size >= SMALLEST_LARGE else &small_idle
+    bytes_in_use -= memory.size
     if memory.size > LARGEST_IDLE:
         free_memory(memory)
         return
@@ -120,27 +133,19 @@ cdef class Buffer:
         PyBuffer_FillInfo(view, self, self.memory.data, self.memory.size, False, flags)
 
     def __dealloc__(self):
-        global bytes_in_use
         if self.memory.allocation != NULL:
-            bytes_in_use -= self.memory.size
             release(self.memory)
 
 
-cdef Buffer new_buffer(double size, double beside):
-    """For a call that has taken `beside` bytes so far. No page is touched, so a call that takes all
-    its memory before it starts is refused before it has used any."""
-    global bytes_in_use
-    if size + beside > <double>WORTH_CHECKING:
-        require_memory(int(size) + bytes_in_use, "a buffer", int(size) // 8)
+cdef Buffer new_buffer(double size):
     cdef Buffer buffer = Buffer.__new__(Buffer)
-    allocate(&buffer.memory, <size_t>size)
-    bytes_in_use += buffer.memory.size
+    allocate(&buffer.memory, size, 0)
     return buffer
 
 
 cdef new_array(int ndim, cnp.npy_intp* shape, cnp.npy_intp* strides, cnp.dtype dtype, double size):
     """Uninitialised, of this many bytes. The strides, if given, must leave no gaps."""
-    cdef Buffer buffer = new_buffer(size, 0) if size >= <double>ALIGNED_BYTES else None
+    cdef Buffer buffer = new_buffer(size) if size >= <double>ALIGNED_BYTES else None
     Py_INCREF(dtype)
     if buffer is None:
         return PyArray_NewFromDescr(cnp.ndarray, dtype, ndim, shape, strides, NULL, 0, NULL)

@@ -79,7 +79,10 @@ cdef void order_axes(Call call, int order, int* axes) noexcept:
                     axes[i] = ndim - 1 - i
         elif has_shape(call, <cnp.ndarray>operand):
             strides = cnp.PyArray_STRIDES(<cnp.ndarray>operand)
-            if all([strides[i] > 0 or call.sizes[i] == 1 for i in range(ndim)]):
+            for i in range(ndim):
+                if strides[i] <= 0 and call.sizes[i] > 1:
+                    break
+            else:
                 for i in range(ndim):
                     j = i
                     while j and strides[axes[j - 1]] < strides[i]:

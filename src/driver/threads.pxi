@@ -3,6 +3,7 @@
 # Helpers last for one call and are always waited for, so there is no pool to repair after a fork.
 # All that they use lies in objects: at exit, the stack of a daemon thread can vanish under them.
 
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.time cimport monotonic_ns
 
 cdef extern from "Python.h" nogil:
@@ -28,6 +29,7 @@ cdef enum:
     # Threads take whole blocks if each gets this many, or if a block is too short to divide.
     BLOCKS_FOR_A_THREAD = 4
     LONG_BLOCK = 1 << 17
+    SCRATCH_AT_ONCE = 12
 
 
 class Refused(ArithmeticError):
@@ -52,26 +54,28 @@ cdef class Job:
 
     cdef uint64_t[::1] take(self, double size):
         """Aligned scratch of this many bytes, which lasts to the end of the call."""
-        return view_of(scratch(<Team>self.team, size, False), <Py_ssize_t>size)
+        return view_of(take_scratch(<Team>self.team, size, False), <Py_ssize_t>size)
 
     cdef uint64_t[::1] take_table(self, double size):
         """The same, for what it fills now: no other job is ever offered it."""
-        return view_of(scratch(<Team>self.team, size, True), <Py_ssize_t>size)
+        return view_of(take_scratch(<Team>self.team, size, True), <Py_ssize_t>size)
 
     cdef uint64_t[:, ::1] take_for_each_thread(self, double size):
         cdef uint64_t[:, ::1] view = NO_ROWS_OF_WORDS
-        view._data = scratch(<Team>self.team, (size + <double>LINE_BYTES) * self.threads, False)
+        view._data = take_scratch(<Team>self.team, (size + <double>LINE_BYTES) * self.threads, False)
         view.shape[0], view.strides[0] = self.threads, (<Py_ssize_t>size + LINE_BYTES - 1) & -LINE_BYTES
         view.shape[1], view.strides[1] = (<Py_ssize_t>size + 7) // 8, 8
         return view
 
     cdef Py_ssize_t scratch_mark(self) noexcept:
-        return len((<Team>self.team).buffers)
+        return (<Team>self.team).scratch_count
 
     cdef void offer_scratch(self, Py_ssize_t mark, bint is_free) noexcept:
         """Whether a job that never runs at the same time may take again what was taken since the mark."""
-        for buffer in (<Team>self.team).buffers[mark:]:
-            (<Buffer>buffer).is_taken = (<Buffer>buffer).is_table or not is_free
+        cdef Scratch* scratch = (<Team>self.team).scratch
+        cdef Py_ssize_t i
+        for i in range(mark, (<Team>self.team).scratch_count):
+            scratch[i].is_taken = scratch[i].is_table or not is_free
 
     cdef void share(self, Turn body, Py_ssize_t turns) noexcept nogil:
         """Runs body(self, turn, thread) for every turn, in any order."""
@@ -94,24 +98,31 @@ cdef class Job:
         return <uint64_t*>&(<Team>self.team).stopped
 
 
-cdef char* scratch(Team team, double size, bint is_table) except NULL:
-    cdef Buffer buffer
-    for buffer in team.buffers:
-        if not (buffer.is_taken or is_table) and size <= buffer.memory.size <= 2 * size:
-            break
-    else:
-        buffer = new_buffer(size, team.bytes_taken)
-        team.bytes_taken += size
-        team.buffers.append(buffer)
-    buffer.is_taken, buffer.is_table = True, is_table
-    return buffer.memory.data
+cdef char* take_scratch(Team team, double size, bint is_table) except NULL:
+    cdef Py_ssize_t count = team.scratch_count, i
+    cdef Scratch* scratch
+    for i in range(0 if is_table else count):
+        if not team.scratch[i].is_taken and size <= team.scratch[i].memory.size <= 2 * size:
+            team.scratch[i].is_taken = True
+            return team.scratch[i].memory.data
+    if count % SCRATCH_AT_ONCE == 0:
+        scratch = <Scratch*>PyMem_Realloc(team.scratch, (count + SCRATCH_AT_ONCE) * sizeof(Scratch))
+        if scratch == NULL:
+            raise MemoryError
+        team.scratch = scratch
+    scratch = team.scratch + count
+    allocate(&scratch.memory, size, team.bytes_taken)
+    scratch.is_taken, scratch.is_table = True, is_table
+    team.bytes_taken += size
+    team.scratch_count += 1
+    return scratch.memory.data
 
 
 cdef Team new_team(Call call, Py_ssize_t workers, double cost):
     """For the layout of a call, or with no call for one block of nothing. It needs `job_count` jobs."""
     cdef Team team = Team.__new__(Team)
     cdef Block block
-    team.jobs, team.buffers, team.cost, team.blocks, team.job_count = [], [], cost, 1, 1
+    team.cost, team.blocks, team.job_count = cost, 1, 1
     team.size = <Py_ssize_t>max(min(<double>workers, cost / <double>WORTH_A_THREAD), 1.0)
     if call is not None:
         team.layout, team.bytes_taken = &call.layout, call.result_bytes
@@ -121,6 +132,7 @@ cdef Team new_team(Call call, Py_ssize_t workers, double cost):
         is_short = block.a.count * max(block.a.length, block.target.length) < LONG_BLOCK
         if is_short or team.blocks // BLOCKS_FOR_A_THREAD >= team.size:
             team.size = team.job_count = min(team.size, team.blocks)
+            team.others = []
     return team
 
 
@@ -130,24 +142,33 @@ cdef Team new_team(Call call, Py_ssize_t workers, double cost):
 cdef class Team:
     """The threads of one call. Either each has a job and takes whole blocks, or all help with one."""
 
+    def __dealloc__(self):
+        cdef Py_ssize_t i
+        for i in range(self.scratch_count - 1, -1, -1):
+            release(self.scratch[i].memory)
+        PyMem_Free(self.scratch)
+
     cdef int enlist(self, Job job) except -1:
-        job.team, job.thread = <void*>self, len(self.jobs)
+        if self.first is None:
+            self.first = job
+        else:
+            self.others.append(job)
+            job.thread = len(self.others)
+        job.team = <void*>self
         job.threads = self.size if self.job_count == 1 else 1
         if self.layout != NULL:
             job.block = block_at(self.layout, 0)
-        self.jobs.append(job)
         return job.prepare()
 
     cdef int run(self) except -1:
-        cdef Job first = self.jobs[0]
         if self.size > 1:
             start_helpers(self)
         if self.cost > <double>WORTH_RELEASING_THE_GIL:
             self.caller = PyEval_SaveThread()
         if self.job_count > 1:
-            share_loop(self, first, run_block, self.blocks)
+            share_loop(self, self.first, run_block, self.blocks)
         else:
-            run_blocks(self, first)
+            run_blocks(self, self.first)
         dismiss_helpers(self)
         if self.caller != NULL:
             PyEval_RestoreThread(self.caller)
@@ -168,7 +189,7 @@ cdef void run_blocks(Team team, Job job) noexcept nogil:
 
 
 cdef void run_block(Job first, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
-    cdef PyObject* own = list_item((<Team>first.team).jobs, thread)
+    cdef PyObject* own = list_item((<Team>first.team).others, thread - 1) if thread else <PyObject*>first
     (<Job>own).block = block_at((<Team>first.team).layout, turn)
     (<Job>own).run()
 

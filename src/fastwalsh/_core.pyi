@@ -5,7 +5,7 @@ from typing import Any
 
 from ._algebra.numbers import Numbers
 from ._driver import Call
-from ._types import Array, DType
+from ._types import Array, DType, Matrices
 
 COMPILER: str
 PRIMITIVES: str
@@ -140,8 +140,8 @@ class Digits:
     is_complex: bool
     multiplies: bool
     has_negatives: bool
-    row_gain: float
-    entry_gain: float
+    has_objects: bool
+    gains: tuple[int, int]
     def __init__(self, digits: Iterable[Digit], order: int = ...) -> None: ...
 
 class Tables:
@@ -186,7 +186,7 @@ class Spectra:
     def combine(self, action: int, x: object, y: object, workers: int) -> object: ...
     def power(self, x: object, powering: Powering, is_summed: bool, workers: int) -> object: ...
 
-def dense_digit(matrix: Array, mod: int | None = None) -> Digit: ...
+def dense_digits(matrices: Matrices, mod: int | None = None) -> list[Digit]: ...
 def measure(call: Call) -> list[tuple[int, int, bool]]: ...
 def transform(plan: Plan, digits: Digits, call: Call, may_write_out: bool = True) -> Array: ...
 def convolve_bits(plan: Plan, call: Call) -> Array: ...

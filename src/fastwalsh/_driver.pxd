@@ -70,11 +70,9 @@ cdef struct Memory:
 
 cdef class Buffer:
     cdef Memory memory
-    cdef bint is_taken
-    cdef bint is_table
 
 
-cdef Buffer new_buffer(double size, double beside)
+cdef Buffer new_buffer(double size)
 
 
 cdef class Call:
@@ -117,6 +115,11 @@ cdef enum:
 cdef class Job
 ctypedef void (*Turn)(Job job, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil
 
+cdef struct Scratch:
+    Memory memory
+    bint is_taken
+    bint is_table
+
 cdef struct Helper:
     void* team
     Py_ssize_t thread
@@ -126,8 +129,10 @@ cdef struct Helper:
 
 cdef class Team:
     cdef Layout* layout
-    cdef list jobs
-    cdef list buffers
+    cdef Job first
+    cdef list others
+    cdef Scratch* scratch
+    cdef Py_ssize_t scratch_count
     cdef double bytes_taken
     cdef double cost
     cdef Py_ssize_t blocks

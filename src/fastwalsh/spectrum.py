@@ -53,6 +53,7 @@ def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectr
             if not is_plain:
                 x, other, weight = self._ready_for_scalar(action, other)
                 form = x._form
+                other = other if type(other) is int else form.held_scalar(other)
             apply = form.scaled_on_left if on_left else form.with_scalar[action]
         result = _new(Spectrum)
         result._form = form

@@ -9,6 +9,11 @@ cdef enum:
     PIECE_WORDS = LEAF_WORDS // 16
 
 
+cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
+    """Butterflies take entries whose bytes are a power of two, or else words that fill a pair of vectors."""
+    return entry & (entry - 1) and (entry % 8 or entry < 2 * VEC_BYTES)
+
+
 @cython.no_gc
 cdef class Ordered(RingJob):
     """A job that can put a Walsh transform into another order."""
@@ -137,6 +142,26 @@ cdef class Butterflies(Ordered):
         )
         for row in range(1 << self.top):
             scale_in_place(self.ring, &self.scaling, rows[row * stride : row * stride + span])
+
+
+@cython.final
+@cython.no_gc
+cdef class BinaryTransform(Butterflies):
+    """In a target whose entries are lanes. Its detail is the Digits."""
+    cdef Digits digits
+
+    cdef int prepare(self) except -1:
+        self.digits, self.factor, self.scaling = <Digits?>self.detail, self.ring.one, self.final_scaling()
+        self.leaves = self.take_for_each_thread(LEAF_BYTES + PAGE_BYTES)
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t size = target.length * self.ring.lane
+        self.source = source_of(self.ring, self.block.a, target.length)
+        self.lanes = view_of(target.data, target.count * size)
+        self.transform_bits(self.digits.levels.kinds, self.digits.count, size >> self.digits.count)
+        self.put_in_order(self.digits)
 
 
 @cython.final

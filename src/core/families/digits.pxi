@@ -31,6 +31,7 @@ cdef class Digit:
     cdef double row_gain  # the largest sum of sizes in a row, and the largest size, or else 1
     cdef double entry_gain
     cdef bint has_negatives
+    cdef bint has_objects
     cdef bint has_zeros
     cdef bint is_complex
     cdef bint is_tame  # a product of two such entries is as good as the pair, even in float32
@@ -75,12 +76,17 @@ cdef void read_entries(
                 values[i] = -1
 
 
-def dense_digit(matrix, mod=None):
-    """For a 2-D array, which the digit reads when it runs. One with a kernel of its own is recognised."""
+def dense_digits(matrices, mod=None):
+    """For a sequence of 2-D arrays, or a 3-D array, which the digits read when they run."""
+    cdef uint64_t minus_one = mod - 1 if mod is not None and mod <= 2**64 else 0
+    return [dense_digit(matrices[i], minus_one) for i in range(len(matrices))]
+
+
+cdef Digit dense_digit(matrix, uint64_t minus_one):
+    """One that has a kernel of its own is recognised."""
     cdef Digit digit = Digit.__new__(Digit)
     cdef Rows rows = rows_of(matrix)
     cdef Py_ssize_t size = rows.length, row, start, count, four, i
-    cdef uint64_t minus_one = mod - 1 if mod is not None and mod <= 2**64 else 0
     cdef double values[CHUNK]
     cdef double first[4]
     cdef double total
@@ -89,6 +95,7 @@ def dense_digit(matrix, mod=None):
     digit.nbytes, digit.is_tame = 2 * size * rows.count * rows.item_bytes, rows.kind != COMPLEX
     digit.is_complex, digit.row_gain, digit.entry_gain = rows.kind == COMPLEX, 1, 1
     if rows.kind not in (BOOLEAN, SIGNED, UNSIGNED, FLOAT, COMPLEX):
+        digit.has_objects = True
         return digit
     if size == rows.count >= FEWEST_SIGNS and size % 4 == 0 and rows.kind != COMPLEX:
         digit.kind, signs = SIGNS, bytearray(size * size // 4)
@@ -117,12 +124,16 @@ def dense_digit(matrix, mod=None):
     return digit
 
 
+cdef at_least(double total):
+    """A bound on a sum of under 2^32 whole numbers, which doubles have rounded if it is large."""
+    return int(total if total < 2.0**53 else total * (1 + 2.0**-20))
+
+
 @cython.final
 cdef class Digits:
     """A linear map: its digits, least significant first, and for a Walsh transform the order of its result.
 
-    `size` and `outputs` are 0 where the whole index is one digit. Otherwise no sum on the way to a result
-    exceeds the largest entry times 2^row_gain, nor the sum of their sizes times 2^entry_gain.
+    `size` and `outputs` are 0 where the whole index is one digit.
     """
     cdef readonly tuple digits
     cdef readonly int order
@@ -132,8 +143,8 @@ cdef class Digits:
     cdef readonly bint is_complex
     cdef readonly bint multiplies
     cdef readonly bint has_negatives
-    cdef readonly double row_gain
-    cdef readonly double entry_gain
+    cdef readonly bint has_objects
+    cdef tuple known_gains
     cdef bint is_square
     cdef int count
     cdef Levels levels
@@ -141,11 +152,14 @@ cdef class Digits:
     def __init__(self, digits, int order=NATURAL):
         cdef Digit digit
         self.digits, self.order, self.is_binary, self.is_square = tuple(digits), order, True, True
-        size = outputs = 1
+        cdef double most = 1
+        self.size = self.outputs = 1
         for digit in self.digits:
-            size, outputs = size * digit.radix, outputs * digit.outputs
-            self.row_gain += log2(digit.row_gain)
-            self.entry_gain += log2(digit.entry_gain)
+            most = max(most, <double>self.size * digit.radix, <double>self.outputs * digit.outputs)
+            if most >= 2.0**62:
+                raise OverflowError("too many entries")
+            self.size, self.outputs = self.size * digit.radix, self.outputs * digit.outputs
+            self.has_objects |= digit.has_objects
             self.multiplies |= digit.kind == DENSE or digit.kind == FOURIER
             self.has_negatives |= digit.has_negatives
             self.is_complex |= digit.is_complex or digit.kind == FOURIER
@@ -154,7 +168,19 @@ cdef class Digits:
             if self.is_binary:
                 self.levels.kinds[self.count] = digit.kind
             self.count += 1
-        self.size, self.outputs = size, outputs
+
+    @property
+    def gains(self):
+        """For integers: no sum on the way to a result exceeds the largest entry times the first of these, nor
+        the sum of the entries' sizes times the second."""
+        cdef Digit digit
+        if self.known_gains is None:
+            by_rows = by_entries = 1
+            for digit in self.digits:
+                by_rows = by_rows * at_least(digit.row_gain)
+                by_entries = by_entries * at_least(digit.entry_gain)
+            self.known_gains = by_rows, by_entries
+        return self.known_gains
 
     @property
     def nbytes(self):

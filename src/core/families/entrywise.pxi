@@ -31,18 +31,16 @@ cdef class Entrywise(RingJob):
 
     cdef void run(self) noexcept nogil:
         cdef Py_ssize_t length = self.block.a.length, total = self.block.a.count * length, start = 0, count
-        cdef const Scaling* scaling = (
-            &self.ring.after_product if self.action == MULTIPLY else &self.ring.plain
-        )
+        cdef const Scaling* scaling = &self.ring.from_montgomery if self.action == POWER else &self.ring.plain
         cdef bint has_b = self.block.b.data != NULL
         cdef uint64_t[::1] x
         self.a = source_of(self.ring, self.block.a, length)
         if has_b:  # exponents are only ever loaded as words
             self.b = source_of(self.ring, self.block.b, length)
             self.b.holds_lanes = self.b.holds_lanes if self.action != POWER else self.b.rows.item_bytes == 8
-        if ADD <= self.action <= MULTIPLY and is_dense(&self.block.target):
+        if ADD <= self.action < DIVIDE and is_dense(&self.block.target):
             start = self.ring.kernels.combine_words(
-                self.ring, self.action, &self.a, &self.b, 0, total, scaling, &self.block.target
+                self.ring, self.action, &self.a, &self.b, 0, total, scaling.mask, &self.block.target
             )
         while start < total:
             count = min(total - start, self.chunk)
@@ -51,7 +49,6 @@ cdef class Entrywise(RingJob):
                 self.divide(x, start, count)
             elif self.action == POWER:
                 self.raise_chunk(x, start, count)
-                scaling = &self.ring.from_montgomery
             else:
                 self.load_chunk(&self.a, start, count, self.ring.one, x)
                 if has_b:
@@ -113,12 +110,12 @@ cdef void lay_out_entries(Layout* layout) noexcept:
 
 def combine_entries(Plan plan, int action, Call call, detail=None):
     """COPY reduces one operand. A division may be refused, so it leaves `out` alone until the end."""
-    cdef double products = 4 if action <= MULTIPLY else 10
+    cdef double products = 4 if action < DIVIDE else 10
     if action == POWER:
         products = 4 + 2 * detail if type(detail) is int else (<Powering?>detail).products()
     target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, action != DIVIDE)
     if call.count:
         call.lay_out(target, 0, 0)
         lay_out_entries(&call.layout)
-        compute(Entrywise, plan, call, products, action, detail)
+        compute(Entrywise, plan, call, products, MULTIPLY_PLAIN if action == MULTIPLY else action, detail)
     return call.deliver(target)

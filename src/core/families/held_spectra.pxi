@@ -97,7 +97,7 @@ cdef class Spectra:
         return view_of(held.memory.data + 8 * place.start, 8 * place.words)
 
     def encode(self, Call call):
-        cdef Buffer held = new_buffer(8.0 * self.words, 0)
+        cdef Buffer held = new_buffer(8.0 * self.words)
         cdef Plan plan = self.plan
         cdef Team team
         cdef Py_ssize_t i
@@ -119,7 +119,7 @@ cdef class Spectra:
         return call.deliver(result)
 
     cdef Buffer apply(self, int action, Buffer x, y, Py_ssize_t workers, Powering powering):
-        cdef Buffer result = new_buffer(8.0 * self.words, 0)
+        cdef Buffer result = new_buffer(8.0 * self.words)
         cdef double products = powering.products() if powering is not None else 1
         cdef HeldAlgebra job
         cdef Team team
@@ -139,7 +139,7 @@ cdef class Spectra:
         return result
 
     def combine(self, int action, Buffer x, y, Py_ssize_t workers):
-        """y is another buffer, an int of one word, or an array with the scalar for each ring."""
+        """y is another buffer, a float, an int of one word, or an array with the scalar for each ring."""
         return self.apply(action, x, y, workers, None)
 
     def power(self, Buffer x, Powering powering, bint is_summed, Py_ssize_t workers):
@@ -147,9 +147,13 @@ cdef class Spectra:
 
 
 cdef int load_scalar(Ring ring, value, Py_ssize_t ring_index, uint64_t[::1] vector) except -1:
-    cdef int64_t word = value if type(value) is int else 0
-    cdef Rows rows = Rows(<char*>&word, 1, 1, 0, 8, 8, SIGNED)
-    if type(value) is not int:
+    cdef LaneBits bits
+    cdef Rows rows = Rows(<char*>&bits, 1, 1, 0, 8, 8, SIGNED)
+    if type(value) is int:
+        bits.word = <uint64_t><int64_t>value
+    elif type(value) is float:
+        bits.double_, rows.kind = value, FLOAT
+    else:
         rows = columns_of(rows_of(value), ring_index, 1)
     rows.length, rows.stride = ring.lanes, 0
     load_rows(ring, rows, ring.lanes, ring.r_squared, vector)

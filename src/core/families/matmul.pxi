@@ -49,7 +49,7 @@ cdef class MatrixProduct(RingJob):
             self.band_of(self.block.target, band), turn % strips * self.width, self.width
         )
         cdef Py_ssize_t pitch = rounded_up(pieces(target.length, self.ring.lanes), PANEL)
-        cdef MatrixShape shape = MatrixShape(target.count, self.block.a.length, 1, pitch, False)
+        cdef MatrixShape shape = MatrixShape(target.count, self.block.a.length, 1, pitch, pitch, False)
         cdef Rows right = columns_of(self.block.b, turn % strips * self.width, self.width)
         load_strip(self.ring, right, pitch, self.ring.one, self.strips[thread])
         self.ring.kernels.multiply_matrix(

@@ -44,6 +44,10 @@ cdef struct Sweep:
     Py_ssize_t tallest
 
 
+cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t span) noexcept nogil:
+    return MatrixShape(step.outputs, step.radix, blocks, span, span, (<Digit>step.digit).has_zeros)
+
+
 cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
     """In lanes: as wide as L1 allows, but with rows long enough to be read from memory quickly."""
     return rounded_up(max(TILE_BYTES // height, 256) // ring.lane, ring.tile)
@@ -162,10 +166,9 @@ cdef class DigitTransform(Butterflies):
         return not self.digits.size or radix > LONGEST_IN_TILES or is_lonely
 
     cdef Py_ssize_t binary_run(self, Py_ssize_t first, Py_ssize_t below) noexcept nogil:
-        """How many steps from here on the butterflies should take. They work on whole words and vectors."""
+        """How many steps from here on the butterflies should take."""
         cdef Py_ssize_t entry = below * self.ring.lane, stop = first, active = 0
-        cdef bint is_ragged = entry & (entry - 1) and (entry % 8 or entry < 2 * VEC_BYTES)
-        if is_ragged or not (self.has_lanes and self.digits.size):
+        if is_ragged(entry) or not (self.has_lanes and self.digits.size):
             return 0
         while stop < self.count and self.steps[stop].radix == 2 and self.steps[stop].kind <= SKIP:
             active, stop = active + (self.steps[stop].kind != SKIP), stop + 1
@@ -346,6 +349,9 @@ cdef class DigitTransform(Butterflies):
         cdef Py_ssize_t pitch = rounded_up(pieces(block.a.count, self.ring.lanes), together)
         cdef Py_ssize_t half = self.tiles.shape[1] // 2, above = self.sweep.size, span = pitch
         cdef uint64_t[::1] here, there
+        if self.lies_ready(block):
+            self.in_place(transposed(block.target), self.panels[thread])
+            return
         here, there = self.tiles[thread, :half], self.tiles[thread, half:]
         load_columns(self.ring, block.a, self.sweep.size, pitch, self.factor, here, there)
         for i in range(self.sweep.first, self.sweep.stop):
@@ -355,28 +361,63 @@ cdef class DigitTransform(Butterflies):
             span *= self.steps[i].outputs
         store_columns(self.ring, &self.scaling, here, pitch, block.target, there)
 
+    cdef bint lies_ready(self, Block block) noexcept nogil:
+        """Whether a tile needs no copy: it is aligned lanes in place, and every digit is a square matrix."""
+        cdef const Rows* lines = &block.target
+        cdef Py_ssize_t i
+        for i in range(self.sweep.first, self.sweep.stop):
+            if self.steps[i].kind not in (DENSE, SIGNS) or self.steps[i].radix != self.steps[i].outputs:
+                return False
+        if block.a.data != lines.data or block.a.item_bytes != lines.item_bytes or not self.has_lanes:
+            return False
+        if self.factor != self.ring.one or self.ring.is_modular and block.a.kind != LANES:
+            return False
+        if lines.row_stride != self.ring.lane or lines.count % (PANEL * self.ring.lanes):
+            return False
+        return lines.stride > 0 and (<size_t>lines.data | <size_t>lines.stride) % VEC_BYTES == 0
+
+    cdef void in_place(self, Rows rows, uint64_t[::1] panel) noexcept nogil:
+        cdef Py_ssize_t pitch = rows.row_stride // VEC_BYTES, span = rows.length // self.ring.lanes
+        cdef Py_ssize_t inner = 1, i, row
+        cdef uint64_t[::1] tile = view_of(rows.data, ((rows.count - 1) * pitch + span) * VEC_BYTES)
+        cdef uint64_t[::1] part
+        cdef MatrixShape shape
+        for i in range(self.sweep.first, self.sweep.stop):
+            shape = shape_of(self.steps + i, rows.count // inner // self.steps[i].radix, inner * pitch)
+            shape.span = shape.pitch if span == pitch else span
+            for row in range(1 if span == pitch else inner):
+                part = tile[row * pitch * VEC_WORDS :]
+                self.multiply(self.steps + i, shape, part, part, panel)
+            inner *= self.steps[i].radix
+        for row in range(rows.count if self.sweep.stop == self.count else 0):
+            scale_in_place(self.ring, &self.scaling, tile[row * pitch * VEC_WORDS :][: span * VEC_WORDS])
+
+    cdef void multiply(
+        self, const Step* step, MatrixShape shape, uint64_t[::1] rows, uint64_t[::1] results,
+        uint64_t[::1] panel,
+    ) noexcept nogil:
+        if step.kind == SIGNS:
+            self.ring.kernels.apply_signs(self.ring, (<Digit>step.digit).signs, shape, rows, panel)
+        else:
+            self.ring.kernels.multiply_matrix(
+                self.ring, self.constants[step.constants :], shape, rows, results, panel
+            )
+
     cdef bint apply(
         self, const Step* step, Py_ssize_t blocks, Py_ssize_t span, uint64_t[::1] tile, uint64_t[::1] other,
         uint64_t[::1] panel,
     ) noexcept nogil:
         """One digit, on rows of `span` vectors. Says whether the result is in the other tile."""
         cdef const Kernels* kernels = &self.ring.kernels
-        cdef MatrixShape shape = MatrixShape(
-            step.outputs, step.radix, blocks, span, (<Digit>step.digit).has_zeros
-        )
         cdef Py_ssize_t words = span * VEC_WORDS, block, row
         cdef Pass work = Pass(step.kind, 1, 0, words, words, words, blocks, 0)
         cdef uint64_t[::1] rows
         cdef bint moves = step.radix != step.outputs
         cdef vec* place
-        if step.kind == DENSE:
-            kernels.multiply_matrix(
-                self.ring, self.constants[step.constants :], shape, tile, other if moves else tile, panel
-            )
+        if step.kind in (DENSE, SIGNS):
+            self.multiply(step, shape_of(step, blocks, span), tile, other if moves else tile, panel)
             return moves
-        if step.kind == SIGNS:
-            kernels.apply_signs(self.ring, (<Digit>step.digit).signs, shape, tile, panel)
-        elif step.kind == FOURIER:
+        if step.kind == FOURIER:
             for block in range(blocks):
                 rows = tile[block * step.radix * words :]
                 (<Digit>step.digit).program.run(self.ring, rows, span, span, panel)
@@ -422,6 +463,12 @@ cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) exce
     return fold_inner_axis(layout) if digits.size and digits.outputs > 1 else 1
 
 
+cdef bint are_entries(Ring ring, Block block, Py_ssize_t inner) noexcept:
+    """Whether the butterflies can work in the target, on entries of this many lanes."""
+    cdef bint is_lanes = is_dense(&block.target) and block.target.item_bytes == ring.lane
+    return is_lanes and not is_ragged(inner * ring.lane)
+
+
 def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     """Along the axis of the one operand, which is padded or cut to fit, and with the ring's division."""
     cdef Layout* layout = &call.layout
@@ -458,7 +505,11 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         layout.ndim and 0 < abs(layout.axes[layout.ndim - 1].strides[2]) < abs(rows.stride) and digits.size
     )
     cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
-    compute(DigitTransform, plan, call, products, DIVIDE, digits)
+    cdef Block block = block_at(layout, 0)
+    cdef bint is_plain = (
+        digits.is_binary and digits.count and plan.join is None and are_entries(plan.rings[0], block, inner)
+    )
+    compute(BinaryTransform if is_plain else DigitTransform, plan, call, products, DIVIDE, digits)
     return call.deliver(target)
 
 

@@ -187,7 +187,7 @@ cdef class StripAlgebra(RingJob):
         modulo the working modulus, so the inverse is right to that precision. A non-unit is refused."""
         cdef Py_ssize_t degree = self.extension.degree, words = self.plane_words()
         cdef Py_ssize_t plane = self.shape.plane, i
-        cdef MatrixShape shape = MatrixShape(degree, degree, 1, plane // VEC_WORDS, False)
+        cdef MatrixShape shape = MatrixShape(degree, degree, 1, plane // VEC_WORDS, words // VEC_WORDS, False)
         cdef const uint64_t[::1] matrix
         cdef uint64_t[::1] others, conjugate
         others = self.conjugates[thread, : self.shape.strip]

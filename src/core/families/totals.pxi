@@ -64,7 +64,7 @@ cdef class Totals(RingJob):
         cdef Py_ssize_t done = 0, at
         if self.block.b.data != NULL:
             done = self.ring.kernels.combine_words(
-                self.ring, MULTIPLY, &self.a, &self.b, start, count, &self.ring.unscaled, &lanes
+                self.ring, MULTIPLY, &self.a, &self.b, start, count, self.ring.unscaled.mask, &lanes
             )
         load(self.ring, &self.a, start + done, count - done, self.factor, terms, done)
         self.neutral(terms, count)

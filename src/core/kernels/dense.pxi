@@ -9,13 +9,21 @@ cpdef enum:
     # Sums of four rows under every choice of signs are tabled for this many fours at a time, in L1.
     SIGN_FOURS = 8
 
-# In each of `blocks` blocks, `size` rows of `span` vectors, an even number, give `outputs` rows.
+# In each of `blocks` blocks, `size` rows give `outputs` rows. Rows are `pitch` vectors apart, and an even
+# `span` of those count.
 cdef struct MatrixShape:
     Py_ssize_t outputs
     Py_ssize_t size
     Py_ssize_t blocks
+    Py_ssize_t pitch
     Py_ssize_t span
     bint skips_zeros  # which keeps an infinity from spreading
+
+
+cdef inline vec* block_of(
+    const uint64_t[::1] lanes, MatrixShape shape, Py_ssize_t block, Py_ssize_t rows
+) noexcept nogil:
+    return vectors_in(lanes, block * rows * shape.pitch, (rows - 1) * shape.pitch + shape.span)
 
 
 cdef inline Py_ssize_t panel_bytes(Py_ssize_t size) noexcept nogil:
@@ -35,7 +43,7 @@ cdef inline bint is_zero(ring_t ring, const char* lane) noexcept nogil:
 
 cdef inline void multiply_panel(
     ring_t ring, const vec* panel, const char* entries, Py_ssize_t size, int count, bint skips_zeros,
-    vec* target, Py_ssize_t span,
+    vec* target, Py_ssize_t pitch,
 ) noexcept nogil:
     """`count` outputs, which share their loads and so keep the multipliers busy."""
     cdef Sum totals[4][PANEL]
@@ -61,7 +69,7 @@ cdef inline void multiply_panel(
                 relax(ring, &totals[i][k])
     for i in range(count):
         for k in range(PANEL):
-            target[i * span + k] = sum_value(ring, totals[i][k])
+            target[i * pitch + k] = sum_value(ring, totals[i][k])
 
 
 cdef inline vec small_output(ring_t ring, int size, const Factor* x, const vec* factors) noexcept nogil:
@@ -82,22 +90,22 @@ cdef inline void multiply_in_place(
 ) noexcept nogil:
     cdef vec factors[LARGEST_IN_REGISTERS * LARGEST_IN_REGISTERS]
     cdef Factor x[LARGEST_IN_REGISTERS]
-    cdef Py_ssize_t span = shape.span, block, column
+    cdef Py_ssize_t pitch = shape.pitch, block, column
     cdef vec* rows
     cdef int i
     for i in range(size * size):
         factors[i] = broadcast(ring, entries + i * lane_bytes(ring))
     for block in range(shape.blocks):
-        rows = vectors_in(lanes, block * size * span, size * span)
-        for column in range(span):
+        rows = block_of(lanes, shape, block, size)
+        for column in range(shape.span):
             for i in range(size):
-                x[i] = split_factor(ring, rows[i * span + column])
+                x[i] = split_factor(ring, rows[i * pitch + column])
             rows[column] = small_output(ring, size, x, factors)
-            rows[span + column] = small_output(ring, size, x, factors + size)
+            rows[pitch + column] = small_output(ring, size, x, factors + size)
             if size > 2:
-                rows[2 * span + column] = small_output(ring, size, x, factors + 2 * size)
+                rows[2 * pitch + column] = small_output(ring, size, x, factors + 2 * size)
             if size > 3:
-                rows[3 * span + column] = small_output(ring, size, x, factors + 3 * size)
+                rows[3 * pitch + column] = small_output(ring, size, x, factors + 3 * size)
 
 
 cdef void multiply_matrix(
@@ -105,7 +113,7 @@ cdef void multiply_matrix(
     uint64_t[::1] target, uint64_t[::1] scratch,
 ) noexcept nogil:
     """The target may be the source, unless the blocks change their size. Only the matrix need be reduced."""
-    cdef Py_ssize_t size = shape.size, span = shape.span, row_bytes = size * lane_bytes(ring)
+    cdef Py_ssize_t size = shape.size, pitch = shape.pitch, row_bytes = size * lane_bytes(ring)
     cdef const char* entries = bytes_in(matrix, 0, shape.outputs * row_bytes)
     cdef vec* panel = vectors_in(scratch, 0, size * PANEL + 1)
     cdef bint skips_zeros = ring_t not in integer_t and shape.skips_zeros
@@ -127,33 +135,33 @@ cdef void multiply_matrix(
         count = 0
     together = shape.outputs // count * count if count and not skips_zeros else 0
     for block in range(shape.blocks):
-        rows = vectors_in(source, block * size * span, size * span)
-        results = vectors_in(target, block * shape.outputs * span, shape.outputs * span)
-        for column in range(0, span, 2):
+        rows = block_of(source, shape, block, size)
+        results = block_of(target, shape, block, shape.outputs)
+        for column in range(0, shape.span, 2):
             for i in range(size):
                 for k in range(PANEL):
-                    panel[i * PANEL + k] = rows[i * span + column + k]
+                    panel[i * PANEL + k] = rows[i * pitch + column + k]
             i = 0
             while i < together:
                 multiply_panel(
-                    ring, panel, entries + i * row_bytes, size, count, False, results + i * span + column,
-                    span,
+                    ring, panel, entries + i * row_bytes, size, count, False, results + i * pitch + column,
+                    pitch,
                 )
                 i += count
             for i in range(together, shape.outputs):
                 multiply_panel(
-                    ring, panel, entries + i * row_bytes, size, 1, skips_zeros, results + i * span + column,
-                    span,
+                    ring, panel, entries + i * row_bytes, size, 1, skips_zeros, results + i * pitch + column,
+                    pitch,
                 )
 
 
-cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t span, vec* table) noexcept nogil:
+cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t pitch, vec* table) noexcept nogil:
     """The sixteen signed sums of four rows, into every other vector of a table."""
     cdef vec pairs[2][4]
     cdef vec x, y
     cdef int half, i
     for half in range(2):
-        x, y = rows[2 * half * span], rows[(2 * half + 1) * span]
+        x, y = rows[2 * half * pitch], rows[(2 * half + 1) * pitch]
         pairs[half][0], pairs[half][1] = add(ring, x, y), subtract(ring, y, x)
         pairs[half][2], pairs[half][3] = subtract(ring, x, y), subtract(ring, vec_zero(), pairs[half][0])
     for i in range(16):
@@ -165,21 +173,21 @@ cdef void apply_signs(
 ) noexcept nogil:
     """A square matrix of 1 and -1 in a quarter of the additions, by tables (the four Russians). A byte
     holds twice the mask of the -1s among four entries."""
-    cdef Py_ssize_t size = shape.size, span = shape.span, block, column, start, fours, i, j
+    cdef Py_ssize_t size = shape.size, pitch = shape.pitch, block, column, start, fours, i, j
     cdef vec* table = vectors_in(scratch, 0, sign_table_bytes(size) // VEC_BYTES)
     cdef vec* sums = table + 16 * SIGN_FOURS * PANEL
     cdef const vec* entry
     cdef vec* rows
     cdef vec x, y
     for block in range(shape.blocks):
-        rows = vectors_in(lanes, block * size * span, size * span)
-        for column in range(0, span, 2):
+        rows = block_of(lanes, shape, block, size)
+        for column in range(0, shape.span, 2):
             start = 0
             while start < size // 4:
                 fours = min(size // 4 - start, <Py_ssize_t>SIGN_FOURS)
                 for j in range(2 * fours):
-                    entry = rows + 4 * (start + j // 2) * span + column + j % 2
-                    table_signs(ring, entry, span, table + j // 2 * 32 + j % 2)
+                    entry = rows + 4 * (start + j // 2) * pitch + column + j % 2
+                    table_signs(ring, entry, pitch, table + j // 2 * 32 + j % 2)
                 for i in range(size):
                     x, y = sums[2 * i] if start else vec_zero(), sums[2 * i + 1] if start else vec_zero()
                     for j in range(fours):
@@ -188,4 +196,4 @@ cdef void apply_signs(
                     sums[2 * i], sums[2 * i + 1] = x, y
                 start += fours
             for i in range(size):
-                rows[i * span + column], rows[i * span + column + 1] = sums[2 * i], sums[2 * i + 1]
+                rows[i * pitch + column], rows[i * pitch + column + 1] = sums[2 * i], sums[2 * i + 1]

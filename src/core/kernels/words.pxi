@@ -11,42 +11,58 @@ cdef inline vec excess(integer_t ring, const char* words) noexcept nogil:
         return vec_zero()
 
 
+# Where the words of an operand lie: `step` is 0 for one that repeats.
+cdef struct WordRun:
+    const char* data
+    Py_ssize_t step
+
+
+cdef inline WordRun word_run(
+    const Source* source, Py_ssize_t start, Py_ssize_t count, vec* held
+) noexcept nogil:
+    cdef const Rows* rows = &source.rows
+    cdef uint64_t word = 0
+    if rows.stride or rows.item_bytes != 8 or start + count > rows.length:
+        return WordRun(contiguous_run(source, start, count, 8), 1)
+    memcpy(&word, rows.data, 8)
+    held[0] = held[1] = vec_splat(word)
+    return WordRun(<const char*>held, 0)
+
+
 cdef Py_ssize_t combine_words(
     integer_t ring, int action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
-    const Scaling* scaling, const Rows* rows,
+    uint64_t mask, const Rows* rows,
 ) noexcept nogil:
     """From runs of words to one run of entries in a single sweep, so that memory is never idle, until
     a word is not reduced. Returns how far it came."""
-    cdef const char* x = contiguous_run(a, start, count, 8)
-    cdef const char* y = contiguous_run(b, start, count, 8)
+    cdef vec held[4]
+    cdef WordRun x = word_run(a, start, count, held), y = word_run(b, start, count, held + 2)
     cdef char* target = rows.data
     cdef Py_ssize_t span = 8 * VEC_BYTES // lane_bytes(ring), x_ahead = a.ahead, y_ahead = b.ahead, i, half
-    cdef Multiplier scale = multiplier(ring, scaling.scale)
-    cdef vec mask = vec_splat(scaling.mask), u, v
-    cdef bint scales = scaling.scale != ring.one, widens = rows.item_bytes == 8
+    cdef bint widens = rows.item_bytes == 8
+    cdef vec u, v
     # A modulus of 64 bits leaves no spare one for the check.
-    if ring.largest >> 63 or x == NULL or y == NULL or rows.item_bytes < lane_bytes(ring):
+    if ring.largest >> 63 or x.data == NULL or y.data == NULL or rows.item_bytes < lane_bytes(ring):
         return 0
     count = count * 8 // span
     for i in range(count):
         for half in range(span // VEC_BYTES):
-            prefetch_to_l2(<size_t>x + i * span + half * VEC_BYTES + x_ahead)
-            prefetch_to_l2(<size_t>y + i * span + half * VEC_BYTES + y_ahead)
-        if any_negative64(vec_or(excess(ring, x + i * span), excess(ring, y + i * span))):
+            prefetch_to_l2(<size_t>x.data + half * VEC_BYTES + x_ahead)
+            prefetch_to_l2(<size_t>y.data + half * VEC_BYTES + y_ahead)
+        if any_negative64(vec_or(excess(ring, x.data), excess(ring, y.data))):
             return i * span // 8
-        u, v = lanes_of_words(ring, x, i), lanes_of_words(ring, y, i)
-        if action == MULTIPLY:
-            u = multiply(ring, u, v)
+        u, v = lanes_of_words(ring, x.data, 0), lanes_of_words(ring, y.data, 0)
+        x.data, y.data = x.data + x.step * span, y.data + y.step * span
+        if action >= MULTIPLY:
+            u = multiply(ring, u, v) if action == MULTIPLY else multiply_plain(ring, u, v)
         else:
             u = add(ring, u, v) if action == ADD else subtract(ring, u, v)
-        if scales:
-            u = times(ring, u, scale)
         if not widens:
-            vec_store(target + i * VEC_BYTES, vec_and(u, splat32(<uint32_t>scaling.mask)))
+            vec_store(target + i * VEC_BYTES, vec_and(u, splat32(<uint32_t>mask)))
             continue
         for half in range(span // VEC_BYTES):
             prefetch_to_l2(<size_t>target + i * span + half * VEC_BYTES + PAGE_BYTES)
-            v = vec_and(shifted_words(ring, <char*>&u, half, 0), mask)
+            v = vec_and(shifted_words(ring, <char*>&u, half, 0), vec_splat(mask))
             vec_store(target + i * span + half * VEC_BYTES, v)
     return count * span // 8
 

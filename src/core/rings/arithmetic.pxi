@@ -266,6 +266,28 @@ cdef inline vec multiply(ring_t ring, vec x, vec y) noexcept nogil:
         return multiply_add(ring, multiply_floats(ring, x, even), times_i(ring, x), odd)
 
 
+cdef inline vec barrett_remainder(Mod31 ring, vec product) noexcept nogil:
+    """Below 2m, for words below m^2. With m of k bits, the top k + 1 bits of a word times floor(4^k / m) fall
+    at most two short of its quotient; neither factor exceeds 32 bits."""
+    cdef int bits = floor_log2(ring.largest) + 1
+    cdef vec modulus = vec_splat(ring.largest + 1), reciprocal = vec_splat(ring.reciprocal >> (64 - 2 * bits))
+    cdef vec estimate = shift_right64(mul_wide(shift_right64(product, bits - 1), reciprocal), bits + 1)
+    return trim64(sub64(product, mul_wide(estimate, modulus)), modulus)
+
+
+cdef inline vec multiply_plain(ring_t ring, vec x, vec y) noexcept nogil:
+    """x * y itself, of reduced lanes. In Mod31 the modulus may be even."""
+    cdef vec even, odd
+    if ring_t is Mod31:
+        even = barrett_remainder(ring, mul_wide(x, y))
+        odd = barrett_remainder(ring, mul_wide(swap_halves(x), swap_halves(y)))
+        return trim32(blend(even, swap_halves(odd), 4), modulus_of(ring))
+    elif ring_t in modular_t:
+        return multiply(ring, multiply(ring, x, y), constant(ring, ring.r_squared))
+    else:
+        return multiply(ring, x, y)
+
+
 # A constant factor. Mod31 holds its plain value w and floor(w * 2^32 / m), for Shoup's product,
 # which takes two thirds of the instructions of Montgomery's where there is one for mul32.
 # A complex ring holds its real and its imaginary part.

@@ -26,7 +26,7 @@ ctypedef void (*RaiseBundle)(
 ) noexcept nogil
 ctypedef bint (*Invert)(Ring, uint64_t[::1], uint64_t, uint64_t[::1]) noexcept nogil
 ctypedef Py_ssize_t (*CombineWords)(
-    Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, const Scaling*, const Rows*
+    Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, uint64_t, const Rows*
 ) noexcept nogil
 ctypedef void (*RaiseEach)(Ring, uint64_t[::1], const uint64_t[::1], int) noexcept nogil
 ctypedef void (*Accumulate)(Ring, int, uint64_t[::1], uint64_t[::1]) noexcept nogil

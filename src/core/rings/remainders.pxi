@@ -219,8 +219,8 @@ cdef class Joined(Job):
         cdef PyObject* ring = tuple_item(self.join.rings, index)
         (<Ring>ring).kernels.multiply_matrix(
             <Ring>ring, (<Words>tuple_item(self.join.garner, index)).view,
-            MatrixShape(1, row + 1, 1, pitch // VEC_WORDS, False), self.digits[thread],
-            self.digits[thread, row * pitch :], self.panels[thread],
+            MatrixShape(1, row + 1, 1, pitch // VEC_WORDS, pitch // VEC_WORDS, False),
+            self.digits[thread], self.digits[thread, row * pitch :], self.panels[thread],
         )
 
     cdef void join_primes(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:

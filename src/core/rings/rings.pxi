@@ -21,7 +21,8 @@ cdef class Ring:
     cdef uint64_t one  # as a lane holds it
     cdef uint64_t r_squared  # the factor that brings a lane into Montgomery form
     cdef uint64_t largest
-    cdef uint64_t inverse  # of an odd modulus, modulo 2^64; of an even one, floor(2^64 / modulus)
+    cdef uint64_t inverse  # of an odd modulus, modulo 2^64
+    cdef uint64_t reciprocal  # floor(2^64 / modulus), which is no power of two
     cdef uint64_t moduli  # the modulus in every lane of a word
     cdef uint64_t ceilings  # likewise c = 2m if that is below 2^31, else m; see Sum
     cdef int capacity  # how many products add up to at most c * 2^32
@@ -40,9 +41,8 @@ cdef class Ring:
             self.moduli = (self.largest + 1) * (0x100000001ULL if self.lane == 4 else 1)
             self.ceilings = self.moduli if working >> 30 else 2 * self.moduli
             self.capacity = 2 if working >> 30 else 8
-            if self.largest & 1:
-                self.inverse = (<object>1 << 64) // working
-            else:
+            self.reciprocal = <uint64_t>-1 // (self.largest + 1)
+            if not self.largest & 1:
                 self.montgomery, self.inverse = <object>1 << 8 * self.lane, self.largest + 1
                 for _step in range(5):  # an odd number is its own inverse to 3 bits, and Newton doubles them
                     self.inverse *= 2 - (self.largest + 1) * self.inverse
@@ -105,7 +105,7 @@ cdef class Wrap96(Ring):
 @cython.no_gc
 cdef class Mod31(Ring):
     """A modulus below 2^31. Values lie in [0, m), and a product is x * y / R (Montgomery), with R = 2^32.
-    An even modulus has sums but no products."""
+    An even modulus has only sums and plain products."""
 
     def __cinit__(self):
         equip(self)
@@ -113,7 +113,7 @@ cdef class Mod31(Ring):
 
 @cython.no_gc
 cdef class Mod63(Ring):
-    """The same below 2^63, with R = 2^64."""
+    """The same below 2^63, with R = 2^64. An even modulus has only sums."""
 
     def __cinit__(self):
         equip(self)

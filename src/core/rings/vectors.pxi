@@ -68,6 +68,7 @@ cdef extern from "simd.h" nogil:
     vec load_widened(const void* address)
 
     uint64_t high_product(uint64_t x, uint64_t y)
+    int floor_log2(uint64_t n)
     void prefetch(size_t address)
     void prefetch_to_l2(size_t address)
     void check "(void)"(const void* address)  # which only a bounds-checked build does anything for
@@ -153,13 +154,6 @@ cdef inline void unzip(vec* x, vec* y, int width) noexcept nogil:
     cdef vec even = even_blocks(x[0], y[0], width)
     y[0] = odd_blocks(x[0], y[0], width)
     x[0] = even
-
-
-cdef inline int floor_log2(Py_ssize_t n) noexcept nogil:
-    cdef int bits = 0, step
-    for step in range(5, -1, -1):
-        bits += (n >> (bits + (1 << step)) != 0) << step
-    return bits
 
 
 cdef inline int popcount(Py_ssize_t n) noexcept nogil:

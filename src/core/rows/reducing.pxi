@@ -82,7 +82,7 @@ cdef own_frame reduce_by_division(
         memcpy(&word, words + 8 * i, 8)
         negative = is_signed and word >> 63
         size = ~word if negative else word
-        size -= high_product(size, ring.inverse) * modulus
+        size -= high_product(size, ring.reciprocal) * modulus
         size -= modulus if size >= modulus else 0
         reduced[i] = modulus - 1 - size if negative else size
 

@@ -64,6 +64,17 @@
 #define CYTHON_INLINE FORCE_INLINE
 #endif
 
+/* Of a positive number. */
+PRIMITIVE int floor_log2(uint64_t n) {
+#if defined(__GNUC__) && !defined(FASTWALSH_STRICT_C)
+  return 63 - __builtin_clzll(n);
+#else
+  int bits = 0;
+  for (int step = 32; step; step /= 2) bits += n >> (bits + step) ? step : 0;
+  return bits;
+#endif
+}
+
 /* The upper 64 bits of x * y. */
 PRIMITIVE uint64_t high_product(uint64_t x, uint64_t y) {
 #if defined(__SIZEOF_INT128__) && !defined(_MSC_VER) && !defined(FASTWALSH_STRICT_C)

@@ -7,23 +7,29 @@ import numpy as np
 
 from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._driver import usual_array
-from .._types import ArrayInput, Matrices
+from .._types import Array, ArrayInput, Matrices
 from . import inputs, options
 from .inputs import Operand
 from .options import shown
 
 
-def read_matrices(matrix: ArrayInput, a: Operand) -> tuple[Matrices, bool, Numbers]:
-    """The matrices, whether one was given for all digits, and the numbers of the result."""
-    numbers = a.numbers
-    whole = usual_array(matrix, numbers.mod, False)
-    if whole is None or whole.ndim not in (2, 3) or whole.shape[-1] < 2 or not whole.size:
-        operands, is_shared = _read_each(matrix, numbers.mod)
-        common = _common_numbers(a, operands, isinstance(matrix, np.ndarray))
-        return [each.array for each in operands], is_shared, common
-    if not numbers.mod and (kind := FLOATS.get(whole.dtype.char, numbers)) is not numbers:
-        numbers = _common_numbers(a, [Operand(whole, kind)], isinstance(matrix, np.ndarray))
-    return ((whole,), True, numbers) if whole.ndim == 2 else (whole, False, numbers)
+def read_matrices(matrix: ArrayInput, a: Array, numbers: Numbers) -> tuple[Matrices, bool, Numbers]:
+    """The matrices, whether one was given for all digits, and the numbers that they make with
+    a's."""
+    mod = numbers.mod
+    whole = usual_array(matrix, mod, False)
+    if whole is not None and whole.ndim in (2, 3) and whole.shape[-1] > 1 and whole.size:
+        if not mod and (kind := FLOATS.get(whole.dtype.char, numbers)) is not numbers:
+            numbers = _common_numbers(Operand(a, numbers), [Operand(whole, kind)], matrix)
+        return ((whole,), True, numbers) if whole.ndim == 2 else (whole, False, numbers)
+    operands, is_shared = _read_each(matrix, mod)
+    numbers = _common_numbers(Operand(a, numbers), operands, matrix)
+    matrices = [each.array for each in operands]
+    if isinstance(numbers, Floats):
+        matrices = [
+            inputs.as_kind(m, FLOATS["d"], "matrix") if m.dtype.hasobject else m for m in matrices
+        ]
+    return matrices, is_shared, numbers
 
 
 def _depth(value: Any) -> int:
@@ -48,11 +54,11 @@ def _read_each(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool
     return operands, is_shared
 
 
-def _common_numbers(a: Operand, matrices: list[Operand], is_typed: bool) -> Numbers:
+def _common_numbers(a: Operand, matrices: list[Operand], given: ArrayInput) -> Numbers:
     """Like Python scalars in NumPy, integer matrices and lists leave the precision of a alone."""
     if isinstance(a.numbers, Floats):
         matrices = [each for each in matrices if each.numbers is not INTEGERS]
-        if not is_typed:
+        if not isinstance(given, np.ndarray):
             matrices = [inputs.weakened(each) for each in matrices]
     return inputs.common_numbers(a, *matrices)
 

@@ -40,7 +40,7 @@ class Form:
         "with_scalar",
     )
     # For each action, a function of x, y and workers. A scalar y is one of the numbers'
-    # `scalar_types`, or a canonical array of one entry.
+    # `scalar_types`, or comes from `held_scalar`.
     combine: dict[int, Callable[[Any, Any, int], Any]]
     with_scalar: dict[int, Callable[[Any, Any, int], Any]]
 
@@ -63,6 +63,10 @@ class Form:
     def coefficient(self, x: Any, index: int) -> Any:
         """One entry of a single row, as a Python number."""
         raise NotImplementedError
+
+    def held_scalar(self, scalar: Array) -> Array:
+        """From a canonical array of one entry."""
+        return scalar
 
     def scaled_on_left(self, x: Any, scalar: Any, workers: int) -> Any:
         """The side matters only for entries that do not commute."""

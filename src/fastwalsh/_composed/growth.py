@@ -22,10 +22,10 @@ def power_weight(a: Array, exponent: int, summed: bool, operation: Operation) ->
         spectrum = plain.forward(a, operation, INTEGERS, 1)
         largest = bounds.weight_of(max(int(spectrum.max()), -int(spectrum.min())))
         # The sum of N entries; for gcd and lcm, each of which may gather N.
-        gain = (
-            math.log2(operation.size) * (2 - operation.is_padded)
-            + plain_tables(operation).inverse.row_gain
+        gathered = plain_tables(operation).inverse.gains[0] * (
+            1 if operation.is_padded else operation.size
         )
+        gain = math.log2(operation.size * gathered)
         weight = min(weight, bounds.power_weight(largest, exponent, summed) + gain)
     elif weight > 64 and not operation.has_transform:
         # At most `degree` factors of a term are not a[0].

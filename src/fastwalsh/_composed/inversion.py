@@ -17,19 +17,20 @@ from .objects import quotients
 _SAFE_CONDITION = {"f": 1e4, "F": 1e4}
 
 
-def inverses(matrices: Matrices, numbers: Numbers) -> tuple[Matrices, list[int]]:
-    """Matrices and divisors, which keep the inverses of exact integer matrices whole."""
+def inverses(matrices: Matrices, numbers: Numbers) -> tuple[Matrices, int]:
+    """Matrices and a divisor for their product, which keeps the inverses of exact integer matrices
+    whole."""
     if isinstance(matrices, np.ndarray) and isinstance(numbers, Floats):
         stack = _if_well_conditioned(matrices)
         if stack is not None:
-            return stack, []
+            return stack, 1
     pairs = [
         _inverse(m, numbers)
         if m.dtype.hasobject
         else _inverse_of_bytes(m.tobytes(), m.dtype, m.shape, numbers)
         for m in matrices
     ]
-    return [inverse for inverse, _ in pairs], [divisor for _, divisor in pairs]
+    return [inverse for inverse, _ in pairs], math.prod([divisor for _, divisor in pairs])
 
 
 @remembered
@@ -93,11 +94,7 @@ def _if_well_conditioned(matrices: Array) -> Array | None:
         wide = matrices.astype(complex if matrices.dtype.kind == "c" else float, copy=False)
         stack: Array = np.linalg.inv(wide)
         squares = float(np.vdot(wide, wide).real) * float(np.vdot(stack, stack).real)
-        if (
-            0
-            < math.sqrt(squares) * wide.shape[-1]
-            < _SAFE_CONDITION.get(matrices.dtype.char, 1e12)
-        ):
+        if 0 < math.sqrt(squares) * wide.shape[-1] < _SAFE_CONDITION.get(matrices.dtype.char, 1e12):
             return stack
     return None
 

@@ -35,7 +35,7 @@ def digit_for(numbers: Numbers, radix: int, root: int) -> core.Digit | None:
     if radix > LARGEST_PRIME or not is_prime(radix):
         return None
     exponents = np.outer(np.arange(radix), np.arange(radix)) % radix
-    return core.dense_digit(_powers(root, radix, numbers)[exponents], mod)
+    return core.dense_digits([_powers(root, radix, numbers)[exponents]], mod)[0]
 
 
 def apply(x: Array, root: int, numbers: Numbers, workers: int) -> Array:

@@ -39,16 +39,15 @@ def residue_product_bits(call: Call, collects_all: bool) -> int:
 
 def mapped_bits(call: Call, digits: core.Digits) -> tuple[int, bool]:
     """For every sum that a linear map makes, and whether one may be negative."""
-    by_rows, by_entries = digits.row_gain, digits.entry_gain
-    if not digits.size:  # index 0 meets a sum of values of the Moebius function
-        by_rows += math.log2(call.longest)
-        by_entries += math.log2(call.longest) * digits.has_negatives
-    dtype = call.operands[0].dtype
-    if by_rows + 8 * dtype.itemsize < 31 and call.out is None:
+    by_rows, by_entries = digits.gains
+    if not digits.size:  # in an inverse, index 0 meets a sum of values of the Moebius function
+        by_rows, by_entries = by_rows * call.longest, call.longest if digits.has_negatives else 1
+    if by_rows << 8 * call.operands[0].itemsize < 1 << 31 and call.out is None:
         return 31, True  # the type alone proves as much as a look at the entries could
     ((largest, total, has_negatives),) = core.measure(call)
-    weight = min(math.log2(largest or 1) + by_rows, math.log2(total or 1) + by_entries)
-    return bits_of(weight), has_negatives or digits.has_negatives
+    return min(
+        largest * by_rows, total * by_entries
+    ).bit_length(), has_negatives or digits.has_negatives
 
 
 def weight_of(bound: int) -> float:

@@ -70,7 +70,9 @@ def _plan_combination(given: Numbers, _: int, action: int) -> Planned:
         return partial(_divide, numbers, plan_of(numbers, True) if numbers.is_compiled else None)
     action = min(action, core.MULTIPLY)
     if numbers.is_compiled:
-        return partial(core.combine_entries, plan_of(numbers, action == core.MULTIPLY), action)
+        # Below 2^31 a plain product needs no odd modulus.
+        needs_odd = action == core.MULTIPLY and numbers.mod >> 31 > 0
+        return partial(core.combine_entries, plan_of(numbers, needs_odd), action)
     return lambda call: on_objects(call, numbers, call.shape, _ON_OBJECTS.get(action, operator.pos))
 
 

@@ -72,7 +72,7 @@ def _plan(
     each = [core.Digit(core.XOR, 2)] * ((size // top).bit_length() - 1)
     if top > 1:
         matrix = paley.paley_matrix(top)
-        each.append(core.dense_digit(matrix.T if direction == "backward" else matrix))
+        each += core.dense_digits([matrix.T if direction == "backward" else matrix])
     digits = core.Digits(each, ORDERS[order])
     if norm not in (direction, "ortho"):
         return maps.planned(Map(digits), numbers)

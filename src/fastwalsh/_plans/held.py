@@ -1,7 +1,6 @@
 """The form in which the core holds a Spectrum: its spectra in every ring, in one buffer."""
 
 import math
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -32,15 +31,20 @@ class CompiledSpectra(Form):
         )
         self._plan, self._spectra, self.nbytes = plan, core.Spectra(plan), plan.nbytes
         self.combine = {action: partial(self._spectra.combine, action) for action in ACTIONS}
-        self.with_scalar = {
-            action: partial(_with_scalar, self._spectra, action) for action in ACTIONS
-        }
+        self.with_scalar = self.combine
 
     def encode(self, rows: Array, workers: int) -> Any:
         return run_on(self._spectra.encode, rows, self.numbers.mod, workers)
 
     def decode(self, x: Any, workers: int) -> Array:
         return self._spectra.decode(x, workers, self._plan, self.operation.size)
+
+    def held_scalar(self, scalar: Array) -> Array:
+        if isinstance(self.numbers, Floats):
+            return scalar
+        return reader.for_rings(
+            scalar.astype(object), "the scalar", self._plan.rings, self.numbers
+        ).ravel()
 
     def coefficient(self, x: Any, index: int) -> Any:
         """With tables whose inverse gives one entry, or one column of a cut."""
@@ -66,9 +70,10 @@ class CompiledSpectra(Form):
         return self._spectra.decode(x, 1, partly, length).item(place)
 
     def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
-        with suppress(Refused):
+        try:
             return self._spectra.power(x, powering(self._plan, exponent, summed), summed, workers)
-        raise division.not_a_unit(self.operation, self.numbers)
+        except Refused:
+            raise division.not_a_unit(self.operation, self.numbers) from None
 
     def quotient(self, x: Any, y: Any, workers: int) -> Any:
         if not self.numbers.mod:
@@ -77,22 +82,12 @@ class CompiledSpectra(Form):
         return inverse if x is None else self._spectra.combine(core.MULTIPLY, x, inverse, workers)
 
 
-def _with_scalar(spectra: core.Spectra, action: int, x: Any, scalar: Any, workers: int) -> Any:
-    if type(scalar) is not int:
-        rings, numbers = spectra.plan.rings, spectra.plan.numbers
-        if isinstance(numbers, Floats):
-            scalar = np.array(scalar, numbers.dtype, ndmin=1)
-        else:
-            scalar = reader.for_rings(scalar.astype(object), "the scalar", rings, numbers).ravel()
-    return spectra.combine(action, x, scalar, workers)
-
-
 def _one_entry(operation: Operation, index: int) -> core.PlainTables:
     rows = []
     for rule, radix in operation.digits:
         index, value = divmod(index, radix)
-        rows.append(core.dense_digit(_inverse_row(rule, radix, value)[None]))
-    digits = core.Digits(rows)
+        rows.append(_inverse_row(rule, radix, value)[None])
+    digits = core.Digits(core.dense_digits(rows))
     return core.PlainTables(PLAIN, digits, digits)
 
 

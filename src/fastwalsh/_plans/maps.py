@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -50,10 +49,10 @@ def plan_for(numbers: Numbers, divisor: Any, multiplies: bool, is_complex: bool)
 def planned(mapping: Map, numbers: Numbers) -> Planned:
     """The operand is padded or cut to fit."""
     digits = mapping.digits
+    if digits.has_objects or not numbers.is_compiled:
+        return partial(on_objects, mapping, numbers)
     if numbers is INTEGERS:
         return partial(_exactly, mapping)
-    if not numbers.is_compiled:
-        return partial(on_objects, mapping, numbers)
     plan = plan_for(numbers, mapping.divisor, digits.multiplies, digits.is_complex)
     return partial(core.transform, plan, digits)
 
@@ -120,27 +119,27 @@ def _exactly(mapping: Map, call: Call) -> Array:
     digits, divisor, out = mapping.digits, mapping.divisor, call.out
     bits, is_signed = bounds.mapped_bits(call, digits)
     plan = _exact_plan(bits, divisor)
-    if plan is not None and bits < 64 and divisor == 1:
-        most = (1 << bits) - 1
-        return core.transform(
-            plan, digits, call, out is None or outputs.holds(out.dtype, -most * is_signed, most)
-        )
-    size, length = digits.size or call.longest, digits.outputs or call.longest
-    if (
-        bits < 64
-        and out is not None
-        and out.size >= _WORTH_NO_COPY
-        and _inverts_in_place(mapping, call)
-    ):
+    if bits >= 64:
+        bounds.require_exact(bits, int(call.count) * (digits.outputs or call.longest))
+        if plan is None:
+            return on_objects(mapping, INTEGERS, call)
+    elif out is not None and out.size >= _WORTH_NO_COPY and _inverts_in_place(mapping, call):
         return out
-    if plan is not None and (bits < 64 or divisor == 1):
-        bounds.require_exact(bits, int(call.count) * length)
-        with suppress(Refused):
-            return core.transform(plan, digits, call, False)
-        raise ValueError(mapping.not_whole)
-    bounds.require_exact(bits, int(call.count) * length)
-    if plan is None and bits >= 64:
-        return on_objects(mapping, INTEGERS, call)
+    if plan is None or (bits >= 64 and divisor > 1):
+        return _divided_apart(mapping, plan, bits, call)
+    # Only a result that is sure to be accepted may be made in `out`.
+    is_sure = False
+    if out is not None and divisor == 1 and bits < 64:
+        is_sure = outputs.holds(out.dtype, (1 - (1 << bits)) * is_signed, (1 << bits) - 1)
+    try:
+        return core.transform(plan, digits, call, is_sure)
+    except Refused:
+        raise ValueError(mapping.not_whole) from None
+
+
+def _divided_apart(mapping: Map, plan: core.Plan | None, bits: int, call: Call) -> Array:
+    """Where the kernels cannot tell whether the quotients are whole."""
+    digits, divisor = mapping.digits, mapping.divisor
 
     def compute(a: Array) -> Array:
         if plan is None:
@@ -151,7 +150,9 @@ def _exactly(mapping: Map, call: Call) -> Array:
             raise ValueError(mapping.not_whole)
         return quotients
 
-    return on_blocks(call, INTEGERS, size, length, compute)
+    return on_blocks(
+        call, INTEGERS, digits.size or call.longest, digits.outputs or call.longest, compute
+    )
 
 
 def _exact_quotients(sums: Array, mapping: Map) -> Array:
@@ -169,11 +170,13 @@ def _inverts_in_place(mapping: Map, call: Call) -> bool:
     if (
         out is None
         or mapping.undoing is None
+        or mapping.undoing.has_objects
+        or divisor == 1
         or call.longest != mapping.digits.size
         or not same_entries(a, out)
     ):
         return False
-    bound = max(int(a.max()), -int(a.min())) * divisor << math.ceil(mapping.digits.row_gain)
+    bound = max(int(a.max()), -int(a.min())) * divisor * mapping.digits.gains[0]
     if not outputs.holds(out.dtype, -bound, max(bound, divisor)):
         return False
     run_on(partial(_exactly, Map(mapping.digits)), out, None, call.workers, call.axis, out)

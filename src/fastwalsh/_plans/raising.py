@@ -1,7 +1,6 @@
 """The plans of `power` and `power_sum`. The exponent is the call's `extra`."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -45,9 +44,10 @@ def _raise(
     if call.count and numbers.is_compiled and (exponent > 0 or (exponent and numbers.mod)):
         bits = _exact_bits(operation, summed, call) if numbers is INTEGERS else None
         if operation.has_transform and (plan := plan_in(bits, is_batch(operation, call.count))):
-            with suppress(Refused):
+            try:
                 return core.raise_spectra(plan, call, powering(plan, exponent, summed), summed)
-            raise division.not_a_unit(operation, numbers)
+            except Refused:
+                raise division.not_a_unit(operation, numbers) from None
     compute = partial(_by_formula, operation, numbers, exponent, summed, call.workers)
     return on_rows(call, numbers, operation.size, compute)
 

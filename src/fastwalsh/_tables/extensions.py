@@ -65,11 +65,12 @@ PLAIN: core.Extension = extension_by((), 1)
 
 def powering(plan: core.Plan, exponent: int, summed: bool) -> core.Powering:
     """For an exponent that is not 0, in the extension of each ring's tables."""
-    pairs = [(ring, tables.extension) for ring, tables in zip(plan.rings, plan.tables)]
-    digits = [reduced_exponent(abs(exponent), *pair, summed) for pair in pairs]
-    if exponent > 0 or plan.numbers.mod == 1:
-        return core.Powering(digits)
-    return core.Powering(digits, [_conjugations(ring, each.orders) for ring, each in pairs])
+    digits, conjugations = [], []
+    for ring, tables in zip(plan.rings, plan.tables):
+        digits.append(reduced_exponent(abs(exponent), ring, tables.extension, summed))
+        if exponent < 0 and plan.numbers.mod != 1:
+            conjugations.append(_conjugations(ring, tables.extension.orders))
+    return core.Powering(digits, conjugations or None)
 
 
 def reduced_exponent(
@@ -84,7 +85,7 @@ def reduced_exponent(
     p = ring.working
     if exponent > p and is_prime(p) and all(p != prime for prime, _ in extension.orders):
         exponent = (exponent - 1) % ((p**extension.degree - 1) * (p if summed else 1)) + 1
-    return f"{exponent:b}".encode()
+    return bin(exponent)[2:].encode()
 
 
 @remembered
