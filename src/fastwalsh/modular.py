@@ -29,6 +29,13 @@ __all__ = [
 
 _Modulus: TypeAlias = SupportsIndex | float
 
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE = (
+    (core.ADD,),
+    (core.SUBTRACT,),
+    (core.MULTIPLY,),
+    (core.DIVIDE,),
+)
+
 
 def add(
     x: ArrayInput,
@@ -43,7 +50,7 @@ def add(
     >>> fw.modular.add([5, 6], 3, mod=7)
     array([1, 2])
     """
-    return entrywise.combine.run((x, y), mod, (core.ADD,), workers, -1, out)
+    return entrywise.combine.run((x, y), mod, _ADD, workers, -1, out)
 
 
 def subtract(
@@ -59,7 +66,7 @@ def subtract(
     >>> fw.modular.subtract(1, [2, 3], mod=7)
     array([6, 5])
     """
-    return entrywise.combine.run((x, y), mod, (core.SUBTRACT,), workers, -1, out)
+    return entrywise.combine.run((x, y), mod, _SUBTRACT, workers, -1, out)
 
 
 def multiply(
@@ -75,7 +82,7 @@ def multiply(
     >>> fw.modular.multiply([2**40, -1], 2**40, mod=10**18)
     array([819614629174706176, 999998900488372224])
     """
-    return entrywise.combine.run((x, y), mod, (core.MULTIPLY,), workers, -1, out)
+    return entrywise.combine.run((x, y), mod, _MULTIPLY, workers, -1, out)
 
 
 def divide(
@@ -93,7 +100,7 @@ def divide(
     >>> fw.modular.divide(1, [1, 2, 3], mod=7)
     array([1, 4, 5])
     """
-    return entrywise.combine.run((x, y), mod, (core.DIVIDE,), workers, -1, out)
+    return entrywise.combine.run((x, y), mod, _DIVIDE, workers, -1, out)
 
 
 def power(

@@ -21,7 +21,8 @@ cdef class Entrywise(RingJob):
     cdef int prepare(self) except -1:
         cdef Py_ssize_t count = rounded_up(self.block.a.count * self.block.a.length, self.ring.tile)
         self.chunk = min(count, <Py_ssize_t>(INVERTED_CHUNK if self.action == DIVIDE else ENTRYWISE_CHUNK))
-        self.x, self.y = self.take_lanes(self.chunk), self.take(8 * self.chunk + TILE * VEC_BYTES)
+        cdef uint64_t[::1] both = self.take((self.ring.lane + 8) * self.chunk + TILE * VEC_BYTES)
+        self.x, self.y = both[: self.chunk * self.ring.lane // 8], both[self.chunk * self.ring.lane // 8 :]
         if self.action == POWER and self.block.b.data == NULL:
             self.exponent = Exponent((<Powering?>self.detail).exponents[self.ring_index], False)
             self.scratch = self.take((<Extension?>self.tables).scratch_bytes)

@@ -1,7 +1,6 @@
 """The inverses of the matrices of `kron_transform`."""
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -90,13 +89,14 @@ def _in_field(matrix: Array) -> Array | None:
 
 def _if_well_conditioned(matrices: Array) -> Array | None:
     """Spares most matrices the singular values, which cost several inverses."""
-    with suppress(np.linalg.LinAlgError):
-        wide = matrices.astype(complex if matrices.dtype.kind == "c" else float, copy=False)
+    wide = matrices.astype(complex if matrices.dtype.kind == "c" else float, copy=False)
+    try:
         stack: Array = np.linalg.inv(wide)
-        squares = float(np.vdot(wide, wide).real) * float(np.vdot(stack, stack).real)
-        if 0 < math.sqrt(squares) * wide.shape[-1] < _SAFE_CONDITION.get(matrices.dtype.char, 1e12):
-            return stack
-    return None
+    except np.linalg.LinAlgError:
+        return None
+    squares = complex(np.vdot(wide, wide)).real * complex(np.vdot(stack, stack)).real
+    limit = _SAFE_CONDITION.get(matrices.dtype.char, 1e12)
+    return stack if 0 < math.sqrt(squares) * wide.shape[-1] < limit else None
 
 
 def _in_floats(matrix: Array) -> Array | None:
