@@ -53,18 +53,28 @@ cdef extern from *:
 cdef struct Levels:
     uint8_t kinds[72]
 
-# `groups` runs of 2^levels rows, of which `span` words each (whole vectors) are processed.
+# `groups` runs of 2^levels rows, of which `span` words each (whole vectors) are processed. Slicing a view
+# costs as much as a short pass, so the first row's word in each view comes here.
 cdef struct Pass:
     uint64_t kinds  # a byte for each level
     int levels
     # In a pass that begins inside the vectors: the bytes between the first partners, else 0.
     int lane_stride
+    Py_ssize_t source_at
+    Py_ssize_t target_at
     Py_ssize_t source_stride
     Py_ssize_t target_stride
     Py_ssize_t span
     Py_ssize_t groups
     # A pass in cache leaves memory idle, so it asks for as many bytes as it reads from here on, if not 0.
     size_t upcoming
+
+# `size` words of three views, from these words on.
+cdef struct Leaf:
+    Py_ssize_t size
+    Py_ssize_t source_at
+    Py_ssize_t between_at
+    Py_ssize_t target_at
 
 
 cdef inline void butterfly(real_t ring, int kind, vec* low, vec* high) noexcept nogil:
@@ -194,7 +204,8 @@ cdef inline void pass_across(
     cdef Py_ssize_t group, column, here, there
     cdef int row
     for group in range(work.groups):
-        here, there = group * (work.source_stride << levels), group * (work.target_stride << levels)
+        here = work.source_at + group * (work.source_stride << levels)
+        there = work.target_at + group * (work.target_stride << levels)
         column = 0
         while column < work.span:
             for row in range(1 << levels):
@@ -215,14 +226,14 @@ cdef inline void pass_from_lanes(
     cdef int row
     for i in range(work.span // (8 * VEC_WORDS)):
         for row in range(8):
-            r[row] = read(source, (8 * i + row) * VEC_WORDS)
+            r[row] = read(source, work.source_at + (8 * i + row) * VEC_WORDS)
         for row in range(8 * VEC_BYTES // LINE_BYTES):
-            prefetch(<size_t>&source[8 * i * VEC_WORDS] + row * LINE_BYTES + AHEAD_BYTES)
+            prefetch(<size_t>&source[work.source_at + 8 * i * VEC_WORDS] + row * LINE_BYTES + AHEAD_BYTES)
         work.upcoming = ask_for(work.upcoming, 8 * VEC_BYTES)
         butterflies_within(ring, kinds, all_xor, 0, VEC_BYTES, 8, r)
         butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, False, r)
         for row in range(8):
-            write(target, (8 * i + row) * VEC_WORDS, r[row])
+            write(target, work.target_at + (8 * i + row) * VEC_WORDS, r[row])
 
 
 cdef inline void pass_within(
@@ -232,10 +243,11 @@ cdef inline void pass_within(
     cdef vec r[2]
     cdef Py_ssize_t i
     for i in range(work.span // (2 * VEC_WORDS)):
-        r[0], r[1] = read(source, 2 * i * VEC_WORDS), read(source, (2 * i + 1) * VEC_WORDS)
+        r[0] = read(source, work.source_at + 2 * i * VEC_WORDS)
+        r[1] = read(source, work.source_at + (2 * i + 1) * VEC_WORDS)
         butterflies_within(ring, kinds, all_xor, work.lane_stride, work.lane_stride << work.levels, 2, r)
-        write(target, 2 * i * VEC_WORDS, r[0])
-        write(target, (2 * i + 1) * VEC_WORDS, r[1])
+        write(target, work.target_at + 2 * i * VEC_WORDS, r[0])
+        write(target, work.target_at + (2 * i + 1) * VEC_WORDS, r[1])
 
 
 cdef inline bint usual_pass(
@@ -244,16 +256,16 @@ cdef inline bint usual_pass(
 ) noexcept nogil:
     """Runs the shapes that long rows are made of, and says whether this is one."""
     cdef Pass alike = work[0]
-    # Told that the strides are one, the compiler keeps every row's offset in a register.
-    alike.target_stride = alike.source_stride
+    # Told that a pass is in place, the compiler keeps every row's address in a register.
+    alike.source_at, alike.source_stride = alike.target_at, alike.target_stride
     if work.lane_stride and work.levels > lane_levels(ring):
-        pass_from_lanes(ring, kinds, all_xor, source, target, alike)
+        pass_from_lanes(ring, kinds, all_xor, source, target, work[0])
     elif work.lane_stride or work.levels == 1:
         return False
     elif work.levels == 2:
         pass_across(ring, kinds, all_xor, 2, source, target, work[0])
-    elif work.source_stride == work.target_stride:
-        pass_across(ring, kinds, all_xor, 3, source, target, alike)
+    elif &source[work.source_at] == &target[work.target_at]:
+        pass_across(ring, kinds, all_xor, 3, target, target, alike)
     else:
         pass_across(ring, kinds, all_xor, 3, source, target, work[0])
     return True
@@ -289,94 +301,109 @@ cdef void run_pass(
 
 
 cdef inline Pass rows_pass(
-    const uint8_t* kinds, int levels, Py_ssize_t source_stride, Py_ssize_t target_stride, Py_ssize_t span
+    const uint8_t* kinds, int levels, Py_ssize_t at, Py_ssize_t stride, Py_ssize_t span
 ) noexcept nogil:
-    cdef Pass work = Pass(0, levels, 0, source_stride, target_stride, span, 1, 0)
+    """With the rows in the same place in both views."""
+    cdef Pass work = Pass(0, levels, 0, at, at, stride, stride, span, 1, 0)
     memcpy(&work.kinds, kinds, 8)
     return work
 
 
-cdef void pass_in_place(
-    Ring ring, const uint8_t* kinds, int levels, uint64_t[::1] rows, Py_ssize_t stride, Py_ssize_t span,
-    uint64_t[::1] ends,
-) noexcept nogil:
-    """One pass over rows of any alignment, and any length from a vector up.
+cdef inline Py_ssize_t words_to_alignment(const uint64_t[::1] lanes, Py_ssize_t at) noexcept nogil:
+    """0 if no whole number of words will do."""
+    cdef size_t distance = (0 - <size_t>&lanes[at]) % VEC_BYTES
+    return 0 if distance % 8 else distance // 8
+
+
+cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_t[::1] ends) noexcept nogil:
+    """One group of rows of any alignment, and any length from a vector up.
 
     Columns are independent, so the aligned middle runs as it is. The first and last vector of each
     row are computed aside beforehand and written afterwards, over some of the same results.
     """
-    cdef Py_ssize_t head = 0, last = span - VEC_WORDS, row
-    cdef Pass work = rows_pass(kinds, levels, stride, VEC_WORDS, VEC_WORDS)
-    if span >= REALIGN_WORDS and stride % VEC_WORDS == 0:
-        head = words_to_alignment(rows)
-    cdef bint is_ragged = head or span % VEC_WORDS
-    if is_ragged:
-        ring.kernels.run_pass(ring, rows, ends, &work)
-        ring.kernels.run_pass(ring, rows[last:], ends[8 * VEC_WORDS :], &work)
-    work.target_stride, work.span = stride, (span - head) & -VEC_WORDS
-    cdef uint64_t[::1] middle = rows[head:]
-    ring.kernels.run_pass(ring, middle, middle, &work)
-    for row in range(is_ragged << levels):
-        write(rows, row * stride, read(ends, row * VEC_WORDS))
-        write(rows, row * stride + last, read(ends, (8 + row) * VEC_WORDS))
+    cdef Py_ssize_t at = work.target_at, stride = work.target_stride, last = work.span - VEC_WORDS
+    cdef Py_ssize_t head = 0, row
+    cdef Pass end = work
+    if work.span >= REALIGN_WORDS and stride % VEC_WORDS == 0:
+        head = words_to_alignment(rows, at)
+    cdef bint is_ragged = head or work.span % VEC_WORDS
+    end.target_stride = end.span = VEC_WORDS
+    for row in range(2 * is_ragged):
+        end.source_at, end.target_at = at + row * last, 8 * row * VEC_WORDS
+        ring.kernels.run_pass(ring, rows, ends, &end)
+    work.source_at = work.target_at = at + head
+    work.span = (work.span - head) & -VEC_WORDS
+    ring.kernels.run_pass(ring, rows, rows, &work)
+    for row in range(is_ragged << work.levels):
+        write(rows, at + row * stride, read(ends, row * VEC_WORDS))
+        write(rows, at + row * stride + last, read(ends, (8 + row) * VEC_WORDS))
 
 
-cdef inline Py_ssize_t words_to_alignment(const uint64_t[::1] lanes) noexcept nogil:
-    """0 if no whole number of words will do."""
-    cdef size_t distance = (0 - <size_t>&lanes[0]) % VEC_BYTES
-    return 0 if distance % 8 else distance // 8
-
-
-cdef void pass_to_elsewhere(
-    Ring ring, const uint64_t[::1] source, uint64_t[::1] target, Pass work
+cdef inline void pass_to_elsewhere(
+    Ring ring, const uint64_t[::1] source, uint64_t[::1] target, Pass* work
 ) noexcept nogil:
     """A misaligned store costs far more than such a load, so step along the target's vectors.
 
     The source is a separate buffer, so the two ends of a row can simply be done twice.
     """
-    cdef Py_ssize_t head = words_to_alignment(target), last = work.span - VEC_WORDS
-    if head == 0 or work.source_stride < REALIGN_WORDS or &source[0] == &target[0]:
-        ring.kernels.run_pass(ring, source, target, &work)
-        return
-    work.span = VEC_WORDS
-    ring.kernels.run_pass(ring, source, target, &work)
-    ring.kernels.run_pass(ring, source[last:], target[last:], &work)
-    work.span = last
-    ring.kernels.run_pass(ring, source[head:], target[head:], &work)
+    cdef Py_ssize_t head = words_to_alignment(target, work.target_at), last = work.span - VEC_WORDS
+    if head and work.source_stride >= REALIGN_WORDS and &source[work.source_at] != &target[work.target_at]:
+        work.span = VEC_WORDS
+        ring.kernels.run_pass(ring, source, target, work)
+        work.source_at, work.target_at = work.source_at + last, work.target_at + last
+        ring.kernels.run_pass(ring, source, target, work)
+        work.source_at, work.target_at = work.source_at - last + head, work.target_at - last + head
+        work.span = last
+    ring.kernels.run_pass(ring, source, target, work)
 
 
 cdef void transform_leaf(
     Ring ring, const uint8_t* kinds, int levels, Py_ssize_t stride, const uint64_t[::1] source,
-    uint64_t[::1] between, uint64_t[::1] target, const size_t* upcoming,
+    uint64_t[::1] between, uint64_t[::1] target, const Leaf* leaf, const size_t* upcoming,
 ) noexcept nogil:
-    """Levels from partners `stride` bytes apart up, on a target of pairs of vectors that fits in L1.
+    """Levels from partners `stride` bytes apart up, on pairs of vectors that fit in L1.
 
     The first pass reads the source and the last writes the target; only `between` is used often
     enough for its alignment to matter. Each pass asks for a leaf at one of the `upcoming`
     addresses, up to a 0.
     """
-    cdef Py_ssize_t size = target.shape[0]
     cdef int done = 0, inside
     cdef Pass work
     while done < levels:
         work = rows_pass(
-            kinds + done, min(levels - done, <int>PASS_LEVELS), stride // 8, stride // 8, stride // 8
+            kinds + done, min(levels - done, <int>PASS_LEVELS), leaf.between_at, stride // 8, stride // 8
         )
         if stride < VEC_BYTES:
             inside = floor_log2(VEC_BYTES) - floor_log2(stride)
             inside += 3 * (stride == ring.summand and levels - done >= inside + 3)
-            work.levels, work.lane_stride, work.span = min(levels - done, inside), <int>stride, size
+            work.levels, work.lane_stride, work.span = min(levels - done, inside), <int>stride, leaf.size
         else:
-            work.groups = size >> (floor_log2(stride // 8) + work.levels)
+            work.groups = leaf.size >> (floor_log2(stride // 8) + work.levels)
         if upcoming != NULL and upcoming[0]:
             work.upcoming = upcoming[0]
             upcoming += 1
-        if done + work.levels < levels:
-            ring.kernels.run_pass(ring, between if done else source, between, &work)
+        if done == 0:
+            work.source_at = leaf.source_at
+        if done + work.levels == levels:
+            work.target_at = leaf.target_at
+            if done:
+                pass_to_elsewhere(ring, between, target, &work)
+            else:
+                pass_to_elsewhere(ring, source, target, &work)
+        elif done:
+            ring.kernels.run_pass(ring, between, between, &work)
         else:
-            pass_to_elsewhere(ring, between if done else source, target, work)
+            ring.kernels.run_pass(ring, source, between, &work)
         done += work.levels
         stride <<= work.levels
+
+
+cdef inline void transform_in_place(
+    Ring ring, const uint8_t* kinds, int levels, Py_ssize_t stride, uint64_t[::1] lanes, Py_ssize_t at,
+    Py_ssize_t size, const size_t* upcoming,
+) noexcept nogil:
+    cdef Leaf leaf = Leaf(size, at, at, at)
+    transform_leaf(ring, kinds, levels, stride, lanes, lanes, lanes, &leaf, upcoming)
 
 
 # Base-K butterflies combine whole rows of a matrix, so every lane is a problem of its own. A program

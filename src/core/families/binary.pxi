@@ -48,6 +48,8 @@ cdef class Butterflies(Ordered):
     cdef uint64_t[::1] lanes
     cdef Source source  # loaded leaf by leaf, times `factor`
     cdef uint64_t factor
+    cdef uint64_t[::1] ready  # the source, if it is a run of lanes already, and else `lanes`
+    cdef bint is_ready
     cdef Scaling scaling
     cdef const uint8_t* kinds
     cdef int levels
@@ -58,7 +60,10 @@ cdef class Butterflies(Ordered):
     cdef void transform_bits(self, const uint8_t* kinds, int levels, Py_ssize_t entry) noexcept nogil:
         cdef Py_ssize_t block = (entry << levels) // 8, size = self.lanes.shape[0]
         cdef Py_ssize_t most = BLOCK_ENTRIES // 8 * self.ring.lane
+        cdef const char* ready = ready_lanes(&self.source, 0, 8 * size // self.ring.lane)
         self.kinds, self.levels, self.entry = kinds, levels, entry
+        self.is_ready = ready != NULL and self.factor == self.ring.one
+        self.ready = view_of(ready, 8 * size) if self.is_ready else self.lanes
         self.top = min(levels, <int>PASS_LEVELS) if block > most else 0
         self.turn_words = block >> self.top if self.top else size if size <= most else most // block * block
         self.share(<Turn>Butterflies.transform_part, pieces(size, self.turn_words))
@@ -68,80 +73,87 @@ cdef class Butterflies(Ordered):
     cdef void transform_part(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t start = turn * self.turn_words
         cdef Py_ssize_t stop = min(start + self.turn_words, self.lanes.shape[0])
-        self.transform_blocks(start, stop, self.levels - self.top, not self.top, thread)
+        self.transform_blocks(start, stop, self.levels - self.top, not self.top, self.leaves[thread], thread)
 
     cdef void transform_blocks(
-        self, Py_ssize_t start, Py_ssize_t stop, int levels, bint scales, Py_ssize_t thread
+        self, Py_ssize_t start, Py_ssize_t stop, int levels, bint scales, uint64_t[::1] spare,
+        Py_ssize_t thread,
     ) noexcept nogil:
         cdef Py_ssize_t block = (self.entry << levels) // 8, end
         cdef Py_ssize_t together = block if block >= LEAF_WORDS else LEAF_WORDS // block * block
         cdef int step = min(levels, <int>PASS_LEVELS)
-        cdef const uint8_t* kinds = self.kinds + levels - step
-        cdef Py_ssize_t stride = block >> step
+        cdef Pass work = rows_pass(self.kinds + levels - step, step, start, block >> step, block >> step)
         while start < stop:
             end = min(start + together, stop)
             if block <= LEAF_WORDS or levels == 0:
-                self.transform_leaf(start, self.lanes[start:end], levels, self.leaves[thread])
+                self.transform_leaf(start, end - start, levels, spare)
             elif block < BLOCK_ENTRIES or not self.must_stop(thread):
-                self.transform_blocks(start, end, levels - step, False, thread)
-                pass_in_place(
-                    self.ring, kinds, step, self.lanes[start:end], stride, stride, self.leaves[thread]
-                )
+                self.transform_blocks(start, end, levels - step, False, spare, thread)
+                work.source_at = work.target_at = start
+                pass_in_place(self.ring, self.lanes, work, spare)
             if scales:
-                scale_in_place(self.ring, &self.scaling, self.lanes[start:end])
+                scale_in_place(self.ring, &self.scaling, self.lanes, start, end - start)
             start = end
 
     cdef void transform_leaf(
-        self, Py_ssize_t start, uint64_t[::1] lanes, int levels, uint64_t[::1] spare
+        self, Py_ssize_t at, Py_ssize_t size, int levels, uint64_t[::1] spare
     ) noexcept nogil:
         """Whole blocks that fit in a leaf together, or that have no levels."""
-        cdef Py_ssize_t size = lanes.shape[0], padded = rounded_up(size, 2 * VEC_WORDS), stride, group
-        cdef Py_ssize_t count = 8 * size // self.ring.lane, first = 8 * start // self.ring.lane
-        cdef bint is_regular = levels > 0 and self.entry & (self.entry - 1) == 0
-        cdef const char* ready = ready_lanes(&self.source, first, count)
-        cdef int done, step
-        cdef uint64_t[::1] rows
-        if ready == NULL or self.factor != self.ring.one or padded != size or not is_regular:
-            load(self.ring, &self.source, first, count, self.factor, lanes, 0)
-            ready = <const char*>&lanes[0]
-        if not is_regular:
-            for done in range(0, levels, 3):
-                step, stride = min(levels - done, <int>PASS_LEVELS), self.entry // 8 << done
-                for group in range(size // (stride << step)):
-                    rows = lanes[group * (stride << step) :]
-                    pass_in_place(self.ring, self.kinds + done, step, rows, stride, stride, spare)
-            return
-        # A load waits for an earlier store to the same offset in any page. With the buffer a quarter
-        # of a page behind the data, neither stream runs into the other.
-        cdef Py_ssize_t lag = (
-            (<size_t>&lanes[0] - <size_t>&spare[0] - PAGE_BYTES // 4) % PAGE_BYTES // 8 & -VEC_WORDS
-        )
-        cdef bint is_aligned = <size_t>&lanes[0] % VEC_BYTES == 0 and padded == size
-        cdef uint64_t[::1] between = lanes if is_aligned else spare[lag : lag + padded]
-        if padded == size:
-            transform_leaf(
-                self.ring, self.kinds, levels, self.entry, view_of(ready, 8 * size), between, lanes, NULL
+        cdef bint is_usual = levels > 0 and self.entry & (self.entry - 1) == 0 and size % (2 * VEC_WORDS) == 0
+        cdef size_t address = <size_t>&self.lanes[at]
+        cdef Py_ssize_t lane = self.ring.lane
+        cdef Leaf leaf = Leaf(size, at, at, at)
+        if not (self.is_ready and is_usual):
+            load(
+                self.ring, &self.source, 8 * at // lane, 8 * size // lane, self.factor, self.lanes,
+                8 * at // lane,
             )
+        if not is_usual:
+            self.transform_unusual(at, size, levels, spare)
+        elif address % VEC_BYTES == 0:
+            transform_leaf(
+                self.ring, self.kinds, levels, self.entry, self.ready, self.lanes, self.lanes, &leaf, NULL
+            )
+        else:
+            # A load waits for an earlier store to the same offset in any page. With the buffer a quarter
+            # of a page behind the data, neither stream runs into the other.
+            leaf.between_at = (address - <size_t>&spare[0] - PAGE_BYTES // 4) % PAGE_BYTES // 8 & -VEC_WORDS
+            transform_leaf(
+                self.ring, self.kinds, levels, self.entry, self.ready, spare, self.lanes, &leaf, NULL
+            )
+
+    cdef void transform_unusual(
+        self, Py_ssize_t at, Py_ssize_t size, int levels, uint64_t[::1] spare
+    ) noexcept nogil:
+        """Loaded lanes that end within a pair of vectors, or whose entries are no power of two."""
+        cdef Py_ssize_t padded = rounded_up(size, 2 * VEC_WORDS), stride, group
+        cdef int done, step
+        cdef Pass work
+        if levels and self.entry & (self.entry - 1) == 0:
+            memset(bytes_in(spare, 0, 8 * padded), 0, 8 * padded)
+            memcpy(&spare[0], bytes_in(self.lanes, 8 * at, 8 * size), 8 * size)
+            transform_in_place(self.ring, self.kinds, levels, self.entry, spare, 0, padded, NULL)
+            memcpy(&self.lanes[at], &spare[0], 8 * size)
             return
-        memset(bytes_in(between, 0, 8 * padded), 0, 8 * padded)
-        memcpy(&between[0], ready, 8 * size)
-        transform_leaf(self.ring, self.kinds, levels, self.entry, between, between, between, NULL)
-        memcpy(&lanes[0], &between[0], 8 * size)
+        for done in range(0, levels, 3):
+            step, stride = min(levels - done, <int>PASS_LEVELS), self.entry // 8 << done
+            for group in range(size // (stride << step)):
+                work = rows_pass(self.kinds + done, step, at + group * (stride << step), stride, stride)
+                pass_in_place(self.ring, self.lanes, work, spare)
 
     cdef void join_parts(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """A leaf's worth of columns, which are scaled before they leave the cache."""
         cdef Py_ssize_t stride = self.turn_words, turns = pieces(stride, LEAF_WORDS), row
         cdef Py_ssize_t start = turn % turns * LEAF_WORDS, span = min(<Py_ssize_t>LEAF_WORDS, stride - start)
+        cdef Py_ssize_t at = (turn // turns * stride << self.top) + start
         if span < VEC_WORDS:  # the turn before has taken these as well
             return
         if stride - start - span < VEC_WORDS:
             span = stride - start
-        cdef uint64_t[::1] rows = self.lanes[(turn // turns * stride << self.top) + start :]
-        pass_in_place(
-            self.ring, self.kinds + self.levels - self.top, self.top, rows, stride, span, self.leaves[thread]
-        )
+        cdef Pass work = rows_pass(self.kinds + self.levels - self.top, self.top, at, stride, span)
+        pass_in_place(self.ring, self.lanes, work, self.leaves[thread])
         for row in range(1 << self.top):
-            scale_in_place(self.ring, &self.scaling, rows[row * stride : row * stride + span])
+            scale_in_place(self.ring, &self.scaling, self.lanes, at + row * stride, span)
 
 
 @cython.final
@@ -255,12 +267,12 @@ cdef class BinaryConvolution(Ordered):
         cdef uint64_t[::1] x, y
         x, y = self.leaves[thread, :words], self.leaves[thread, LEAF_WORDS : LEAF_WORDS + words]
         load(self.ring, &self.a, start, padded, self.ring.one, x, 0)
-        transform_leaf(self.ring, self.forward.levels.kinds, levels, lane, x, x, x, NULL)
+        transform_in_place(self.ring, self.forward.levels.kinds, levels, lane, x, 0, words, NULL)
         if self.has_b:
             load(self.ring, &self.b, start, padded, self.ring.one, y, 0)
-            transform_leaf(self.ring, self.forward.levels.kinds, levels, lane, y, y, y, NULL)
+            transform_in_place(self.ring, self.forward.levels.kinds, levels, lane, y, 0, words, NULL)
             self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
-            transform_leaf(self.ring, self.inverse.levels.kinds, levels, lane, x, x, x, NULL)
+            transform_in_place(self.ring, self.inverse.levels.kinds, levels, lane, x, 0, words, NULL)
         store(self.ring, &self.scaling, x, 0, count, target, start)
 
     cdef inline Py_ssize_t offset_of(self, Py_ssize_t leaf) noexcept nogil:
@@ -268,53 +280,55 @@ cdef class BinaryConvolution(Ordered):
         return part * self.part_pitch + (leaf - (part << self.below)) * self.pitch
 
     cdef void pass_over_leaves(
-        self, const uint8_t* kinds, int levels, uint64_t[::1] lanes, Py_ssize_t leaves
+        self, Digits digits, int levels, int step, uint64_t[::1] lanes, Py_ssize_t leaf
     ) noexcept nogil:
-        """One pass over rows of this many leaves."""
-        cdef Pass work = rows_pass(kinds, levels, leaves * self.pitch, leaves * self.pitch, LEAF_WORDS)
-        cdef Py_ssize_t i
-        cdef uint64_t[::1] rows
-        for i in range(leaves):
-            rows = lanes[i * self.pitch :]
-            self.ring.kernels.run_pass(self.ring, rows, rows, &work)
+        """The top `step` of the levels between the 2^levels leaves from this one on."""
+        cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), _leaf
+        cdef const uint8_t* kinds = digits.levels.kinds + self.leaf_levels + levels - step
+        cdef Pass work = rows_pass(kinds, step, self.offset_of(leaf), leaves * self.pitch, LEAF_WORDS)
+        for _leaf in range(leaves):
+            self.ring.kernels.run_pass(self.ring, lanes, lanes, &work)
+            work.source_at = work.target_at = work.target_at + self.pitch
 
     cdef void ascend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
-        self.ascend(&self.a, self.x, part << self.below, self.below, thread)
+        self.ascend(&self.a, self.x, part << self.below, self.below, self.leaves[thread], thread)
         if self.has_b:
-            self.ascend(&self.b, self.y, part << self.below, self.below, thread)
+            self.ascend(&self.b, self.y, part << self.below, self.below, self.leaves[thread], thread)
 
     cdef void ascend(
-        self, const Source* source, uint64_t[::1] operand, Py_ssize_t leaf, int levels, Py_ssize_t thread
+        self, const Source* source, uint64_t[::1] operand, Py_ssize_t leaf, int levels, uint64_t[::1] spare,
+        Py_ssize_t thread,
     ) noexcept nogil:
         """Loads and transforms the 2^levels leaves from this one on."""
         cdef int step = min(levels, <int>PASS_LEVELS)
-        cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), at = self.offset_of(leaf), part
-        cdef Py_ssize_t start = self.start + (leaf << self.leaf_levels)
+        cdef Py_ssize_t part
         if levels == 0:
-            self.load_leaf(source, start, self.leaves[thread, :LEAF_WORDS], operand[at : at + LEAF_WORDS])
+            self.load_leaf(source, operand, leaf, spare)
         elif levels <= 2 * PASS_LEVELS or not self.must_stop(thread):
             for part in range(1 << step):
-                self.ascend(source, operand, leaf + part * leaves, levels - step, thread)
-            self.pass_over_leaves(
-                self.forward.levels.kinds + self.leaf_levels + levels - step, step, operand[at:], leaves
-            )
+                self.ascend(source, operand, leaf + (part << (levels - step)), levels - step, spare, thread)
+            self.pass_over_leaves(self.forward, levels, step, operand, leaf)
 
     cdef void load_leaf(
-        self, const Source* source, Py_ssize_t start, uint64_t[::1] between, uint64_t[::1] leaf
+        self, const Source* source, uint64_t[::1] operand, Py_ssize_t number, uint64_t[::1] spare
     ) noexcept nogil:
         """Through a buffer, as the entries may lie where their lanes go."""
-        cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels, item = source.rows.item_bytes
+        cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels, start = self.start + number * count
+        cdef Py_ssize_t item = source.rows.item_bytes
+        cdef const uint8_t* kinds = self.forward.levels.kinds
         cdef const char* ready = ready_lanes(source, start, count)
         cdef size_t following = <size_t>contiguous_run(source, start + count, count, item)
+        cdef Leaf leaf = Leaf(LEAF_WORDS, 0, 0, self.offset_of(number))
         cdef size_t upcoming[4]
-        upcoming[:] = [<size_t>&leaf[0], following, 0, 0]
+        upcoming[:] = [<size_t>&operand[leaf.target_at], following, 0, 0]
         if following and item > self.ring.lane:
             upcoming[2] = following + LEAF_BYTES
         if ready == NULL:
-            load(self.ring, source, start, count, self.ring.one, between, 0)
-        cdef uint64_t[::1] lanes = between if ready == NULL else view_of(ready, LEAF_BYTES)
+            load(self.ring, source, start, count, self.ring.one, spare, 0)
+            ready = <const char*>&spare[0]
         transform_leaf(
-            self.ring, self.forward.levels.kinds, self.leaf_levels, self.ring.lane, lanes, between, leaf,
+            self.ring, kinds, self.leaf_levels, self.ring.lane, view_of(ready, LEAF_BYTES), spare, operand,
+            &leaf,
             upcoming,
         )
 
@@ -323,24 +337,20 @@ cdef class BinaryConvolution(Ordered):
         cdef int first = self.leaf_levels + self.below
         cdef Py_ssize_t count = 8 * PIECE_WORDS // self.ring.lane
         cdef Py_ssize_t size = PIECE_WORDS << self.top, piece, at, part
-        cdef Pass rise = rows_pass(
-            self.forward.levels.kinds + first, self.top, self.part_pitch, PIECE_WORDS, PIECE_WORDS
-        )
+        cdef Pass rise = rows_pass(self.forward.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
         cdef Pass fall = rise
-        cdef uint64_t[::1] x, y, rows
+        cdef uint64_t[::1] x, y
         if self.has_b:
-            fall = rows_pass(
-                self.inverse.levels.kinds + first, self.top, PIECE_WORDS, self.part_pitch, PIECE_WORDS
-            )
+            fall = rows_pass(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
+        rise.source_stride = fall.target_stride = self.part_pitch
         x, y = self.leaves[thread, :size], self.leaves[thread, size : 2 * size]
         for piece in range(LEAF_WORDS // PIECE_WORDS):
-            at = leaf * self.pitch + piece * PIECE_WORDS
-            rows = self.x[at:]
-            self.ring.kernels.run_pass(self.ring, rows, x, &rise)
+            rise.source_at = fall.target_at = leaf * self.pitch + piece * PIECE_WORDS
+            self.ring.kernels.run_pass(self.ring, self.x, x, &rise)
             if self.has_b:
-                self.ring.kernels.run_pass(self.ring, self.y[at:], y, &rise)
+                self.ring.kernels.run_pass(self.ring, self.y, y, &rise)
                 self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
-                self.ring.kernels.run_pass(self.ring, x, rows, &fall)
+                self.ring.kernels.run_pass(self.ring, x, self.x, &fall)
                 continue
             for part in range(1 << self.top):
                 at = self.start + ((leaf + (part << self.below)) << self.leaf_levels) + piece * count
@@ -352,24 +362,24 @@ cdef class BinaryConvolution(Ordered):
     cdef void descend(self, Py_ssize_t leaf, int levels, Py_ssize_t thread) noexcept nogil:
         """Undoes and stores the 2^levels leaves from this one on."""
         cdef int step = min(levels, <int>PASS_LEVELS)
-        cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), at = self.offset_of(leaf), part
+        cdef Py_ssize_t part
         if levels == 0:
-            self.store_leaf(self.x[at : at + LEAF_WORDS], self.start + (leaf << self.leaf_levels))
+            self.store_leaf(self.offset_of(leaf), self.start + (leaf << self.leaf_levels))
         elif levels <= 2 * PASS_LEVELS or not self.must_stop(thread):
-            self.pass_over_leaves(
-                self.inverse.levels.kinds + self.leaf_levels + levels - step, step, self.x[at:], leaves
-            )
+            self.pass_over_leaves(self.inverse, levels, step, self.x, leaf)
             for part in range(1 << step):
-                self.descend(leaf + part * leaves, levels - step, thread)
+                self.descend(leaf + (part << (levels - step)), levels - step, thread)
 
-    cdef void store_leaf(self, uint64_t[::1] leaf, Py_ssize_t start) noexcept nogil:
+    cdef void store_leaf(self, Py_ssize_t at, Py_ssize_t start) noexcept nogil:
         cdef size_t entries = <size_t>self.block.target.data + start * self.block.target.stride
+        cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels
         cdef size_t upcoming[3]
         upcoming[:] = [entries, entries + LEAF_BYTES, 0]
-        transform_leaf(
-            self.ring, self.inverse.levels.kinds, self.leaf_levels, self.ring.lane, leaf, leaf, leaf, upcoming
+        transform_in_place(
+            self.ring, self.inverse.levels.kinds, self.leaf_levels, self.ring.lane, self.x, at, LEAF_WORDS,
+            upcoming,
         )
-        store(self.ring, &self.scaling, leaf, 0, <Py_ssize_t>1 << self.leaf_levels, &self.block.target, start)
+        store(self.ring, &self.scaling, self.x, at // LEAF_WORDS * count, count, &self.block.target, start)
 
 
 def convolve_bits(Plan plan, Call call):

@@ -390,7 +390,7 @@ cdef class DigitTransform(Butterflies):
                 self.multiply(self.steps + i, shape, part, part, panel)
             inner *= self.steps[i].radix
         for row in range(rows.count if self.sweep.stop == self.count else 0):
-            scale_in_place(self.ring, &self.scaling, tile[row * pitch * VEC_WORDS :][: span * VEC_WORDS])
+            scale_in_place(self.ring, &self.scaling, tile, row * pitch * VEC_WORDS, span * VEC_WORDS)
 
     cdef void multiply(
         self, const Step* step, MatrixShape shape, uint64_t[::1] rows, uint64_t[::1] results,
@@ -410,7 +410,7 @@ cdef class DigitTransform(Butterflies):
         """One digit, on rows of `span` vectors. Says whether the result is in the other tile."""
         cdef const Kernels* kernels = &self.ring.kernels
         cdef Py_ssize_t words = span * VEC_WORDS, block, row
-        cdef Pass work = Pass(step.kind, 1, 0, words, words, words, blocks, 0)
+        cdef Pass work = Pass(step.kind, 1, 0, 0, 0, words, words, words, blocks, 0)
         cdef uint64_t[::1] rows
         cdef bint moves = step.radix != step.outputs
         cdef vec* place

@@ -127,10 +127,13 @@ cdef void store(
         values, count, row, start = values + size * ring.lane, count - size, row + 1, 0
 
 
-cdef inline void scale_in_place(Ring ring, const Scaling* scaling, uint64_t[::1] entries) noexcept nogil:
+cdef inline void scale_in_place(
+    Ring ring, const Scaling* scaling, uint64_t[::1] entries, Py_ssize_t at, Py_ssize_t words
+) noexcept nogil:
     """Of lanes that lie where their entries go."""
-    cdef char* data = bytes_in(entries, 0, 8 * entries.shape[0])
-    store_run(ring, scaling, data, 8 * entries.shape[0] // ring.lane, data, ring.lane, ring.lane)
+    cdef char* data = bytes_in(entries, 8 * at, 8 * words)
+    if scaling.scale != ring.one or not lanes_are_entries(ring, scaling, ring.lane):
+        store_run(ring, scaling, data, 8 * words // ring.lane, data, ring.lane, ring.lane)
 
 
 cdef void store_strip(
