@@ -157,16 +157,18 @@ cdef inline void correlate_vectors(
     cdef Py_ssize_t last = min(top + count * (VEC_BYTES // lane) - overlap.first, overlap.terms)
     cdef Py_ssize_t stop = first + min(terms_without_relax(ring), last)
     cdef Sum totals[TILE]
+    cdef Factor x[TILE]
     cdef int k
     for k in range(count):
-        totals[k] = empty_sum()
+        totals[k], x[k].even = empty_sum(), vec_zero()
+        if ring_t is Mod31 and first < last:
+            x[k].even = vec_load(window + (top + 1 - first) * lane + k * VEC_BYTES)
     while True:
         for j in range(first, min(stop, last)):
             for k in range(count):
-                add_multiple(
-                    ring, &totals[k], factor_at(ring, window + (top - j) * lane + k * VEC_BYTES),
-                    constants + j * lane,
-                )
+                # The odd lanes of one window are the even lanes of the one before.
+                x[k].odd, x[k].even = x[k].even, vec_load(window + (top - j) * lane + k * VEC_BYTES)
+                add_multiple(ring, &totals[k], x[k], constants + j * lane)
         if stop >= last:
             break
         first, stop = stop, stop + ring.capacity
