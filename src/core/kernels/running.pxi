@@ -80,36 +80,54 @@ cdef inline uint64_t total_of(real_t ring, const char* lanes, Py_ssize_t count) 
     return total
 
 
-cdef inline vec vector_scan(
-    real_t ring, vec x, bint multiplies, bint descending, vec* carried
-) noexcept nogil:
+cdef inline vec vector_scan(real_t ring, vec x, bint descending, vec* carried) noexcept nogil:
     """Each block of lanes gains the total of the block before it, in blocks of every size."""
-    cdef vec total = x, one = constant(ring, ring.one), partner
+    cdef vec total = x, partner
     cdef int level, width
     for level in range(lane_levels(ring)):
         width = lane_bytes(ring) << level
         partner = swap_blocks(total, width)
-        if multiplies:
-            x, total = multiply(ring, x, blend(one, partner, width)), multiply(ring, total, partner)
-        else:
-            x = add(ring, x, blend(partner, vec_zero(), width) if descending else raise_blocks(total, width))
-            total = add(ring, total, partner)
-    if multiplies:
-        x, carried[0] = multiply(ring, x, carried[0]), multiply(ring, total, carried[0])
-    else:
-        x, carried[0] = add(ring, x, carried[0]), add(ring, total, carried[0])
+        x = add(ring, x, blend(partner, vec_zero(), width) if descending else raise_blocks(total, width))
+        total = add(ring, total, partner)
+    x, carried[0] = add(ring, x, carried[0]), add(ring, total, carried[0])
     return x
+
+
+cdef vec last_before(int lane, int level) noexcept nogil:
+    """For permute32: the last lane of the lower half of each block of 2^(level + 1) lanes."""
+    cdef uint32_t indices[VEC_BYTES / 4]
+    cdef int halves = lane // 4, i
+    for i in range(VEC_BYTES // 4):
+        indices[i] = (i // halves & -(2 << level) | (1 << level) - 1) * halves + i % halves
+    return vec_load(indices)
+
+
+cdef inline void running_products(integer_t ring, vec* x, Py_ssize_t count, vec* carried) noexcept nogil:
+    """The same, but a block's total is read from its last lane, as products are dearer than shuffles. Each
+    level has a loop of its own, so that the products overlap."""
+    cdef vec one = constant(ring, ring.one), order, total
+    cdef Py_ssize_t i
+    cdef int level
+    for level in range(lane_levels(ring)):
+        order = last_before(lane_bytes(ring), level)
+        for i in range(count):
+            x[i] = multiply(ring, x[i], blend(one, permute32(x[i], order), lane_bytes(ring) << level))
+    order, total = last_before(lane_bytes(ring), lane_levels(ring)), carried[0]
+    for i in range(count):
+        x[i], total = multiply(ring, x[i], total), multiply(ring, permute32(x[i], order), total)
+    carried[0] = total
 
 
 cdef void accumulate(integer_t ring, int action, uint64_t[::1] lanes, uint64_t[::1] carry) noexcept nogil:
     """Running sums or products of whole vectors. Every lane of `carry` has the total so far."""
+    cdef Py_ssize_t count = lanes.shape[0] // VEC_WORDS, i
+    cdef vec* x = vectors_in(lanes, 0, count)
     cdef vec carried = read(carry, 0)
-    cdef Py_ssize_t i
-    for i in range(lanes.shape[0] // VEC_WORDS):
-        write(
-            lanes, i * VEC_WORDS,
-            vector_scan(ring, read(lanes, i * VEC_WORDS), action == MULTIPLY, False, &carried),
-        )
+    if action == MULTIPLY:
+        running_products(ring, x, count, &carried)
+    else:
+        for i in range(count):
+            x[i] = vector_scan(ring, x[i], False, &carried)
     write(carry, 0, carried)
 
 
@@ -123,7 +141,7 @@ cdef inline void scan(real_t ring, char* lanes, Py_ssize_t count, bint descendin
         vectors = count * lane // VEC_BYTES
         for i in range(vectors):
             at = lanes + (count * lane - (i + 1) * VEC_BYTES if descending else i * VEC_BYTES)
-            vec_store(at, vector_scan(ring, vec_load(at), False, descending, &carried))
+            vec_store(at, vector_scan(ring, vec_load(at), descending, &carried))
         memcpy(&total, &carried, lane)
     for i in range(vectors * VEC_BYTES // lane, count):
         place = count - 1 - i if descending else i
