@@ -96,9 +96,10 @@ cdef void combine(
     cdef const vec* u = vectors_in(x, 0, count)
     cdef const vec* v = vectors_in(y, 0, count if step else 1)
     cdef vec factor = v[0]
+    cdef Barrett constants = barrett_of(ring)
     if action == MULTIPLY_PLAIN:
         for i in range(count if ring_t in integer_t else 0):
-            own[i] = multiply_plain(ring, u[i], v[i])
+            own[i] = multiply_plain(ring, u[i], v[i], constants)
     elif action != MULTIPLY:
         add_vectors(ring, action == SUBTRACT, own, u, v, step, count)
     elif step:

@@ -40,6 +40,7 @@ cdef Py_ssize_t combine_words(
     cdef char* target = rows.data
     cdef Py_ssize_t span = 8 * VEC_BYTES // lane_bytes(ring), x_ahead = a.ahead, y_ahead = b.ahead, i, half
     cdef bint widens = rows.item_bytes == 8
+    cdef Barrett constants = barrett_of(ring)
     cdef vec u, v
     # A modulus of 64 bits leaves no spare one for the check.
     if ring.largest >> 63 or x.data == NULL or y.data == NULL or rows.item_bytes < lane_bytes(ring):
@@ -54,7 +55,7 @@ cdef Py_ssize_t combine_words(
         u, v = lanes_of_words(ring, x.data, 0), lanes_of_words(ring, y.data, 0)
         x.data, y.data = x.data + x.step * span, y.data + y.step * span
         if action >= MULTIPLY:
-            u = multiply(ring, u, v) if action == MULTIPLY else multiply_plain(ring, u, v)
+            u = multiply(ring, u, v) if action == MULTIPLY else multiply_plain(ring, u, v, constants)
         else:
             u = add(ring, u, v) if action == ADD else subtract(ring, u, v)
         if not widens:

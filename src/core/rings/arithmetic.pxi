@@ -266,21 +266,32 @@ cdef inline vec multiply(ring_t ring, vec x, vec y) noexcept nogil:
         return multiply_add(ring, multiply_floats(ring, x, even), times_i(ring, x), odd)
 
 
-cdef inline vec barrett_remainder(Mod31 ring, vec product) noexcept nogil:
-    """Below 2m, for words below m^2. With m of k bits, the top k + 1 bits of a word times floor(4^k / m) fall
-    at most two short of its quotient; neither factor exceeds 32 bits."""
-    cdef int bits = floor_log2(ring.largest) + 1
-    cdef vec modulus = vec_splat(ring.largest + 1), reciprocal = vec_splat(ring.reciprocal >> (64 - 2 * bits))
-    cdef vec estimate = shift_right64(mul_wide(shift_right64(product, bits - 1), reciprocal), bits + 1)
-    return trim64(sub64(product, mul_wide(estimate, modulus)), modulus)
+# For a modulus m of this many bits, floor(4^bits / m) in every word. Neither has more than 32 bits.
+cdef struct Barrett:
+    int bits
+    vec reciprocal
 
 
-cdef inline vec multiply_plain(ring_t ring, vec x, vec y) noexcept nogil:
+cdef inline Barrett barrett_of(Ring ring) noexcept nogil:
+    cdef Barrett constants
+    constants.bits = min(floor_log2(ring.largest | 1) + 1, 32)
+    constants.reciprocal = vec_splat(ring.reciprocal >> (64 - 2 * constants.bits))
+    return constants
+
+
+cdef inline vec barrett_remainder(Mod31 ring, vec product, Barrett constants) noexcept nogil:
+    """Below 2m, for words below m^2. Their top bits + 1 bits give a quotient at most two short."""
+    cdef vec modulus = low_halves(modulus_of(ring))
+    cdef vec estimate = mul_wide(shift_right64(product, constants.bits - 1), constants.reciprocal)
+    return trim64(sub64(product, mul_wide(shift_right64(estimate, constants.bits + 1), modulus)), modulus)
+
+
+cdef inline vec multiply_plain(ring_t ring, vec x, vec y, Barrett constants) noexcept nogil:
     """x * y itself, of reduced lanes. In Mod31 the modulus may be even."""
     cdef vec even, odd
     if ring_t is Mod31:
-        even = barrett_remainder(ring, mul_wide(x, y))
-        odd = barrett_remainder(ring, mul_wide(swap_halves(x), swap_halves(y)))
+        even = barrett_remainder(ring, mul_wide(x, y), constants)
+        odd = barrett_remainder(ring, mul_wide(swap_halves(x), swap_halves(y)), constants)
         return trim32(blend(even, swap_halves(odd), 4), modulus_of(ring))
     elif ring_t in modular_t:
         return multiply(ring, multiply(ring, x, y), constant(ring, ring.r_squared))

@@ -52,23 +52,24 @@ cdef inline bint load_if_small(
 
 
 cdef inline vec reduce_words(
-    integer_t ring, const char* words, Py_ssize_t i, vec factor, vec if_signed
+    modular_t ring, const char* words, Py_ssize_t i, vec factor, vec shifted, vec if_signed
 ) noexcept nogil:
-    """Vector i of the lanes, times `factor`, for any words. A negative word reads 2^64 too high."""
-    cdef vec x, y, high, shifted
-    if integer_t is Mod31:
+    """Vector i of the lanes, times `factor`, for any words. `shifted` is that times R. A negative word reads
+    2^64 too high."""
+    cdef vec x, y, negatives
+    cdef Sum total = empty_sum()
+    if modular_t is Mod31:
         x = vec_load(words + 2 * i * VEC_BYTES)
         y = vec_load(words + (2 * i + 1) * VEC_BYTES)
-        shifted = multiply(ring, factor, constant(ring, ring.r_squared))
-        high = multiply(ring, narrow(swap_halves(x), swap_halves(y)), shifted)
-        shifted = vec_and(vec_and(shifted, if_signed), narrow(negative_mask64(x), negative_mask64(y)))
-        return subtract(ring, add(ring, multiply(ring, narrow(x, y), factor), high), shifted)
-    elif integer_t is Mod63 or integer_t is Mod64:
-        x = vec_load(words + i * VEC_BYTES)
-        shifted = vec_and(vec_and(factor, if_signed), negative_mask64(x))
-        return subtract(ring, multiply(ring, x, factor), shifted)
+        # Both products are below 2^32 m, so their sum is one that sum_value() takes.
+        add_real_multiple(ring, &total, split_factor(ring, narrow(x, y)), factor)
+        add_real_multiple(ring, &total, split_factor(ring, narrow(swap_halves(x), swap_halves(y))), shifted)
+        negatives = vec_and(if_signed, narrow(negative_mask64(x), negative_mask64(y)))
+        return subtract(ring, sum_value(ring, total), vec_and(shifted, negatives))
     else:
-        return multiply(ring, lanes_of_words(ring, words, i), factor)
+        x = vec_load(words + i * VEC_BYTES)
+        negatives = vec_and(if_signed, negative_mask64(x))
+        return subtract(ring, multiply(ring, x, factor), vec_and(factor, negatives))
 
 
 cdef own_frame reduce_by_division(
@@ -133,7 +134,7 @@ cdef void reduce_chunk(
     """Up to CHUNK entries, followed by zeros to fill the vectors."""
     cdef vec gathered[CHUNK / VEC_WORDS]
     cdef bint is_signed = source.rows.kind == SIGNED
-    cdef vec scale = constant(ring, factor), if_signed = vec_splat(0 - <uint64_t>is_signed)
+    cdef vec scale = constant(ring, factor), if_signed = vec_splat(0 - <uint64_t>is_signed), shifted
     cdef Py_ssize_t i
     cdef const char* words
     cdef bint is_narrow = source.rows.item_bytes < 8 and count % (2 * VEC_WORDS) == 0
@@ -147,8 +148,11 @@ cdef void reduce_chunk(
                     for i in range(vectors):
                         vec_store(target + i * VEC_BYTES, lanes_of_words(ring, <char*>gathered, i))
                 else:
+                    shifted = multiply(ring, scale, constant(ring, ring.r_squared))
                     for i in range(vectors):
-                        vec_store(target + i * VEC_BYTES, reduce_words(ring, words, i, scale, if_signed))
+                        vec_store(
+                            target + i * VEC_BYTES, reduce_words(ring, words, i, scale, shifted, if_signed)
+                        )
             return
     if factor != ring.one:
         scale_vectors(ring, target, vectors, factor, target)
