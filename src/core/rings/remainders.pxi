@@ -99,6 +99,13 @@ cdef void push_digits(
             numbers[j] = low
 
 
+cdef void widen_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t radix) noexcept nogil:
+    """words = words * radix + digits, where the words were digits too."""
+    cdef Py_ssize_t i
+    for i in range(words.shape[0]):
+        words[i] = <uint64_t><uint32_t>words[i] * radix + digits[i]
+
+
 ctypedef fused residue_t:
     uint32_t
     uint64_t
@@ -230,6 +237,9 @@ cdef class Joined(Job):
         cdef Source source
         cdef Rows rows
         cdef uint64_t[::1] digits, totals
+        cdef bint is_paired = self.waiting_bytes == 4 and not words  # two digits then share a word's product
+        cdef const char* own
+        cdef uint64_t prime
         for i in range(self.count):
             rows = self.results_of(i)
             source = source_of(<Ring>carrier, rows, rows.length)
@@ -249,15 +259,23 @@ cdef class Joined(Job):
         else:
             totals[:] = 0
         for i in range(last, -1, -1):
-            rows = rows_in(digits, 1, size, 8, UNSIGNED)
-            store(<Ring>carrier, &WORDS.unscaled, self.digits[thread], i * self.piece, size, &rows, 0)
-            if not words:
+            prime = (<Ring>tuple_item(self.join.rings, i)).largest + 1
+            own = bytes_in(
+                self.digits[thread], i * self.piece * self.waiting_bytes, size * self.waiting_bytes
+            )
+            if self.waiting_bytes == 4:
+                widen_digits(
+                    digits, <const uint32_t*>own, <uint32_t>prime * (is_paired and i % 2 == 0 and i < last)
+                )
+            else:
+                memcpy(&digits[0], own, 8 * size)
+            if words and i == last:
+                start_numbers(totals, words, digits, prime)
+            elif words:
+                push_digits(totals, words, digits, prime)
+            elif not is_paired or i % 2 == 0:
                 add_multiples(
                     totals, digits, self.join.places[i, 0], self.join.places[i, 1], self.join.largest
                 )
-            elif i == last:
-                start_numbers(totals, words, digits, (<Ring>tuple_item(self.join.rings, i)).largest + 1)
-            else:
-                push_digits(totals, words, digits, (<Ring>tuple_item(self.join.rings, i)).largest + 1)
         if not words:
             store(WORDS, &WORDS.unscaled, totals, 0, size, &self.block.target, start)
