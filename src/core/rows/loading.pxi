@@ -304,7 +304,8 @@ cdef void load_strip(
 ) noexcept nogil:
     """Each row goes to one of the matrix, which has `pitch` vectors, and is followed by zeros."""
     cdef Source source = source_of(ring, row_at(rows, 0), rows.length)
-    cdef Py_ssize_t used = rows.length * ring.lane, row
+    cdef Py_ssize_t used = rows.length * ring.lane, row, line
+    cdef bint asks_ahead = ring.is_float and rows.stride == rows.item_bytes  # as reducing integers does
     cdef bint is_copy = factor == ring.one and used % VEC_BYTES == 0
     cdef char* lanes
     is_copy = is_copy and ready_lanes(&source, 0, rows.length) != NULL
@@ -315,6 +316,8 @@ cdef void load_strip(
         if is_copy:
             copy_vectors(lanes, source.rows.data, used, <size_t>source.rows.data + source.ahead)
         else:
+            for line in range(pieces(rows.length * rows.stride, LINE_BYTES) if asks_ahead else 0):
+                prefetch(<size_t>source.rows.data + source.ahead + line * LINE_BYTES)
             load_run(ring, &source, 0, rows.length, factor, lanes)
         if pitch * VEC_BYTES > used:
             memset(lanes + used, 0, pitch * VEC_BYTES - used)
