@@ -414,7 +414,7 @@ cdef inline void transform_in_place(
 
 # Kinds of line, after the binary butterflies, which take two rows.
 cpdef enum:
-    SCALE = SKIP + 1  # one row, times a constant of its own
+    SCALE = SKIP + 1  # one row, times the line's constant
     SPLIT  # p rows become an element of the extension and, last, their sum
     MERGE  # undoes SPLIT, up to a factor p, which is its constant
     ROTATE  # an element of the extension by z, of order a power of p, times z to the power in its last row
@@ -796,11 +796,15 @@ cdef class Program:
         """Down the columns of a matrix."""
         cdef Py_ssize_t i
         cdef RunLine kernel
+        cdef Line line
         cdef Group group
         for i in range(self.lines.shape[0]):
-            kernel = ring.kernels.run_rooted_line if self.lines[i].kind >= ROOTED else ring.kernels.run_line
-            group = Group(self.lines[i].first_row, pitch, width)
-            kernel(ring, self.lines[i], self.rows, self.constants, matrix, group, scratch)
+            line, kernel = self.lines[i], ring.kernels.run_rooted_line
+            if line.kind < ROOTED:  # which sees a complex lane as two floats
+                line.first_constant *= ring.lane // ring.summand
+                kernel = ring.kernels.run_line
+            group = Group(line.first_row, pitch, width)
+            kernel(ring, line, self.rows, self.constants, matrix, group, scratch)
 
 
 cdef void twist(

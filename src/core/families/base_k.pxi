@@ -7,6 +7,7 @@ cdef class Cut(Tables):
     forward and an inverse program. With no low side, short rows are transformed together, one in each lane.
 
     For each plane and column of the spectrum, `chosen` has its row of the first matrix, or -1 for zeros.
+    The inverse takes any other row for zeros.
     A digit that lies on both sides has the `twists` of each column, and the radix of its low part.
     With a `column`, the inverse is wanted for that one alone.
     """
@@ -29,6 +30,10 @@ cdef class Cut(Tables):
         self.nbytes = bytes_of((extension, high, low, chosen, twists))
         for program in high + (low or ()):
             self.scratch_bytes = max(self.scratch_bytes, program.scratch_bytes)
+
+    cdef void clear_unchosen(self, uint64_t[::1] matrix) noexcept nogil:
+        if self.chosen.shape[0] * self.chosen.shape[1] < self.height:
+            memset(&matrix[0], 0, 8 * matrix.shape[0])
 
     cdef Geometry geometry(
         self, Ring ring, Py_ssize_t rows, Py_ssize_t size, Py_ssize_t planes
@@ -85,6 +90,7 @@ cdef class BatchTransform(Transform):
         self.exchange(spectrum, False)
 
     cdef void end(self, uint64_t[::1] spectrum, const Scaling* scaling, Rows rows) noexcept nogil:
+        self.cut.clear_unchosen(self.matrix)
         self.exchange(spectrum, True)
         run_side(self.cut.high, True, self.ring, self.matrix, self.pitch, rows.count, self.scratch)
         store_columns(self.ring, scaling, self.matrix, self.pitch, rows, self.packed)
@@ -144,6 +150,7 @@ cdef class RowTransform(Transform):
         cdef Py_ssize_t start = turn * self.width, size = min(self.width, length - start)
         cdef Py_ssize_t pitch = rounded_up(size, self.ring.tile) // self.ring.lanes
         cdef uint64_t[::1] matrix = self.matrices[thread, : self.cut.height * pitch * VEC_WORDS]
+        self.cut.clear_unchosen(matrix)
         self.transpose(matrix, pitch, start + max(self.cut.column, 0), size, True)
         run_side(self.cut.high, True, self.ring, matrix, pitch, size, self.scratch[thread])
         store_strip(

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
 from .._system.isa import core
-from .._tables.cuts import cut_for
+from .._tables.cuts import Use, cut_for
 from .._tables.digits import has_large_prime, needs_root, plain_tables
 from . import arithmetic
 from .arithmetic import PRIME_BITS, Arithmetic
@@ -25,15 +25,17 @@ def has_long_prime(operation: Operation) -> bool:
     )
 
 
-def spectral_tables(
-    operation: Operation, one_product: bool, batched: bool, ring: core.Ring
-) -> core.Tables | None:
+def use_of(numbers: Numbers, one_product: bool, batched: bool) -> Use:
+    return Use(one_product, batched, numbers.dtype.kind == "f")
+
+
+def spectral_tables(operation: Operation, use: Use, ring: core.Ring) -> core.Tables | None:
     if operation.has_integer_transform:
         has_kernel = operation.family == "digits" or not isinstance(
             ring, core.Complex64 | core.Complex128
         )
         return plain_tables(operation) if has_kernel else None
-    return cut_for(operation, ring, one_product, batched) if operation.has_transform else None
+    return cut_for(operation, ring, use) if operation.has_transform else None
 
 
 def plan_for(

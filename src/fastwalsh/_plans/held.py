@@ -53,7 +53,8 @@ class CompiledSpectra(Form):
             return self.decode(x, 1).item(index)
         tables: tuple[Any, ...]
         if operation.needs_roots:
-            tables = tuple(cut_for(operation, ring, False, False, index) for ring in plan.rings)
+            use = choice.use_of(self.numbers, False, False)
+            tables = tuple(cut_for(operation, ring, use, index) for ring in plan.rings)
             if len({cut.height for cut in tables}) > 1:
                 return self.decode(x, 1).item(index)
             length, place = tables[0].height, index // (operation.size // tables[0].height)
@@ -105,7 +106,9 @@ def form_for(operation: Operation, numbers: Numbers, bits: int) -> Form:
         bounds.require_exact(bits, operation.size)
     plan = None
     if operation.has_transform and numbers.is_compiled:
-        tables_for = partial(choice.spectral_tables, operation, False, False)
+        tables_for = partial(
+            choice.spectral_tables, operation, choice.use_of(numbers, False, False)
+        )
         plan = choice.plan_for(
             operation, numbers, bits if numbers is INTEGERS else None, tables_for, operation.size
         )

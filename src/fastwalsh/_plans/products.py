@@ -68,7 +68,7 @@ def _plan_in(
         return (
             ()
             if operation.family == "subset"
-            else choice.spectral_tables(operation, True, batched, ring)
+            else choice.spectral_tables(operation, choice.use_of(numbers, True, batched), ring)
         )
 
     return choice.plan_for(

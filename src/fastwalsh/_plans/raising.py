@@ -26,7 +26,9 @@ def _plan(numbers: Numbers, length: int, radix: Any, op: Any, summed: int) -> Pl
         return partial(_linear_power, numbers, summed == 1)
 
     def plan_in(bits: int | None, batched: bool) -> core.Plan | None:
-        tables_for = partial(choice.spectral_tables, operation, False, batched)
+        tables_for = partial(
+            choice.spectral_tables, operation, choice.use_of(numbers, False, batched)
+        )
         return choice.plan_for(
             operation, numbers, bits, tables_for, operation.size * operation.is_padded
         )

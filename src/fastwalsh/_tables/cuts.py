@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._algebra.number_theory import factorise, root_of_unity
+from .._algebra.number_theory import factorise, largest_prime_factor, root_of_unity
 from .._algebra.operations import Operation, Rule
 from .._driver import remembered
 from .._system.isa import core
@@ -33,7 +33,9 @@ _MAX_DEGREE = 24
 _MAX_CHAIN_DEGREE = 64
 # Up to this degree an extension, whose butterflies only add, beats a root on a single product.
 _ADDITION_ONLY_DEGREE = 12
-# Beyond this, floats are faster in the complex ring, though half of its spectrum is redundant.
+# For a larger prime, one product in 64-bit lanes is slower than in five narrow primes.
+_LARGEST_WIDE_PRIME = 13
+# Beyond this, floats are faster in the complex ring.
 _MAX_FLOAT_DEGREE = 10
 # How many times N the padded matrices may hold, unless they are small anyway.
 _MAX_WASTE = 4
@@ -63,6 +65,14 @@ class Sides(NamedTuple):
     @property
     def shape(self) -> tuple[int, int]:
         return math.prod(_radices(self.high)), math.prod(_radices(self.low))
+
+
+class Use(NamedTuple):
+    """What the best cut depends on, beside the operation and the ring."""
+
+    one_product: bool
+    batched: bool
+    is_real: bool = False
 
 
 def is_batch(operation: Operation, rows: float) -> bool:
@@ -203,18 +213,23 @@ def _builders(ring: core.Ring, cut: Sides, roots: Roots) -> tuple[Builder, Build
     return high, low, np.hstack([_embed(piece, degrees) for piece in pieces])
 
 
-def _choose(
-    operation: Operation, ring: core.Ring, one_product: bool, batched: bool
-) -> Iterator[tuple[Sides, Roots]]:
+def _choose(operation: Operation, ring: core.Ring, use: Use) -> Iterator[tuple[Sides, Roots]]:
     """What is worth trying in this ring, the best first. A batch is cut below every digit."""
     digits = tuple(operation.digits[::-1])
     cyclic = [radix for rule, radix in digits if needs_root(rule, radix)]
     if any(map(has_large_prime, cyclic)) or (not ring.working and max(cyclic) > LONGEST_COMPILED):
         return
+    if (
+        use.one_product
+        and ring.lane > 4
+        and ring.working
+        and max(map(largest_prime_factor, cyclic)) > _LARGEST_WIDE_PRIME
+    ):
+        return
     attempts = [(False, _MAX_CHAIN_DEGREE)]
     if not ring.working:
         attempts = [(True, _MAX_FLOAT_DEGREE)]
-    elif one_product:
+    elif use.one_product:
         attempts = [(True, _ADDITION_ONLY_DEGREE), (False, _MAX_DEGREE)]
     elif ring.lane > 4:  # where a product costs as much as a dozen sums
         attempts.insert(0, (True, 2))
@@ -224,7 +239,9 @@ def _choose(
         may_overflow = isinstance(ring, core.Wrap96) and operation.size * degree > WRAP96_TERMS
         if degree <= max_degree and not may_overflow:
             cuts = (
-                [Sides(digits, ())] if batched else _cuts(digits, degree == 1 and ring.working > 0)
+                [Sides(digits, ())]
+                if use.batched
+                else _cuts(digits, degree == 1 and ring.working > 0)
             )
             yield min(cuts, key=partial(_cost, ring=ring, degree=degree)), roots
 
@@ -233,36 +250,44 @@ def _choose(
 def cut_for(
     operation: Operation,
     ring: core.Ring,
-    one_product: bool,
-    batched: bool,
+    use: Use,
     index: int | None = None,
 ) -> core.Cut | None:
     """None if this ring, or these radices, would be too slow. With an index, the inverse gives only
     the column of entries that holds it."""
-    for cut, roots in _choose(operation, ring, one_product, batched):
+    for cut, roots in _choose(operation, ring, use):
         extension = extension_by(roots.adjoined, 1)
         degree, (height, length) = extension.degree, cut.shape
         room = (
-            math.inf if degree == 1 or batched else max(_MAX_WASTE * operation.size, _SMALL_LANES)
+            math.inf
+            if degree == 1 or use.batched
+            else max(_MAX_WASTE * operation.size, _SMALL_LANES)
         )
         if _cost(cut, ring, degree) > 2 * room:
             continue
         high, low, chosen = _builders(ring, cut, roots)
         if chosen.size * length > room:
             continue
+        if use.is_real and is_complex(ring):
+            chosen = _without_conjugates(high, cut.high, chosen)
         column = -1 if index is None else index % length
-        undoing = (
-            low.inverse()
-            if index is None
-            else low.inverse_for(np.arange(degree * (length | 1)) % (length | 1) == column)
-        )
-        sides = (high.forward(), high.inverse()), None if batched else (low.forward(), undoing)
-        twists = _twists(ring, cut, roots) if cut.shared else None
-        radix = cut.low[0][1] if cut.shared else 0
-        return core.Cut(
-            extension, height, length, *sides, chosen.astype(np.int32), twists, radix, column
-        )
+        wanted = np.arange(degree * (length | 1)) % (length | 1) == column
+        undoing = low.inverse() if index is None else low.inverse_for(wanted)
+        sides = (high.forward(), high.inverse()), None if use.batched else (low.forward(), undoing)
+        twists = (_twists(ring, cut, roots), cut.low[0][1]) if cut.shared else (None, 0)
+        return core.Cut(extension, height, length, *sides, chosen.astype(np.int32), *twists, column)
     return None
+
+
+def _without_conjugates(high: Builder, digits: Digits, chosen: Array) -> Array:
+    """Real rows have conjugate values at opposite frequencies. Twice one of each pair has the same
+    real part on the way back."""
+    rows = opposites = chosen.reshape(_radices(digits))
+    for axis, (rule, radix) in enumerate(digits):
+        if needs_root(rule, radix):
+            opposites = opposites.take(-np.arange(radix), axis)
+    high.scale_back(rows[rows < opposites], 2)
+    return np.asarray(rows[rows <= opposites])[None]
 
 
 def _twists(ring: core.Ring, cut: Sides, roots: Roots) -> Array:

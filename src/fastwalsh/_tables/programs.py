@@ -92,6 +92,10 @@ class Builder:
         self._forward.append(forward)
         self._undoing.append(inverse)
 
+    def scale_back(self, rows: Array, factor: int) -> None:
+        """In the inverse alone."""
+        self._undoing.append(Line(core.SCALE, _lines(rows, 1), lanes_of(self.ring, [factor])))
+
     def butterflies(self, lines: Array, kind: int) -> None:
         """Along the last axis: one butterfly, or with a one-sided kind running sums."""
         if kind in (core.XOR, core.XNOR):
@@ -179,5 +183,5 @@ class Builder:
         self._emit(Line(core.SPLIT, groups, prime=p), merging)
         planes, remainders = lines[..., :-q], lines[..., -q:]
         if q > 1:
-            self._undoing.append(Line(core.SCALE, _lines(planes, 1), lanes_of(self.ring, [q])))
+            self.scale_back(planes, q)
         return planes, remainders

@@ -8,7 +8,7 @@ from .._algebra.number_theory import root_of_unity
 from .._algebra.operations import Operation
 from .._system.isa import core
 from .._types import Array
-from .cuts import cut_for
+from .cuts import Use, cut_for
 from .extensions import extension_by
 
 
@@ -39,7 +39,7 @@ def ranking_for(operation: Operation, ring: core.Ring, batched: bool) -> core.Ra
     is_long = cyclic.size > operation.size
     if is_long and not (ring.working % 2 and root_of_unity(cyclic.size, ring.working)):
         return None
-    cut = cut_for(cyclic, ring, False, batched)
+    cut = cut_for(cyclic, ring, Use(False, batched))
     if cut is None:
         return None
     ranks, count = (carry_ranks if is_long else _wrap_ranks)(operation)
