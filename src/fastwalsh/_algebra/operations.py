@@ -67,10 +67,15 @@ class Operation:
     For "gcd", "lcm" and "linear" the whole index is the one digit, and nothing is padded.
     """
 
-    def __init__(self, name: str | tuple[str, ...], radices: tuple[int, ...]) -> None:
+    def __init__(
+        self, name: str | tuple[str, ...], radices: tuple[int, ...], has_roots: bool = False
+    ) -> None:
+        """For "truncated", `has_roots` says that one ring has those of any power of two that it
+        needs."""
         self.name = name
         self.radices = radices
-        self._key = name, radices
+        self._has_roots = has_roots
+        self._key = name, radices, has_roots
         self.size = math.prod(radices)
         self.names = names = (name,) * len(radices) if isinstance(name, str) else name
         # A digit of radix 1 changes nothing.
@@ -115,7 +120,7 @@ class Operation:
         Otherwise the index is one digit, with room for a whole product.
         """
         radices = tuple(radix for _, radix in self.digits)
-        order, most = math.lcm(*radices), max(len(radices), 4)
+        order, most = math.lcm(*radices), 4 if self._has_roots else max(len(radices), 4)
         if order <= 5 * most and sum(math.gcd(k, order) == 1 for k in range(order)) <= most:
             return radices
         return (1 << (2 * self.size - 2).bit_length(),)

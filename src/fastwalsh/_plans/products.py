@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from .._algebra.number_theory import trailing_zeros
 from .._algebra.numbers import FLOATS, INTEGERS, Numbers
 from .._algebra.operations import Operation
 from .._arguments import options
@@ -62,6 +63,14 @@ def _loop_of(operation: Operation) -> Callable[[core.Plan, Call], Array]:
 def _plan_in(
     operation: Operation, numbers: Numbers, bits: int | None, batched: bool
 ) -> core.Plan | None:
+    mod = numbers.mod or 0
+    if (
+        operation.family == "truncated"
+        and mod >> 31 == 0
+        and 4 * operation.size <= 1 << trailing_zeros(mod - 1 or 1)
+    ):
+        operation = Operation(operation.name, operation.radices, has_roots=True)
+
     def tables_for(ring: core.Ring) -> Any:
         if operation.family == "truncated":
             return ranking_for(operation, ring, batched)
