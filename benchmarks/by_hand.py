@@ -77,11 +77,11 @@ def count_subtrees(values: np.ndarray, parents: np.ndarray) -> np.ndarray:
     return fw.inverse_transform(total + topped_by[0], mod=mod)
 
 
-def binomial_powers(sign: int, shift: int, m: int, n: int) -> np.ndarray:
-    """As in examples/subsequence_xors.py, with each row made from the one before."""
-    table = np.zeros((n + 1, m), np.int64)
+def powers_row_by_row(binomial: np.ndarray, n: int) -> np.ndarray:
+    """Of 1 + x or 1 - x modulo x^m - 1, with each row made from the one before."""
+    table = np.zeros((n + 1, len(binomial)), np.int64)
     table[0, 0] = 1
-    sources, combine = (np.arange(m) - shift) % m, np.add if sign > 0 else np.subtract
+    sources, combine = np.arange(len(binomial)) - 1, np.add if binomial[1] > 0 else np.subtract
     for row, following in itertools.pairwise(table):
         np.remainder(combine(row, row[sources]), 998244353, out=following)
     return table

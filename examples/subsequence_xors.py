@@ -5,8 +5,12 @@ of M, prints the sum of the K-th power of their xor, modulo 998244353.
 
 Let x count the length, with x^M = 1. Under each mask of the xor transform a number gives the factor
 1 + x or 1 - x. If p of them give the first, the subsequences that count have the transform
-(1 + x)^p (1 - x)^(N - p), at its constant term. Tables of both powers give that for every p.
+(1 + x)^p (1 - x)^(N - p), at its constant term. Tables of powers, built by doubling, give that for
+every p. With p = u * step + v, one table for u and one for v need only about sqrt(N) rows each, and
+one product of matrices pairs them all.
 """
+
+import math
 
 import numpy as np
 from reading import Numbers, main
@@ -17,27 +21,41 @@ from fastwalsh import modular
 MOD = 998244353
 
 
-def binomial_powers(sign: int, shift: int, m: int, n: int) -> np.ndarray:
-    """Row p, up to n, is (1 + sign * x^shift)^p. Each turn doubles the rows that are known."""
-    table = np.zeros((n + 1, m), np.int64)
-    table[:2, 0] = 1
-    table[1, shift % m] = (table[1, shift % m] + sign) % MOD
-    last = 1
+def times(f: np.ndarray, g: np.ndarray, m: int) -> np.ndarray:
+    return fw.convolve(f, g, "add", radix=[m], mod=MOD)
+
+
+def powers(f: np.ndarray, n: int) -> np.ndarray:
+    """Row p, up to n, is f^p. Each turn doubles the rows that are known."""
+    table = np.zeros((n + 2, len(f)), np.int64)
+    table[0, 0], table[1], last = 1, f, 1
     while last < n:
         rows = table[1 : min(last, n - last) + 1]
-        products = fw.convolve(rows, table[last], "add", radix=[m], mod=MOD)
-        table[last + 1 : last + 1 + len(rows)] = products
+        table[last + 1 : last + 1 + len(rows)] = times(rows, table[last], len(f))
         last += len(rows)
-    return table
+    return table[: n + 1]
+
+
+def binomial(sign: int, m: int) -> np.ndarray:
+    """1 + sign * x"""
+    return (np.arange(m) == 0) + sign * (np.arange(m) == 1 % m)
+
+
+def constant_terms(m: int, n: int) -> np.ndarray:
+    """Of (1 + x)^p (1 - x)^(n - p), for every p up to n."""
+    step = math.isqrt(n)
+    steps = n // step - 1
+    plus, minus = (powers(binomial(sign, m), n - steps * step) for sign in (1, -1))
+    fine = times(plus, minus[::-1], m)
+    coarse = times(powers(plus[step], steps), powers(minus[step], steps)[::-1], m)
+    pairs = modular.matmul(coarse, fine[:, -np.arange(m)].T, mod=MOD)
+    return np.concatenate([pairs[:-1, :step].ravel(), pairs[-1]])
 
 
 def total_score(values: np.ndarray, m: int, k: int) -> int:
     n = len(values)
-    # With 1 / x in the second table, the constant term of a product is a dot product.
-    plus, minus = binomial_powers(1, 1, m, n), binomial_powers(-1, -1, m, n)
-    constant_terms = modular.dot(plus, minus[::-1], mod=MOD)
     positive = (n + fw.transform(np.bincount(values))) // 2
-    counts = fw.inverse_transform(constant_terms[positive], mod=MOD)
+    counts = fw.inverse_transform(constant_terms(m, n)[positive], mod=MOD)
     # The empty subsequence is counted too, but its xor is 0.
     return modular.dot(counts, modular.power(np.arange(len(counts)), k, mod=MOD), mod=MOD)
 

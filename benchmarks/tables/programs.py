@@ -19,6 +19,8 @@ from measuring import Call
 from report import RATIO_COLUMNS, Line, Table, duration
 from row import Rival, Row
 
+import fastwalsh as fw
+
 EXAMPLES = str(Path(__file__).parents[2] / "examples")
 
 
@@ -86,15 +88,26 @@ def state_division() -> Program:
     return from_arrays("state_division", "whole_value", g_and_w, {"pow and NumPy": 5})
 
 
-def subsequence_xors(m: int) -> Program:
+def subsequence_xors(m: int, whole_tables: bool = False) -> Program:
+    """The rival has a row of each table for every p; with `whole_tables`, so do we."""
     n, module = 200_000, example("subsequence_xors")
     call = partial(module.total_score, residues(n, 1 << 20)[0], m, n)
 
-    def row_by_row() -> Any:
-        with mock.patch.object(module, "binomial_powers", by_hand.binomial_powers):
+    def from_whole_tables(powers: Callable[..., np.ndarray]) -> Any:
+        def constant_terms(m: int, n: int) -> np.ndarray:
+            plus, minus = (powers(module.binomial(sign, m), n) for sign in (1, -1))
+            rest = fw.modular.dot(plus[:, 1:], minus[::-1, :0:-1], mod=P)
+            return (rest + plus[:, 0] * minus[::-1, 0]) % P
+
+        with mock.patch.object(module, "constant_terms", constant_terms):
             return call()
 
-    return Program(module, Row(call, [Rival("NumPy, row by row", lambda: row_by_row, 4)]))
+    rival = Rival(
+        "NumPy, row by row", lambda: partial(from_whole_tables, by_hand.powers_row_by_row), 4
+    )
+    return Program(
+        module, Row(partial(from_whole_tables, module.powers) if whole_tables else call, [rival])
+    )
 
 
 def tree() -> Program:
@@ -133,6 +146,7 @@ TABLE = Table(
         "P4221, 2^21": state_division,
         "ABC367 G, M = 97": partial(subsequence_xors, 97),
         "ABC367 G, M = 100": partial(subsequence_xors, 100),
+        "ABC367 G, M = 97, whole tables": partial(subsequence_xors, 97, True),
         "tree of 30,000 nodes": tree,
         "Radix sum, n = 10^5, from text": radix_sum,
         "Key sequences, 100 queries, from text": partial(key_sequences, 100, 100),
