@@ -1,32 +1,33 @@
 # Arithmetic on the caller's words, and powers whose exponent differs from lane to lane.
 
-cdef inline vec excess(integer_t ring, const char* words) noexcept nogil:
-    """Negative somewhere unless the words of one vector of lanes are reduced."""
-    cdef vec x, y, limit
+cdef inline vec words_at(const char* data, Py_ssize_t stride) noexcept nogil:
+    cdef uint64_t words[VEC_WORDS]
+    cdef int i
+    if stride == 8:
+        return vec_load(data)
+    for i in range(VEC_WORDS):
+        memcpy(&words[i], data + i * stride, 8)
+    return vec_load(words)
+
+
+cdef inline vec next_lanes(integer_t ring, const char* data, Py_ssize_t stride, vec* excess) noexcept nogil:
+    """One vector of them. `excess` turns negative somewhere if a word is not reduced."""
+    cdef vec limit = vec_splat(ring.largest), x = words_at(data, stride), y = x
+    if lane_bytes(ring) == 4:
+        y = words_at(data + VEC_WORDS * stride, stride)
     if integer_t in modular_t:
-        limit, x = vec_splat(ring.largest), vec_load(words)
-        y = vec_load(words + VEC_BYTES) if integer_t is Mod31 else x
-        return vec_or(vec_or(x, sub64(limit, x)), vec_or(y, sub64(limit, y)))
-    else:
-        return vec_zero()
+        excess[0] = vec_or(excess[0], vec_or(vec_or(x, sub64(limit, x)), vec_or(y, sub64(limit, y))))
+    return narrow(x, y) if lane_bytes(ring) == 4 else x
 
 
-# Where the words of an operand lie: `step` is 0 for one that repeats.
-cdef struct WordRun:
-    const char* data
-    Py_ssize_t step
-
-
-cdef inline WordRun word_run(
-    const Source* source, Py_ssize_t start, Py_ssize_t count, vec* held
-) noexcept nogil:
+cdef inline const char* run_of_words(const Source* source, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+    """Where these entries are words at one stride, or NULL."""
     cdef const Rows* rows = &source.rows
-    cdef uint64_t word = 0
-    if rows.stride or rows.item_bytes != 8 or start + count > rows.length:
-        return WordRun(contiguous_run(source, start, count, 8), 1)
-    memcpy(&word, rows.data, 8)
-    held[0] = held[1] = vec_splat(word)
-    return WordRun(<const char*>held, 0)
+    cdef Py_ssize_t row = start // source.width if start >= source.width else 0
+    start -= row * source.width
+    if rows.item_bytes != 8 or row >= rows.count or start + count > rows.length:
+        return NULL
+    return rows.data + row * rows.row_stride + start * rows.stride
 
 
 cdef Py_ssize_t combine_words(
@@ -35,25 +36,25 @@ cdef Py_ssize_t combine_words(
 ) noexcept nogil:
     """From runs of words to one run of entries in a single sweep, so that memory is never idle, until
     a word is not reduced. Returns how far it came."""
-    cdef vec held[4]
-    cdef WordRun x = word_run(a, start, count, held), y = word_run(b, start, count, held + 2)
+    cdef const char* x = run_of_words(a, start, count)
+    cdef const char* y = run_of_words(b, start, count)
     cdef char* target = rows.data
-    cdef Py_ssize_t span = 8 * VEC_BYTES // lane_bytes(ring), x_ahead = a.ahead, y_ahead = b.ahead, i, half
+    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), x_stride = a.rows.stride, y_stride = b.rows.stride
+    cdef Py_ssize_t x_ahead = a.ahead, y_ahead = b.ahead, i, half
     cdef bint widens = rows.item_bytes == 8
     cdef Barrett constants = barrett_of(ring)
-    cdef vec u, v
+    cdef vec excess = vec_zero(), u, v
     # A modulus of 64 bits leaves no spare one for the check.
-    if ring.largest >> 63 or x.data == NULL or y.data == NULL or rows.item_bytes < lane_bytes(ring):
+    if ring.largest >> 63 or x == NULL or y == NULL or rows.item_bytes < lane_bytes(ring):
         return 0
-    count = count * 8 // span
-    for i in range(count):
-        for half in range(span // VEC_BYTES):
-            prefetch_to_l2(<size_t>x.data + half * VEC_BYTES + x_ahead)
-            prefetch_to_l2(<size_t>y.data + half * VEC_BYTES + y_ahead)
-        if any_negative64(vec_or(excess(ring, x.data), excess(ring, y.data))):
-            return i * span // 8
-        u, v = lanes_of_words(ring, x.data, 0), lanes_of_words(ring, y.data, 0)
-        x.data, y.data = x.data + x.step * span, y.data + y.step * span
+    for i in range(count // lanes):
+        for half in range(pieces(8 * lanes, LINE_BYTES)):
+            prefetch_to_l2(<size_t>x + half * LINE_BYTES + x_ahead)
+            prefetch_to_l2(<size_t>y + half * LINE_BYTES + y_ahead)
+        u, v = next_lanes(ring, x, x_stride, &excess), next_lanes(ring, y, y_stride, &excess)
+        if any_negative64(excess):
+            return i * lanes
+        x, y = x + lanes * x_stride, y + lanes * y_stride
         if action >= MULTIPLY:
             u = multiply(ring, u, v) if action == MULTIPLY else multiply_plain(ring, u, v, constants)
         else:
@@ -61,11 +62,11 @@ cdef Py_ssize_t combine_words(
         if not widens:
             vec_store(target + i * VEC_BYTES, vec_and(u, splat32(<uint32_t>mask)))
             continue
-        for half in range(span // VEC_BYTES):
-            prefetch_to_l2(<size_t>target + i * span + half * VEC_BYTES + PAGE_BYTES)
+        for half in range(lanes // VEC_WORDS):
+            prefetch_to_l2(<size_t>target + 8 * i * lanes + half * VEC_BYTES + PAGE_BYTES)
             v = vec_and(shifted_words(ring, <char*>&u, half, 0), vec_splat(mask))
-            vec_store(target + i * span + half * VEC_BYTES, v)
-    return count * span // 8
+            vec_store(target + 8 * i * lanes + half * VEC_BYTES, v)
+    return count // lanes * lanes
 
 
 cdef inline vec choose(integer_t ring, vec digits, int bit, vec yes, vec no) noexcept nogil:
