@@ -743,6 +743,17 @@ cdef inline void prime_columns(
                 low[v], high[v] = times(ring, low[v], low_twiddle), times(ring, high[v], high_twiddle)
 
 
+cdef inline void prime_rows(
+    rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, bint backward,
+    const char* roots, const char* twiddles, vec* pairs,
+) noexcept nogil:
+    """As many columns at a time as fill the registers."""
+    cdef int count = TILE if rooted_t in complex_t else 2 if rooted_t is Mod31 else 1
+    cdef Py_ssize_t column
+    for column in range(pieces(group.width, count)):
+        prime_columns(ring, matrix, rows, group, p, column * count, count, backward, roots, twiddles, pairs)
+
+
 cdef void run_rooted_line(
     rooted_t ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
     Group group, uint64_t[::1] scratch,
@@ -750,14 +761,12 @@ cdef void run_rooted_line(
     """The constants are the root of order four, or else the cosine and sine for each output and input,
     and then the twiddles of every row but the first of each group."""
     cdef Py_ssize_t lane = lane_bytes(ring), p = line.size, shared = 1 if p == 4 else (p - 1) * (p - 1) // 2
-    cdef Py_ssize_t own = (p - 1) * line.turn, i, column
+    cdef Py_ssize_t own = (p - 1) * line.turn, i
     cdef const char* roots = bytes_in(
         constants, line.first_constant * lane, (shared + own * line.groups) * lane
     )
     cdef const char* twiddles = NULL
     cdef bint backward = line.kind == UNROOTED
-    # Which fills the registers.
-    cdef int count = TILE if rooted_t in complex_t else 2 if rooted_t is Mod31 else 1
     cdef vec* pairs = vectors_in(scratch, 0, p * TILE)
     for i in range(line.groups):
         if own:
@@ -766,11 +775,10 @@ cdef void run_rooted_line(
             half_rows(ring, matrix, rows, group, backward, twiddles)
         elif p == 4:
             quarter_rows(ring, matrix, rows, group, backward, roots, twiddles)
+        elif p == 5 and (rooted_t is Mod31 or rooted_t in complex_t):  # of decimal digits, so unrolled
+            prime_rows(ring, matrix, rows, group, 5, backward, roots, twiddles, pairs)
         else:
-            for column in range(pieces(group.width, count)):
-                prime_columns(
-                    ring, matrix, rows, group, p, column * count, count, backward, roots, twiddles, pairs
-                )
+            prime_rows(ring, matrix, rows, group, p, backward, roots, twiddles, pairs)
         group.first += p
 
 
