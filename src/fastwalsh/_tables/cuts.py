@@ -274,8 +274,9 @@ def cut_for(
         wanted = np.arange(degree * (length | 1)) % (length | 1) == column
         undoing = low.inverse() if index is None else low.inverse_for(wanted)
         sides = (high.forward(), high.inverse()), None if use.batched else (low.forward(), undoing)
-        twists = (_twists(ring, cut, roots), cut.low[0][1]) if cut.shared else (None, 0)
-        return core.Cut(extension, height, length, *sides, chosen.astype(np.int32), *twists, column)
+        twists, radix = (_twists(ring, cut, roots), cut.low[0][1]) if cut.shared else (None, 0)
+        chosen = chosen.astype(np.int32)
+        return core.Cut(extension, height, length, *sides, chosen, twists, radix, column)
     return None
 
 
