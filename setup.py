@@ -40,9 +40,11 @@ Cython.Compiler.Options.buffer_max_dims = 3
 runpy.run_module('cython', run_name='__main__')
 """
 USER_FLAGS = shlex.split(os.environ.get("FASTWALSH_CFLAGS", ""))
+IS_BOUNDS_CHECKED = "-DFASTWALSH_BOUNDSCHECK" in USER_FLAGS
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": "-DFASTWALSH_BOUNDSCHECK" in USER_FLAGS,
+    "boundscheck": IS_BOUNDS_CHECKED,
+    "show_performance_hints": not IS_BOUNDS_CHECKED,  # or there is one for every index
     "wraparound": False,
     "initializedcheck": False,
     "cdivision": True,
