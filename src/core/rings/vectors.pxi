@@ -92,10 +92,13 @@ cdef inline void write(uint64_t[::1] lanes, Py_ssize_t word, vec x) noexcept nog
     vec_store(&lanes[word], x)
 
 
+cdef vec no_bytes  # an empty range has an address, as memcpy may not be given NULL
+
+
 cdef inline char* bytes_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize_t size) noexcept nogil:
     """For an innermost loop that touches only these bytes."""
     if size <= 0:
-        return NULL
+        return <char*>&no_bytes
     check(&lanes[(start + size - 1) >> 3])
     return <char*>&lanes[start >> 3] + (start & 7)
 
