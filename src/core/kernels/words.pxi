@@ -30,23 +30,15 @@ cdef inline const char* run_of_words(const Source* source, Py_ssize_t start, Py_
     return rows.data + row * rows.row_stride + start * rows.stride
 
 
-cdef Py_ssize_t combine_words(
-    integer_t ring, int action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
-    uint64_t mask, const Rows* rows,
+cdef inline Py_ssize_t sweep_words(
+    integer_t ring, int action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
+    Py_ssize_t y_stride, Py_ssize_t y_ahead, Py_ssize_t count, uint64_t mask, const Rows* rows,
 ) noexcept nogil:
-    """From runs of words to one run of entries in a single sweep, so that memory is never idle, until
-    a word is not reduced. Returns how far it came."""
-    cdef const char* x = run_of_words(a, start, count)
-    cdef const char* y = run_of_words(b, start, count)
     cdef char* target = rows.data
-    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), x_stride = a.rows.stride, y_stride = b.rows.stride
-    cdef Py_ssize_t x_ahead = a.ahead, y_ahead = b.ahead, i, half
+    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), i, half
     cdef bint widens = rows.item_bytes == 8
     cdef Barrett constants = barrett_of(ring)
     cdef vec excess = vec_zero(), u, v
-    # A modulus of 64 bits leaves no spare one for the check.
-    if ring.largest >> 63 or x == NULL or y == NULL or rows.item_bytes < lane_bytes(ring):
-        return 0
     for i in range(count // lanes):
         for half in range(pieces(8 * lanes, LINE_BYTES)):
             prefetch_to_l2(<size_t>x + half * LINE_BYTES + x_ahead)
@@ -67,6 +59,22 @@ cdef Py_ssize_t combine_words(
             v = vec_and(shifted_words(ring, <char*>&u, half, 0), vec_splat(mask))
             vec_store(target + 8 * i * lanes + half * VEC_BYTES, v)
     return count // lanes * lanes
+
+
+cdef Py_ssize_t combine_words(
+    integer_t ring, int action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
+    uint64_t mask, const Rows* rows,
+) noexcept nogil:
+    """From runs of words to one run of entries in a single sweep, so that memory is never idle, until
+    a word is not reduced. Returns how far it came."""
+    cdef const char* x = run_of_words(a, start, count)
+    cdef const char* y = run_of_words(b, start, count)
+    # A modulus of 64 bits leaves no spare one for the check.
+    if ring.largest >> 63 or x == NULL or y == NULL or rows.item_bytes < lane_bytes(ring):
+        return 0
+    if a.rows.stride == b.rows.stride == 8:
+        return sweep_words(ring, action, x, 8, a.ahead, y, 8, b.ahead, count, mask, rows)
+    return sweep_words(ring, action, x, a.rows.stride, a.ahead, y, b.rows.stride, b.ahead, count, mask, rows)
 
 
 cdef inline vec choose(integer_t ring, vec digits, int bit, vec yes, vec no) noexcept nogil:
