@@ -172,9 +172,9 @@ cdef class RowTransform(Transform):
                     bytes_in(self.spectrum, at, size * row_bytes), size, row_bytes, NULL, 8 * self.shape.strip
                 )
                 if backward:
-                    transpose(self.ring.lane, low, high, pitch)
+                    transpose(self.ring.lane, low, high, pitch * self.ring.lanes)
                 else:
-                    transpose(self.ring.lane, high, low, row_bytes // VEC_BYTES)
+                    transpose(self.ring.lane, high, low, row_bytes // self.ring.lane)
 
     cdef void complete(
         self, uint64_t[::1] strip, Py_ssize_t index, bint backward, Py_ssize_t thread

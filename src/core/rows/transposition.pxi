@@ -34,50 +34,55 @@ cdef inline void transpose_square(int lane, vec* r) noexcept nogil:
     transpose_level(lane, 3, r)
 
 
-cdef inline void transpose_lanes(int lane, Lines source, Lines target, Py_ssize_t vectors) noexcept nogil:
+cdef inline void transpose_lanes(int lane, Lines source, Lines target, Py_ssize_t width) noexcept nogil:
     cdef int lanes = VEC_BYTES // lane, k
     cdef vec r[16]
     cdef char* row
-    cdef Py_ssize_t across, down
-    for across in range((target.count + lanes - 1) // lanes):
-        for down in range(vectors - 1, -1, -1):
-            if down * lanes >= source.count:  # padding
+    cdef Py_ssize_t i, j, across, down
+    for i in range((target.count + lanes - 1) // lanes):
+        across = min(i * lanes, max(target.count - lanes, 0))
+        for j in range((width - 1) // lanes, -1, -1):
+            down = min(j * lanes, width - lanes)
+            if down >= source.count:  # padding
                 for k in range(lanes):
-                    row = row_or_null(&target, across * lanes + k)
+                    row = row_or_null(&target, across + k)
                     if row != NULL:
-                        vec_store(row + down * VEC_BYTES, vec_zero())
+                        vec_store(row + down * lane, vec_zero())
                 continue
-            if source.order == NULL and (down + 1) * lanes <= source.count:
-                row = source.data + down * lanes * source.pitch + across * VEC_BYTES
+            if source.order == NULL and down + lanes <= source.count:
+                row = source.data + down * source.pitch + across * lane
                 for k in range(lanes):
                     prefetch_to_l2(<size_t>row + k * source.pitch + source.ahead)
                     r[k] = vec_load(row + k * source.pitch)
             else:
                 for k in range(lanes):
-                    row = row_or_null(&source, down * lanes + k)
-                    r[k] = vec_load(row + across * VEC_BYTES) if row != NULL else vec_zero()
+                    row = row_or_null(&source, down + k)
+                    r[k] = vec_load(row + across * lane) if row != NULL else vec_zero()
             transpose_square(lane, r)
-            if target.order == NULL and (across + 1) * lanes <= target.count:
-                row = target.data + across * lanes * target.pitch + down * VEC_BYTES
+            if target.order == NULL and across + lanes <= target.count:
+                row = target.data + across * target.pitch + down * lane
                 for k in range(lanes):
                     prefetch_to_l2(<size_t>row + k * target.pitch + target.ahead)
                     vec_store(row + k * target.pitch, r[k])
             else:
                 for k in range(lanes):
-                    row = row_or_null(&target, across * lanes + k)
+                    row = row_or_null(&target, across + k)
                     if row != NULL:
-                        vec_store(row + down * VEC_BYTES, r[k])
+                        vec_store(row + down * lane, r[k])
 
 
-cdef own_frame transpose(int lane, Lines source, Lines target, Py_ssize_t vectors) noexcept nogil:
-    """Lane i of target row j is lane j of source row i, or zero. Each target row gets this many whole
-    vectors, the last first, so rows may be packed: what spills into the next one is overwritten."""
+cdef own_frame transpose(int lane, Lines source, Lines target, Py_ssize_t width) noexcept nogil:
+    """Lane i of target row j is lane j of source row i, or zero, for i below a width of at least a vector.
+
+    A ragged end overlaps the vector before it, so only rows shorter than a vector are overrun. Those may
+    be packed: what spills into the next one is overwritten.
+    """
     if lane == 4:
-        transpose_lanes(4, source, target, vectors)
+        transpose_lanes(4, source, target, width)
     elif lane == 8:
-        transpose_lanes(8, source, target, vectors)
+        transpose_lanes(8, source, target, width)
     else:
-        transpose_lanes(16, source, target, vectors)
+        transpose_lanes(16, source, target, width)
 
 
 cdef inline bint is_strip(const Rows* rows) noexcept nogil:
@@ -87,8 +92,8 @@ cdef inline bint is_strip(const Rows* rows) noexcept nogil:
     )
 
 
-cdef inline bint are_whole_vectors(Ring ring, const Rows* rows) noexcept nogil:
-    return rows.stride == ring.lane and rows.length & (ring.lanes - 1) == 0
+cdef inline bint fill_vectors(Ring ring, const Rows* rows) noexcept nogil:
+    return rows.stride == ring.lane and rows.length >= ring.lanes
 
 
 cdef void load_columns(
@@ -100,14 +105,14 @@ cdef void load_columns(
     cdef Py_ssize_t size = height * ring.lane
     cdef Source source = source_of(ring, rows, height)
     cdef Lines lines = Lines(rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride)
-    cdef bint is_direct = source.holds_lanes and factor == ring.one and are_whole_vectors(ring, &rows)
+    cdef bint is_direct = source.holds_lanes and factor == ring.one and fill_vectors(ring, &rows)
     if rows.length == height and is_strip(&rows):
         load_strip(ring, transposed(rows), pitch, factor, matrix)
         return
     if not (is_direct and rows.length == height):
         load(ring, &source, 0, rows.count * height, factor, packed, 0)
         lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
-    transpose(ring.lane, lines, lines_in(matrix, height, pitch * VEC_BYTES), pitch)
+    transpose(ring.lane, lines, lines_in(matrix, height, pitch * VEC_BYTES), pitch * ring.lanes)
 
 
 cdef void store_columns(
@@ -120,9 +125,9 @@ cdef void store_columns(
     if is_strip(&rows):
         store_strip(ring, scaling, matrix, pitch, transposed(rows))
         return
-    is_direct = is_direct and are_whole_vectors(ring, &rows)
+    is_direct = is_direct and fill_vectors(ring, &rows)
     if not is_direct:
         lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
-    transpose(ring.lane, lines_in(matrix, rows.length, pitch * VEC_BYTES), lines, pieces(size, VEC_BYTES))
+    transpose(ring.lane, lines_in(matrix, rows.length, pitch * VEC_BYTES), lines, max(rows.length, ring.lanes))
     if not is_direct:
         store(ring, scaling, packed, 0, rows.count * rows.length, &rows, 0)
