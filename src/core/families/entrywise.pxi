@@ -13,6 +13,7 @@ cdef class Entrywise(RingJob):
     cdef Source b
     cdef Py_ssize_t chunk
     cdef Exponent exponent
+    cdef Py_ssize_t patience
     cdef int bits
     cdef uint64_t[::1] x
     cdef uint64_t[::1] y
@@ -25,6 +26,7 @@ cdef class Entrywise(RingJob):
         self.x, self.y = both[: self.chunk * self.ring.lane // 8], both[self.chunk * self.ring.lane // 8 :]
         if self.action == POWER and self.block.b.data == NULL:
             self.exponent = Exponent((<Powering?>self.detail).exponents[self.ring_index], False)
+            self.patience = (<Powering>self.detail).patience(1)
             self.scratch = self.take((<Extension?>self.tables).scratch_bytes)
         elif self.action == POWER:
             self.bits = self.detail
@@ -87,11 +89,11 @@ cdef class Entrywise(RingJob):
             self.ring.kernels.raise_each(self.ring, x[: vectors * VEC_WORDS], self.y, self.bits)
             return
         for at in range(0, vectors, 16):
-            if at and self.must_stop(0):
+            if at and at % self.patience == 0 and self.must_stop(0):
                 return
             bundle, planes = x[at * VEC_WORDS :], Planes(0, min(vectors - at, <Py_ssize_t>BUNDLE), 1)
             self.ring.kernels.raise_bundle(
-                self.ring, <Extension>self.tables, bundle, bundle, planes, self.exponent, self.scratch
+                self.ring, <Extension>self.tables, bundle, planes, self.exponent, self.scratch
             )
 
 

@@ -56,7 +56,7 @@ cdef class HeldAlgebra(StripAlgebra):
         if is_power:
             if self.conjugations is not None:
                 self.invert_strip(result, columns, thread)
-            self.raise_strip(result, result, columns, thread)
+            self.raise_strip(result, columns, thread)
         elif is_scalar:  # which is added to the first coefficient, but multiplies them all
             size = size if self.action == MULTIPLY else self.shape.plane
             self.ring.kernels.combine(self.ring, self.action, result[:size], x, self.y)

@@ -124,6 +124,10 @@ cdef class Powering:
     cdef double products(self):
         return 2 * len(self.exponents[0]) + 4
 
+    cdef Py_ssize_t patience(self, Py_ssize_t degree):
+        """The vectors to raise between looks at the clock, each of which costs about a bundle's product."""
+        return BUNDLE * max(<Py_ssize_t>(1024 / self.products()) // (degree * degree), 1)
+
 
 @cython.no_gc
 cdef class StripAlgebra(RingJob):
@@ -131,6 +135,7 @@ cdef class StripAlgebra(RingJob):
     cdef Geometry shape
     cdef Extension extension
     cdef Exponent exponent
+    cdef Py_ssize_t patience
     cdef Words conjugations
     cdef uint64_t[:, ::1] scratch
     cdef uint64_t[:, ::1] conjugates
@@ -139,6 +144,7 @@ cdef class StripAlgebra(RingJob):
         cdef Py_ssize_t degree = self.extension.degree, size = self.extension.scratch_bytes
         if powering is not None:
             self.exponent = Exponent(powering.exponents[self.ring_index], self.action == POWER_SUM)
+            self.patience = powering.patience(degree)
             if powering.conjugations is not None:
                 self.conjugations = powering.conjugations[self.ring_index]
                 self.conjugates = self.take_for_each_thread(16 * self.shape.strip * (degree > 1))
@@ -162,24 +168,23 @@ cdef class StripAlgebra(RingJob):
                 self.ring, self.extension, result, x, y, planes, self.scratch[thread]
             )
 
-    cdef void raise_strip(
-        self, uint64_t[::1] result, const uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread
-    ) noexcept nogil:
+    cdef void raise_strip(self, uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread) noexcept nogil:
         """A bundle at a time, as it may take long; down the columns if that leaves out enough padding."""
         cdef Py_ssize_t used = pieces(columns, self.ring.lanes), pitch = self.shape.width // self.ring.lanes
         cdef Py_ssize_t runs = 1, count = (self.shape.height - 1) * pitch + used, step = 1, run, start, at
         cdef Planes planes
+        if not (self.exponent.digits[1] or self.exponent.is_summed):
+            return
         if self.shape.height > 1 and 2 * used <= pitch:
             runs, count, step = used, self.shape.height, pitch
         for run in range(runs):
             for start in range(0, count, 16):
-                if start and self.must_stop(thread):
+                if start and start % self.patience == 0 and self.must_stop(thread):
                     return
                 at = (run + start * step) * VEC_WORDS
                 planes = Planes(self.shape.plane // VEC_WORDS, min(count - start, <Py_ssize_t>BUNDLE), step)
                 self.ring.kernels.raise_bundle(
-                    self.ring, self.extension, result[at:], x[at:], planes, self.exponent,
-                    self.scratch[thread],
+                    self.ring, self.extension, x[at:], planes, self.exponent, self.scratch[thread]
                 )
 
     cdef void invert_strip(self, uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread) noexcept nogil:
@@ -278,7 +283,7 @@ cdef class ThroughSpectra(Spectral):
         else:
             if self.conjugations is not None:
                 self.invert_strip(x, self.columns_in(strip), thread)
-            self.raise_strip(x, x, self.columns_in(strip), thread)
+            self.raise_strip(x, self.columns_in(strip), thread)
         self.transform.complete(x, strip, True, thread)
 
 

@@ -231,8 +231,7 @@ cdef own_frame copy_planes(
 
 
 cdef void raise_bundle(
-    ring_t ring, Extension extension, uint64_t[::1] result, const uint64_t[::1] x, Planes planes,
-    Exponent exponent, uint64_t[::1] scratch,
+    ring_t ring, Extension extension, uint64_t[::1] x, Planes planes, Exponent exponent, uint64_t[::1] scratch
 ) noexcept nogil:
     """Square and multiply, on at most a bundle. For a sum, with p = x^k and s = x + ... + x^k, doubling k
     adds s * p to s; no step divides, so any ring will do."""
@@ -264,5 +263,5 @@ cdef void raise_bundle(
     if exponent.is_summed:
         add_vectors(ring, False, total.data, total.data, &one, 0, count)
     copy_planes(
-        run_in(result, degree, planes), planes.step, total if exponent.is_summed else power, 1, degree, wanted
+        run_in(x, degree, planes), planes.step, total if exponent.is_summed else power, 1, degree, wanted
     )

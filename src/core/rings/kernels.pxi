@@ -21,9 +21,7 @@ ctypedef void (*Combine)(Ring, int, uint64_t[::1], const uint64_t[::1], const ui
 ctypedef void (*MultiplyPlanes)(
     Ring, Extension, uint64_t[::1], const uint64_t[::1], const uint64_t[::1], Planes, uint64_t[::1]
 ) noexcept nogil
-ctypedef void (*RaiseBundle)(
-    Ring, Extension, uint64_t[::1], const uint64_t[::1], Planes, Exponent, uint64_t[::1]
-) noexcept nogil
+ctypedef void (*RaiseBundle)(Ring, Extension, uint64_t[::1], Planes, Exponent, uint64_t[::1]) noexcept nogil
 ctypedef bint (*Invert)(Ring, uint64_t[::1], uint64_t, uint64_t[::1]) noexcept nogil
 ctypedef Py_ssize_t (*CombineWords)(
     Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, uint64_t, const Rows*
