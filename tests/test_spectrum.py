@@ -53,14 +53,15 @@ def test_algebra_in_every_ring(fw, mod):
     [
         *[(op, [2] * 17) for op in oracles.BINARY_OPS],
         *[("add", radices) for radices in ([3] * 11, [8] * 6, [12] * 5, [1 << 18])],
-        *[("min", [5] * 8), ("max", [200_000])],
+        *[("min", [5] * 8), ("max", [200_000]), ("max", [3, 4999, 7])],
+        (["min", "xnor", "max", "xor", "and"], [1031, 2, 3, 2, 2]),
     ],
 )
 @pytest.mark.parametrize("mod", [P, 2**64, None])
 def test_coefficient_of_a_long_spectrum(fw, rng, op, radices, mod):
     a = rng.integers(0, P, math.prod(radices))
     s = fw.Spectrum(a, op, mod=mod, radix=radices)
-    for index in [len(a) - 1, rng.integers(len(a))]:
+    for index in [0, len(a) - 1, *rng.integers(len(a), size=2)]:
         assert s.coefficient(index) == a[index]
     assert np.array_equal(s.to_array(), a)
 

@@ -112,8 +112,7 @@ cdef class Spectra:
 
     def decode(self, Buffer held, Py_ssize_t workers, Plan plan, Py_ssize_t length):
         """As one row. The plan may be one whose inverse gives only `length` of the entries."""
-        cdef Call call = Call.__new__(Call)
-        call.operands, call.workers, call.ndim, call.axis, call.sizes[0] = [], workers, 2, -1, 1
+        cdef Call call = one_row_call(workers)
         result = rows_result(plan, call, length, 1)
         compute(Encoding, plan, call, plan.size / length * floor_log2(plan.size), COPY, (self, held))
         return call.deliver(result)
@@ -144,6 +143,13 @@ cdef class Spectra:
 
     def power(self, Buffer x, Powering powering, bint is_summed, Py_ssize_t workers):
         return self.apply(POWER_SUM if is_summed else POWER, x, x, workers, powering)
+
+
+cdef Call one_row_call(Py_ssize_t workers):
+    """With no operand."""
+    cdef Call call = Call.__new__(Call)
+    call.operands, call.workers, call.ndim, call.axis, call.sizes[0] = [], workers, 2, -1, 1
+    return call
 
 
 cdef int load_scalar(Ring ring, value, Py_ssize_t ring_index, uint64_t[::1] vector) except -1:

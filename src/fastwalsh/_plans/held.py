@@ -4,17 +4,15 @@ import math
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from .._algebra.numbers import INTEGERS, Floats, Numbers
-from .._algebra.operations import BUTTERFLIES, Operation, Rule
+from .._algebra.operations import Operation
 from .._arguments import reader
 from .._composed import division
 from .._composed.forms import ACTIONS, Form, array_form
 from .._driver import Refused, remembered
 from .._system.isa import core
 from .._tables.cuts import cut_for
-from .._tables.extensions import PLAIN, powering
+from .._tables.extensions import powering
 from .._types import Array
 from . import arithmetic, bounds, choice
 from .fronts import run_on
@@ -47,28 +45,19 @@ class CompiledSpectra(Form):
         ).ravel()
 
     def coefficient(self, x: Any, index: int) -> Any:
-        """With tables whose inverse gives one entry, or one column of a cut."""
         operation, plan = self.operation, self._plan
-        if operation.size < _WORTH_TABLES or not operation.is_padded:
-            return self.decode(x, 1).item(index)
-        tables: tuple[Any, ...]
-        if operation.needs_roots:
+        if operation.is_padded and not operation.needs_roots:
+            return core.coefficient(self._spectra, x, index).item()
+        if operation.needs_roots and operation.size >= _WORTH_TABLES:
+            # The inverse of these cuts gives only the column that holds the index.
             use = choice.use_of(self.numbers, False, False)
-            tables = tuple(cut_for(operation, ring, use, index) for ring in plan.rings)
-            if len({cut.height for cut in tables}) > 1:
-                return self.decode(x, 1).item(index)
-            length, place = tables[0].height, index // (operation.size // tables[0].height)
-        elif (
-            any(isinstance(ring, core.Wrap96) for ring in plan.rings)
-            or max(operation.radices) > 128
-        ):
-            return self.decode(x, 1).item(
-                index
-            )  # a matrix's -1 would be read modulo 2^64, or be long
-        else:
-            tables, length, place = (_one_entry(operation, index),) * len(plan.rings), 1, 0
-        partly = core.Plan(plan.numbers, plan.rings, plan.join, plan.size, tables)
-        return self._spectra.decode(x, 1, partly, length).item(place)
+            cuts: tuple[Any, ...] = tuple(cut_for(operation, r, use, index) for r in plan.rings)
+            height = cuts[0].height
+            if all(cut.height == height for cut in cuts):
+                partly = core.Plan(plan.numbers, plan.rings, plan.join, plan.size, cuts)
+                column = self._spectra.decode(x, 1, partly, height)
+                return column.item(index // (operation.size // height))
+        return self.decode(x, 1).item(index)
 
     def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
         try:
@@ -81,22 +70,6 @@ class CompiledSpectra(Form):
             return super().quotient(x, y, workers)
         inverse = self.power(y, -1, False, workers)
         return inverse if x is None else self._spectra.combine(core.MULTIPLY, x, inverse, workers)
-
-
-def _one_entry(operation: Operation, index: int) -> core.PlainTables:
-    rows = []
-    for rule, radix in operation.digits:
-        index, value = divmod(index, radix)
-        rows.append(_inverse_row(rule, radix, value)[None])
-    digits = core.Digits(core.dense_digits(rows))
-    return core.PlainTables(PLAIN, digits, digits)
-
-
-def _inverse_row(rule: Rule, radix: int, i: int) -> Array:
-    if rule.inverse in BUTTERFLIES:
-        return np.array(BUTTERFLIES[rule.inverse][i])
-    steps = np.arange(radix) - i
-    return np.asarray((steps == 0).astype(int) - (steps == (1 if rule.descending else -1)))
 
 
 @remembered

@@ -1,0 +1,80 @@
+# One entry of the inverse of a plain spectrum. A row of a digit's inverse has one or two terms, so the top
+# digit leaves one part of the spectrum, or a sum or difference of two, and so on down: under N additions.
+
+# Part `first`, to which part `second` is added or from which it is subtracted, if the digit has such a part.
+cdef struct InverseRow:
+    Py_ssize_t first
+    Py_ssize_t second
+    int action
+
+
+cdef inline InverseRow inverse_row(int kind, Py_ssize_t value) noexcept nogil:
+    if kind == XOR:
+        return InverseRow(0, 1, SUBTRACT if value else ADD)
+    if kind == XNOR:
+        return InverseRow(1, 0, ADD if value else SUBTRACT)
+    return InverseRow(value, value - 1 if kind == OR_INVERSE else value + 1, SUBTRACT)
+
+
+@cython.final
+@cython.no_gc
+cdef class Coefficient(RingJob):
+    """Its detail is the Spectra, the buffer and the index."""
+    cdef Digits inverse
+    cdef Py_ssize_t index
+    cdef uint64_t[::1] spectrum
+    cdef uint64_t[::1] sums
+    cdef uint64_t[::1] x
+    cdef uint64_t[::1] y
+
+    cdef int prepare(self) except -1:
+        cdef Spectra spectra
+        cdef Buffer held
+        spectra, held, self.index = self.detail
+        self.inverse = (<PlainTables?>self.tables).inverse
+        self.spectrum = spectra.spectrum(held, self.ring_index)
+        self.sums = self.take_lanes(self.size // 2 + 1)
+        self.x, self.y = self.take_lanes(FLAT_STRIP), self.take_lanes(FLAT_STRIP)
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        cdef Rows rest = rows_in(self.spectrum, 1, self.size, self.ring.lane, LANES)
+        cdef Py_ssize_t size, i
+        cdef PyObject* digit
+        cdef InverseRow row
+        for i in range(self.inverse.count - 1, -1, -1):
+            digit = tuple_item(self.inverse.digits, i)
+            size = rest.length // (<Digit>digit).radix
+            row = inverse_row((<Digit>digit).kind, self.index // size % (<Digit>digit).radix)
+            if 0 <= row.second < (<Digit>digit).radix:
+                self.combine_parts(row, rest, size)
+                rest = rows_in(self.sums, 1, size, self.ring.lane, LANES)
+            else:
+                rest = columns_of(rest, row.first * size, size)
+        load_rows(self.ring, rest, 1, self.ring.one, self.x[:VEC_WORDS])
+        store(self.ring, &self.ring.from_montgomery, self.x, 0, 1, &self.block.target, 0)
+
+    cdef void combine_parts(self, InverseRow row, Rows rest, Py_ssize_t size) noexcept nogil:
+        """Through two buffers, as the parts need not be aligned, and may lie in the sums."""
+        cdef Py_ssize_t start = 0, count, at, words
+        while start < size:
+            count, at = min(size - start, <Py_ssize_t>FLAT_STRIP), start * self.ring.lane // 8
+            words = pieces(count, self.ring.lanes) * VEC_WORDS
+            load_rows(
+                self.ring, columns_of(rest, row.first * size + start, count), count, self.ring.one,
+                self.x[:words],
+            )
+            load_rows(
+                self.ring, columns_of(rest, row.second * size + start, count), count, self.ring.one,
+                self.y[:words],
+            )
+            self.ring.kernels.combine(self.ring, row.action, self.sums[at : at + words], self.x, self.y)
+            start += count
+
+
+def coefficient(Spectra spectra, Buffer held, Py_ssize_t index):
+    """As an array of one entry."""
+    cdef Call call = one_row_call(1)
+    result = rows_result(spectra.plan, call, 1, 1)
+    compute(Coefficient, spectra.plan, call, spectra.plan.size, COPY, (spectra, held, index))
+    return call.deliver(result)
