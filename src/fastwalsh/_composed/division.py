@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -165,13 +166,14 @@ def _rounding(rows: Array, operation: Operation, workers: int) -> Array:
     """About the error in each entry of a transform: eps times the sizes that it adds up."""
     sizes = np.abs(rows)[..., None]
     summed, below = [], 1
-    for rule, radix in operation.digits:
-        if rule.family == "fourier":
-            blocks = sizes.reshape(-1, radix, below)
+    for is_fourier, run in groupby(operation.digits, lambda digit: digit[0].family == "fourier"):
+        digits = [core.Digit(core.SKIP if is_fourier else rule.forward, k) for rule, k in run]
+        size = math.prod(digit.radix for digit in digits)
+        if is_fourier:
+            blocks = sizes.reshape(-1, size, below)
             sizes = np.broadcast_to(blocks.sum(1, keepdims=True), blocks.shape).reshape(sizes.shape)
-        summed.append(core.Digit(core.SKIP if rule.family == "fourier" else rule.forward, radix))
-        below *= radix
-    digits = core.Digits(summed) if operation.is_padded else plain_tables(operation).forward
-    sums = maps.apply(sizes, maps.Map(digits), FLOATS[sizes.dtype.char], workers)
+        summed, below = summed + digits, below * size
+    forward = core.Digits(summed) if operation.is_padded else plain_tables(operation).forward
+    sums = maps.apply(sizes, maps.Map(forward), FLOATS[sizes.dtype.char], workers)
     error: Array = sums[..., 0] * np.finfo(rows.dtype).eps
     return error
