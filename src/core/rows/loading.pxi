@@ -175,8 +175,12 @@ cdef own_frame read_doubles(
         memset(values, 0, 8 * count)
     elif rows.kind != FLOAT and rows.kind != COMPLEX:
         widen_run(rows, data, count, words)
-        for i in range(count):
-            values[i] = <double>words[i] if rows.kind == UNSIGNED else <double><int64_t>words[i]
+        if size + (rows.kind == UNSIGNED) <= 4:  # vectors can convert an int32
+            for i in range(count):
+                values[i] = <double><int32_t>words[i]
+        else:
+            for i in range(count):
+                values[i] = <double>words[i] if rows.kind == UNSIGNED else <double><int64_t>words[i]
     elif size == 8:
         copy_items(<char*>values, 8, data + 8 * part, rows.stride, 8, count)
     else:

@@ -105,8 +105,9 @@ cdef bint load_narrow(
     """Whole vectors of narrow integers into 32-bit lanes, if they need no reduction."""
     cdef const char* data = contiguous_run(source, start, count, source.rows.item_bytes)
     cdef vec outside = vec_zero(), x
+    cdef uint32_t half
     cdef Py_ssize_t i
-    if data == NULL or source.rows.kind == BOOLEAN:
+    if data == NULL:
         return False
     if integer_t is Mod31:
         if source.rows.item_bytes != 4:
@@ -118,7 +119,11 @@ cdef bint load_narrow(
             vec_store(target + i * VEC_BYTES, x)
         return not any_negative64(vec_or(outside, swap_halves(outside)))
     elif integer_t is Wrap32:
-        if source.rows.item_bytes == 1 and source.rows.kind == SIGNED:
+        if source.rows.kind == BOOLEAN:
+            for i in range(count):
+                half = data[i] != 0
+                memcpy(target + 4 * i, &half, 4)
+        elif source.rows.item_bytes == 1 and source.rows.kind == SIGNED:
             widen_to_halves[int8_t](0, data, count, target)
         elif source.rows.item_bytes == 1:
             widen_to_halves[uint8_t](0, data, count, target)

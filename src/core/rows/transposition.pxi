@@ -128,6 +128,8 @@ cdef void store_columns(
     is_direct = is_direct and fill_vectors(ring, &rows)
     if not is_direct:
         lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
-    transpose(ring.lane, lines_in(matrix, rows.length, pitch * VEC_BYTES), lines, max(rows.length, ring.lanes))
+    transpose(
+        ring.lane, lines_in(matrix, rows.length, pitch * VEC_BYTES), lines, max(rows.length, ring.lanes)
+    )
     if not is_direct:
         store(ring, scaling, packed, 0, rows.count * rows.length, &rows, 0)
