@@ -43,6 +43,8 @@ cdef class Measure(Job):
 
     cdef void measure(self, Rows rows, Norms* norms) noexcept nogil:
         rows.count = rows.count if rows.row_stride else 1
+        if is_strip(&rows):
+            rows = transposed(rows)
         cdef Source source = source_of(WORDS, rows, rows.length)
         cdef Py_ssize_t start = 0, count = rows.count * rows.length
         while start < count and not (start and self.must_stop(0)):
