@@ -91,3 +91,19 @@ def test_missing_axis(fw, axis):
 def test_an_axis_that_one_input_lacks(fw):
     with pytest.raises(np.exceptions.AxisError, match="axis=0 is missing from a"):
         fw.convolve(np.ones((2, 4)), np.ones((3, 2, 4)), axis=0)
+
+
+@pytest.mark.parametrize("columns", [2, 3, 4, 5, 13, 17, 64, 100])
+@pytest.mark.parametrize("mod", [P, 2**32, 2**61 - 1, None])
+def test_long_columns_that_lie_side_by_side(fw, rng, columns, mod):
+    a = rng.integers(0, 1000, (1 << 18 >> columns.bit_length(), columns))
+    matrix = rng.integers(1, 3, (2, 2))
+    for function in (
+        functools.partial(fw.transform, op="xor", mod=mod),
+        functools.partial(fw.inverse_transform, op="and", mod=mod),
+        functools.partial(fw.kron_transform, matrix=matrix, digits=[1, 2, 9], mod=mod),
+    ):
+        expected = function(a.T.copy()).T
+        assert np.array_equal(function(a, axis=0), expected)
+        out = np.zeros((len(a), 2 * columns), expected.dtype)[:, ::2]
+        assert np.array_equal(function(a, axis=0, out=out), expected)

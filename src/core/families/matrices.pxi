@@ -14,6 +14,8 @@ cdef enum:
     MOST_ROWS_IN_L2 = 1024
     # The sweeps over low digits are all made on one block of this size while it is in L2.
     BLOCK_BYTES = 1 << 19
+    # Butterflies are several times as fast as tiles, which is worth a copy of this size.
+    MOST_STAGED_BYTES = 1 << 24
     # A shorter run of butterflies among other digits is not worth a sweep of its own.
     SHORTEST_BINARY_RUN = 4
     # With a longer digit, or fewer lines than this of a tall one, most lanes of a tile would be empty.
@@ -33,7 +35,8 @@ cdef enum SweepKind:
     TILES
     LONG
 
-# Steps from `first` to below `stop`, which lie above `below` entries of the index.
+# Steps from `first` to below `stop`, which lie above `below` entries of the index. If those are too few to
+# fill the lanes of a tile they go down its rows too, and `folded` is their count, or else 1.
 cdef struct Sweep:
     SweepKind kind
     Py_ssize_t first
@@ -42,6 +45,7 @@ cdef struct Sweep:
     Py_ssize_t size
     Py_ssize_t outputs
     Py_ssize_t tallest
+    Py_ssize_t folded
 
 
 cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t span) noexcept nogil:
@@ -92,6 +96,8 @@ cdef class DigitTransform(Butterflies):
         self.is_staged = (
             8 * self.entries <= BLOCK_BYTES or self.block.a.length < self.length or not self.count
         )
+        if self.digits.is_binary and self.digits.size > MOST_ROWS:
+            self.is_staged |= self.entries * self.ring.lane <= MOST_STAGED_BYTES
         for i in range(self.count):
             self.is_staged |= self.is_long(i)
         self.is_staged = self.is_staged and not self.has_lanes or not self.digits.is_square
@@ -177,6 +183,7 @@ cdef class DigitTransform(Butterflies):
     cdef bint next_sweep(self, Sweep* sweep, Py_ssize_t most_rows) noexcept nogil:
         """Start with a `stop` of 0. A tile is kept low enough to leave lines for its lanes."""
         cdef Py_ssize_t i = sweep.stop, run, height
+        cdef bint is_narrow
         sweep.below = sweep.below * sweep.outputs if i else self.inner
         while i < self.count and self.steps[i].kind == SKIP:
             sweep.below, i = sweep.below * self.steps[i].radix, i + 1
@@ -185,7 +192,11 @@ cdef class DigitTransform(Butterflies):
         run = self.binary_run(i, sweep.below)
         most_rows = min(most_rows, max(self.entries // self.ring.tile, <Py_ssize_t>FEWEST_ROWS))
         sweep.kind = BITS if run else LONG if self.is_long(i) else TILES
-        sweep.first, sweep.size, sweep.outputs, sweep.tallest = i, 1, 1, 1
+        height = sweep.below * max(self.steps[i].radix, self.steps[i].outputs)
+        # Before a run of butterflies, a tile has just the one or two digits that make entries whole words.
+        is_narrow = sweep.below < PANEL * self.ring.lanes or self.digits.is_binary and self.has_lanes
+        sweep.folded = sweep.below if sweep.kind == TILES and is_narrow and height <= 2 * most_rows else 1
+        sweep.first, sweep.size, sweep.outputs, sweep.tallest = i, 1, 1, sweep.folded
         while i < (sweep.first + run if run else self.count):
             height = max(self.steps[i].radix, self.steps[i].outputs)
             if i > sweep.first and not run and (
@@ -200,14 +211,14 @@ cdef class DigitTransform(Butterflies):
         return True
 
     cdef Py_ssize_t sweeps(self, Py_ssize_t most_rows) noexcept:
-        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0)
+        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0, 0)
         cdef Py_ssize_t count = 0
         while self.next_sweep(&sweep, most_rows):
             count += 1
         return count
 
     cdef int take_room(self) except -1:
-        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0)
+        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0, 0)
         cdef double entries = self.entries, most = entries, tile = 0, width
         cdef Py_ssize_t panel = 0, i
         cdef bint has_bits = False
@@ -323,7 +334,9 @@ cdef class DigitTransform(Butterflies):
 
     cdef void sweep_tiles(self, Rows source, Rows target) noexcept nogil:
         cdef Layout* lines = self.lines
-        cdef Py_ssize_t below = self.sweep.below, size = self.sweep.size, outputs = self.sweep.outputs
+        cdef Py_ssize_t below = self.sweep.below // self.sweep.folded
+        cdef Py_ssize_t size = self.sweep.size * self.sweep.folded
+        cdef Py_ssize_t outputs = self.sweep.outputs * self.sweep.folded
         lines.first.a = Rows(source.data, 1, size, 0, below * source.stride, source.item_bytes, source.kind)
         lines.first.target = Rows(
             target.data, 1, outputs, 0, below * target.stride, target.item_bytes, target.kind
@@ -336,7 +349,7 @@ cdef class DigitTransform(Butterflies):
         )
         add_axis(lines, below, source.stride, 0, target.stride)
         merge_axes(lines)
-        prefer_long_axis(lines, max(self.ring.lanes // 2, 4))
+        prefer_long_axis(lines, PANEL * self.ring.lanes)
         if lines.ndim:
             cut_into_blocks(
                 lines, strip_width(self.ring, self.sweep.tallest, lines.axes[lines.ndim - 1].size), 1
@@ -347,13 +360,14 @@ cdef class DigitTransform(Butterflies):
         cdef Block block = block_at(self.lines, turn)
         cdef Py_ssize_t together = TILE if self.ring.is_float and self.ring.parts == 2 else <int>PANEL, i
         cdef Py_ssize_t pitch = rounded_up(pieces(block.a.count, self.ring.lanes), together)
-        cdef Py_ssize_t half = self.tiles.shape[1] // 2, above = self.sweep.size, span = pitch
+        cdef Py_ssize_t half = self.tiles.shape[1] // 2, above = self.sweep.size
+        cdef Py_ssize_t span = pitch * self.sweep.folded
         cdef uint64_t[::1] here, there
         if self.lies_ready(block):
             self.in_place(transposed(block.target), self.panels[thread])
             return
         here, there = self.tiles[thread, :half], self.tiles[thread, half:]
-        load_columns(self.ring, block.a, self.sweep.size, pitch, self.factor, here, there)
+        load_columns(self.ring, block.a, block.a.length, pitch, self.factor, here, there)
         for i in range(self.sweep.first, self.sweep.stop):
             above //= self.steps[i].radix
             if self.apply(self.steps + i, above, span, here, there, self.panels[thread]):
@@ -368,6 +382,8 @@ cdef class DigitTransform(Butterflies):
         for i in range(self.sweep.first, self.sweep.stop):
             if self.steps[i].kind not in (DENSE, SIGNS) or self.steps[i].radix != self.steps[i].outputs:
                 return False
+        if self.sweep.folded > 1:
+            return False
         if block.a.data != lines.data or block.a.item_bytes != lines.item_bytes or not self.has_lanes:
             return False
         if self.factor != self.ring.one or self.ring.is_modular and block.a.kind != LANES:
@@ -492,7 +508,11 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
         call.operands[0] = call.reader.copied(call.operands[0], target)
         inner = lay_out_digits(plan, digits, call, target)
-    if digits.is_binary and inner == 1 and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane:
+    cdef bint is_narrow = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
+    if is_narrow and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
+        # The rows that lie side by side are low bits of one row, which are left alone.
+        digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1
+    if is_narrow and inner == 1:
         cut_into_blocks(layout, BLOCK_ENTRIES, size)
         compute(BinaryConvolution, plan, call, products, DIVIDE, digits)
         return call.deliver(target)
