@@ -165,7 +165,8 @@ def _is_symbolic(operation: Operation, numbers: Numbers) -> bool:
 def _rounding(rows: Array, operation: Operation, workers: int) -> Array:
     """About the error in each entry of a transform: eps times the sizes that it adds up."""
     sizes = np.abs(rows)[..., None]
-    summed, below = [], 1
+    summed: list[core.Digit] = []
+    below = 1
     for is_fourier, run in groupby(operation.digits, lambda digit: digit[0].family == "fourier"):
         digits = [core.Digit(core.SKIP if is_fourier else rule.forward, k) for rule, k in run]
         size = math.prod(digit.radix for digit in digits)
