@@ -333,3 +333,20 @@ def test_bad_arguments(fw, name, x, options, error, message):
 def test_oversized_results_are_refused(fw, name, mod):
     with pytest.raises(MemoryError, match="entries"):
         getattr(fw.modular, name)(np.broadcast_to(1, (1 << 45, 2)), mod=mod)
+
+
+@pytest.mark.parametrize("mod", [P, 10**9, 2**31 - 2, 2**32, 2**61 - 1, 10**18, 2**64])
+def test_batches_of_every_width_and_length(fw, rng, mod):
+    shapes = [(9, 1), (1000, 3), (33, 64), (17, 65), (21, 1024), (9, 1025), (2500, 7), (70, 250)]
+    for shape, axis in itertools.product(shapes, [0, 1]):
+        x, y = mod - 1 - rng.integers(0, 1 << rng.integers(30), (2, *shape)).astype(object)
+        a, b = x.astype(np.uint64), y.astype(np.uint64)
+        product = np.frompyfunc(lambda u, v: u * v % mod, 2, 1).reduce(x, axis)
+        for result, expected in [
+            (fw.modular.sum(a, mod=mod, axis=axis), x.sum(axis)),
+            (fw.modular.dot(a, b, mod=mod, axis=axis), (x * y).sum(axis)),
+            (fw.modular.dot(a, b[0], mod=mod, axis=axis), (x * y[0]).sum(axis)),
+            (fw.modular.prod(a, mod=mod, axis=axis), product),
+            (fw.modular.cumsum(a, mod=mod, axis=axis), x.cumsum(axis)),
+        ]:
+            assert result.tolist() == (expected % mod).tolist(), (shape, axis)

@@ -5,7 +5,8 @@ cdef enum:
     PARTIAL_TOTAL = 1 << 16  # a longer row has partial totals, which threads can share
     # With this many rows, those that are short or that lie side by side each take a lane.
     FEWEST_ACROSS = 8
-    SHORTEST_ALONG = 64
+    LONGEST_ACROSS = 1024
+    LONGEST_RUNNING_ACROSS = 64
 
 
 @cython.final
@@ -14,6 +15,7 @@ cdef class Totals(RingJob):
     """The action is ADD or MULTIPLY. With a b, the terms are products. A detail of True keeps every
     running total. Factors are held in Montgomery form."""
     cdef bint is_running
+    cdef int product
     cdef uint64_t factor
     cdef Scaling scaling
     cdef Source a
@@ -23,27 +25,37 @@ cdef class Totals(RingJob):
 
     cdef int prepare(self) except -1:
         cdef Py_ssize_t count = rounded_up(self.block.a.count, self.ring.tile)
+        cdef Py_ssize_t size = max(min(count * self.block.a.length, <Py_ssize_t>TOTALS_CHUNK), count)
         self.is_running, self.factor, self.scaling = self.detail, self.ring.one, self.ring.plain
         if self.action == MULTIPLY:
             self.factor, self.scaling = self.ring.r_squared, self.ring.from_montgomery
+        elif self.ring.is_modular and self.ring.largest & 1:  # an even modulus has no Montgomery form
+            self.product = MULTIPLY_PLAIN
         elif self.block.b.data != NULL:
-            self.scaling = self.ring.after_product
-        self.words = (
-            max(min(count * self.block.a.length, <Py_ssize_t>TOTALS_CHUNK), count) * self.ring.lane // 8
-        )
+            self.product, self.scaling = MULTIPLY, self.ring.after_product
+        if self.has_short_rows() and not is_strip(&self.block.a):  # they are transposed all at once
+            size = rounded_up(self.block.a.count, self.ring.lanes) * self.block.a.length + self.ring.lanes
+        self.words = size * self.ring.lane // 8
         self.scratch = self.take_for_each_thread(24 * self.words)
         return 0
+
+    cdef inline bint has_short_rows(self) noexcept nogil:
+        cdef Py_ssize_t longest = LONGEST_RUNNING_ACROSS if self.is_running else LONGEST_ACROSS
+        return self.block.a.count >= FEWEST_ACROSS and self.block.a.length <= longest
+
+    cdef void read_from(self, Rows a, Rows b, Py_ssize_t width) noexcept nogil:
+        self.a = source_of(self.ring, a, width)
+        if self.block.b.data != NULL:
+            self.b = source_of(self.ring, b, width)
 
     cdef void run(self) noexcept nogil:
         cdef const Rows* a = &self.block.a
         cdef Py_ssize_t row
-        if a.count >= FEWEST_ACROSS and (a.length < SHORTEST_ALONG or is_strip(a)):
+        if self.has_short_rows() or is_strip(a) and a.count >= (FEWEST_ACROSS if self.is_running else 2):
             self.across()
             return
         for row in range(a.count):
-            self.a = source_of(self.ring, row_at(a[0], row), a.length)
-            if self.block.b.data != NULL:
-                self.b = source_of(self.ring, row_at(self.block.b, row), a.length)
+            self.read_from(row_at(a[0], row), row_at(self.block.b, row), a.length)
             if self.is_running:
                 self.run_along(row_at(self.block.target, row))
             else:
@@ -64,7 +76,7 @@ cdef class Totals(RingJob):
         cdef Py_ssize_t done = 0, at
         if self.block.b.data != NULL:
             done = self.ring.kernels.combine_words(
-                self.ring, MULTIPLY, &self.a, &self.b, start, count, self.ring.unscaled.mask, &lanes
+                self.ring, self.product, &self.a, &self.b, start, count, self.ring.unscaled.mask, &lanes
             )
         load(self.ring, &self.a, start + done, count - done, self.factor, terms, done)
         self.neutral(terms, count)
@@ -74,7 +86,7 @@ cdef class Totals(RingJob):
                 self.ring, &self.b, start + done, 8 * terms.shape[0] // self.ring.lane - done, self.factor,
                 others, done,
             )
-            self.ring.kernels.combine(self.ring, MULTIPLY, terms[at:], terms[at:], others[at:])
+            self.ring.kernels.combine(self.ring, self.product, terms[at:], terms[at:], others[at:])
 
     cdef void fold(self, uint64_t[::1] lanes, Py_ssize_t pitch) noexcept nogil:
         """Rows of this many words are gathered into the first, by halves, which fill the vectors."""
@@ -88,22 +100,28 @@ cdef class Totals(RingJob):
             )
 
     cdef void across(self) noexcept nogil:
+        """Each row has a lane. For a total, where those leave a vector part empty, `together` terms of every
+        row lie side by side until the end."""
         cdef Py_ssize_t count = self.block.a.count, length = self.block.a.length, words = self.words
-        cdef Py_ssize_t width = rounded_up(count, self.ring.lanes), pitch = width * self.ring.lane // 8
+        cdef Py_ssize_t width = rounded_up(count, self.ring.lanes), lane = self.ring.lane
+        cdef bint is_packed = count < width and not self.is_running and width * VEC_WORDS <= words
+        cdef Py_ssize_t together = self.ring.lanes if is_packed and is_strip(&self.block.a) else 1
+        cdef Py_ssize_t step = width if together == 1 else count, pitch = together * step * lane // 8
         cdef Py_ssize_t start = 0, rows, row
         cdef Rows target = transposed(self.block.target)
         cdef uint64_t[::1] totals = self.scratch[0, 2 * words : 2 * words + pitch]
         cdef uint64_t[::1] terms
         self.neutral(totals, 0)
-        self.a = source_of(self.ring, transposed(self.block.a), width)
-        if self.block.b.data != NULL:
-            self.b = source_of(self.ring, transposed(self.block.b), width)
-        while start < length and not (start & 63 == 63 and self.must_stop(0)):
-            rows = min(words // pitch, length - start)
-            terms = self.scratch[0, : rows * pitch]
-            self.load_terms(
-                start * width, rows * width - (width - count), terms, self.scratch[0, words : 2 * words]
-            )
+        self.read_from(transposed(self.block.a), transposed(self.block.b), step)
+        while start < length and not (start and self.must_stop(0)):
+            rows = min(words // pitch * together, length - start)
+            terms = self.scratch[0, : pieces(rows, together) * pitch]
+            if is_strip(&self.block.a):
+                self.load_terms(
+                    start * step, (rows - 1) * step + count, terms, self.scratch[0, words : 2 * words]
+                )
+            else:
+                self.load_transposed(terms, width)
             if not self.is_running:
                 self.fold(terms, pitch)
             for row in range(rows if self.is_running else 1):
@@ -113,8 +131,21 @@ cdef class Totals(RingJob):
                 if self.is_running:
                     store(self.ring, &self.scaling, totals, 0, count, &target, (start + row) * count)
             start += rows
+        if together > 1:
+            terms = self.scratch[0, : width * VEC_WORDS]
+            load_rows(self.ring, rows_in(totals, together, count, lane, LANES), width, self.ring.one, terms)
+            self.fold(terms, width * lane // 8)
+            totals = terms
         if not self.is_running:
             store(self.ring, &self.scaling, totals, 0, count, &target, 0)
+
+    cdef void load_transposed(self, uint64_t[::1] terms, Py_ssize_t width) noexcept nogil:
+        cdef Py_ssize_t count = self.block.a.count, length = self.block.a.length, lane = self.ring.lane
+        cdef Py_ssize_t words = pieces(count * length, self.ring.lanes) * VEC_WORDS
+        cdef uint64_t[::1] rows = self.scratch[0, self.words : 2 * self.words]
+        self.read_from(self.block.a, self.block.b, length)
+        self.load_terms(0, count * length, rows[:words], terms)
+        transpose(lane, lines_in(rows, count, length * lane), lines_in(terms, length, width * lane), width)
 
     cdef void run_along(self, Rows target) noexcept nogil:
         cdef Py_ssize_t start = 0, count, words = self.words

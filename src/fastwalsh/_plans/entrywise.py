@@ -20,6 +20,8 @@ from .._types import Array
 from . import arithmetic
 from .fronts import Planned, front
 
+# Below this modulus, a product of plain residues needs no odd one.
+PLAIN_PRODUCTS = 1 << 31
 _ON_OBJECTS = {core.ADD: operator.add, core.SUBTRACT: operator.sub, core.MULTIPLY: operator.mul}
 _power_of_objects = np.frompyfunc(pow, 3, 1)
 
@@ -70,8 +72,7 @@ def _plan_combination(given: Numbers, _: int, action: int) -> Planned:
         return partial(_divide, numbers, plan_of(numbers, True) if numbers.is_compiled else None)
     action = min(action, core.MULTIPLY)
     if numbers.is_compiled:
-        # Below 2^31 a plain product needs no odd modulus.
-        needs_odd = action == core.MULTIPLY and numbers.mod >> 31 > 0
+        needs_odd = action == core.MULTIPLY and numbers.mod >= PLAIN_PRODUCTS
         return partial(core.combine_entries, plan_of(numbers, needs_odd), action)
     return lambda call: on_objects(call, numbers, call.shape, _ON_OBJECTS.get(action, operator.pos))
 

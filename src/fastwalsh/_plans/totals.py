@@ -11,14 +11,15 @@ from .._arguments import options
 from .._driver import ENTRIES, Call
 from .._system import memory
 from .._system.isa import core
-from .entrywise import on_objects, plan_of, require_modulus
+from .entrywise import PLAIN_PRODUCTS, on_objects, plan_of, require_modulus
 from .fronts import Planned, front
 
 
 def _plan(given: Numbers, _: int, action: int, is_running: int, count: int) -> Planned:
     """With a count of two operands, the terms are their products."""
     numbers = require_modulus(given)
-    plan = plan_of(numbers, action == core.MULTIPLY or count > 1) if numbers.is_compiled else None
+    needs_odd = action == core.MULTIPLY or (count > 1 and numbers.mod >= PLAIN_PRODUCTS)
+    plan = plan_of(numbers, needs_odd) if numbers.is_compiled else None
     return partial(_gather, numbers, plan, action, is_running)
 
 
