@@ -7,7 +7,7 @@ cdef inline vec words_at(const char* data, Py_ssize_t stride) noexcept nogil:
         return vec_load(data)
     for i in range(VEC_WORDS):
         memcpy(&words[i], data + i * stride, 8)
-    return vec_load(words)
+    return vec_load(words) if stride else vec_splat(words[0])
 
 
 cdef inline vec next_lanes(integer_t ring, const char* data, Py_ssize_t stride, vec* excess) noexcept nogil:
@@ -40,7 +40,7 @@ cdef inline Py_ssize_t sweep_words(
     cdef Barrett constants = barrett_of(ring)
     cdef vec excess = vec_zero(), u, v
     for i in range(count // lanes):
-        for half in range(pieces(8 * lanes, LINE_BYTES)):
+        for half in range(pieces(8 * lanes, LINE_BYTES) if x_stride == 8 else 0):
             prefetch_to_l2(<size_t>x + half * LINE_BYTES + x_ahead)
             prefetch_to_l2(<size_t>y + half * LINE_BYTES + y_ahead)
         u, v = next_lanes(ring, x, x_stride, &excess), next_lanes(ring, y, y_stride, &excess)
@@ -74,6 +74,8 @@ cdef Py_ssize_t combine_words(
         return 0
     if a.rows.stride == b.rows.stride == 8:
         return sweep_words(ring, action, x, 8, a.ahead, y, 8, b.ahead, count, mask, rows)
+    if a.rows.stride == 8 and b.rows.stride == 0:
+        return sweep_words(ring, action, x, 8, a.ahead, y, 0, 0, count, mask, rows)
     return sweep_words(ring, action, x, a.rows.stride, a.ahead, y, b.rows.stride, b.ahead, count, mask, rows)
 
 
