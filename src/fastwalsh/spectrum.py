@@ -14,9 +14,9 @@ from ._arguments import inputs, options, stored
 from ._arguments.inputs import Operand
 from ._arguments.options import shown
 from ._composed import accuracy, division, growth
-from ._composed.forms import ACTIONS, Form
+from ._composed.domains import ACTIONS, Domain
 from ._plans import bounds
-from ._plans.held import form_for
+from ._plans.held import domain_for
 from ._system import memory
 from ._system.isa import core
 from ._types import Array, ArrayInput, Modulus, Op, Radix
@@ -33,30 +33,30 @@ _new = object.__new__
 
 
 def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
-    """Brings the operands into one form that holds the result, unless they are in one.
+    """Brings the operands into one domain that holds the result, unless they are in one.
 
     If they are, it calls no other Python function, as each would add a tenth on a short row.
     """
 
     def operate(self: Spectrum, other: Any) -> Spectrum:
-        x, form, weight = self, self._form, 0.0
-        is_plain = type(other) in form.plain_scalars and abs(other) < _SMALL
+        x, domain, weight = self, self._domain, 0.0
+        is_plain = type(other) in domain.plain_scalars and abs(other) < _SMALL
         if not is_plain and isinstance(other, Spectrum):
-            if form.is_exact:
+            if domain.is_exact:
                 weight = _joint_weight(action, self._weight, other._weight)
-            is_alike = form is other._form or form.key == other._form.key
-            if not is_alike or (form.is_exact and not self._holds(weight)):
-                x, other = self._in_one_form(action, other)
-                form, weight = x._form, _joint_weight(action, x._weight, other._weight)
-            apply, other = form.combine[action], other._value
+            is_alike = domain is other._domain or domain.key == other._domain.key
+            if not is_alike or (domain.is_exact and not self._holds(weight)):
+                x, other = self._in_one_domain(action, other)
+                domain, weight = x._domain, _joint_weight(action, x._weight, other._weight)
+            apply, other = domain.combine[action], other._value
         else:
             if not is_plain:
                 x, other, weight = self._ready_for_scalar(action, other)
-                form = x._form
-                other = other if type(other) is int else form.held_scalar(other)
-            apply = form.scaled_on_left if on_left else form.with_scalar[action]
+                domain = x._domain
+                other = other if type(other) is int else domain.held_scalar(other)
+            apply = domain.scaled_on_left if on_left else domain.with_scalar[action]
         result = _new(Spectrum)
-        result._form = form
+        result._domain = domain
         result._value = apply(x._value, other, self._workers)
         result._weight = weight
         result._workers = self._workers
@@ -85,7 +85,7 @@ class Spectrum:
     """
 
     # `_weight` bounds the sum of the sizes of an exact sequence's entries.
-    __slots__ = ("_form", "_hash", "_value", "_weight", "_workers")
+    __slots__ = ("_domain", "_hash", "_value", "_weight", "_workers")
     __array_ufunc__ = None  # makes NumPy's scalars leave `scalar * spectrum` to this class
 
     def __init__(
@@ -105,8 +105,8 @@ class Spectrum:
         operation = options.operation(op, radix, len(array))
         memory.require_result(operation.size)
         self._weight = _weight(array[None], numbers)
-        self._form = _form_for(operation, numbers, self._weight)
-        self._value = self._form.encode(array[None], self._workers)
+        self._domain = _domain_for(operation, numbers, self._weight)
+        self._value = self._domain.encode(array[None], self._workers)
 
     @property
     def op(self) -> str | tuple[str, ...]:
@@ -115,7 +115,7 @@ class Spectrum:
         >>> fw.Spectrum([1, 2, 3, 4], ["or", "and"]).op
         ('or', 'and')
         """
-        return self._form.operation.name
+        return self._domain.operation.name
 
     @property
     def mod(self) -> int | None:
@@ -124,7 +124,7 @@ class Spectrum:
         >>> fw.Spectrum([1, 2], mod=7).mod
         7
         """
-        return self._form.numbers.mod
+        return self._domain.numbers.mod
 
     @property
     def radix(self) -> tuple[int, ...]:
@@ -133,7 +133,7 @@ class Spectrum:
         >>> fw.Spectrum([1, 2, 3, 4], "add", radix=3).radix
         (3, 3)
         """
-        return self._form.operation.radix
+        return self._domain.operation.radix
 
     def to_array(self) -> Array:
         """Return the sequence, as a new array of N entries.
@@ -154,7 +154,7 @@ class Spectrum:
             raise _OutOfRangeError(
                 f"index={shown(position)} is out of range; pass one below {size}"
             )
-        return self._form.coefficient(self._value, position % size)
+        return self._domain.coefficient(self._value, position % size)
 
     def power_sum(self, exponent: SupportsIndex) -> Spectrum:
         """Return self**0 + self**1 + ... + self**exponent, in O(N log exponent) time.
@@ -166,9 +166,9 @@ class Spectrum:
 
     def __pow__(self, exponent: SupportsIndex) -> Spectrum:
         count = options.integer(exponent, "exponent")
-        if count >= 0 or accuracy.applies(self._form.operation, self._form.numbers):
+        if count >= 0 or accuracy.applies(self._domain.operation, self._domain.numbers):
             return self._power(count, False)
-        division.require_division(count, self._form.operation, self._form.numbers)
+        division.require_division(count, self._domain.operation, self._domain.numbers)
         return _quotient(None, self)._power(-count, False)
 
     __add__ = __radd__ = _operator("__add__", core.ADD)
@@ -181,17 +181,17 @@ class Spectrum:
 
     def __truediv__(self, other: Any) -> Spectrum:
         if isinstance(other, Spectrum):
-            return _quotient(*self._in_one_form(core.ADD, other))
+            return _quotient(*self._in_one_domain(core.ADD, other))
         value, numbers = self._scalar("divide", other)
         inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
         if isinstance(numbers, Floats) and np.isinf(inverse):  # as for a subnormal divisor
             return (self * 2.0**60).__truediv__(value.item() * 2.0**60)
         # A whole inverse of a Fraction must still make the result one of Fractions.
-        return self._in_form(numbers).__mul__(inverse)
+        return self._in_domain(numbers).__mul__(inverse)
 
     def __rtruediv__(self, other: Any) -> Spectrum:
         numbers = self._scalar("divide", other)[1]
-        return _quotient(None, self._in_form(numbers)).__rmul__(other)
+        return _quotient(None, self._in_domain(numbers)).__rmul__(other)
 
     def __neg__(self) -> Spectrum:
         return self * -1
@@ -216,7 +216,7 @@ class Spectrum:
         return self._hash
 
     def __len__(self) -> int:
-        return self._form.operation.size
+        return self._domain.operation.size
 
     def __repr__(self) -> str:
         identity = self._identity() | {"op": self.op}
@@ -224,8 +224,8 @@ class Spectrum:
         return f"<Spectrum {fields}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        form = self._form
-        return stored.state_of(self.to_array(), form.operation, form.numbers, self._workers)
+        domain = self._domain
+        return stored.state_of(self.to_array(), domain.operation, domain.numbers, self._workers)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Spectrum.__init__(self, **stored.arguments_from(state))
@@ -241,41 +241,41 @@ class Spectrum:
         }
 
     def _rows(self) -> Array:
-        return self._form.decode(self._value, self._workers)
+        return self._domain.decode(self._value, self._workers)
 
     def _kind(self) -> Operand:
-        numbers = self._form.numbers
+        numbers = self._domain.numbers
         return Operand(np.empty(0, numbers.dtype), numbers)
 
-    def _with(self, form: Form, value: Any, weight: float) -> Spectrum:
+    def _with(self, domain: Domain, value: Any, weight: float) -> Spectrum:
         spectrum = _new(Spectrum)
-        spectrum._form = form
+        spectrum._domain = domain
         spectrum._value = value
         spectrum._weight = weight
         spectrum._workers = self._workers
         return spectrum
 
     def _holds(self, weight: float) -> bool:
-        """Whether the present form can compute an exact result of this weight."""
+        """Whether the present domain can compute an exact result of this weight."""
         bits = bounds.bits_of(weight)
-        return bits <= self._form.bits and bits <= _UNCHECKED_BITS
+        return bits <= self._domain.bits and bits <= _UNCHECKED_BITS
 
-    def _encoded(self, form: Form, rows: Array) -> Spectrum:
-        """These rows, which are this spectrum's, in another form and measured afresh."""
-        rows = inputs.as_kind(rows, form.numbers, "the spectrum")
-        return self._with(form, form.encode(rows, self._workers), _weight(rows, form.numbers))
+    def _encoded(self, domain: Domain, rows: Array) -> Spectrum:
+        """These rows, which are this spectrum's, in another domain and measured afresh."""
+        rows = inputs.as_kind(rows, domain.numbers, "the spectrum")
+        return self._with(domain, domain.encode(rows, self._workers), _weight(rows, domain.numbers))
 
-    def _in_form(self, numbers: Numbers) -> Spectrum:
+    def _in_domain(self, numbers: Numbers) -> Spectrum:
         """For its own numbers or wider ones, which are then not exact integers."""
-        if numbers == self._form.numbers:
+        if numbers == self._domain.numbers:
             return self
-        return self._encoded(_form_for(self._form.operation, numbers, 0), self._rows())
+        return self._encoded(_domain_for(self._domain.operation, numbers, 0), self._rows())
 
     def _power(self, exponent: int, summed: bool) -> Spectrum:
-        base, form, weight = self, self._form, 0.0
-        operation, numbers = form.operation, form.numbers
+        base, domain, weight = self, self._domain, 0.0
+        operation, numbers = domain.operation, domain.numbers
         if exponent == 0:
-            return self._encoded(form, numbers.unit_rows(1, len(self), operation.identity))
+            return self._encoded(domain, numbers.unit_rows(1, len(self), operation.identity))
         if numbers is RATIONALS:
             growth.require_rational_power(self._rows(), exponent, operation)
         if numbers is INTEGERS:
@@ -283,11 +283,13 @@ class Spectrum:
             if not self._holds(weight):
                 rows = self._rows()
                 weight = growth.power_weight(rows, exponent, summed, operation)
-                form = _form_for(operation, numbers, weight)
-                base = self._encoded(form, rows)
-        return self._with(form, form.power(base._value, exponent, summed, self._workers), weight)
+                domain = _domain_for(operation, numbers, weight)
+                base = self._encoded(domain, rows)
+        return self._with(
+            domain, domain.power(base._value, exponent, summed, self._workers), weight
+        )
 
-    def _in_one_form(self, action: int, other: Spectrum) -> tuple[Spectrum, Spectrum]:
+    def _in_one_domain(self, action: int, other: Spectrum) -> tuple[Spectrum, Spectrum]:
         """One that can also hold the result."""
         for (name, mine), theirs in zip(self._identity().items(), other._identity().values()):
             if mine != theirs:
@@ -296,12 +298,12 @@ class Spectrum:
                     "with the same op, length, radix and mod"
                 )
         numbers = inputs.common_numbers(self._kind(), other._kind())
-        if numbers is not INTEGERS and self._form.key == other._form.key:
+        if numbers is not INTEGERS and self._domain.key == other._domain.key:
             return self, other
         a, b = self._rows(), other._rows()
         weight = _joint_weight(action, _weight(a, numbers), _weight(b, numbers))
-        form = _form_for(self._form.operation, numbers, weight)
-        return self._encoded(form, a), other._encoded(form, b)
+        domain = _domain_for(self._domain.operation, numbers, weight)
+        return self._encoded(domain, a), other._encoded(domain, b)
 
     def _scalar(self, action: str, scalar: Any) -> tuple[Array, Numbers]:
         """As a canonical array, in the kind of number that holds it and this spectrum."""
@@ -309,27 +311,27 @@ class Spectrum:
             raise TypeError(f"cannot {action} a Spectrum and a sequence; make that a Spectrum too")
         operand = inputs.read_scalar(scalar, "the scalar", self.mod)
         kinds = [self._kind(), operand]
-        if isinstance(self._form.numbers, Floats):  # a scalar leaves the precision alone
+        if isinstance(self._domain.numbers, Floats):  # a scalar leaves the precision alone
             kinds[1] = kinds[0] if operand.numbers is INTEGERS else inputs.weakened(operand)
         numbers = inputs.common_numbers(*kinds)
         return numbers.canonical(inputs.as_kind(operand.array, numbers, "the scalar")), numbers
 
     def _ready_for_scalar(self, action: int, scalar: Any) -> tuple[Spectrum, Any, float]:
-        """This spectrum in a form that holds the result, the scalar, and the result's weight."""
-        operation, numbers = self._form.operation, self._form.numbers
+        """This spectrum in a domain that holds the result, the scalar, and the result's weight."""
+        operation, numbers = self._domain.operation, self._domain.numbers
         if type(scalar) is int and abs(scalar) < _SMALL:
             size = scalar
         else:
             scalar, numbers = self._scalar(ACTIONS[action], scalar)
             size = scalar.item()
         if numbers is not INTEGERS:
-            return self._in_form(numbers), scalar, 0.0
+            return self._in_domain(numbers), scalar, 0.0
         weight = _joint_weight(action, self._weight, bounds.weight_of(size))
         if self._holds(weight):
             return self, scalar, weight
         rows = self._rows()
         weight = _joint_weight(action, _weight(rows, numbers), bounds.weight_of(size))
-        return self._encoded(_form_for(operation, numbers, weight), rows), scalar, weight
+        return self._encoded(_domain_for(operation, numbers, weight), rows), scalar, weight
 
 
 class _OutOfRangeError(IndexError, ValueError):
@@ -337,10 +339,12 @@ class _OutOfRangeError(IndexError, ValueError):
 
 
 def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
-    """Of spectra in one form; with no x, the reciprocal."""
-    form = y._form
-    value = form.quotient(None if x is None else x._value, y._value, y._workers)
-    return y._with(form, value, _weight(form.decode(value, 1), INTEGERS) if form.is_exact else 0.0)
+    """Of spectra in one domain; with no x, the reciprocal."""
+    domain = y._domain
+    value = domain.quotient(None if x is None else x._value, y._value, y._workers)
+    return y._with(
+        domain, value, _weight(domain.decode(value, 1), INTEGERS) if domain.is_exact else 0.0
+    )
 
 
 def _weight(rows: Array, numbers: Numbers) -> float:
@@ -351,9 +355,9 @@ def _joint_weight(action: int, x: float, y: float) -> float:
     return x + y if action == core.MULTIPLY else max(x, y) + math.log2(1 + 2 ** -abs(x - y))
 
 
-def _form_for(operation: Operation, numbers: Numbers, weight: float) -> Form:
+def _domain_for(operation: Operation, numbers: Numbers, weight: float) -> Domain:
     bits = bounds.bits_of(weight) + _HEADROOM_BITS if numbers is INTEGERS else 0
-    return form_for(operation, numbers, bits)
+    return domain_for(operation, numbers, bits)
 
 
 # Pickles name the class by its public path, which does not depend on this file's name.

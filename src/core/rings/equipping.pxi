@@ -32,7 +32,7 @@ cdef void equip(ring_t ring) noexcept:
     kernels.multiply_matrix = <MultiplyMatrix>multiply_matrix[ring_t]
     if ring_t in integer_t:
         kernels.reduce = <Reduce>reduce_chunk[ring_t]
-        kernels.finish = <Finish>finish_words[ring_t]
+        kernels.to_words = <ToWords>lanes_to_words[ring_t]
         kernels.invert = <Invert>invert[ring_t]
     if ring_t is not Wrap96:  # only work that divides by N needs 96 bits
         kernels.combine_ranked = <CombineRanked>combine_ranked[ring_t]

@@ -3,7 +3,7 @@
 ctypedef void (*Reduce)(
     Ring, const Source*, Py_ssize_t, Py_ssize_t, Py_ssize_t, uint64_t, char*
 ) noexcept nogil
-ctypedef void (*Finish)(Ring, const Scaling*, const char*, Py_ssize_t, char*) noexcept nogil
+ctypedef void (*ToWords)(Ring, const Scaling*, const char*, Py_ssize_t, char*) noexcept nogil
 ctypedef void (*Scale)(Ring, const char*, Py_ssize_t, uint64_t, char*) noexcept nogil
 ctypedef void (*RunPass)(Ring, const uint64_t[::1], uint64_t[::1], const Pass*) noexcept nogil
 ctypedef void (*RunLine)(
@@ -46,7 +46,7 @@ ctypedef void (*AddStrided)(
 # A kernel is NULL in a ring that never needs it.
 cdef struct Kernels:
     Reduce reduce
-    Finish finish
+    ToWords to_words
     Scale scale
     RunPass run_pass
     RunLine run_line

@@ -233,7 +233,7 @@ cdef class Joined(Job):
     cdef void join_primes(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start), i
         cdef Py_ssize_t words = self.join.words, last = self.count - 1
-        cdef PyObject* carrier = <PyObject*>HALF_WORDS if self.waiting_bytes == 4 else <PyObject*>WORDS
+        cdef PyObject* unsigned_ring = <PyObject*>HALF_WORDS if self.waiting_bytes == 4 else <PyObject*>WORDS
         cdef Source source
         cdef Rows rows
         cdef uint64_t[::1] digits, totals
@@ -242,14 +242,14 @@ cdef class Joined(Job):
         cdef uint64_t prime
         for i in range(self.count):
             rows = self.results_of(i)
-            source = source_of(<Ring>carrier, rows, rows.length)
-            load(<Ring>carrier, &source, start, self.piece, 1, self.digits[thread], i * self.piece)
+            source = source_of(<Ring>unsigned_ring, rows, rows.length)
+            load(<Ring>unsigned_ring, &source, start, self.piece, 1, self.digits[thread], i * self.piece)
             if i:
                 self.weigh(i, thread)
         if self.join.places is None and not words:
             self.weigh(self.count, thread)
             store(
-                <Ring>carrier, &WORDS.unscaled, self.digits[thread], last * self.piece, size,
+                <Ring>unsigned_ring, &WORDS.unscaled, self.digits[thread], last * self.piece, size,
                 &self.block.target, start,
             )
             return

@@ -28,7 +28,7 @@ cdef inline vec shifted_words(
         return shift_right64(vec_load(lanes + i * VEC_BYTES), shift)
 
 
-cdef void finish_words(
+cdef void lanes_to_words(
     integer_t ring, const Scaling* scaling, const char* lanes, Py_ssize_t count, char* target
 ) noexcept nogil:
     """`count` vectors of words."""
@@ -96,7 +96,7 @@ cdef own_frame store_run(
             values = place
         if not (as_they_are or ring.is_float):
             place = target if is_direct and item_bytes == 8 else <char*>words
-            ring.kernels.finish(ring, scaling, values, padded // VEC_WORDS, place)
+            ring.kernels.to_words(ring, scaling, values, padded // VEC_WORDS, place)
             values, step = place, 8
         if values != target:
             copy_items(target, stride, values, step, item_bytes, size)

@@ -1,4 +1,4 @@
-"""The form in which the core holds a Spectrum: its spectra in every ring, in one buffer."""
+"""The domain in which the core holds a Spectrum: its spectra in every ring, in one buffer."""
 
 import math
 from functools import partial
@@ -8,7 +8,7 @@ from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
 from .._arguments import reader
 from .._composed import division
-from .._composed.forms import ACTIONS, Form, array_form
+from .._composed.domains import ACTIONS, Domain, array_domain
 from .._driver import Refused, remembered
 from .._system.isa import core
 from .._tables.cuts import cut_for
@@ -21,7 +21,7 @@ from .fronts import run_on
 _WORTH_TABLES = 1 << 17
 
 
-class CompiledSpectra(Form):
+class CompiledSpectra(Domain):
     def __init__(self, operation: Operation, plan: core.Plan) -> None:
         is_exact = plan.numbers is INTEGERS
         super().__init__(
@@ -73,7 +73,7 @@ class CompiledSpectra(Form):
 
 
 @remembered
-def form_for(operation: Operation, numbers: Numbers, bits: int) -> Form:
+def domain_for(operation: Operation, numbers: Numbers, bits: int) -> Domain:
     """For one row whose exact entries may reach 2^bits; other numbers ignore that."""
     if numbers is INTEGERS:
         bounds.require_exact(bits, operation.size)
@@ -85,4 +85,4 @@ def form_for(operation: Operation, numbers: Numbers, bits: int) -> Form:
         plan = choice.plan_for(
             operation, numbers, bits if numbers is INTEGERS else None, tables_for, operation.size
         )
-    return array_form(operation, numbers) if plan is None else CompiledSpectra(operation, plan)
+    return array_domain(operation, numbers) if plan is None else CompiledSpectra(operation, plan)

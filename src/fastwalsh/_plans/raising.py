@@ -9,7 +9,7 @@ from .._algebra.operations import Operation
 from .._arguments import options
 from .._arguments.batches import on_rows, rows_of
 from .._composed import accuracy, algebra, division, growth
-from .._composed.forms import array_form
+from .._composed.domains import array_domain
 from .._driver import Call, Refused, remembered
 from .._system import memory
 from .._system.isa import core
@@ -83,8 +83,10 @@ def _by_formula(
             return power.run((rows,), numbers.mod, again, workers, -1, None, exponent)
     if numbers is RATIONALS:
         growth.require_rational_power(rows, exponent, operation)
-    form = array_form(operation, numbers)
-    return form.decode(form.power(form.encode(rows, workers), exponent, summed, workers), workers)
+    domain = array_domain(operation, numbers)
+    return domain.decode(
+        domain.power(domain.encode(rows, workers), exponent, summed, workers), workers
+    )
 
 
 def _linear_power(numbers: Numbers, summed: bool, call: Call) -> Array:

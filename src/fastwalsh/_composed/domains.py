@@ -23,8 +23,8 @@ ACTIONS = {core.ADD: "add", core.SUBTRACT: "subtract", core.MULTIPLY: "multiply"
 _WORTH_A_SERIES = 1 << 10
 
 
-class Form:
-    """The algebra on rows in one form. A value in that form is never changed once made.
+class Domain:
+    """The algebra on rows in one domain. A value in that domain is never changed once made.
 
     Exact results are right while they are below 2^bits in size.
     """
@@ -50,7 +50,7 @@ class Form:
         self.numbers = numbers
         self.bits = bits
         self.is_exact = numbers is INTEGERS
-        # A small one of these needs no other form, nor a bound on the result.
+        # A small one of these needs no other domain, nor a bound on the result.
         self.plain_scalars = () if self.is_exact else numbers.scalar_types
 
     def encode(self, rows: Array, workers: int) -> Any:
@@ -83,7 +83,7 @@ class Form:
         return self.encode(rows, workers)
 
 
-class _ArrayForm(Form):
+class _ArrayDomain(Domain):
     """Canonical arrays of `held` numbers, added entry by entry."""
 
     def __init__(self, operation: Operation, numbers: Numbers, held: Numbers) -> None:
@@ -120,7 +120,7 @@ class _ArrayForm(Form):
         )
 
 
-class PlainSpectra(_ArrayForm):
+class PlainSpectra(_ArrayDomain):
     """The plain values of the transform: for long float digits, huge numbers and other objects."""
 
     def __init__(self, operation: Operation, numbers: Numbers) -> None:
@@ -149,7 +149,7 @@ class PlainSpectra(_ArrayForm):
         return np.broadcast_to(scalar, like.shape)
 
 
-class Untransformed(_ArrayForm):
+class Untransformed(_ArrayDomain):
     """The rows themselves, each product being a whole convolution.
 
     For a modulus that must be reduced after each product, and for "subset" and "truncated", where
@@ -221,6 +221,6 @@ def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | No
     return derivatives
 
 
-def array_form(operation: Operation, numbers: Numbers) -> Form:
+def array_domain(operation: Operation, numbers: Numbers) -> Domain:
     """For what the core keeps no spectra of."""
     return (PlainSpectra if plain.exists(operation, numbers) else Untransformed)(operation, numbers)
