@@ -1,0 +1,108 @@
+# Lays out a call of the transforms, fwht or kron_transform, and gives it to the loops that suit it: the
+# binary ones, or those for any matrix on each digit.
+
+cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
+    """If the rows lie side by side, makes them one row whose entries are that many lanes. Returns how
+    many, or 0 if only the target allows it."""
+    cdef Block* first = &layout.first
+    cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
+    if not layout.ndim or inner.strides[2] != first.target.item_bytes:
+        return 1
+    if first.target.length > 1 and first.target.stride != inner.size * inner.strides[2]:
+        return 1
+    if first.a.length > 1 and first.a.stride != inner.size * inner.strides[0]:
+        return 0
+    first.a.length, first.a.stride = first.a.length * inner.size, inner.strides[0]
+    first.target.length, first.target.stride = first.target.length * inner.size, inner.strides[2]
+    layout.ndim -= 1
+    return inner.size
+
+
+cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) except -1:
+    """A real ring takes the two parts of complex numbers as one more axis."""
+    cdef Layout* layout = &call.layout
+    cdef Block* first = &layout.first
+    call.lay_out(target, call.axis, call.axis)
+    if first.target.kind == COMPLEX and (<Ring>plan.rings[0]).parts == 1:
+        first.a.item_bytes = first.target.item_bytes = first.target.item_bytes // 2
+        first.a.kind = first.target.kind = FLOAT
+        add_axis(layout, 2, first.a.item_bytes, 0, first.a.item_bytes)
+        merge_axes(layout)
+    return fold_inner_axis(layout) if digits.size and digits.outputs > 1 else 1
+
+
+cdef bint are_entries(Ring ring, Block block, Py_ssize_t inner) noexcept:
+    """Whether the butterflies can work in the target, on entries of this many lanes."""
+    cdef bint is_lanes = is_dense(&block.target) and block.target.item_bytes == ring.lane
+    return is_lanes and not is_ragged(inner * ring.lane)
+
+
+def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
+    """Along the axis of the one operand, which is padded or cut to fit, and with the ring's division."""
+    cdef Layout* layout = &call.layout
+    cdef Py_ssize_t size = digits.size or call.longest, item = plan.dtype.itemsize, inner
+    cdef double products = 2 + digits.count
+    cdef Digit digit
+    for digit in digits.digits:
+        products += digit.outputs / 2 if digit.kind > SKIP else 0
+    call.for_rings(plan.rings, plan.numbers)
+    if (<Ring>plan.rings[0]).parts == 1 and plan.dtype.kind == "c" and call.operands[0].dtype != plan.dtype:
+        call.operands[0] = call.reader.converted(call.operands[0], plan.dtype)
+    call.sizes[call.ndim + call.axis] = digits.outputs or size
+    if digits.order != NATURAL and call.out is not None:  # which moves dense entries of 4 bytes or more
+        may_write_out = may_write_out and call.out.flags.forc and call.out.itemsize >= 4
+    cdef int order = ROWS_TOGETHER if plan.join is not None and plan.join.words else C_OR_FORTRAN
+    target = call.target_for(plan.numbers, plan.dtype, order, may_write_out and digits.is_square)
+    if call.count == 0:
+        return call.deliver(target)
+    inner = lay_out_digits(plan, digits, call, target)
+    cdef const Rows* rows = &layout.first.target
+    if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
+        call.operands[0] = call.reader.copied(call.operands[0], target)
+        inner = lay_out_digits(plan, digits, call, target)
+    cdef bint is_narrow = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
+    if is_narrow and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
+        # The rows that lie side by side are low bits of one row, which are left alone.
+        digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1
+    if is_narrow and inner == 1:
+        cut_into_blocks(layout, BLOCK_ENTRIES, size)
+        compute(BinaryConvolution, plan, call, products, DIVIDE, digits)
+        return call.deliver(target)
+    if plan.join is None and digits.is_square and not digits.is_binary and call.longest == digits.size:
+        digits = transform_low_digits(plan, digits, call, inner, products)
+    # Rows that lie close together are read faster together, and short ones fill a tile together.
+    prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
+    cdef Py_ssize_t length = max(size * inner, rows.length)
+    cdef bint lie_close = (
+        layout.ndim and 0 < abs(layout.axes[layout.ndim - 1].strides[2]) < abs(rows.stride) and digits.size
+    )
+    cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
+    cdef Block block = block_at(layout, 0)
+    cdef bint is_plain = (
+        digits.is_binary and digits.count and plan.join is None and are_entries(plan.rings[0], block, inner)
+    )
+    compute(BinaryTransform if is_plain else DigitTransform, plan, call, products, DIVIDE, digits)
+    return call.deliver(target)
+
+
+cdef Digits transform_low_digits(Plan plan, Digits digits, Call call, Py_ssize_t inner, double products):
+    """Of a long row, on blocks that stay in L2. Leaves the call laid out for the rest, and returns them."""
+    cdef Layout* layout = &call.layout
+    cdef Py_ssize_t most = BLOCK_BYTES // layout.first.target.item_bytes, span = inner, low = 0, axis
+    if inner * digits.size <= 2 * most:
+        return digits
+    while span * (<Digit>digits.digits[low]).radix <= most:
+        span, low = span * (<Digit>digits.digits[low]).radix, low + 1
+    if span <= MOST_ROWS_IN_L2 * inner:
+        return digits
+    cdef Layout whole = layout[0]
+    cdef Block* first = &layout.first
+    add_axis(layout, first.a.length // span, span * first.a.stride, 0, span * first.target.stride)
+    first.a.length = first.target.length = span
+    cut_into_blocks(layout, most, span)
+    compute(DigitTransform, plan, call, products, COPY, Digits(digits.digits[:low]))
+    whole.first.a = whole.first.target
+    for axis in range(whole.ndim):
+        whole.axes[axis].strides[0] = whole.axes[axis].strides[2]
+    layout[0] = whole
+    return Digits(digits.digits[low:])
