@@ -11,7 +11,7 @@ from .._algebra.operations import radices_for
 from .._arguments import options
 from .._arguments.matrices import read_digits, read_matrices
 from .._arguments.options import shown
-from .._composed import inversion
+from .._composed import kron_inverses
 from .._driver import Call
 from .._system import memory
 from .._system.isa import core
@@ -37,7 +37,7 @@ def _apply(given: Numbers, call: Call) -> Any:
         return maps.planned(Map(_digits(matrices, repeats, radices, chosen, call.mod)), numbers)(
             call
         )
-    inverses, divisor = inversion.inverses(matrices, numbers)
+    inverses, divisor = kron_inverses.inverses(matrices, numbers)
     digits = _digits(inverses, repeats, radices, chosen, call.mod)
     undoing = _digits(matrices, repeats, radices, chosen, None) if divisor > 1 else None
     return maps.planned(Map(digits, divisor**repeats, _NOT_WHOLE, undoing), numbers)(call)
