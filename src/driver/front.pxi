@@ -78,7 +78,7 @@ cpdef usual_array(value, mod, bint may_be_scalar):
     if cnp.PyArray_NDIM(<cnp.ndarray>value) == 0 and not may_be_scalar:
         return None
     cdef int kind = cnp.PyArray_TYPE(<cnp.ndarray>value)
-    if cnp.NPY_BOOL <= kind <= cnp.NPY_ULONGLONG:
+    if kind <= cnp.NPY_ULONGLONG:  # booleans and integers
         return value
     if mod is None and kind in (cnp.NPY_FLOAT, cnp.NPY_DOUBLE, cnp.NPY_CFLOAT, cnp.NPY_CDOUBLE):
         return value
