@@ -65,6 +65,11 @@ def with_scalar(function: Callable[..., Any]) -> Callable[..., Call]:
     return lambda a, _, **keywords: partial(function, a, 7, **keywords)
 
 
+def matmul(a: np.ndarray, b: np.ndarray, **keywords: Any) -> Call:
+    """With sums of 8 terms at every size, so that the work grows as the entries do."""
+    return partial(modular.matmul, a[:64].reshape(8, 8), b.reshape(8, -1), **keywords)
+
+
 def hadamard(a: np.ndarray, _: Any, factor: float = 1, **keywords: Any) -> Call:
     return partial(fw.hadamard, int((1 << len(a).bit_length() // 2) * factor), **keywords)
 
@@ -157,6 +162,7 @@ SUBJECTS = {
     **family("lcm", 2, c.BATCHES),
     **family("subset", 2, c.BATCHES, RANKED_SIZES),
     **family("truncated", 3, c.RADICES, (1 << 7, 1 << 13, 1 << 17)),
+    "convolve linear": Subject(binary(fw.convolve), ROWS, {"mod": P, "op": "linear"}),
     "power add, radix 10 mod 2^58": Subject(
         unary(fw.power),
         {},
@@ -225,4 +231,8 @@ SUBJECTS = {
     ),
     "modular.sum": Subject(unary(modular.sum), REDUCTIONS),
     "modular.dot": Subject(binary(modular.dot), REDUCTIONS),
+    "modular.prod": Subject(unary(modular.prod), REDUCTIONS),
+    "modular.cumsum": Subject(unary(modular.cumsum), REDUCTIONS | c.OUT),
+    "modular.cumprod": Subject(unary(modular.cumprod), REDUCTIONS | c.OUT),
+    "modular.matmul": Subject(matmul, without(c.MODULAR, ["lists", "one entry short"])),
 }
