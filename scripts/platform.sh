@@ -77,6 +77,7 @@ avx512) # its source on AVX2, checking that every vector is aligned
     emulation="-DFASTWALSH_AVX512_EMULATION='\"$header\"' -DHEADER_CHECKSUM=$(cksum <"$header" | tr ' ' _)"
     export FASTWALSH_ISA=avx512
     LDFLAGS=$check build "-O1 -mno-avx512f -mavx2 -mfma -Wno-psabi $check $emulation"
+    set -- --ignore tests/test_platforms.py "$@" # they ask the real processor what it runs
     ;;
 aarch64)
     unpack_aarch64
