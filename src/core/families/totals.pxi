@@ -1,11 +1,11 @@
 # Sums and products along an axis: their totals, or all the running ones.
 
 cdef enum:
-    TOTALS_CHUNK = 1 << 11
+    TOTALS_CHUNK = 1 << 12
     PARTIAL_TOTAL = 1 << 16  # a longer row has partial totals, which threads can share
     # With this many rows, those that are short or that lie side by side each take a lane.
     FEWEST_ACROSS = 8
-    LONGEST_ACROSS = 1024
+    LONGEST_ACROSS = 512
     LONGEST_RUNNING_ACROSS = 64
 
 
@@ -160,36 +160,38 @@ cdef class Totals(RingJob):
             store(self.ring, &self.scaling, terms, 0, count, &target, start)
             start += count
 
-    cdef uint64_t[::1] totals_of(self, Py_ssize_t thread) noexcept nogil:
-        cdef Py_ssize_t words = min(self.words, pieces(self.a.width, self.ring.lanes) * VEC_WORDS)
-        return self.scratch[thread, 2 * self.words : 2 * self.words + words]
+    cdef inline uint64_t[::1] totals_of(self, Py_ssize_t thread) noexcept nogil:
+        return self.scratch[thread, 2 * self.words : 2 * self.words + VEC_WORDS]
 
     cdef void total_along(self, Rows target) noexcept nogil:
         cdef Py_ssize_t turns = pieces(self.a.width, PARTIAL_TOTAL)
         cdef Py_ssize_t threads = self.threads if turns > 1 else 1, thread
-        cdef uint64_t[::1] totals, carry
+        cdef uint64_t[::1] totals = self.totals_of(0), carry = self.scratch[0, :VEC_WORDS]
         for thread in range(threads):
             self.neutral(self.totals_of(thread), 0)
         self.share(<Turn>Totals.partial_total, turns)
-        totals, carry = self.totals_of(0), self.scratch[0, :VEC_WORDS]
         for thread in range(1, threads):
             self.ring.kernels.combine(self.ring, self.action, totals, totals, self.totals_of(thread))
-        self.fold(totals, VEC_WORDS)
         self.neutral(carry, 0)
-        self.ring.kernels.accumulate(self.ring, self.action, totals[:VEC_WORDS], carry)
+        self.ring.kernels.accumulate(self.ring, self.action, totals, carry)
         store(self.ring, &self.scaling, carry, 0, 1, &target, 0)
 
     cdef void partial_total(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t start = turn * PARTIAL_TOTAL
-        cdef Py_ssize_t stop = min(start + PARTIAL_TOTAL, self.a.width), count, words
+        cdef Py_ssize_t stop = min(start + PARTIAL_TOTAL, self.a.width), count
         cdef uint64_t[::1] totals = self.totals_of(thread)
         cdef uint64_t[::1] terms
+        if self.action == ADD:
+            start += self.ring.kernels.sum_words(
+                self.ring, self.product, &self.a, &self.b if self.block.b.data != NULL else NULL, start,
+                stop - start, totals,
+            )
         while start < stop:
             count = min(8 * self.words // self.ring.lane, stop - start)
-            words = pieces(count, self.ring.lanes) * VEC_WORDS
-            terms = self.scratch[thread, :words]
+            terms = self.scratch[thread, : pieces(count, self.ring.lanes) * VEC_WORDS]
             self.load_terms(start, count, terms, self.scratch[thread, self.words : 2 * self.words])
-            self.ring.kernels.combine(self.ring, self.action, totals[:words], totals, terms)
+            self.fold(terms, VEC_WORDS)
+            self.ring.kernels.combine(self.ring, self.action, totals, totals, terms)
             start += count
 
 

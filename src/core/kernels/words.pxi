@@ -79,6 +79,34 @@ cdef Py_ssize_t combine_words(
     return sweep_words(ring, action, x, a.rows.stride, a.ahead, y, b.rows.stride, b.ahead, count, mask, rows)
 
 
+cdef Py_ssize_t sum_words(
+    integer_t ring, int product, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
+    uint64_t[::1] totals,
+) noexcept nogil:
+    """Likewise adds a run of words, or with a b their products, to one vector of totals."""
+    cdef const char* x = run_of_words(a, start, count)
+    cdef const char* y = x if b == NULL else run_of_words(b, start, count)
+    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, line
+    cdef Py_ssize_t x_stride = a.rows.stride, y_stride = x_stride if b == NULL else b.rows.stride
+    cdef Barrett constants = barrett_of(ring)
+    cdef vec total = read(totals, 0), excess = vec_zero(), u, v
+    if ring.largest >> 63 or x == NULL or y == NULL:
+        return 0
+    while done + lanes <= count:
+        for line in range(pieces(8 * lanes, LINE_BYTES) if x_stride == 8 else 0):
+            prefetch_to_l2(<size_t>x + 8 * done + line * LINE_BYTES + a.ahead)
+            prefetch_to_l2(<size_t>y + 8 * done + line * LINE_BYTES + a.ahead)
+        u = next_lanes(ring, x + x_stride * done, x_stride, &excess)
+        if b != NULL:
+            v = next_lanes(ring, y + y_stride * done, y_stride, &excess)
+            u = multiply(ring, u, v) if product == MULTIPLY else multiply_plain(ring, u, v, constants)
+        if any_negative64(excess):
+            break
+        total, done = add(ring, total, u), done + lanes
+    write(totals, 0, total)
+    return done
+
+
 cdef inline vec choose(integer_t ring, vec digits, int bit, vec yes, vec no) noexcept nogil:
     cdef vec bits = vec_and(shift_right64(digits, bit), constant(ring, 1))
     cdef vec mask = sub32(vec_zero(), bits) if lane_bytes(ring) == 4 else sub64(vec_zero(), bits)

@@ -39,6 +39,7 @@ cdef void equip(ring_t ring) noexcept:
         kernels.correlate = <Correlate>correlate[ring_t]
         if ring_t in integer_t:
             kernels.combine_words = <CombineWords>combine_words[ring_t]
+            kernels.sum_words = <SumWords>sum_words[ring_t]
             kernels.raise_each = <RaiseEach>raise_each[ring_t]
             kernels.accumulate = <Accumulate>accumulate[ring_t]
     if ring_t in rooted_t:

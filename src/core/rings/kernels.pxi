@@ -26,6 +26,9 @@ ctypedef bint (*Invert)(Ring, uint64_t[::1], uint64_t, uint64_t[::1]) noexcept n
 ctypedef Py_ssize_t (*CombineWords)(
     Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, uint64_t, const Rows*
 ) noexcept nogil
+ctypedef Py_ssize_t (*SumWords)(
+    Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, uint64_t[::1]
+) noexcept nogil
 ctypedef void (*RaiseEach)(Ring, uint64_t[::1], const uint64_t[::1], int) noexcept nogil
 ctypedef void (*Accumulate)(Ring, int, uint64_t[::1], uint64_t[::1]) noexcept nogil
 ctypedef void (*MultiplyMatrix)(
@@ -60,6 +63,7 @@ cdef struct Kernels:
     RaiseBundle raise_bundle
     Invert invert
     CombineWords combine_words
+    SumWords sum_words
     RaiseEach raise_each
     Accumulate accumulate
     MultiplyMatrix multiply_matrix
