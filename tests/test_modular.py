@@ -479,3 +479,20 @@ def test_fractions_by_definition(fw):
     assert_same(fw.convolve(a, b, mod=11), expected, 11)
     assert fw.modular.add(Fraction(1, 2), Fraction(1, 3), mod=7) == 2
     assert_same(fw.modular.add([Fraction(6, 2), -1.0], 0, mod=4), reduced([3, -1], 4), 4)
+
+
+@pytest.mark.parametrize("mod", [P, 10**9, 2**32, 2**61 - 1])
+@pytest.mark.parametrize("name", ["add", "subtract", "multiply"])
+def test_every_length_around_a_vector_with_the_last_entry_unreduced(fw, rng, name, mod):
+    function = getattr(fw.modular, name)
+    for length in range(1, 50):
+        for excess in 0, mod:
+            x, y = rng.integers(0, mod, (2, length))
+            y[-1] += excess
+            expected = (getattr(np, name)(x.astype(object), y.astype(object)) % mod).tolist()
+            assert function(x, y, mod=mod).tolist() == expected
+            assert function(x.repeat(3)[::3], y, mod=mod).tolist() == expected
+            assert function(out := x.copy(), y, mod=mod, out=out).tolist() == expected
+            assert function(x, out := y.copy(), mod=mod, out=out).tolist() == expected
+            assert fw.modular.sum(y, mod=mod) == sum(y.tolist()) % mod
+            assert fw.modular.dot(x, y, mod=mod) == x.astype(object) @ y.astype(object) % mod

@@ -34,31 +34,36 @@ cdef inline Py_ssize_t sweep_words(
     integer_t ring, int action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
     Py_ssize_t y_stride, Py_ssize_t y_ahead, Py_ssize_t count, uint64_t mask, const Rows* rows,
 ) noexcept nogil:
+    """The last vector overlaps the one before it, unless the result takes the place of an operand."""
     cdef char* target = rows.data
-    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), i, half
+    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, at, half
     cdef bint widens = rows.item_bytes == 8
     cdef Barrett constants = barrett_of(ring)
     cdef vec excess = vec_zero(), u, v
-    for i in range(count // lanes):
+    if count < lanes or target == x or target == y:
+        count -= count % lanes
+    while done < count:
+        at = min(done, count - lanes)
         for half in range(pieces(8 * lanes, LINE_BYTES) if x_stride == 8 else 0):
-            prefetch_to_l2(<size_t>x + half * LINE_BYTES + x_ahead)
-            prefetch_to_l2(<size_t>y + half * LINE_BYTES + y_ahead)
-        u, v = next_lanes(ring, x, x_stride, &excess), next_lanes(ring, y, y_stride, &excess)
+            prefetch_to_l2(<size_t>x + at * x_stride + half * LINE_BYTES + x_ahead)
+            prefetch_to_l2(<size_t>y + at * y_stride + half * LINE_BYTES + y_ahead)
+        u = next_lanes(ring, x + at * x_stride, x_stride, &excess)
+        v = next_lanes(ring, y + at * y_stride, y_stride, &excess)
         if any_negative64(excess):
-            return i * lanes
-        x, y = x + lanes * x_stride, y + lanes * y_stride
+            return done
+        done += lanes
         if action >= MULTIPLY:
             u = multiply(ring, u, v) if action == MULTIPLY else multiply_plain(ring, u, v, constants)
         else:
             u = add(ring, u, v) if action == ADD else subtract(ring, u, v)
         if not widens:
-            vec_store(target + i * VEC_BYTES, vec_and(u, splat32(<uint32_t>mask)))
+            vec_store(target + at * lane_bytes(ring), vec_and(u, splat32(<uint32_t>mask)))
             continue
         for half in range(lanes // VEC_WORDS):
-            prefetch_to_l2(<size_t>target + 8 * i * lanes + half * VEC_BYTES + PAGE_BYTES)
+            prefetch_to_l2(<size_t>target + 8 * at + half * VEC_BYTES + PAGE_BYTES)
             v = vec_and(shifted_words(ring, <char*>&u, half, 0), vec_splat(mask))
-            vec_store(target + 8 * i * lanes + half * VEC_BYTES, v)
-    return count // lanes * lanes
+            vec_store(target + 8 * at + half * VEC_BYTES, v)
+    return count
 
 
 cdef Py_ssize_t combine_words(
