@@ -111,6 +111,20 @@ cdef void lay_out_entries(Layout* layout) noexcept:
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 
 
+cdef bint is_swept(Plan plan, int action, const Layout* layout) noexcept:
+    """Tries the one sweep with which a job begins. On reduced words that is all the work, and for a chunk
+    or less it is quicker than setting up the job and its scratch."""
+    cdef Block block = block_at(layout, 0)
+    cdef Py_ssize_t total = block.a.count * block.a.length
+    cdef Ring ring = <Ring>plan.rings[0]
+    if plan.join is not None or total > ENTRYWISE_CHUNK or block_count(layout) > 1:
+        return False
+    cdef Source a = source_of(ring, block.a, block.a.length), b = source_of(ring, block.b, block.a.length)
+    return is_dense(&block.target) and total == ring.kernels.combine_words(
+        ring, action, &a, &b, 0, total, ring.plain.mask, &block.target
+    )
+
+
 def combine_entries(Plan plan, int action, Call call, detail=None):
     """COPY reduces one operand. A division may be refused, so it leaves `out` alone until the end."""
     cdef double products = 4 if action < DIVIDE else 10
@@ -120,5 +134,8 @@ def combine_entries(Plan plan, int action, Call call, detail=None):
     if call.count:
         call.lay_out(target, 0, 0)
         lay_out_entries(&call.layout)
-        compute(Entrywise, plan, call, products, MULTIPLY_PLAIN if action == MULTIPLY else action, detail)
+        action = MULTIPLY_PLAIN if action == MULTIPLY else action
+        # A sweep that stops early is made again, so it must not have written over an operand.
+        if not (ADD <= action < DIVIDE and call.out is None and is_swept(plan, action, &call.layout)):
+            compute(Entrywise, plan, call, products, action, detail)
     return call.deliver(target)
