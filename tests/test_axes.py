@@ -107,3 +107,26 @@ def test_long_columns_that_lie_side_by_side(fw, rng, columns, mod):
         assert np.array_equal(function(a, axis=0), expected)
         out = np.zeros((len(a), 2 * columns), expected.dtype)[:, ::2]
         assert np.array_equal(function(a, axis=0, out=out), expected)
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("mod", [None, 10**18, 2**61 - 1])
+@pytest.mark.parametrize("shape", [(8, 3), (64, 6), (4096, 15)])
+def test_columns_of_python_ints_reach_every_ring(fw, rng, shape, mod, order):
+    """They are reduced once for each ring, so no later copy may take just the first ring's."""
+    a = (rng.integers(1 << 62, size=shape).astype(object) << 20).copy(order)
+    rows, b = a.T.copy(), rng.integers(1 << 40, size=shape[0])
+    maps = [
+        lambda x, **options: fw.transform(x, mod=mod, **options),
+        lambda x, **options: fw.kron_transform(x, [[1, 2], [3, 5]], mod=mod, **options),
+        *([lambda x, **options: fw.fwht(x, order="sequency", **options)] if mod is None else []),
+    ]
+    for function in maps:
+        expected = function(rows).T
+        assert np.array_equal(function(a, axis=0), expected)
+        for out in np.empty(shape, expected.dtype), np.empty(shape, expected.dtype, "F"):
+            assert np.array_equal(function(a, axis=0, out=out), expected)
+    for op in "xor", "or", "subset", "linear":
+        expected = fw.convolve(rows, b, op, mod=mod).T
+        assert np.array_equal(fw.convolve(a, b, op, mod=mod, axis=0), expected)
+    assert np.array_equal(fw.power(a, 2, mod=mod, axis=0), fw.power(rows, 2, mod=mod).T)

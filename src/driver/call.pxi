@@ -142,12 +142,14 @@ cdef class Call:
         return 0
 
     cdef int for_rings(self, rings, numbers) except -1:
-        """Kernels cannot read Python ints, so each ring gets its own residues of them."""
+        """Kernels cannot read Python ints, so each ring gets its own residues of them, in C order. The
+        operand becomes the first ring's, and the others lie `ring_strides` apart."""
         cdef Py_ssize_t i
         for i in range(len(self.operands) if self.has_objects else 0):
             if self.operands[i].dtype.hasobject:
                 stack = self.reader.for_rings(self.operands[i], self.names[i], rings, numbers)
-                self.operands[i], self.ring_strides[i] = stack[0, ...], stack.strides[0]
+                self.operands[i] = stack[0, ...]
+                self.ring_strides[i] = stack.strides[0] if len(stack) > 1 else 0
         self.has_objects = False
         return 0
 
@@ -178,7 +180,7 @@ cdef class Call:
             return self.new_result(dtype, order)
         for i in range(len(self.operands)):
             if overlap(self.operands[i], out) and not same_entries(self.operands[i], out):
-                self.operands[i] = self.reader.copied(self.operands[i])
+                self.replace(i, self.reader.copied(self.operands[i]))
         return out
 
     cdef deliver(self, result):
@@ -219,6 +221,8 @@ cdef class Call:
 
     def replace(self, Py_ssize_t index, cnp.ndarray operand):
         """By an array of the same shape and values, in another type or order."""
+        if self.ring_strides[index]:
+            raise SystemError("a copy of one ring's residues would leave the others behind")
         self.operands[index] = operand
         self.has_objects = any([each.dtype.hasobject for each in self.operands])
 
@@ -226,5 +230,7 @@ cdef class Call:
         """Makes the entries of each row neighbours, where other rows lie between them."""
         cdef Py_ssize_t i
         for i in range(len(self.operands) if self.ndim > 1 else 0):
-            if cnp.PyArray_SIZE(self.operands[i]) >= WORTH_REARRANGING and self.operands[i].ndim > 1:
-                self.operands[i] = self.reader.rows_together(self.operands[i], self.axis)
+            if cnp.PyArray_SIZE(self.operands[i]) < WORTH_REARRANGING or self.ring_strides[i]:
+                continue
+            if self.operands[i].ndim > 1:
+                self.replace(i, self.reader.rows_together(self.operands[i], self.axis))

@@ -45,9 +45,10 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     cdef Digit digit
     for digit in digits.digits:
         products += digit.outputs / 2 if digit.kind > SKIP else 0
+    may_write_out &= not call.has_objects  # a new target lies as their residues do, so these need no copy
     call.for_rings(plan.rings, plan.numbers)
     if (<Ring>plan.rings[0]).parts == 1 and plan.dtype.kind == "c" and call.operands[0].dtype != plan.dtype:
-        call.operands[0] = call.reader.converted(call.operands[0], plan.dtype)
+        call.replace(0, call.reader.converted(call.operands[0], plan.dtype))
     call.sizes[call.ndim + call.axis] = digits.outputs or size
     if digits.order != NATURAL and call.out is not None:  # which moves dense entries of 4 bytes or more
         may_write_out = may_write_out and call.out.flags.forc and call.out.itemsize >= 4
@@ -58,7 +59,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     inner = lay_out_digits(plan, digits, call, target)
     cdef const Rows* rows = &layout.first.target
     if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
-        call.operands[0] = call.reader.copied(call.operands[0], target)
+        call.replace(0, call.reader.copied(call.operands[0], target))
         inner = lay_out_digits(plan, digits, call, target)
     cdef bint is_narrow = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
     if is_narrow and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
