@@ -85,7 +85,8 @@ aarch64)
     CC=$cross LDSHARED="$cross -shared" _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
         CPPFLAGS="-I$root/usr/include/python$version -idirafter $root/usr/include" build "$warnings"
     python setup.py --quiet egg_info --egg-base "$work/lib"
-    emulate "qemu-aarch64 -L $root" "$root/usr/bin/python3"
+    # On QEMU's default processor, NumPy's BLAS raises stray flags and can give wrong products.
+    emulate "qemu-aarch64 -cpu neoverse-n1 -L $root" "$root/usr/bin/python3"
     export PYTHONHOME="$root/usr" PYTHONPATH="$work/lib:$work/site"
     ;;
 cpu=*) # the installed x86-64 wheel on an older processor

@@ -69,8 +69,7 @@ def test_every_order_to_1000(fw):
             factors[m], floats = h, h.astype(np.float32)
             assert (abs(h) == 1).all()
             assert h[0].sum() == h[:, 0].sum() == n
-            with np.errstate(all="ignore"):  # BLAS can raise stray flags on AArch64
-                assert np.array_equal(floats @ floats.T, n * np.eye(n, dtype=np.float32)), n
+            assert np.array_equal(floats @ floats.T, n * np.eye(n, dtype=np.float32)), n
         else:  # a Kronecker product of orthogonal matrices is orthogonal
             assert np.array_equal(h, np.kron(factors[m], scipy.linalg.hadamard(n // m, np.int8))), n
     del factors[1]
