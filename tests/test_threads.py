@@ -112,6 +112,43 @@ print(os.waitstatus_to_exitcode(os.wait()[1]))
 
 
 @pytest.mark.one_build
+@pytest.mark.skipif(sys.platform != "linux", reason="counts the threads in /proc")
+def test_no_helper_is_left_when_a_call_returns(fw):
+    """On one processor, the caller is likeliest to be woken while a helper is still ending."""
+    script = """
+import os, numpy as np, fastwalsh as fw
+def thread_count():
+    with open("/proc/self/stat") as file:
+        return int(file.read().rpartition(")")[2].split()[17])
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+a, before, left = np.arange(1 << 17), thread_count(), 0
+for _ in range(200):
+    fw.convolve(a, a, mod=2**61 - 1, workers=4)
+    left += thread_count() - before
+print(left)
+"""
+    assert run_python("-c", script).stdout == "0\n"
+
+
+@pytest.mark.one_build
+@pytest.mark.skipif(sys.platform != "linux", reason="others keep threads of their own")
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="older Pythons never warn")
+def test_a_fork_straight_after_a_call_does_not_warn(fw):
+    script = """
+import os, numpy as np, fastwalsh as fw
+a = np.arange(1 << 17)
+for _ in range(30):
+    fw.convolve(a, a, mod=2**61 - 1, workers=4)
+    if os.fork() == 0:
+        os._exit(0)
+    os.wait()
+"""
+    without_blas_threads = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    process = run_python("-W", "always", "-c", script, env=without_blas_threads)
+    assert (process.returncode, process.stderr) == (0, "")
+
+
+@pytest.mark.one_build
 def test_exit_while_daemon_threads_have_helpers(fw):
     """Python ends those threads, and stacks this large are unmapped at once."""
     script = f"""

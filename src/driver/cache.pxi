@@ -1,9 +1,14 @@
 # The one cache: plans and their tables by key, bounded in bytes together with the idle buffers.
-# Only code that holds the GIL comes here, which makes it safe across threads and forks.
+#
+# Comparing keys or dropping a plan can run Python code, and so let in another thread or a finaliser,
+# even under the GIL. So `entries` is only ever touched by single operations that allow for that (get,
+# setdefault, pop, PyDict_Values), and is never iterated or copied. The counters lie under lock_accounts.
+
+from cpython.dict cimport PyDict_Values
 
 cdef enum:
+    # All that is kept between calls. Entries get up to ENTRY_BYTES, and idle buffers what they leave.
     KEPT_BYTES = 112_000_000
-    # Entries get this much of that, and idle buffers whatever they leave.
     ENTRY_BYTES = 48_000_000
     # Covers the small Python objects of an entry, which nobody counts.
     ENTRY_OVERHEAD = 2048
@@ -13,27 +18,35 @@ cdef enum:
 
 @cython.final
 cdef class Entry:
+    """A value in the cache, with what is needed to choose it for eviction and to remove it."""
+    cdef tuple key
     cdef object value
-    cdef Py_ssize_t size
-    cdef uint64_t last_use
+    cdef Py_ssize_t size  # in bytes, with the key
+    cdef uint64_t last_use  # the value of hit_count when it was last found or stored
 
 
 cdef dict entries = {}
 cdef Py_ssize_t entry_bytes = 0
-cdef uint64_t uses = 0
+cdef uint64_t hit_count = 0
 
 
 cdef inline Entry find(tuple key):
-    global uses
+    """Return the entry with this key and mark it as just used, or return None."""
+    global hit_count
     cdef Entry entry = <Entry>entries.get(key)
     if entry is not None:
-        uses += 1
-        entry.last_use = uses
+        lock_accounts()
+        hit_count += 1
+        entry.last_use = hit_count
+        unlock_accounts()
     return entry
 
 
 cpdef Py_ssize_t bytes_of(value) except -1:
-    """What a key or a plan keeps alive. Anything large has `nbytes`."""
+    """Return about how many bytes a key or a plan keeps alive.
+
+    Integers, bytes, tuples and partial functions are measured. Any other large object must have `nbytes`.
+    """
     cdef Py_ssize_t size = 0
     if type(value) is int:
         return value.bit_length() // 8
@@ -50,52 +63,87 @@ cpdef Py_ssize_t bytes_of(value) except -1:
     return size
 
 
-def last_use(tuple item):
-    return (<Entry>item[1]).last_use
+cdef Py_ssize_t add_entry_bytes(Py_ssize_t change) noexcept:
+    """Add this to the total size of the entries, and return the new total."""
+    global entry_bytes
+    lock_accounts()
+    entry_bytes += change
+    cdef Py_ssize_t total = entry_bytes
+    unlock_accounts()
+    return total
+
+
+def last_use_of(Entry entry):
+    """Return when an entry was last used, as a number that grows with time."""
+    lock_accounts()
+    cdef uint64_t last_use = entry.last_use
+    unlock_accounts()
+    return last_use
 
 
 cdef int shrink_entries(Py_ssize_t limit) except -1:
-    """The least recently used go first. Any allocation may run a finaliser that calls us again."""
-    global entry_bytes
-    cdef Entry entry
-    for key, _ in sorted(entries.copy().items(), key=last_use):
-        if entry_bytes <= limit:
+    """Drop entries, the least recently used first, until the rest take at most `limit` bytes."""
+    cdef Entry oldest, dropped
+    for oldest in sorted(PyDict_Values(entries), key=last_use_of):
+        # Another thread may have dropped it already. Only the one that gets it subtracts its size.
+        dropped = entries.pop(oldest.key, None)
+        if add_entry_bytes(0 if dropped is None else -dropped.size) <= limit:
             break
-        entry = entries.pop(key, None)
-        if entry is not None:
-            entry_bytes -= entry.size
     return 0
 
 
 cdef keep(tuple key, value):
-    global entry_bytes
+    """Store a value under a key, unless the key has one or the value is too large, and return the value."""
     cdef Entry entry = Entry.__new__(Entry)
-    entry.value, entry.last_use = value, uses
+    entry.key, entry.value = key, value
     entry.size = bytes_of(value) + KEY_COPIES * bytes_of(key) + ENTRY_OVERHEAD
+    lock_accounts()
+    entry.last_use = hit_count
+    unlock_accounts()
     if entry.size <= ENTRY_BYTES // 2 and entries.setdefault(key, entry) is entry:
-        entry_bytes += entry.size
-        if entry_bytes > ENTRY_BYTES:
+        if add_entry_bytes(entry.size) > ENTRY_BYTES:
+            # A quarter goes at once, so that the entries are seldom sorted.
             shrink_entries(ENTRY_BYTES * 3 // 4)
-        shrink_idle(&large_idle, room_for_idle())
+        shrink_idle(&large_idle, room_for_large_idle())
     return value
 
 
 def forget():
-    """Give back all that is kept."""
+    """Drop every entry, and free every idle buffer."""
     shrink_entries(0)
     shrink_idle(&small_idle, 0)
     shrink_idle(&large_idle, 0)
 
 
+def abandon_entries():
+    """Start an empty cache in the child of a fork, without touching the old dict.
+
+    Without the GIL a dict has a lock, which may have just been handed to a thread that the child lacks.
+    """
+    global entries, entry_bytes
+    entry_bytes = 0
+    entries = {}
+
+
+if IS_FREE_THREADED and hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=abandon_entries)
+
+
 @cython.final
 cdef class remembered:
-    """A function of checked, hashable arguments, whose results are kept in the cache."""
+    """A decorator that keeps a function's results in the cache.
+
+    The arguments must be positional, hashable and already checked, since equal ones share a result.
+    Threads that miss at the same time each call the function.
+    """
     cdef object function
 
     def __init__(self, function):
+        """Wrap a function whose result depends on its arguments alone."""
         self.function = function
 
     def __call__(self, *arguments):
+        """Return the function's result for these arguments, from the cache if it is there."""
         cdef tuple key = (self, arguments)
         cdef Entry entry = find(key)
         return entry.value if entry is not None else keep(key, self.function(*arguments))

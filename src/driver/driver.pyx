@@ -11,6 +11,7 @@ from cpython.ref cimport Py_INCREF
 from libc.stdint cimport int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport free, malloc
 
+import os
 from functools import partial
 
 cnp.import_array()
@@ -18,6 +19,11 @@ cnp.import_array()
 cdef extern from "system.h":
     void ask_for_huge_pages(void* start, size_t size)
     object integer_from_bytes(const void* bytes, size_t size)  # little-endian two's complement
+
+cdef extern from "native_threads.h" nogil:
+    const bint IS_FREE_THREADED
+    void lock_accounts()
+    void unlock_accounts()
 
 include "cache.pxi"
 include "allocator.pxi"

@@ -62,10 +62,11 @@ cdef uint64_t[::1] view_of(const void* data, Py_ssize_t size) noexcept nogil
 cdef Rows rows_of(array) except *
 
 
+# One buffer of the allocator.
 cdef struct Memory:
-    void* allocation
-    char* data
-    size_t size
+    void* allocation  # what malloc returned
+    char* data  # the first aligned byte of that
+    size_t size  # in bytes, from `data` on
 
 
 cdef class Buffer:
@@ -113,42 +114,43 @@ cdef enum:
 
 
 cdef class Job
+# The body of a loop that threads share. It does one turn, and `thread` picks its row of scratch.
 ctypedef void (*Turn)(Job job, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil
 
+# A buffer that a team holds for its jobs.
 cdef struct Scratch:
     Memory memory
-    bint is_taken
-    bint is_table
+    bint is_taken  # if not, it is on offer to the next job that is prepared
+    bint is_table  # if so, it is never offered
 
-cdef struct Helper:
-    void* team
-    Py_ssize_t thread
-    void* has_work
-    void* has_finished
+# A thread that helps the caller's. Its fields depend on the system, and only threads.pxi knows them.
+cdef struct Helper
 
 
+# The threads and the scratch of one call. src/driver/threads.pxi describes the methods of Team and Job.
 cdef class Team:
-    cdef Layout* layout
-    cdef Job first
-    cdef list others
+    cdef Layout* layout  # or NULL, if the job needs no block
+    cdef Job first  # the job of the caller's thread
+    cdef list others  # the helpers' jobs, if each thread has its own
     cdef Scratch* scratch
     cdef Py_ssize_t scratch_count
-    cdef double bytes_taken
-    cdef double cost
-    cdef Py_ssize_t blocks
-    cdef Py_ssize_t size
-    cdef Py_ssize_t job_count
-    cdef volatile uint64_t stopped
+    cdef double bytes_taken  # by the result and the scratch so far
+    cdef double cost  # of all the work on one thread, in nanoseconds
+    cdef Py_ssize_t block_count
+    cdef Py_ssize_t size  # how many threads are wanted, with the caller's
+    cdef Py_ssize_t job_count  # `size` if each thread takes whole blocks, else 1
+    cdef volatile uint64_t stopped  # not 0 once the call has been interrupted or refused
     cdef bint is_interrupted
-    cdef PyThreadState* caller
-    cdef int64_t next_watch
+    cdef PyThreadState* caller_state  # saved while the GIL is released, else NULL
+    cdef int64_t next_signal_check  # on the monotonic clock, in nanoseconds
     cdef Helper* helpers
-    cdef Py_ssize_t helper_count
-    cdef void* lock
+    cdef Py_ssize_t helper_count  # how many the system let start
+    # The loop that the threads are sharing. A helper that is woken to a NULL body ends.
     cdef void* loop_job
     cdef Turn loop_body
     cdef Py_ssize_t loop_turns
-    cdef Py_ssize_t next_turn
+    cdef Py_ssize_t next_turn  # the first that no thread has claimed
+    cdef void* turn_lock  # guards next_turn
 
     cdef int enlist(self, Job job) except -1
     cdef int run(self) except -1
@@ -157,11 +159,12 @@ cdef class Team:
 cdef Team new_team(Call call, Py_ssize_t workers, double cost)
 
 
+# The base of each family's loops, which fill the target of one block at a time.
 cdef class Job:
-    cdef void* team
-    cdef Py_ssize_t thread
-    cdef Py_ssize_t threads
-    cdef Block block
+    cdef void* team  # not counted as a reference, since the team owns its jobs
+    cdef Py_ssize_t thread  # the team's thread that runs this job; 0 is the caller's
+    cdef Py_ssize_t threads  # how many threads share this job's loops
+    cdef Block block  # the rows to work on now
 
     cdef int prepare(self) except -1
     cdef void run(self) noexcept nogil
