@@ -50,6 +50,7 @@ DIRECTIVES = {
     "cdivision": True,
     "binding": False,
     "auto_pickle": False,
+    "freethreading_compatible": True,
     "emit_code_comments": False,
 }
 
