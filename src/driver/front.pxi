@@ -43,7 +43,10 @@ cdef key_of(value, int depth):
         return tuple(keys)
     if isinstance(value, str):
         return PyUnicode_FromObject(value)
-    if PyIndex_Check(value) and not isinstance(value, (bool, NUMPY_BOOL, cnp.ndarray)):
+    if type(value) is bool or not PyIndex_Check(value):
+        return NO_KEY
+    # A tensor of one entry has an __index__ too, though it may hold a boolean or stand for a sequence.
+    if is_integer(<PyObject*>value) or not (hasattr(value, "shape") or hasattr(value, "__iter__")):
         try:
             return int(PyNumber_Index(value))
         except TypeError:

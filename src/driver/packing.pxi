@@ -2,6 +2,8 @@
 
 from cpython.sequence cimport PySequence_Fast_GET_ITEM, PySequence_Fast_GET_SIZE
 
+import numpy
+
 # On borrowed references: counting them would write to every item's cache line.
 cdef extern from "Python.h":
     bint PyLong_CheckExact(PyObject* item)
@@ -21,11 +23,12 @@ cdef enum:
 
 cdef cnp.dtype INT64 = cnp.PyArray_DescrFromType(cnp.NPY_INT64)
 cdef cnp.dtype FLOAT64 = cnp.PyArray_DescrFromType(cnp.NPY_FLOAT64)
-cdef object NUMPY_FLOAT = FLOAT64.type
-cdef object NUMPY_BOOL = cnp.PyArray_DescrFromType(cnp.NPY_BOOL).type
-# By name, because timedelta64 passes for an np.integer.
-cdef tuple NUMPY_INTEGERS = tuple(
-    [cnp.PyArray_DescrFromType(number).type for number in range(cnp.NPY_ULONGLONG, cnp.NPY_BOOL, -1)]
+# The classes of NumPy's scalars. In Cython a dtype's `type` is its letter, and not its class.
+cdef object NUMPY_FLOAT = numpy.float64
+# One by one, because timedelta64 passes for an np.integer. The commonest come first.
+cdef tuple NUMPY_INTEGERS = (
+    numpy.int64, numpy.uint64, numpy.intc, numpy.uintc, numpy.longlong, numpy.ulonglong, numpy.int32,
+    numpy.uint32, numpy.short, numpy.ushort, numpy.byte, numpy.ubyte,
 )
 
 
