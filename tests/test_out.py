@@ -153,3 +153,16 @@ def test_an_out_that_overlaps_itself_is_refused(fw):
     out = np.lib.stride_tricks.as_strided(np.ones(3), (2, 2), (8, 8))
     with pytest.raises(ValueError, match="repeats"):
         fw.fwht(np.ones((2, 2)), out=out)
+
+
+@pytest.mark.one_build
+@pytest.mark.parametrize("dtype", [np.float32, np.int32])
+def test_a_memory_map_beyond_the_limit_is_transformed_in_place(fw, monkeypatch, tmp_path, dtype):
+    size = 1 << 25
+    x = np.memmap(tmp_path / "entries", dtype, "w+", shape=size)
+    x[0] = 3
+    monkeypatch.setattr(fw._system.memory, "memory_limit", lambda: 100 << 20)
+    assert fw.fwht(x, size, out=x) is x
+    assert x.min() == x.max() == 3
+    with pytest.raises(MemoryError):
+        fw.fwht(x)

@@ -19,6 +19,8 @@ cdef enum:
     FIRST_OBJECT_KIND = 32
 
 cdef object NO_KEY = object()
+cdef object NUMPY_MEMMAP = numpy.memmap
+cdef object NUMPY_MATRIX = numpy.matrix
 
 
 cdef key_of(value, int depth):
@@ -74,18 +76,33 @@ cpdef usual_array(value, mod, bint may_be_scalar):
         value = packed_list(value, UNCHECKED_ENTRIES)
     elif not cnp.PyArray_Check(value):
         return packed_scalar(value) if may_be_scalar else None
-    elif not cnp.PyArray_CheckExact(value):
-        value = None if hasattr(value, "mask") else cnp.PyArray_FROM_OF(value, cnp.NPY_ARRAY_ENSUREARRAY)
+    elif not cnp.PyArray_CheckExact(value):  # any other subclass may give its entries another meaning
+        is_plain = type(value) is NUMPY_MEMMAP or type(value) is NUMPY_MATRIX
+        value = cnp.PyArray_FROM_OF(value, cnp.NPY_ARRAY_ENSUREARRAY) if is_plain else None
     if value is None or not cnp.PyArray_ISNOTSWAPPED(<cnp.ndarray>value):
         return None
     if cnp.PyArray_NDIM(<cnp.ndarray>value) == 0 and not may_be_scalar:
         return None
     cdef int kind = cnp.PyArray_TYPE(<cnp.ndarray>value)
-    if kind <= cnp.NPY_ULONGLONG:  # booleans and integers
+    if cnp.PyTypeNum_ISBOOL(kind) or cnp.PyTypeNum_ISINTEGER(kind):
         return value
     if mod is None and kind in (cnp.NPY_FLOAT, cnp.NPY_DOUBLE, cnp.NPY_CFLOAT, cnp.NPY_CDOUBLE):
         return value
     return None
+
+
+cdef int require_room_for_result(Call call) except -1:
+    """Refuse, before any entry is read, a result that is too large in even the narrowest type.
+
+    A writable `out` of that size needs no more room: it may be a file that is larger than memory.
+    """
+    cdef double entries = call.count * call.longest
+    cdef cnp.ndarray out = <cnp.ndarray>call.out
+    if 4 * entries <= <double>WORTH_CHECKING:
+        return 0
+    if out is None or not cnp.PyArray_ISWRITEABLE(out) or cnp.PyArray_SIZE(out) < entries:
+        require_memory(4 * int(entries), "a result", int(entries))
+    return 0
 
 
 @cython.final
@@ -112,8 +129,8 @@ cdef class Front:
             call.workers = PyLong_AsLongLongAndOverflow(<PyObject*>workers, &overflow)
         if call.workers < 1:
             call.workers = self.reader.worker_count(workers)
-        call.out = out if out is None or cnp.PyArray_CheckExact(out) else self.reader.plain_out(out)
         call.mod = mod = mod if mod is None or type(mod) is int and mod > 0 else self.reader.modulus(mod)
+        call.out = out if out is None or cnp.PyArray_CheckExact(out) else self.reader.plain_out(out, mod)
         for i in range(len(operands)):
             array, kind = usual_array(operands[i], mod, self.fitting != SEQUENCES), -1
             if array is None:
@@ -131,8 +148,7 @@ cdef class Front:
             call.broadcast(0, 0)
         else:
             call.broadcast(-2, -1)
-        if 4 * call.count * call.longest > <double>WORTH_CHECKING:  # before any entry is read
-            require_memory(4 * int(call.count) * call.longest, "a result", int(call.count) * call.longest)
+        require_room_for_result(call)
 
         chosen = key_of(options, 0)
         radix = chosen[0] if chosen is not NO_KEY and options else None

@@ -10,5 +10,6 @@ DType: TypeAlias = np.dtype[Any]
 ArrayInput: TypeAlias = Any  # arrays, sequences, iterators and anything with __array__
 Matrices: TypeAlias = Sequence[Array] | Array  # those of one shape and type may be a 3-D array
 Modulus: TypeAlias = SupportsIndex | float | None
-Op: TypeAlias = str | Sequence[str]
+Op: TypeAlias = str | Iterable[str]
 Radix: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+Workers: TypeAlias = SupportsIndex | None

@@ -9,14 +9,15 @@ from typing import SupportsIndex
 
 import numpy as np
 
+from ._arguments import options
 from ._arguments.containers import read_array
 from ._plans import set_functions
-from ._types import Array, ArrayInput, Modulus
+from ._types import Array, ArrayInput, Modulus, Workers
 
 __all__ = ["compose", "exp", "log", "power_projection", "reciprocal"]
 
 
-def exp(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array:
+def exp(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the sum of a^k / k!, given a[0] == 0.
 
     Entry s sums, over the partitions of s, the product of a over the parts.
@@ -27,7 +28,7 @@ def exp(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array
     return set_functions.function.run((a,), mod, ("exp",), workers)
 
 
-def log(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array:
+def log(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the series whose `exp` is a, given a[0] == 1.
 
     >>> fw.set_series.log([1, 1, 1, 2, 1, 2, 2, 5])
@@ -36,7 +37,7 @@ def log(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array
     return set_functions.function.run((a,), mod, ("log",), workers)
 
 
-def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -> Array:
+def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the series whose subset convolution with a is the identity, given that a[0] is a unit.
 
     >>> fw.set_series.reciprocal([1, 2, 3, 4])
@@ -46,14 +47,14 @@ def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1) -
 
 
 def compose(
-    coefficients: ArrayInput, a: ArrayInput, *, mod: Modulus = None, workers: int | None = 1
+    coefficients: ArrayInput, a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1
 ) -> Array:
     """Return the sum of coefficients[k] * a^k, for any a[0]. Each coefficient adds O(n) time.
 
     >>> fw.set_series.compose([5, 0, 1], [1, 2, 3, 4])
     array([ 6,  4,  6, 20])
     """
-    coefficients = read_array(coefficients, "coefficients")
+    coefficients = read_array(coefficients, "coefficients", options.modulus(mod))
     if coefficients.shape[-1:] == (0,):  # the zero polynomial
         coefficients = np.zeros((*coefficients.shape[:-1], 1), np.int8)
     return set_functions.composition.run((coefficients, a), mod, (), workers)
@@ -65,7 +66,7 @@ def power_projection(
     count: SupportsIndex,
     *,
     mod: Modulus = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return [dot(weights, a^k) for k in range(count)], for any a[0]. Each power adds O(n) time.
 

@@ -12,14 +12,14 @@ from ._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
 from ._algebra.operations import Operation
 from ._arguments import inputs, options, stored
 from ._arguments.inputs import Operand
-from ._arguments.options import shown
+from ._arguments.messages import shown
 from ._composed import accuracy, division, growth
 from ._composed.domains import ACTIONS, Domain
 from ._plans import bounds
 from ._plans.held import domain_for
 from ._system import memory
 from ._system.isa import core
-from ._types import Array, ArrayInput, Modulus, Op, Radix
+from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["Spectrum"]
 
@@ -95,7 +95,7 @@ class Spectrum:
         *,
         mod: Modulus = None,
         radix: Radix = 2,
-        workers: int | None = 1,
+        workers: Workers = 1,
     ) -> None:
         self._workers = options.worker_count(workers)
         array, numbers = inputs.read(a, "a", options.modulus(mod))

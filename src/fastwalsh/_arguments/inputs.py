@@ -1,7 +1,7 @@
 """Names the kind of number in each input, and gives its entries a form that the kernels read."""
 
-import datetime
 import numbers
+import operator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +10,9 @@ from .._algebra.numbers import FLOATS, INTEGERS, OBJECTS, RATIONALS, WORD, Float
 from .._driver import packed_list
 from .._system import memory
 from .._types import Array, ArrayInput
-from .containers import NUMPY_INTEGERS, in_numpy_type, ragged, read_array, refuse_masked
-from .options import EXACT_FLOATS, shown
-
-_INTEGER_TYPES = (int, np.bool_, *NUMPY_INTEGERS)
-_FLOAT_TYPES = (float, complex, np.inexact)
-_NEVER_NUMBERS = (str, bytes, datetime.date, np.datetime64, np.timedelta64)
-_OPERATORS = {"__add__": "+", "__mul__": "*"}
+from . import entries
+from .containers import read_array
+from .messages import shown
 
 
 class Operand(NamedTuple):
@@ -27,12 +23,12 @@ class Operand(NamedTuple):
 def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) -> Operand:
     """The array may be the caller's own, so it must not be changed. It has an axis, unless it may
     be a `scalar`."""
-    array = read_array(value, name)
+    array = read_array(value, name, mod)
     if array.ndim == 0 and not scalar:
         raise ValueError(f"{name}={shown(array.item())} is a single value; pass a sequence")
     if not array.dtype.isnative:
         array = memory.converted(array, array.dtype.newbyteorder("="))
-    operand = _from_objects(array, name, mod) if array.dtype.hasobject else _typed(array, name)
+    operand = _from_objects(array, name, mod) if array.dtype.hasobject else _typed(array)
     if mod is None:
         return operand
     array = operand.array
@@ -45,6 +41,16 @@ def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) ->
 
 def read_scalar(value: Any, name: str, mod: int | None) -> Operand:
     return read(np.fromiter([value], object, 1), name, mod)
+
+
+def read_integers(value: ArrayInput, name: str) -> Array:
+    """Return one integer or many as an array, which may have no axes; refuse other numbers."""
+    array, kind = read(value, name, None, scalar=True)
+    if kind is INTEGERS:
+        return array
+    if not (array.dtype.hasobject and all(hasattr(entry, "__index__") for entry in array.flat)):
+        raise TypeError(f"{name} has entries of type {kind.dtype}; pass integers")
+    return INTEGERS.canonical(np.asarray(np.frompyfunc(operator.index, 1, 1)(array), object))
 
 
 def common_numbers(*operands: Operand) -> Numbers:
@@ -76,7 +82,7 @@ def as_kind(array: Array, kind: Numbers, name: str) -> Array:
     try:
         return memory.converted(array, object) if kind.dtype.hasobject else kind.canonical(array)
     except OverflowError:
-        raise _too_large_for_floats(name) from None
+        raise entries.too_large_for_floats(name) from None
 
 
 def require_entries(length: int, name: str) -> None:
@@ -84,119 +90,46 @@ def require_entries(length: int, name: str) -> None:
         raise ValueError(f"{name} is empty (length 0); pass at least one entry")
 
 
-def _too_large_for_floats(name: str) -> ValueError:
-    return ValueError(f"{name} has an integer too large for floats; keep every input an integer")
-
-
-def _typed(array: Array, name: str) -> Operand:
-    array = in_numpy_type(array)
-    kind, size = array.dtype.kind, array.dtype.itemsize
-    if kind in "iu":
+def _typed(array: Array) -> Operand:
+    """Return an array of a known dtype with its kind; booleans and half floats are widened."""
+    if array.dtype.kind in "iu":
         return Operand(array, INTEGERS)
-    if kind == "b":
+    if array.dtype.kind == "b":
         return Operand(memory.converted(array, np.uint8), INTEGERS)
-    if kind in "fc" and size <= (8 if kind == "f" else 16):
-        floats = FLOATS[np.dtype(f"{kind}{max(size, 4)}").char]
-        return Operand(array if size > 2 else memory.converted(array, floats.dtype), floats)
-    raise TypeError(
-        f"{name} has dtype {array.dtype}; convert it to integers, float32, float64, complex64 or "
-        "complex128"
-    )
+    if array.dtype == np.float16:
+        return Operand(memory.converted(array, np.float32), FLOATS["f"])
+    return Operand(array, FLOATS[array.dtype.char])
 
 
 def _from_objects(array: Array, name: str, mod: int | None) -> Operand:
-    if array.dtype.kind != "O":
-        return _typed(array, name)
+    """Return an object array in the narrowest kind of number that holds its entries."""
     memory.require(24 * array.size, f"{name}: an array", array.size)
     items = array.ravel().tolist()
     packed = packed_list(items, len(items))
     if packed is not None and packed.ndim == 1:
-        return _typed(packed.reshape(array.shape), name)
+        return _typed(packed.reshape(array.shape))
+    items = entries.recognised(items, name, mod)
     types = set(map(type, items))
-    if not all(issubclass(kind, _INTEGER_TYPES + _FLOAT_TYPES) for kind in types):
-        items = [_ring_element(item, name) for item in items]
-        types = set(map(type, items))
-    inexact = [kind for kind in types if issubclass(kind, _FLOAT_TYPES)]
-    others = {kind for kind in types if not issubclass(kind, _INTEGER_TYPES + _FLOAT_TYPES)}
-    if inexact and not others and (mod is None or len(inexact) == len(types)):
-        return _typed(_to_floats(items, types, name).reshape(array.shape), name)
+    inexact = {kind for kind in types if issubclass(kind, entries.FLOAT_TYPES)}
+    others = {kind for kind in types - inexact if not issubclass(kind, entries.INTEGER_TYPES)}
+    if inexact and not others and (mod is None or inexact == types):
+        return _typed(entries.as_floats(items, name).reshape(array.shape))
+    if others and not mod:
+        array = np.fromiter(map(entries.unboxed, items), object, len(items)).reshape(array.shape)
+        is_divisible = all(issubclass(kind, numbers.Number) for kind in others)
+        return Operand(array, RATIONALS if is_divisible else OBJECTS)
     if types - {int}:
-        is_whole = mod or not others
-        items = [_whole(item, name, mod) if is_whole else _unboxed(item) for item in items]
+        items = [entries.as_integer(item, name, mod) for item in items]
     array = np.fromiter(items, object, len(items)).reshape(array.shape)
-    if mod or not others:
-        return Operand(INTEGERS.canonical(array), INTEGERS)
-    divisible = all(issubclass(kind, numbers.Number) for kind in others)
-    return Operand(array, RATIONALS if divisible else OBJECTS)
-
-
-def _to_floats(items: list[Any], types: set[type], name: str) -> Array:
-    dtypes = (
-        kind if issubclass(kind, np.generic) else complex if issubclass(kind, complex) else float
-        for kind in types
-    )
-    try:
-        return np.array(items, np.result_type(*dtypes))
-    except OverflowError:
-        raise _too_large_for_floats(name) from None
-
-
-def _unboxed(item: Any) -> Any:
-    """NumPy's scalars wrap around; Python's do not."""
-    return item.item() if isinstance(item, np.generic) else item
-
-
-def _ring_element(item: Any, name: str) -> Any:
-    refuse_masked(item, name)
-    if isinstance(item, np.ndarray) and item.ndim == 0:
-        item = item[()]
-    if isinstance(item, np.generic):
-        item = in_numpy_type(np.asarray(item))[()]
-    if isinstance(item, list | tuple | np.ndarray):
-        raise ragged(name)
-    if isinstance(item, _NEVER_NUMBERS) or not any(hasattr(item, each) for each in _OPERATORS):
-        raise TypeError(f"{name} has the entry {shown(item)}, which is not a number; replace it")
-    for method, symbol in _OPERATORS.items():
-        if not hasattr(item, method):
-            raise TypeError(
-                f"{name} has the entry {shown(item)}, which lacks the operator {symbol}; define "
-                f"{method} for {type(item).__name__}"
-            )
-    return item
-
-
-def _not_whole(item: Any, name: str) -> ValueError:
-    return ValueError(
-        f"{name} has the entry {shown(_unboxed(item))}, but a modulus needs integers (or "
-        "Fractions, or whole floats below 2**53); convert the entries, or pass mod=None"
-    )
-
-
-def _whole(item: Any, name: str, mod: int | None) -> int:
-    if isinstance(item, _INTEGER_TYPES):
-        return int(item)
-    if isinstance(item, numbers.Rational) and mod:
-        try:
-            return int(item.numerator) * pow(int(item.denominator), -1, mod)
-        except ValueError:
-            raise ValueError(
-                f"{name} has the entry {shown(item)}, whose denominator has no inverse modulo "
-                f"mod={shown(mod)}; pass a modulus that is coprime to it"
-            ) from None
-    if (
-        isinstance(item, float | np.floating)
-        and item.is_integer()
-        and abs(int(item)) < EXACT_FLOATS
-    ):
-        return int(item)
-    raise _not_whole(item, name)
+    return Operand(INTEGERS.canonical(array), INTEGERS)
 
 
 def _whole_floats(array: Array, name: str) -> Array:
+    """Return floats as int64, or refuse the first that is not whole or may have been rounded."""
     if array.dtype.kind == "c" and array.size:
-        raise _not_whole(array.flat[0], name)
+        raise entries.not_whole(array.flat[0], name)
     memory.require((2 * array.itemsize + 2) * array.size, f"{name}: an array", array.size)
-    whole = (np.abs(array) < EXACT_FLOATS) & (array.real == np.trunc(array.real))
+    whole = (np.abs(array) < entries.EXACT_FLOATS) & (array.real == np.trunc(array.real))
     if not whole.all():
-        raise _not_whole(array[~whole][0], name)
+        raise entries.not_whole(array[~whole][0], name)
     return np.asarray(array.real, np.int64)

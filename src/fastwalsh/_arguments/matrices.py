@@ -8,9 +8,10 @@ import numpy as np
 from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._driver import usual_array
 from .._types import Array, ArrayInput, Matrices
-from . import inputs, options
+from . import containers, inputs, options, recognition
 from .inputs import Operand
-from .options import shown
+from .messages import shown
+from .recognition import Form
 
 
 def read_matrices(matrix: ArrayInput, a: Array, numbers: Numbers) -> tuple[Matrices, bool, Numbers]:
@@ -33,14 +34,20 @@ def read_matrices(matrix: ArrayInput, a: Array, numbers: Numbers) -> tuple[Matri
 
 
 def _depth(value: Any) -> int:
-    if hasattr(value, "__array__"):
+    """Return the number of axes that the first entry lies under, without consuming an iterator."""
+    form = recognition.form_of(value)
+    if form is Form.ARRAY:
         return int(np.ndim(value))
-    is_nested = isinstance(value, Sequence) and not isinstance(value, str)
+    if form is Form.MATRIX:
+        return len(value.shape) if hasattr(value, "shape") else 2
+    is_nested = form is Form.SEQUENCE and isinstance(value, Sequence)
     return 1 + _depth(value[0]) if is_nested and value else 0
 
 
 def _read_each(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool]:
-    if not hasattr(matrix, "__array__") and options.is_ordered_collection(matrix):
+    if recognition.form_of(matrix) in (Form.ARRAY, Form.MATRIX) or isinstance(matrix, memoryview):
+        matrix = containers.read_array(matrix, "matrix", mod)
+    elif recognition.is_sequence(matrix):
         matrix = list(matrix)
     is_shared = _depth(matrix) != 3 and not (isinstance(matrix, list) and not matrix)
     named = {"matrix": matrix} if is_shared else {f"matrix[{i}]": m for i, m in enumerate(matrix)}

@@ -2,9 +2,8 @@
 
 import operator
 import os
-import reprlib
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from collections.abc import Callable, Collection
 from itertools import repeat
 from typing import Any
 
@@ -13,31 +12,17 @@ import numpy as np
 from .._algebra.operations import DIGIT_RULES, RULES, Operation, radices_for
 from .._driver import remembered
 from .._system import memory
+from .messages import shown
+from .recognition import is_sequence
 
-EXACT_FLOATS = 2**53
 BOOL_TYPES = bool, np.bool_
 _FLOAT_TYPES = float, np.floating
-_NEVER_ORDERED = int, str, bytes
-
-
-class _Abridger(reprlib.Repr):
-    def repr_int(self, x: int, level: int) -> str:
-        """Python refuses to print a very long integer."""
-        return (
-            repr(x)
-            if x.bit_length() <= 200
-            else f"{'-' * (x < 0)}<integer of {x.bit_length()} bits>"
-        )
-
-
-shown = _Abridger().repr  # a value as a message gives it
 
 
 def integer(value: Any, name: str, least: int | None = None) -> int:
+    """Return an integer of any library as a Python int; refuse a boolean or one too small."""
     try:
-        if type(value) is not int and isinstance(value, BOOL_TYPES):
-            raise TypeError
-        number = operator.index(value)
+        number = value if type(value) is int else _index(value)
     except TypeError:
         raise TypeError(
             f"{name}={shown(value)} is a {type(value).__name__}; pass an integer"
@@ -45,6 +30,16 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
     if least is not None and number < least:
         raise ValueError(f"{name}={shown(number)} is too small; pass an integer >= {least}")
     return number
+
+
+def _index(value: Any) -> int:
+    """Return `operator.index` of a value or of the number in a 0-d array, but not of a boolean."""
+    is_foreign = not isinstance(value, np.generic | np.ndarray)  # NumPy refuses its own booleans
+    if is_foreign and getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, BOOL_TYPES):
+        raise TypeError
+    return operator.index(value)
 
 
 def one_of(value: Any, name: str, choices: Collection[str]) -> str:
@@ -93,21 +88,11 @@ def axis_index(axis: Any, ndim: int) -> int:
     return index % ndim
 
 
-def is_ordered_collection(value: Any) -> bool:
-    if isinstance(value, _NEVER_ORDERED):
-        return False
-    if isinstance(value, np.ndarray):
-        return value.ndim > 0
-    return isinstance(value, list | tuple) or (
-        isinstance(value, Iterable) and not isinstance(value, Set | Mapping)
-    )
-
-
 def operation(op: Any, radix: Any, length: int, may_grow: bool = False) -> Operation:
     """The operation on the indices of an input of this length, once it is padded."""
     name = _names(op)
     radices: int | tuple[int, ...]
-    if is_ordered_collection(radix):
+    if is_sequence(radix):
         radices = tuple([integer(each, f"radix[{i}]", 1) for i, each in enumerate(radix)])
     else:
         radices = integer(radix, "radix", 2)
@@ -158,7 +143,9 @@ def _on_digits(name: str | tuple[str, ...], radix: int | tuple[int, ...], count:
 
 
 def _names(op: Any) -> str | tuple[str, ...]:
-    if not is_ordered_collection(op):
+    if not is_sequence(op):
+        if hasattr(op, "__index__") or isinstance(op, float):
+            raise TypeError(f"op={shown(op)} is no operation; for a modulus, write mod={shown(op)}")
         return one_of(op, "op", RULES)
     names = tuple(one_of(each, f"op[{i}]", RULES) for i, each in enumerate(op))
     for i, name in enumerate(names):

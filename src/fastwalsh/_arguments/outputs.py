@@ -6,12 +6,19 @@ import numpy as np
 
 from .._algebra.numbers import INTEGERS, Numbers
 from .._types import Array, DType
-from .options import shown
+from . import recognition
+from .messages import shown
 
 
-def plain_out(out: Any) -> Array:
+def plain_out(out: Any, mod: int | None) -> Array:
+    """Return a plain view of `out`, unless its class would give the results another meaning."""
     if not isinstance(out, np.ndarray) or hasattr(out, "mask"):
         raise TypeError(f"out is a {type(out).__name__}; pass a plain NumPy array, or None")
+    if recognition.own_order(out) not in (None, (mod, True)):
+        raise TypeError(
+            f"out is an array over {type(out).__name__}, whose arithmetic is not used with "
+            f"mod={shown(mod)}; pass a plain NumPy array, or the field's prime as mod"
+        )
     return np.asarray(out)
 
 
@@ -25,7 +32,9 @@ def check_out(out: Array | None, shape: tuple[int, ...], numbers: Numbers) -> No
         raise ValueError("out is read-only; pass a writable array")
     if not out.flags.forc and _may_repeat_entries(out):
         raise ValueError("out repeats its entries, as a broadcast array does; pass a copy")
-    if numbers.mod or numbers is INTEGERS:
+    if not recognition.is_known_dtype(dtype):
+        suitable = False
+    elif numbers.mod or numbers is INTEGERS:
         suitable = dtype.kind in "iuO"
     else:
         suitable = dtype.newbyteorder("=") == numbers.dtype

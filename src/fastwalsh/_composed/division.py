@@ -9,7 +9,7 @@ import numpy as np
 
 from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers, Residues
 from .._algebra.operations import Operation
-from .._arguments.options import shown
+from .._arguments.messages import shown
 from .._plans import arithmetic, maps, products
 from .._plans.fronts import Planned, front
 from .._system.isa import core

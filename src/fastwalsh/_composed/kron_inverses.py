@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._algebra.numbers import INTEGERS, Floats, Numbers
-from .._arguments.options import shown
+from .._arguments.messages import shown
 from .._driver import remembered
 from .._types import Array, Matrices
 from . import algebra, matrix_inverse

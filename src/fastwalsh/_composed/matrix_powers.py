@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import inputs, options
-from .._arguments.options import shown
+from .._arguments.messages import shown
 from .._plans.entrywise import reduced, require_modulus
 from .._plans.matrix_products import matmul
 from .._system import memory

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._algebra.numbers import INTEGERS, WORD, Numbers, Residues
+from .._algebra.numbers import WORD, Numbers, Residues
 from .._arguments import inputs, options, outputs
-from .._arguments.options import shown
+from .._arguments.messages import shown
+from .._arguments.recognition import Form, form_of
 from .._driver import ENTRIES, Call, Refused
 from .._system import memory
 from .._system.isa import core
@@ -145,12 +146,9 @@ def power(x: Any, exponent: Any, mod: Any, out: Array | None, workers: Any) -> A
 def _read_exponents(exponent: Any) -> Any:
     if type(exponent) is np.ndarray and exponent.dtype.kind in "iu" and exponent.dtype.isnative:
         return exponent
-    if not (options.is_ordered_collection(exponent) or hasattr(exponent, "__array__")):
+    if form_of(exponent) in (Form.NUMBER, Form.UNKNOWN):
         return options.integer(exponent, "exponent")
-    array, numbers = inputs.read(exponent, "exponent", None, scalar=True)
-    if numbers is not INTEGERS:
-        raise TypeError(f"exponent has entries of type {numbers.dtype}; pass integers")
-    return array
+    return inputs.read_integers(exponent, "exponent")
 
 
 def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array:

@@ -9,7 +9,9 @@ import numpy as np
 from .._algebra import paley
 from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._arguments import inputs, options, outputs
-from .._arguments.options import EXACT_FLOATS, shown
+from .._arguments.entries import EXACT_FLOATS
+from .._arguments.messages import shown
+from .._arguments.recognition import is_sequence
 from .._driver import Call
 from .._system import memory
 from .._system.isa import core
@@ -57,7 +59,8 @@ def _size(n: Any, length: int, order: str, name: str = "n") -> int:
         raise ValueError(
             f"order={order!r} needs a power of two, but {name}={shown(size)}; pass order='natural'"
         )
-    memory.require_result(size)
+    if size > length:
+        memory.require_result(size)
     return size
 
 
@@ -115,7 +118,7 @@ def walsh_over_axes(
     order, norm = _checked(order, norm)
     sizes = _sizes(array.shape, s, axes, order)
     if not sizes:  # a new axis of length 1 gives a copy, with the usual checks
-        target = None if out is None else outputs.plain_out(out)[None]
+        target = None if out is None else outputs.plain_out(out, None)[None]
         copy: Array = walsh.run(
             (array[None],), None, _unscaled(1, order, direction), workers, 0, target
         )
@@ -135,7 +138,7 @@ def walsh_over_axes(
 
 
 def _listed(value: Any) -> list[Any]:
-    return list(value) if options.is_ordered_collection(value) else [value]
+    return list(value) if is_sequence(value) else [value]
 
 
 def _sizes(shape: tuple[int, ...], s: Any, axes: Any, order: str) -> dict[int, int]:

@@ -10,7 +10,7 @@ from .._algebra.numbers import Numbers
 from .._algebra.operations import radices_for
 from .._arguments import options
 from .._arguments.matrices import read_digits, read_matrices
-from .._arguments.options import shown
+from .._arguments.messages import shown
 from .._composed import kron_inverses
 from .._driver import Call
 from .._system import memory

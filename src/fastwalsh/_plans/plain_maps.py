@@ -8,7 +8,7 @@ from .._algebra.number_theory import FactoringError, root_of_unity
 from .._algebra.numbers import Floats, Numbers
 from .._algebra.operations import Operation
 from .._arguments import options
-from .._arguments.options import shown
+from .._arguments.messages import shown
 from .._composed import long_fourier, plain
 from .._driver import Call
 from .._system.isa import core
@@ -62,7 +62,8 @@ transform = front(_plan, "a")
 def _require_transform(operation: Operation, numbers: Numbers, inverse: bool) -> None:
     mod = numbers.mod
     if not operation.has_transform:
-        raise ValueError(f"op={operation.name!r} has no plain transform; {_INSTEAD}")
+        sums = "; for the sums over subsets, use op='or'" if operation.family == "subset" else ""
+        raise ValueError(f"op={operation.name!r} has no plain transform; {_INSTEAD}{sums}")
     if inverse and mod and math.gcd(operation.divisor, mod) != 1:
         raise ValueError(
             f"N={operation.divisor} has no inverse modulo mod={shown(mod)}, so the transform of "

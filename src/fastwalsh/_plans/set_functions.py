@@ -9,7 +9,7 @@ import numpy as np
 from .._algebra.numbers import INTEGERS, Numbers
 from .._arguments import options
 from .._arguments.batches import on_rows
-from .._arguments.options import shown
+from .._arguments.messages import shown
 from .._composed import algebra, series
 from .._driver import Call, remembered
 from .._system import memory
