@@ -3,7 +3,7 @@
 from typing import SupportsIndex
 
 from ._plans import products
-from ._types import Array, ArrayInput, Modulus, Op, Radix
+from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["convolve"]
 
@@ -16,7 +16,7 @@ def convolve(
     mod: Modulus = None,
     radix: Radix = 2,
     axis: SupportsIndex = -1,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return c, where c[k] is the sum of a[i] * b[j] over all i op j == k.
 

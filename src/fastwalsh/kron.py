@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import SupportsIndex
 
 from ._plans import kronecker
-from ._types import Array, ArrayInput, Modulus
+from ._types import Array, ArrayInput, Modulus, Workers
 
 __all__ = ["kron_transform"]
 
@@ -18,7 +18,7 @@ def kron_transform(
     inverse: bool = False,
     axis: SupportsIndex = -1,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Apply a K x K matrix to every base-K digit of the index.
 

@@ -10,7 +10,7 @@ from typing import Any, SupportsIndex, TypeAlias
 from ._composed import matrix_powers
 from ._plans import entrywise, matrix_products, totals
 from ._system.isa import core
-from ._types import Array, ArrayInput
+from ._types import Array, ArrayInput, Workers
 
 __all__ = [
     "add",
@@ -43,7 +43,7 @@ def add(
     *,
     mod: _Modulus,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return x + y modulo `mod`.
 
@@ -59,7 +59,7 @@ def subtract(
     *,
     mod: _Modulus,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return x - y modulo `mod`.
 
@@ -75,7 +75,7 @@ def multiply(
     *,
     mod: _Modulus,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return x * y modulo `mod`.
 
@@ -91,7 +91,7 @@ def divide(
     *,
     mod: _Modulus,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return x times the inverse of y modulo `mod`, at the cost of a few products an entry.
 
@@ -109,7 +109,7 @@ def power(
     *,
     mod: _Modulus,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return x ** exponent modulo `mod`, for an integer of any size and sign or an array of them.
 
@@ -122,7 +122,7 @@ def power(
 
 
 def sum(
-    x: ArrayInput, *, mod: _Modulus, axis: SupportsIndex | None = -1, workers: int | None = 1
+    x: ArrayInput, *, mod: _Modulus, axis: SupportsIndex | None = -1, workers: Workers = 1
 ) -> Any:
     """Return the sums modulo `mod` along an axis, or for axis=None the sum of every entry.
 
@@ -138,7 +138,7 @@ def dot(
     *,
     mod: _Modulus,
     axis: SupportsIndex | None = -1,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return `sum(multiply(x, y))`, with no array of products in between.
 
@@ -151,7 +151,7 @@ def dot(
 
 
 def prod(
-    x: ArrayInput, *, mod: _Modulus, axis: SupportsIndex | None = -1, workers: int | None = 1
+    x: ArrayInput, *, mod: _Modulus, axis: SupportsIndex | None = -1, workers: Workers = 1
 ) -> Any:
     """Return the products modulo `mod` along an axis, as `sum` does; that of nothing is 1 % mod.
 
@@ -167,7 +167,7 @@ def cumsum(
     mod: _Modulus,
     axis: SupportsIndex | None = -1,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return the running sums modulo `mod` along an axis; axis=None flattens x first.
 
@@ -183,7 +183,7 @@ def cumprod(
     mod: _Modulus,
     axis: SupportsIndex | None = -1,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return the running products modulo `mod`, with the arguments of `cumsum`.
 
@@ -199,7 +199,7 @@ def matmul(
     *,
     mod: _Modulus,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Any:
     """Return x @ y modulo `mod`. As in np.matmul, stacks broadcast and 1-D operands are vectors.
 
@@ -211,7 +211,7 @@ def matmul(
 
 
 def matrix_power(
-    x: ArrayInput, exponent: SupportsIndex, *, mod: _Modulus, workers: int | None = 1
+    x: ArrayInput, exponent: SupportsIndex, *, mod: _Modulus, workers: Workers = 1
 ) -> Array:
     """Return the power modulo `mod` of a square matrix, or of each in a stack.
 

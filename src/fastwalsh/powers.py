@@ -4,7 +4,7 @@ from typing import SupportsIndex
 
 from ._arguments import options
 from ._plans import raising
-from ._types import Array, ArrayInput, Modulus, Op, Radix
+from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["power", "power_sum"]
 
@@ -17,7 +17,7 @@ def power(
     mod: Modulus = None,
     radix: Radix = 2,
     axis: SupportsIndex = -1,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return the convolution of `exponent` copies of a; of none, the identity.
 
@@ -43,7 +43,7 @@ def power_sum(
     mod: Modulus = None,
     radix: Radix = 2,
     axis: SupportsIndex = -1,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return a^0 + a^1 + ... + a^exponent, with the arguments of `power` and twice its cost.
 

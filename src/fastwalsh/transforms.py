@@ -3,7 +3,7 @@
 from typing import SupportsIndex
 
 from ._plans import plain_maps
-from ._types import Array, ArrayInput, Modulus, Op, Radix
+from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["inverse_transform", "transform"]
 
@@ -16,7 +16,7 @@ def transform(
     radix: Radix = 2,
     axis: SupportsIndex = -1,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return the transform that turns convolution under `op` into an entry-by-entry product.
 
@@ -45,7 +45,7 @@ def inverse_transform(
     radix: Radix = 2,
     axis: SupportsIndex = -1,
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Undo `transform`, with the same arguments and cost.
 

@@ -9,7 +9,7 @@ from ._algebra import paley
 from ._arguments import options
 from ._plans import hadamard_maps
 from ._system import memory
-from ._types import Array, ArrayInput
+from ._types import Array, ArrayInput, Workers
 
 __all__ = ["fwht", "fwhtn", "hadamard", "ifwht", "ifwhtn"]
 
@@ -22,7 +22,7 @@ def fwht(
     order: str = "natural",
     norm: str | None = "backward",
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return the Walsh-Hadamard transform: scipy.linalg.hadamard(N) @ x, reordered and scaled.
 
@@ -51,7 +51,7 @@ def ifwht(
     order: str = "natural",
     norm: str | None = "backward",
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Undo `fwht` with the same `order` and `norm`, at the same cost.
 
@@ -69,7 +69,7 @@ def fwhtn(
     order: str = "natural",
     norm: str | None = "backward",
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Return `fwht` along several axes, in the conventions of scipy.fft.fftn.
 
@@ -91,7 +91,7 @@ def ifwhtn(
     order: str = "natural",
     norm: str | None = "backward",
     out: Array | None = None,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> Array:
     """Undo `fwhtn` with the same `order` and `norm`.
 
