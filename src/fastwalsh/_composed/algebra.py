@@ -1,6 +1,7 @@
 """Entry-by-entry algebra on canonical arrays of any kind of number, for the formulas."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._plans import entrywise
 from .._system.isa import core
 from .._types import Array
-from . import objects
+from . import objects, pieces
 
 Combine: TypeAlias = Callable[[Array, Array], Array]
 
@@ -20,18 +21,22 @@ def canonical(a: Array, numbers: Numbers) -> Array:
     if numbers.mod and numbers.is_compiled:
         result: Array = entrywise.reduced(a, numbers.mod)
         return result
-    return numbers.canonical(a)
+    return objects.canonical(a, numbers)
 
 
 def combine(action: int, x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
     """The action is the core's ADD, SUBTRACT or MULTIPLY, or under a modulus DIVIDE."""
     if numbers.mod:
         return entrywise.combine.run((x, y), numbers.mod, (action,), workers)
-    function: Combine = _UFUNCS[action]
+    function = _UFUNCS[action]
     if numbers is INTEGERS and _may_overflow(action, x, y):
-        return INTEGERS.canonical(function(x.astype(object), y.astype(object)))
+        return INTEGERS.canonical(pieces.entrywise(partial(function, dtype=object), x, y))
     with np.errstate(all="ignore"):  # NaN and infinity propagate quietly, as in the kernels
-        return function(x, y)
+        if numbers.is_compiled:
+            result: Array = function(x, y)
+        else:
+            result = pieces.entrywise(function, x, y)
+        return result
 
 
 def _may_overflow(action: int, x: Array, y: Array) -> bool:

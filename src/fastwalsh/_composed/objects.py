@@ -11,6 +11,15 @@ from .._algebra.operations import BUTTERFLIES
 from .._system import memory
 from .._system.isa import core
 from .._types import Array
+from . import pieces
+
+
+def canonical(a: Array, numbers: Numbers) -> Array:
+    """Return numbers.canonical(a), noticing Ctrl-C while Python ints are reduced."""
+    if not numbers.mod:
+        return numbers.canonical(a)
+    result: Array = pieces.entrywise(numbers.canonical, a, dtype=numbers.dtype)
+    return result
 
 
 def quotients(x: Array, y: Any) -> Array:
@@ -29,11 +38,11 @@ def quotients(x: Array, y: Any) -> Array:
 def apply_digits(a: Array, digits: core.Digits, numbers: Numbers) -> Array:
     """To the middle axis of a 3-D array, which is left alone."""
     outer, _, inner = a.shape
-    a, below = numbers.canonical(a), inner
+    a, below = canonical(a, numbers), inner
     for digit in digits.digits:
         entries = max(a.size, a.size * digit.outputs // (digit.radix or 1))
         memory.require(3 * memory.OBJECT_BYTES * entries, "a transform", entries)
-        a = numbers.canonical(_apply_digit(a.reshape(-1, digit.radix or a.shape[1], below), digit))
+        a = canonical(_apply_digit(a.reshape(-1, digit.radix or a.shape[1], below), digit), numbers)
         below *= digit.outputs
     a = a.reshape(outer, -1, inner)
     if digits.order == core.NATURAL:
@@ -56,8 +65,10 @@ def _apply_digit(x: Array, digit: core.Digit) -> Array:
         return _over_divisors(x.swapaxes(0, 1).copy(), descending, inverse).swapaxes(0, 1)
     order = slice(None, None, -1 if descending else 1)
     x = x[:, order]
-    sums = np.concatenate([x[:, :1], x[:, 1:] - x[:, :-1]], 1) if inverse else x.cumsum(1)
-    return sums[:, order]
+    if not inverse:
+        return pieces.accumulate(np.add, x, 1)[:, order]
+    differences = pieces.entrywise(np.subtract, x[:, 1:], x[:, :-1])
+    return np.concatenate([x[:, :1], differences], 1)[:, order]
 
 
 def _times_matrix(x: Array, matrix: list[list[Any]]) -> Array:
@@ -67,11 +78,13 @@ def _times_matrix(x: Array, matrix: list[list[Any]]) -> Array:
         for j, entry in enumerate(row):
             if entry == 0:
                 continue
-            term = x[:, j] if entry in (1, -1) else np.fromiter([entry], object) * x[:, j]
+            term = x[:, j]
+            if entry not in (1, -1):
+                term = pieces.entrywise(np.multiply, np.fromiter([entry], object), term)
             if total is None:
-                total = -term if entry == -1 else term
+                total = pieces.entrywise(np.negative, term) if entry == -1 else term
             else:
-                total = total - term if entry == -1 else total + term
+                total = pieces.entrywise(np.subtract if entry == -1 else np.add, total, term)
         result[:, i] = 0 if total is None else total
     return result
 
@@ -80,21 +93,21 @@ def _over_divisors(x: Array, multiples: bool, inverse: bool) -> Array:
     """In place along the first axis. Index 0 is a multiple of every number."""
     zeroth, rest = x[:1], x[1:]
     if multiples and inverse:
-        rest -= zeroth
+        rest[...] = pieces.entrywise(np.subtract, rest, zeroth)
     elif not (multiples or inverse):
-        zeroth += rest.sum(0)
+        zeroth += pieces.reduce(np.add, rest, 0, 0)
     for p in primes_below(len(x)).tolist():
         before, step = rest.copy() if not inverse and p * p < len(x) else rest, p
         while step < len(x):
             low, high = slice((len(x) - 1) // step), slice(step - 1, None, step)
             changed, read = (low, high) if multiples else (high, low)
             if inverse:
-                rest[changed] -= rest[read]
+                rest[changed] = pieces.entrywise(np.subtract, rest[changed], rest[read])
                 break
-            rest[changed] += before[read]
+            rest[changed] = pieces.entrywise(np.add, rest[changed], before[read])
             step *= p
     if multiples and not inverse:
-        rest += zeroth
+        rest[...] = pieces.entrywise(np.add, rest, zeroth)
     elif inverse and not multiples:
-        zeroth -= rest.sum(0)
+        zeroth -= pieces.reduce(np.add, rest, 0, 0)
     return x

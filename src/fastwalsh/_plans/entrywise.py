@@ -13,6 +13,7 @@ from .._algebra.numbers import WORD, Numbers, Residues
 from .._arguments import inputs, options, outputs
 from .._arguments.messages import shown
 from .._arguments.recognition import Form, form_of
+from .._composed import pieces
 from .._driver import ENTRIES, Call, Refused
 from .._system import memory
 from .._system.isa import core
@@ -46,8 +47,16 @@ def on_objects(
     entries = max(math.prod(shape), int(call.count))
     # An entry is alive both before and after its reduction.
     memory.require(entries * (2 * memory.OBJECT_BYTES + 3 * numbers.nbytes), "a result", entries)
-    result = np.array(compute(*(memory.converted(a, object) for a in call.operands)), object)
-    return outputs.delivered(numbers.canonical(result).reshape(shape), call.out)
+    for a in call.operands:  # a broadcast array is far larger once converted
+        memory.require(a.size * memory.OBJECT_BYTES, "a converted array", a.size)
+    result = np.asarray(compute(*map(pieces.as_objects, call.operands)), object)
+    residues = pieces.entrywise(numbers.canonical, result, dtype=numbers.dtype)
+    return outputs.delivered(residues.reshape(shape), call.out)
+
+
+def _entries_on_objects(call: Call, numbers: Residues, function: Callable[..., Any]) -> Any:
+    """Return the residues of a function of Python ints that treats each entry by itself."""
+    return on_objects(call, numbers, call.shape, partial(pieces.entrywise, function))
 
 
 def _require_units(name: str, mod: int, a: Array) -> None:
@@ -75,7 +84,7 @@ def _plan_combination(given: Numbers, _: int, action: int) -> Planned:
     if numbers.is_compiled:
         needs_odd = action == core.MULTIPLY and numbers.mod >= PLAIN_PRODUCTS
         return partial(core.combine_entries, plan_of(numbers, needs_odd), action)
-    return lambda call: on_objects(call, numbers, call.shape, _ON_OBJECTS.get(action, operator.pos))
+    return lambda call: _entries_on_objects(call, numbers, _ON_OBJECTS.get(action, operator.pos))
 
 
 def _divide(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
@@ -83,8 +92,8 @@ def _divide(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
         with suppress(Refused):
             return core.combine_entries(plan, core.DIVIDE, call)
     _require_units(call.names[1], numbers.mod, call.operands[1])
-    return on_objects(
-        call, numbers, call.shape, lambda x, y: x * _power_of_objects(y, -1, numbers.mod)
+    return _entries_on_objects(
+        call, numbers, lambda x, y: x * _power_of_objects(y, -1, numbers.mod)
     )
 
 
@@ -109,8 +118,8 @@ def _plan_power(given: Numbers, _: int) -> Planned:
     numbers = require_modulus(given)
     if numbers.is_compiled:
         return partial(_raise, plan_of(numbers, True))
-    return lambda call: on_objects(
-        call, numbers, call.shape, lambda x, e=call.extra: _power_of_objects(x, e, numbers.mod)
+    return lambda call: _entries_on_objects(
+        call, numbers, lambda x, e=call.extra: _power_of_objects(x, e, numbers.mod)
     )
 
 

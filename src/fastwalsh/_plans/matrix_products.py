@@ -7,6 +7,7 @@ import numpy as np
 
 from .._algebra.numbers import Numbers, Residues
 from .._arguments import outputs
+from .._composed import pieces
 from .._driver import MATRICES, Call
 from .._system.isa import core
 from . import arithmetic
@@ -46,7 +47,7 @@ def _multiply(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
         )
     shape = call.shape[:-2] + x.shape[-2:-1] + y.shape[1:][-1:]
     if plan is None or not (x.size and y.size):
-        return on_objects(call, numbers, shape, np.matmul)
+        return on_objects(call, numbers, shape, pieces.matmul)
     outputs.check_out(call.out, shape, numbers)
     if y.ndim > 1:
         x, y = x[..., None], y[..., None, :, :] if x.ndim > 1 else y

@@ -1,6 +1,5 @@
 """The plans of fastwalsh.modular that gather an axis. The axis is the call's `extra`."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from .._algebra.numbers import Numbers, Residues
 from .._arguments import options
+from .._composed import pieces
 from .._driver import ENTRIES, Call
 from .._system import memory
 from .._system.isa import core
@@ -38,11 +38,11 @@ def _gather(
     step = np.frompyfunc(lambda x, y: (x + y if is_sum else x * y) % mod, 2, 1)
 
     def compute(*factors: Any) -> Any:
-        terms = math.prod(factors)
+        terms = pieces.entrywise(np.multiply, *factors) if len(factors) > 1 else factors[0]
         return (
-            step.accumulate(terms, axis)
+            pieces.accumulate(step, terms, axis)
             if is_running
-            else step.reduce(terms, axis, initial=1 - is_sum)
+            else pieces.reduce(step, terms, axis, 1 - is_sum)
         )
 
     kept = shape if is_running else shape[:axis] + shape[len(shape) + axis + 1 :]
