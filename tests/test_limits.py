@@ -43,6 +43,23 @@ TOO_LARGE = {
     "a matrix of lists": "fw.kron_transform([1], [[1] * 10000] * 10000)",
     "floats under a modulus": f"fw.transform(ones(1 << 26, one=1.0), mod={P})",
 }
+# Each result fits, but not the work that makes it.
+for op in "'linear'", "'truncated', radix=[1 << 23]", "'add', radix=[1 << 23]":
+    name = op.split("'")[1]
+    for kind, one, mod in [
+        ("exact", "100", None),
+        ("float", "1.0", None),
+        ("wide residue", "-1", 2**61 - 1),
+        ("narrow residue", "-1", 10**9 + 7),
+        ("python int", "-1", 2**70),
+    ]:
+        operand = f"ones(1 << 23, one={one})"
+        TOO_LARGE[f"{name} {kind} product"] = f"fw.convolve({operand}, {operand}, {op}, mod={mod})"
+        for function in "power", "power_sum":
+            base, exponent = (operand, 2) if kind == "exact" else (f"[{one}, 1]", 12 * 10**6)
+            TOO_LARGE[f"{name} {kind} {function}"] = (
+                f"fw.{function}({base}, {exponent}, {op}, mod={mod})"
+            )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

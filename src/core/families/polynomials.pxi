@@ -6,12 +6,95 @@ cdef enum:
     # Vectors of a node that is finished in L1, with both operands and their windows.
     POLYNOMIAL_LEAF = 4096 // VEC_BYTES
     ROOT_PIECE = 512  # vectors of each row of the root's pass that are taken at a time
+    # Up to this many bytes of float sums, a look at them costs less than one at the processor's flags.
+    FEW_SUM_BYTES = 256
+    FIRST_FEW = 16  # entries, among which signed data nearly always have a negative one
+
+cdef extern from "<fenv.h>" nogil:
+    enum:
+        FE_OVERFLOW
+    int fetestexcept(int flags)
+    int feclearexcept(int flags)
+
+# What a look at some floats can find. A screening gives the bitwise or of those that it found.
+cpdef enum:
+    NOT_FINITE = 1
+    SIGN_BIT = 2
+
+
+cdef inline int screen_floats(const char* floats, Py_ssize_t size, Py_ssize_t float_bytes) noexcept nogil:
+    """Return what is found among `size` bytes of real floats, which need not be aligned.
+
+    Adding one to an exponent carries into the sign's place just if it is that of NaN and infinity.
+    """
+    cdef uint64_t signs = 0x8000000080000000ULL if float_bytes == 4 else 0x8000000000000000ULL
+    cdef uint64_t ones = 0x0080000000800000ULL if float_bytes == 4 else 0x0010000000000000ULL
+    cdef vec exponents = vec_splat(signs - ones), one = vec_splat(ones)
+    cdef vec carries = vec_zero(), bits = vec_zero(), x
+    cdef Py_ssize_t whole = size // VEC_BYTES, i
+    for i in range(whole):
+        x = vec_load(floats + i * VEC_BYTES)
+        carries, bits = vec_or(carries, add64(vec_and(x, exponents), one)), vec_or(bits, x)
+    if size % VEC_BYTES:
+        x = vec_zero()
+        memcpy(&x, floats + whole * VEC_BYTES, size % VEC_BYTES)
+        carries, bits = vec_or(carries, add64(vec_and(x, exponents), one)), vec_or(bits, x)
+    if float_bytes == 4:
+        carries, bits = vec_or(carries, swap_halves(carries)), vec_or(bits, swap_halves(bits))
+    return (NOT_FINITE if any_negative64(carries) else 0) | (SIGN_BIT if any_negative64(bits) else 0)
+
+
+cdef bint starts_with_a_negative(Rows rows) noexcept nogil:
+    """Return whether there are real floats, and a negative one among the first few of their first row."""
+    cdef LaneBits bits
+    cdef Py_ssize_t i
+    if rows.data == NULL or rows.kind != FLOAT:
+        return False
+    for i in range(min(rows.length, <Py_ssize_t>FIRST_FEW)):
+        memcpy(&bits, rows.data + i * rows.stride, rows.item_bytes)
+        if (bits.single if rows.item_bytes == 4 else bits.double_) < 0:
+            return True
+    return False
+
+
+def screen_result(Plan plan, Call call, result):
+    """Return what is found among the floats of the new result that a family made for this plan and call.
+
+    SIGN_BIT is left out where it is plainly no fault: in a complex result, or from a signed operand.
+    """
+    cdef Ring ring = plan.rings[0]
+    cdef const Block* first = &call.layout.first
+    call.lay_out(result, call.axis, call.axis)
+    cdef int found = screen_floats(first.target.data, <Py_ssize_t>call.result_bytes, ring.lane // ring.parts)
+    if first.target.kind == COMPLEX or starts_with_a_negative(first.a) or starts_with_a_negative(first.b):
+        return found & NOT_FINITE
+    return found
+
+
+cdef inline bint has_overflowed() noexcept nogil:
+    """Return whether a float has overflowed on this thread since it last asked."""
+    if not fetestexcept(FE_OVERFLOW):
+        return False
+    feclearexcept(FE_OVERFLOW)
+    return True
+
+
+@cython.final
+@cython.no_gc
+@cython.freelist(4)
+cdef class Doubt:
+    """The threads of a float product set `is_raised` if a sum that is NaN or infinite may be wrong."""
+    cdef bint is_raised
 
 
 @cython.final
 @cython.no_gc
 cdef class DirectProduct(RingJob):
-    """By the definition: the shorter operand is the constants, and slides over the longer."""
+    """By the definition: the shorter operand is the constants, and slides over the longer.
+
+    For floats its detail is a Doubt.
+    """
+    cdef Doubt doubt
     cdef Py_ssize_t terms
     cdef Py_ssize_t piece
     cdef Rows long
@@ -21,6 +104,7 @@ cdef class DirectProduct(RingJob):
     cdef uint64_t[:, ::1] sums
 
     cdef int prepare(self) except -1:
+        self.doubt = self.detail
         self.terms = min(self.block.a.length, self.block.b.length)
         self.piece = min(rounded_up(self.size, self.ring.lanes), <Py_ssize_t>DIRECT_PIECE)
         self.constants = self.take(self.terms * self.ring.lane)
@@ -54,7 +138,22 @@ cdef class DirectProduct(RingJob):
             memset(bytes_in(window, 0, before * lane), 0, before * lane)
         load(self.ring, &source, first, padded + self.terms - before, self.ring.one, window, before)
         self.ring.kernels.correlate(self.ring, self.constants, window, overlap, sums)
+        if self.ring.is_float and self.are_doubtful(sums):
+            self.doubt.is_raised = True
         store(self.ring, &self.ring.plain, sums, 0, count, &self.result, start)
+
+    cdef inline bint are_doubtful(self, uint64_t[::1] sums) noexcept nogil:
+        """Return whether the float sums that this thread has just made may be wrong.
+
+        That takes an overflow, which the processor flags, or a constant that is not finite, which spoils
+        the zeros beyond the longer operand. So long sums are seldom read again.
+        """
+        cdef Py_ssize_t size = 8 * sums.shape[0], part = self.ring.lane // self.ring.parts
+        cdef uint64_t[::1] floats
+        floats = sums
+        if size > FEW_SUM_BYTES and not has_overflowed():
+            floats, size = self.constants, self.terms * self.ring.lane
+        return NOT_FINITE & screen_floats(bytes_in(floats, 0, size), size, part)
 
 
 cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, int action) noexcept nogil:
@@ -201,10 +300,29 @@ cdef class TransformedProduct(RingJob):
             start += made
 
 
-def multiply_polynomials(Plan plan, Call call, Py_ssize_t size, bint wraps):
-    """Through a transform if the plan has its roots."""
+cdef polynomial_product(Plan plan, Call call, Py_ssize_t size, bint wraps, Doubt doubt):
+    """Return `size` entries of each product, made through a transform if the plan has its roots."""
     cdef bint is_direct = plan.tables[0] is None
     cdef double products = 4 + call.shortest / 2 if is_direct else 6 * floor_log2(size)
+    cdef int action = ADD if wraps else COPY
     result = rows_result(plan, call, size, max(BLOCK_ENTRIES // call.shortest, <Py_ssize_t>DIRECT_PIECE))
-    compute(DirectProduct if is_direct else TransformedProduct, plan, call, products, ADD if wraps else COPY)
+    compute(DirectProduct if is_direct else TransformedProduct, plan, call, products, action, doubt)
     return call.deliver(result)
+
+
+def multiply_polynomials(Plan plan, Call call, Py_ssize_t size, bint wraps):
+    """Return `size` entries of each product of integers or residues."""
+    if (<Ring>plan.rings[0]).is_float:
+        raise TypeError("a product of floats must be screened; call multiply_float_polynomials")
+    return polynomial_product(plan, call, size, wraps, None)
+
+
+def multiply_float_polynomials(Plan plan, Call call, Py_ssize_t size, bint wraps):
+    """Return `size` entries of each product of floats by the definition, and whether all are surely right.
+
+    If not, those that are NaN or infinite may be wrong: the zeros beyond an operand's ends are multiplied
+    too, and a partial sum may overflow though the whole would not.
+    """
+    cdef Doubt doubt = Doubt.__new__(Doubt)
+    result = polynomial_product(plan, call, size, wraps, doubt)
+    return result, not doubt.is_raised

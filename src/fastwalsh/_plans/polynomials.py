@@ -1,11 +1,18 @@
 """The plans of products in one variable: "linear", and one digit of "truncated" or "add"."""
 
+import math
+from collections.abc import Callable
+
 from .._algebra.numbers import Floats, Numbers
+from .._algebra.operations import Operation
 from .._driver import Call, remembered
+from .._system import memory
 from .._system.isa import core
-from .._tables.roots import roots_for
+from .._tables.roots import root_order, roots_for
+from .._types import Array
 from . import arithmetic, bounds
 from .arithmetic import PRIME_BITS, Arithmetic
+from .fronts import Planned, front
 
 # The costs that choose between the definition and a transform, in products of the narrowest lanes:
 # one product in each ring; a level of the three transforms, for each entry; and joining a prime's
@@ -28,6 +35,8 @@ _FLOAT_LEVEL_COST = 30
 _FLOAT_CALL_COST = 600_000
 # Beyond this many primes, or one for each term of a sum, Python ints are faster.
 _MAX_PRIMES = 32
+# A product of fewer entries in machine words is left to the allocator to refuse.
+WORTH_AN_ESTIMATE = 1 << 18
 
 
 def transform_length(call: Call, size: int, wraps: bool) -> int:
@@ -52,6 +61,8 @@ def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan 
         plan, cost = _direct(numbers, None)
         if terms * cost <= transform_cost:
             return plan
+        if call.count * length > WORTH_AN_ESTIMATE:
+            require_residues(call, numbers, size, length, _bits_of_product)
         if own := _with_own_roots(numbers, length):
             return own
         bits = bounds.residue_product_bits(call, False)
@@ -64,12 +75,106 @@ def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan 
     primes = bits // PRIME_BITS + 1
     if terms * cost <= primes * (min(terms, transform_cost) + _JOIN_COST * size):
         return plan
-    return _in_primes(numbers, bits, length if transform_cost < terms else 0)
+    if transform_cost >= terms:
+        return _in_primes(numbers, bits, 0)
+    if call.count * length > WORTH_AN_ESTIMATE:
+        require_transforms(int(call.count), size, length, primes if numbers.mod else max(primes, 2))
+    return _in_primes(numbers, bits, length)
+
+
+def require_transforms(rows: int, size: int, length: int, primes: int, beside: int = 0) -> None:
+    """Refuse a product by transforms of this length that cannot fit beside so many bytes.
+
+    The allocator would refuse it too, but only after the tables of roots had been made.
+    """
+    (ring,) = arithmetic.residues(3).rings  # one of narrow lanes, as the primes have
+    result, operands = 8 * rows * size, 2 * ring.lane * length
+    # Each prime has a table of two words for every other vector, and a row of residues to join.
+    each_prime = 8 * length // ring.lanes + (ring.lane * size if primes > 1 else 0)
+    memory.require(beside + result + operands + primes * each_prime, "a convolution", rows * size)
+
+
+def require_residues(
+    call: Call,
+    numbers: Numbers,
+    size: int,
+    length: int,
+    bits_for: Callable[[Call], int],
+    beside: int = 0,
+) -> None:
+    """Refuse a product by transforms under any modulus that cannot fit, before anything is reduced.
+
+    bits_for(call) bounds the sums before their reduction. As it reads the entries, it is asked only
+    if the largest residues would not fit.
+    """
+    mod, rows = numbers.mod or 1, int(call.count)
+
+    def require(bits: int) -> None:
+        held = 0 if numbers.is_compiled else rows * size * (memory.OBJECT_BYTES + bits // 4)
+        require_transforms(rows, size, length, bits // PRIME_BITS + 1, beside + held)
+
+    (ring,) = arithmetic.residues(3).rings
+    if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
+        require(0)  # the modulus may serve as the one prime
+        return
+    most_bits = (mod * mod * length // 2).bit_length()
+    try:
+        require(most_bits)
+    except MemoryError:
+        pass
+    else:
+        return
+    require(min(bits_for(call), most_bits))
+
+
+def residue_sizes(call: Call) -> list[int]:
+    """Return, for each operand, a bound on its entries once they are reduced."""
+    mod = call.mod or 1
+    return [mod if signed else min(largest, mod) for largest, _, signed in core.measure(call)]
+
+
+def _bits_of_product(call: Call) -> int:
+    """Return the bits of a sum in the product of the call's two operands, once they are reduced."""
+    return (math.prod(residue_sizes(call)) * call.shortest).bit_length()
+
+
+def require_wide_residues(call: Call, numbers: Numbers, size: int, wraps: bool) -> None:
+    """Refuse a product under a modulus above 2^64 that cannot fit, before anything is converted."""
+    length = transform_length(call, size, wraps)
+    if (
+        call.count * length > WORTH_AN_ESTIMATE
+        and call.shortest > length.bit_length() * _LEVEL_COST
+    ):
+        converted = int(call.count) * (call.longest + call.shortest) * memory.OBJECT_BYTES
+        require_residues(call, numbers, size, length, _bits_of_product, converted)
+    entries = int(call.count) * size
+    memory.require(2 * entries * memory.OBJECT_BYTES, "a convolution", entries)
+
+
+def _plan_sums(numbers: Numbers, _: int) -> Planned:
+    """Return the plan of `sum_floats`, whose call has the operation as its `extra`."""
+    plan = _direct(numbers, None)[0]
+
+    def multiply(call: Call) -> Array:
+        operation = call.extra
+        return core.multiply_float_polynomials(plan, call, operation.size, operation.has_transform)[
+            0
+        ]
+
+    return multiply
+
+
+_float_sums = front(_plan_sums, "ab")
+
+
+def sum_floats(operation: Operation, a: Array, b: Array) -> Array:
+    """Return the products of rows of finite floats by the definition, however long they are."""
+    return _float_sums.run((a, b), None, (), 1, extra=operation)
 
 
 @remembered
 def _direct(numbers: Numbers, bits: int | None) -> tuple[core.Plan, float]:
-    """And its cost for each term."""
+    """Return the plan that sums by the definition, and its cost for one term."""
     if isinstance(numbers, Floats):
         rings = arithmetic.floating(numbers, 1, numbers.is_complex)
     elif bits is None:

@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._algebra.number_theory import trailing_zeros
-from .._algebra.numbers import FLOATS, INTEGERS, Numbers
+from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
 from .._arguments import options
 from .._arguments.batches import on_rows
-from .._composed import accuracy, indirect
+from .._composed import accuracy, float_fft, float_polynomials, indirect, nonfinite
 from .._composed.rounding import Product
 from .._driver import Call, remembered
 from .._system.isa import core
@@ -43,6 +45,9 @@ def _plan(numbers: Numbers, length: int, radix: Any, op: Any, guards: int) -> Pl
             _by_digits, operation, numbers, loop, remembered(partial(_plan_in, operation, numbers))
         )
     )
+    if operation.is_univariate and isinstance(numbers, Floats):
+        side_by_side = remembered(partial(_plan_in, operation, numbers, None))
+        return partial(_floats_in_one_variable, operation, numbers, side_by_side, composed)
     if operation.is_univariate:
         return partial(_in_one_variable, operation, numbers, by_digits, composed)
     return by_digits
@@ -109,16 +114,70 @@ def _in_one_variable(
 ) -> Any:
     size = operation.size if operation.is_padded else call.longest + call.shortest - 1
     wraps = operation.has_transform
-    if wraps and size <= _SMALL_RADIX and call.count >= _MANY_ROWS and call.shortest > size // 2:
+    if wraps and _are_many_short_rows(call, size):
         return by_digits(call)
     plan = polynomials.plan_for(call, numbers, size, wraps)
     return composed(call) if plan is None else core.multiply_polynomials(plan, call, size, wraps)
+
+
+def _are_many_short_rows(call: Call, size: int) -> bool:
+    """Return whether the rows of one "add" digit are best transformed side by side."""
+    return size <= _SMALL_RADIX and call.count >= _MANY_ROWS and call.shortest > size // 2
+
+
+def _floats_in_one_variable(
+    operation: Operation,
+    floats: Floats,
+    side_by_side: Callable[[bool], core.Plan | None],
+    composed: Planned,
+    call: Call,
+) -> Any:
+    """Return a product of floats in one variable, mended where a kernel's may be wrong."""
+    size = operation.size if operation.is_padded else call.longest + call.shortest - 1
+    wraps = operation.has_transform
+    if (
+        wraps
+        and _are_many_short_rows(call, size)
+        and (plan := side_by_side(is_batch(operation, call.count)))
+    ):
+        result = core.convolve_spectra(plan, call)
+        found = core.screen_result(plan, call, result)
+        if found & core.SIGN_BIT:
+            float_polynomials.keep_nonnegative(result, call.operands)
+        is_right = not found & core.NOT_FINITE
+    elif plan := polynomials.plan_for(call, floats, size, wraps):
+        result, is_right = core.multiply_float_polynomials(plan, call, size, wraps)
+    else:
+        if call.count * size > polynomials.WORTH_AN_ESTIMATE:
+            whole = call.longest + call.shortest - 1
+            float_fft.require(operation.fitted(size), int(call.count), whole)
+        return composed(call)
+    return result if is_right else _mended(result, operation.fitted(size), floats, call)
+
+
+def _mended(result: Array, operation: Operation, floats: Floats, call: Call) -> Array:
+    """Return the result of a call in one variable, with its rows that are not finite made again."""
+    rows = np.moveaxis(result, call.axis, -1).reshape(-1, operation.size)
+    exactly = _integer_product(operation, call.workers)
+    return on_rows(
+        call,
+        floats,
+        operation.size,
+        lambda a, b: float_polynomials.mend(rows, a, b, operation, floats, exactly),
+    )
+
+
+def _integer_product(operation: Operation, workers: int) -> nonfinite.Multiply:
+    """Return the function that convolves rows of exact integers under this operation."""
+    return lambda a, b: convolve_rows(a, b, operation, INTEGERS, workers)
 
 
 def _composed(operation: Operation, numbers: Numbers, is_guarded: bool, call: Call) -> Array:
     operation = operation.fitted(
         call.longest + (call.shortest - 1) * (operation.family == "linear")
     )
+    if operation.is_univariate and numbers.mod and not numbers.is_compiled:
+        polynomials.require_wide_residues(call, numbers, operation.size, operation.has_transform)
     compute = _guarded if is_guarded else _indirectly
     return on_rows(
         call, numbers, operation.size, lambda a, b: compute(a, b, operation, numbers, call.workers)
@@ -130,7 +189,14 @@ def _indirectly(a: Array, b: Array, operation: Operation, numbers: Numbers, work
 
 
 def _guarded(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
-    return accuracy.product(a, b, operation, numbers, _float_product(workers))
+    """Return a float product that discards terms, with the guarantee of accuracy.py."""
+
+    def checked(x: Array, y: Array) -> Array:
+        return accuracy.product(x, y, operation, numbers, _float_product(workers))
+
+    if not operation.is_univariate:
+        return checked(a, b)
+    return nonfinite.product(a, b, checked, _integer_product(operation, workers))
 
 
 def convolve_rows(
