@@ -1,8 +1,9 @@
 """Entry-by-entry algebra on canonical arrays of any kind of number, for the formulas."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._plans import entrywise
 from .._system.isa import core
 from .._types import Array
-from . import objects, pieces
+from . import pieces
 
 Combine: TypeAlias = Callable[[Array, Array], Array]
 
@@ -21,7 +22,9 @@ def canonical(a: Array, numbers: Numbers) -> Array:
     if numbers.mod and numbers.is_compiled:
         result: Array = entrywise.reduced(a, numbers.mod)
         return result
-    return objects.canonical(a, numbers)
+    if numbers.mod:  # in pieces, so that Ctrl-C is noticed while Python ints are reduced
+        return np.asarray(pieces.entrywise(numbers.canonical, a))
+    return numbers.canonical(a)
 
 
 def combine(action: int, x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
@@ -63,9 +66,22 @@ def divide(x: Array, y: Array, numbers: Numbers) -> Array:
     if numbers.mod:
         return combine(core.DIVIDE, x, y, numbers)
     if not isinstance(numbers, Floats):
-        return objects.quotients(x.astype(object), y.astype(object))
+        return quotients(x.astype(object), y.astype(object))
     with np.errstate(all="ignore"):
         result: Array = x / y
+    return result
+
+
+def quotients(x: Array, y: Any) -> Array:
+    """Two ints give an int if they can, and else a Fraction."""
+
+    def quotient(value: Any, divisor: Any) -> Any:
+        if not (isinstance(value, int) and isinstance(divisor, int)):
+            return value / divisor
+        return Fraction(value, divisor) if value % divisor else value // divisor
+
+    divisors = y if isinstance(y, np.ndarray) else np.fromiter([y], object)
+    result: Array = np.frompyfunc(quotient, 2, 1)(x, divisors)
     return result
 
 

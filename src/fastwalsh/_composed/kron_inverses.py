@@ -10,7 +10,7 @@ from .._arguments.messages import shown
 from .._driver import remembered
 from .._types import Array, Matrices
 from . import algebra, matrix_inverse
-from .objects import quotients
+from .algebra import quotients
 
 # Rounding cannot make a matrix singular while a bound on its condition is this far below 1 / eps.
 _SAFE_CONDITION = {"f": 1e4, "F": 1e4}

@@ -1,6 +1,5 @@
-"""Linear maps and division on arrays of Python objects."""
+"""Linear maps on arrays of Python objects."""
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,27 +11,7 @@ from .._system import memory
 from .._system.isa import core
 from .._types import Array
 from . import pieces
-
-
-def canonical(a: Array, numbers: Numbers) -> Array:
-    """Return numbers.canonical(a), noticing Ctrl-C while Python ints are reduced."""
-    if not numbers.mod:
-        return numbers.canonical(a)
-    result: Array = pieces.entrywise(numbers.canonical, a, dtype=numbers.dtype)
-    return result
-
-
-def quotients(x: Array, y: Any) -> Array:
-    """Two ints give an int if they can, and else a Fraction."""
-
-    def quotient(value: Any, divisor: Any) -> Any:
-        if not (isinstance(value, int) and isinstance(divisor, int)):
-            return value / divisor
-        return Fraction(value, divisor) if value % divisor else value // divisor
-
-    divisors = y if isinstance(y, np.ndarray) else np.fromiter([y], object)
-    result: Array = np.frompyfunc(quotient, 2, 1)(x, divisors)
-    return result
+from .algebra import canonical
 
 
 def apply_digits(a: Array, digits: core.Digits, numbers: Numbers) -> Array:
