@@ -2,7 +2,7 @@
 
 from typing import SupportsIndex
 
-from ._plans import products
+from ._convolution import products
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["convolve"]

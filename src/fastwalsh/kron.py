@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import SupportsIndex
 
-from ._plans import kronecker
+from ._transforms import kronecker
 from ._types import Array, ArrayInput, Modulus, Workers
 
 __all__ = ["kron_transform"]

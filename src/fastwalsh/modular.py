@@ -7,8 +7,7 @@ stands for p times the inverse of q. Results lie in [0, mod), and one with no ax
 
 from typing import Any, SupportsIndex, TypeAlias
 
-from ._composed import matrix_powers
-from ._plans import entrywise, matrix_products, totals
+from ._modular import entrywise, matrix_powers, matrix_products, totals
 from ._system.isa import core
 from ._types import Array, ArrayInput, Workers
 

@@ -3,7 +3,7 @@
 from typing import SupportsIndex
 
 from ._arguments import options
-from ._plans import raising
+from ._powers import raising
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["power", "power_sum"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ._arguments import options
 from ._arguments.containers import read_array
-from ._plans import set_functions
+from ._powers import set_functions
 from ._types import Array, ArrayInput, Modulus, Workers
 
 __all__ = ["compose", "exp", "log", "power_projection", "reciprocal"]

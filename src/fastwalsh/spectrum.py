@@ -10,13 +10,14 @@ import numpy as np
 
 from ._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
 from ._algebra.operations import Operation
-from ._arguments import inputs, options, stored
+from ._arguments import inputs, options, pickles
 from ._arguments.inputs import Operand
 from ._arguments.messages import shown
-from ._composed import accuracy, division, growth
-from ._composed.domains import ACTIONS, Domain
-from ._plans import bounds
-from ._plans.held import domain_for
+from ._convolution import accuracy
+from ._modular import bounds
+from ._powers import division, growth
+from ._powers.compiled_spectra import domain_for
+from ._powers.domains import ACTIONS, Domain
 from ._system import memory
 from ._system.isa import core
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
@@ -225,10 +226,10 @@ class Spectrum:
 
     def __getstate__(self) -> dict[str, Any]:
         domain = self._domain
-        return stored.state_of(self.to_array(), domain.operation, domain.numbers, self._workers)
+        return pickles.state_of(self.to_array(), domain.operation, domain.numbers, self._workers)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Spectrum.__init__(self, **stored.arguments_from(state))
+        Spectrum.__init__(self, **pickles.arguments_from(state))
 
     def _identity(self) -> dict[str, Any]:
         """What two spectra must share."""

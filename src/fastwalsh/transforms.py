@@ -2,7 +2,7 @@
 
 from typing import SupportsIndex
 
-from ._plans import plain_maps
+from ._transforms import plain_transforms
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["inverse_transform", "transform"]
@@ -34,7 +34,7 @@ def transform(
     >>> fw.transform([1, 2, 3], "add", radix=3, mod=7)
     array([6, 1, 3])
     """
-    return plain_maps.transform.run((a,), mod, (radix, op, 1), workers, axis, out)
+    return plain_transforms.transform.run((a,), mod, (radix, op, 1), workers, axis, out)
 
 
 def inverse_transform(
@@ -55,4 +55,4 @@ def inverse_transform(
     >>> fw.inverse_transform([1, 3, 4, 10], "or")
     array([1, 2, 3, 4])
     """
-    return plain_maps.transform.run((a,), mod, (radix, op, -1), workers, axis, out)
+    return plain_transforms.transform.run((a,), mod, (radix, op, -1), workers, axis, out)

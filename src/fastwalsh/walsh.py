@@ -7,8 +7,8 @@ import numpy as np
 
 from ._algebra import paley
 from ._arguments import options
-from ._plans import hadamard_maps
 from ._system import memory
+from ._transforms import walsh_hadamard
 from ._types import Array, ArrayInput, Workers
 
 __all__ = ["fwht", "fwhtn", "hadamard", "ifwht", "ifwhtn"]
@@ -40,7 +40,7 @@ def fwht(
     >>> fw.fwht([1, 2, 3], order="sequency", norm="forward")
     array([ 1.5,  0. , -1. ,  0.5])
     """
-    return hadamard_maps.walsh.run((x,), None, (n, order, norm, "forward", 1), workers, axis, out)
+    return walsh_hadamard.walsh.run((x,), None, (n, order, norm, "forward", 1), workers, axis, out)
 
 
 def ifwht(
@@ -58,7 +58,7 @@ def ifwht(
     >>> fw.ifwht([6, 2, 0, -4])
     array([1., 2., 3., 0.])
     """
-    return hadamard_maps.walsh.run((x,), None, (n, order, norm, "backward", 1), workers, axis, out)
+    return walsh_hadamard.walsh.run((x,), None, (n, order, norm, "backward", 1), workers, axis, out)
 
 
 def fwhtn(
@@ -80,7 +80,7 @@ def fwhtn(
     array([[10, -2],
            [-4,  0]])
     """
-    return hadamard_maps.walsh_over_axes(x, s, axes, order, norm, "forward", out, workers)
+    return walsh_hadamard.walsh_over_axes(x, s, axes, order, norm, "forward", out, workers)
 
 
 def ifwhtn(
@@ -99,7 +99,7 @@ def ifwhtn(
     array([[1., 2.],
            [3., 4.]])
     """
-    return hadamard_maps.walsh_over_axes(x, s, axes, order, norm, "backward", out, workers)
+    return walsh_hadamard.walsh_over_axes(x, s, axes, order, norm, "backward", out, workers)
 
 
 def hadamard(n: SupportsIndex, dtype: Any = int) -> Array:
@@ -114,7 +114,7 @@ def hadamard(n: SupportsIndex, dtype: Any = int) -> Array:
     True
     """
     size, kind = options.integer(n, "n", 1), np.dtype(dtype)
-    order = hadamard_maps.dense_order(size)
+    order = walsh_hadamard.dense_order(size)
     if kind.kind not in "ifcO":
         raise TypeError(f"dtype={kind} cannot hold -1; pass a signed integer or a float type")
     memory.require(size * size * (kind.itemsize + 2), "a matrix", size * size)

@@ -1,1 +1,0 @@
-"""What no single loop of the core computes, composed in Python from other calls."""

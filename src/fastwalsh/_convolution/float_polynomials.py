@@ -1,0 +1,140 @@
+"""Products of floats in one variable, with the behaviour of the definition at the edges.
+
+NaN and infinity reach just the entries that depend on them, nothing overflows on the way to a
+finite entry, and operands with no negative entry give none. Ordinary rows pay only for a look.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from .._algebra.numbers import FLOATS, Floats
+from .._algebra.operations import Operation
+from .._types import Array
+from . import float_fft, nonfinite, polynomials
+from .nonfinite import Multiply
+
+# With the largest entry of each row within 2^-400 and 2^400, a product and the three sums of its
+# transforms, each of under 2^60 terms, stay in the range of doubles, and so does their rounding.
+_SAFE_EXPONENT = 400
+_SMALLEST_SAFE, _LARGEST_SAFE = 2.0**-_SAFE_EXPONENT, 2.0**_SAFE_EXPONENT
+# The most terms for which a product that overflows is made again by the definition.
+_MOST_TERMS = 1 << 30
+
+
+def by_fft(
+    a: Array, b: Array, operation: Operation, floats: Floats, multiply_integers: Multiply
+) -> Array:
+    """Return the products of equally many rows, through numpy.fft."""
+    float_fft.require(operation, len(a), a.shape[1] + b.shape[1] - 1)
+    a, b = _in_doubles(a, floats), _in_doubles(b, floats)
+    x, y = _parts(a), _parts(b)
+    with np.errstate(all="ignore"):
+        lowest = x.min(1), y.min(1)
+        if _is_safe(lowest[0], x.max(1)) and _is_safe(lowest[1], y.max(1)):
+            result = float_fft.in_one_variable(a, b, operation).astype(floats.dtype)
+            if not floats.is_complex:
+                _clamp(result, np.minimum(*lowest) >= 0)
+            # Doubles of a safe size cannot overflow, but a result in single precision can.
+            if floats.real_dtype == np.float64 or np.isfinite(result).all():
+                return result
+        finite = partial(_scaled_fft, operation, floats)
+        return nonfinite.product(a, b, finite, multiply_integers)
+
+
+def mend(
+    result: Array,
+    a: Array,
+    b: Array,
+    operation: Operation,
+    floats: Floats,
+    multiply_integers: Multiply,
+) -> Array:
+    """Make again in place, by the definition, each row of a product that is not finite."""
+    rows = np.flatnonzero(~np.isfinite(result).all(1))
+    if rows.size:
+        x, y = floats.canonical(a[rows]), floats.canonical(b[rows])
+        finite = partial(_by_definition, operation, floats)
+        result[rows] = nonfinite.product(x, y, finite, multiply_integers)
+    return result
+
+
+def keep_nonnegative(result: Array, operands: list[Array]) -> None:
+    """Raise the negative entries of a real result to zero, if no operand has a negative entry."""
+    if result.dtype.kind == "c":
+        return
+    if not any(np.fmin.reduce(operand, None) < 0 for operand in operands):
+        np.maximum(result, 0, out=result)
+
+
+def _in_doubles(rows: Array, floats: Floats) -> Array:
+    """Return the rows in double precision, complex if the result is."""
+    return FLOATS["D" if floats.is_complex else "d"].canonical(rows)
+
+
+def _parts(rows: Array) -> Array:
+    """Return rows of doubles as real rows, with the two parts of a complex entry side by side."""
+    return np.ascontiguousarray(rows).view(np.float64) if rows.dtype.kind == "c" else rows
+
+
+def _is_safe(lowest: Array, highest: Array) -> bool:
+    """Return whether rows with these least and greatest entries are finite and need no scaling."""
+    if len(lowest) == 1:  # on which Python's floats save most of the time
+        return bool(_SMALLEST_SAFE < max(-lowest.item(), highest.item()) < _LARGEST_SAFE)
+    sizes = np.maximum(-lowest, highest)
+    return bool(
+        sizes.max() < _LARGEST_SAFE and sizes.min(initial=1, where=sizes > 0) > _SMALLEST_SAFE
+    )
+
+
+def _clamp(result: Array, is_nonnegative: Array) -> None:
+    """Raise to zero the entries that rounding made negative, in the rows that can have none."""
+    count = np.count_nonzero(is_nonnegative)
+    if count == len(result):
+        np.maximum(result, 0, out=result)
+    elif count:
+        np.maximum(result, 0, out=result, where=is_nonnegative[:, None])
+
+
+def _scaled(multiply: Multiply, a: Array, b: Array, floats: Floats) -> Array:
+    """Return the product of finite rows, each brought to a safe size by a power of two and back."""
+
+    def shifted(rows: Array, exponents: Array) -> Array:
+        return np.asarray(np.ldexp(_parts(rows), exponents), order="C").view(rows.dtype)
+
+    a, b = _in_doubles(a, floats), _in_doubles(b, floats)
+    with np.errstate(all="ignore"):
+        excess_a, excess_b = (
+            np.frexp(abs(_parts(rows)).max(1, keepdims=True))[1] - _SAFE_EXPONENT for rows in (a, b)
+        )
+        product = multiply(shifted(a, -excess_a), shifted(b, -excess_b))
+        return floats.canonical(shifted(product, excess_a + excess_b))
+
+
+def _scaled_fft(operation: Operation, floats: Floats, a: Array, b: Array) -> Array:
+    """Return the product of finite rows of any size, through numpy.fft.
+
+    Where the result overflows its rounding may too, so short enough rows go by the definition.
+    Under "truncated" that is left to the guarantee in accuracy.py.
+    """
+    result = _scaled(partial(float_fft.in_one_variable, operation=operation), a, b, floats)
+    if not floats.is_complex:
+        _clamp(result, np.minimum(a.min(1), b.min(1)) >= 0)
+    if operation.family != "truncated" and a.shape[1] * b.shape[1] <= _MOST_TERMS:
+        rows = np.flatnonzero(~np.isfinite(result).all(1))
+        if rows.size:
+            x, y = floats.canonical(a[rows]), floats.canonical(b[rows])
+            result[rows] = _by_definition(operation, floats, x, y)
+    return result
+
+
+def _by_definition(operation: Operation, floats: Floats, a: Array, b: Array) -> Array:
+    """Return the product of finite rows, in which an entry is infinite only if its whole sum is.
+
+    Scaling loses the smallest terms, so it serves only for the entries that overflow without it.
+    """
+    multiply = partial(polynomials.sum_floats, operation)
+    result = multiply(a, b)
+    if not (is_finite := np.isfinite(result)).all():
+        np.copyto(result, _scaled(multiply, a, b, floats), where=~is_finite)
+    return result

@@ -1,0 +1,68 @@
+"""Convolutions that the core has no plan for, led to a case that it has, or to NumPy."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from .._algebra.numbers import INTEGERS, Floats, Numbers
+from .._algebra.operations import Operation
+from .._digit_maps import plain
+from .._modular import algebra
+from .._system import memory
+from .._tables.digits import has_large_prime
+from .._thin_layer.choice import has_long_prime
+from .._types import Array
+from . import definition, float_fft, float_polynomials
+
+Convolve: TypeAlias = Callable[[Array, Array, Operation, Numbers, int], Array]
+
+
+def convolve(
+    a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int, direct: Convolve
+) -> Array:
+    if numbers.mod and not numbers.is_compiled:
+        a, b = algebra.canonical(a, numbers), algebra.canonical(b, numbers)
+        return algebra.canonical(direct(a, b, operation, INTEGERS, workers), numbers)
+    if isinstance(numbers, Floats) and operation.is_univariate:
+        return float_polynomials.by_fft(
+            a, b, operation, numbers, lambda x, y: direct(x, y, operation, INTEGERS, workers)
+        )
+    if isinstance(numbers, Floats) and operation.family == "truncated":
+        return numbers.canonical(float_fft.by_ranks(a, b, operation, numbers.is_complex))
+    if (
+        (numbers.mod or numbers is INTEGERS)
+        and not operation.is_univariate
+        and has_long_prime(operation)
+    ):
+        return _padded(a, b, operation, numbers, workers, direct)
+    if plain.exists(operation, numbers):
+        return plain.convolve(a, b, operation, numbers, workers)
+    return numbers.canonical(definition.convolve(a, b, operation))
+
+
+def _padded(
+    a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int, direct: Convolve
+) -> Array:
+    """Give each digit with a large prime factor room not to wrap around, and wrap it afterwards."""
+    names = [name for name, radix in zip(operation.names, operation.radices) if radix > 1]
+    shape = (len(a), *(radix for _, radix in reversed(operation.digits)))
+    large = [i for i in range(1, len(shape)) if names[-i] == "add" and has_large_prime(shape[i])]
+    # Powers of two are fastest, but their waste multiplies from digit to digit.
+    odd_parts = (1,) if len(large) == 1 else (1, 3, 5)
+    roomy = list(shape)
+    for i in large:
+        roomy[i] = min(odd << ((2 * shape[i] - 2) // odd).bit_length() for odd in odd_parts)
+
+    def spread(rows: Array) -> Array:
+        digits = memory.zero_padded(rows, operation.size, 1).reshape(shape)
+        for i in large:
+            digits = memory.zero_padded(digits, roomy[i], i)
+        return digits.reshape(len(rows), -1)
+
+    longer = Operation(tuple(names), tuple(roomy[:0:-1]))
+    result = direct(spread(a), spread(b), longer, numbers, workers).reshape(roomy)
+    for i in large:
+        low, high, _ = np.split(result, [shape[i], 2 * shape[i]], axis=i)
+        result = algebra.add(low, memory.zero_padded(high, shape[i], i), numbers)
+    return result.reshape(len(a), -1)

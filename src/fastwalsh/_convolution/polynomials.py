@@ -1,0 +1,211 @@
+"""The plans of products in one variable: "linear", and one digit of "truncated" or "add"."""
+
+import math
+from collections.abc import Callable
+
+from .._algebra.numbers import Floats, Numbers
+from .._algebra.operations import Operation
+from .._arguments.fronts import Planned, front
+from .._driver import Call, remembered
+from .._modular import bounds
+from .._system import memory
+from .._system.isa import core
+from .._tables.roots import root_order, roots_for
+from .._thin_layer import modulus
+from .._thin_layer.modulus import PRIME_BITS, Arithmetic
+from .._types import Array
+
+# The costs that choose between the definition and a transform, in products of the narrowest lanes:
+# one product in each ring; a level of the three transforms, for each entry; and joining a prime's
+# residue.
+_PRODUCT_COSTS = {
+    core.Mod31: 1,
+    core.Mod63: 20,
+    core.Mod64: 24,
+    core.Wrap32: 0.6,
+    core.Wrap64: 2,
+    core.Float32: 0.4,
+    core.Float64: 0.8,
+    core.Complex64: 1.5,
+    core.Complex128: 3,
+}
+_LEVEL_COST = 5
+_JOIN_COST = 25
+# The same for numpy.fft, and for calling it.
+_FLOAT_LEVEL_COST = 30
+_FLOAT_CALL_COST = 600_000
+# Beyond this many primes, or one for each term of a sum, Python ints are faster.
+_MAX_PRIMES = 32
+# A product of fewer entries in machine words is left to the allocator to refuse.
+WORTH_AN_ESTIMATE = 1 << 18
+
+
+def transform_length(call: Call, size: int, wraps: bool) -> int:
+    """A power of two wraps around by itself."""
+    if wraps and size & (size - 1) == 0:
+        return size
+    return 1 << (call.longest + call.shortest - 2).bit_length()
+
+
+def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan | None:
+    """The cheapest for these lengths; None for numpy.fft, or for Python ints."""
+    length = transform_length(call, size, wraps)
+    terms, levels = call.shortest * call.longest, length * length.bit_length()
+    if isinstance(numbers, Floats):
+        plan, cost = _direct(numbers, None)
+        is_short = (
+            terms * cost * call.count <= _FLOAT_LEVEL_COST * levels * call.count + _FLOAT_CALL_COST
+        )
+        return plan if is_short or call.shortest <= 64 else None
+    transform_cost = _LEVEL_COST * levels
+    if numbers.mod:
+        plan, cost = _direct(numbers, None)
+        if terms * cost <= transform_cost:
+            return plan
+        if call.count * length > WORTH_AN_ESTIMATE:
+            require_residues(call, numbers, size, length, _bits_of_product)
+        if own := _with_own_roots(numbers, length):
+            return own
+        bits = bounds.residue_product_bits(call, False)
+    else:
+        bits = bounds.product_bits(call, False)
+        bounds.require_exact(bits, int(call.count) * size)
+        if bits > PRIME_BITS * max(_MAX_PRIMES, call.shortest):
+            return None
+        plan, cost = _direct(numbers, bits)
+    primes = bits // PRIME_BITS + 1
+    if terms * cost <= primes * (min(terms, transform_cost) + _JOIN_COST * size):
+        return plan
+    if transform_cost >= terms:
+        return _in_primes(numbers, bits, 0)
+    if call.count * length > WORTH_AN_ESTIMATE:
+        require_transforms(int(call.count), size, length, primes if numbers.mod else max(primes, 2))
+    return _in_primes(numbers, bits, length)
+
+
+def require_transforms(rows: int, size: int, length: int, primes: int, beside: int = 0) -> None:
+    """Refuse a product by transforms of this length that cannot fit beside so many bytes.
+
+    The allocator would refuse it too, but only after the tables of roots had been made.
+    """
+    (ring,) = modulus.residues(3).rings  # one of narrow lanes, as the primes have
+    result, operands = 8 * rows * size, 2 * ring.lane * length
+    # Each prime has a table of two words for every other vector, and a row of residues to join.
+    each_prime = 8 * length // ring.lanes + (ring.lane * size if primes > 1 else 0)
+    memory.require(beside + result + operands + primes * each_prime, "a convolution", rows * size)
+
+
+def require_residues(
+    call: Call,
+    numbers: Numbers,
+    size: int,
+    length: int,
+    bits_for: Callable[[Call], int],
+    beside: int = 0,
+) -> None:
+    """Refuse a product by transforms under any modulus that cannot fit, before anything is reduced.
+
+    bits_for(call) bounds the sums before their reduction. As it reads the entries, it is asked only
+    if the largest residues would not fit.
+    """
+    mod, rows = numbers.mod or 1, int(call.count)
+
+    def require(bits: int) -> None:
+        held = 0 if numbers.is_compiled else rows * size * (memory.OBJECT_BYTES + bits // 4)
+        require_transforms(rows, size, length, bits // PRIME_BITS + 1, beside + held)
+
+    (ring,) = modulus.residues(3).rings
+    if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
+        require(0)  # the modulus may serve as the one prime
+        return
+    most_bits = (mod * mod * length // 2).bit_length()
+    try:
+        require(most_bits)
+    except MemoryError:
+        pass
+    else:
+        return
+    require(min(bits_for(call), most_bits))
+
+
+def residue_sizes(call: Call) -> list[int]:
+    """Return, for each operand, a bound on its entries once they are reduced."""
+    mod = call.mod or 1
+    return [mod if signed else min(largest, mod) for largest, _, signed in core.measure(call)]
+
+
+def _bits_of_product(call: Call) -> int:
+    """Return the bits of a sum in the product of the call's two operands, once they are reduced."""
+    return (math.prod(residue_sizes(call)) * call.shortest).bit_length()
+
+
+def require_wide_residues(call: Call, numbers: Numbers, size: int, wraps: bool) -> None:
+    """Refuse a product under a modulus above 2^64 that cannot fit, before anything is converted."""
+    length = transform_length(call, size, wraps)
+    if (
+        call.count * length > WORTH_AN_ESTIMATE
+        and call.shortest > length.bit_length() * _LEVEL_COST
+    ):
+        converted = int(call.count) * (call.longest + call.shortest) * memory.OBJECT_BYTES
+        require_residues(call, numbers, size, length, _bits_of_product, converted)
+    entries = int(call.count) * size
+    memory.require(2 * entries * memory.OBJECT_BYTES, "a convolution", entries)
+
+
+def _plan_sums(numbers: Numbers, _: int) -> Planned:
+    """Return the plan of `sum_floats`, whose call has the operation as its `extra`."""
+    plan = _direct(numbers, None)[0]
+
+    def multiply(call: Call) -> Array:
+        operation = call.extra
+        return core.multiply_float_polynomials(plan, call, operation.size, operation.has_transform)[
+            0
+        ]
+
+    return multiply
+
+
+_float_sums = front(_plan_sums, "ab")
+
+
+def sum_floats(operation: Operation, a: Array, b: Array) -> Array:
+    """Return the products of rows of finite floats by the definition, however long they are."""
+    return _float_sums.run((a, b), None, (), 1, extra=operation)
+
+
+@remembered
+def _direct(numbers: Numbers, bits: int | None) -> tuple[core.Plan, float]:
+    """Return the plan that sums by the definition, and its cost for one term."""
+    if isinstance(numbers, Floats):
+        rings = modulus.floating(numbers, 1, numbers.is_complex)
+    elif bits is None:
+        rings = modulus.residues(numbers.mod or 1)
+    else:
+        rings = modulus.wrapping(bits) or modulus.several_primes(bits, None)
+    return core.Plan(numbers, *rings), sum(_PRODUCT_COSTS[type(ring)] for ring in rings.rings)
+
+
+def _transformed(numbers: Numbers, rings: Arithmetic, length: int) -> core.Plan | None:
+    tables = tuple(roots_for(ring, length) for ring in rings.rings)
+    return None if None in tables else core.Plan(numbers, *rings, 0, tables)
+
+
+@remembered
+def _with_own_roots(numbers: Numbers, length: int) -> core.Plan | None:
+    """Several narrow primes are as fast as one wide one."""
+    mod = numbers.mod or 1
+    return (
+        _transformed(numbers, modulus.residues(mod), length)
+        if mod % 2 and 1 < mod < 1 << PRIME_BITS
+        else None
+    )
+
+
+@remembered
+def _in_primes(numbers: Numbers, bits: int, length: int) -> core.Plan | None:
+    """With a length of 0, by the definition."""
+    if not length:
+        return core.Plan(numbers, *modulus.several_primes(bits, numbers.mod))
+    return _transformed(
+        numbers, modulus.several_primes(bits, numbers.mod, 1, max(length // 2, 4)), length
+    )

@@ -1,0 +1,121 @@
+"""An operation's plain transform on rows, also where no single loop of the core makes it."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .._algebra.numbers import FLOATS, INTEGERS, RATIONALS, Floats, Numbers
+from .._algebra.operations import Operation
+from .._modular import algebra
+from .._system import memory
+from .._system.isa import core
+from .._tables.digits import LARGEST_PRIME, each_digit, fourier_digit, plain_tables
+from .._types import Array
+from . import maps
+from .maps import Map
+
+# Symbolic entries stay readable when multiplied by the definition, which is affordable up to here.
+_SYMBOLIC_SIZE = 64
+# The arrays of its own size that numpy.fft may hold for a prime length, by Bluestein's method.
+_FFT_COPIES = 10
+
+
+def exists(operation: Operation, numbers: Numbers) -> bool:
+    """Whether the transform can be made and undone."""
+    if isinstance(numbers, Floats):
+        return operation.has_transform
+    if not operation.has_integer_transform:
+        return False
+    if numbers.mod:
+        return math.gcd(numbers.mod, operation.divisor) == 1
+    if numbers in (INTEGERS, RATIONALS):
+        return True
+    return operation.divisor == 1 and operation.size > _SYMBOLIC_SIZE
+
+
+def spectrum_numbers(operation: Operation, numbers: Numbers) -> Numbers:
+    """Real floats become complex under roots of unity."""
+    if operation.needs_roots and isinstance(numbers, Floats):
+        return FLOATS[numbers.dtype.char.upper()]
+    return numbers
+
+
+def float_digit(numbers: Numbers, inverse: bool, radix: int) -> core.Digit | None:
+    """None where numpy.fft is faster."""
+    (ring,) = maps.plan_for(numbers, 1, True, True).rings
+    return fourier_digit(ring, radix, -1 if inverse else 1) if radix <= LARGEST_PRIME else None
+
+
+def require_fft(entries: int, length: int) -> None:
+    memory.require(16 * (3 * entries + _FFT_COPIES * length), "a Fourier transform", entries)
+
+
+def numpy_digit(numbers: Numbers, inverse: bool, x: Array) -> Array:
+    with np.errstate(all="ignore"):
+        result = np.fft.ifft(x, axis=1, norm="forward") if inverse else np.fft.fft(x, axis=1)
+    return numbers.canonical(result)
+
+
+def map_of(operation: Operation, inverse: bool, fourier: Callable[[int], core.Digit | None]) -> Map:
+    """It leaves out the digits for which fourier(radix) gives None."""
+    if operation.needs_roots:
+        digits = core.Digits(
+            each_digit(
+                operation, inverse, lambda radix: fourier(radix) or core.Digit(core.SKIP, radix)
+            )
+        )
+        return Map(digits, operation.divisor if inverse else 1)
+    tables = plain_tables(operation)
+    not_whole = (
+        f"the exact inverse of a is not whole, as it divides by N={operation.divisor}; pass floats "
+        "or Fractions, or call ifwht"
+    )
+    return (
+        Map(tables.inverse, operation.divisor, not_whole, tables.forward)
+        if inverse
+        else Map(tables.forward)
+    )
+
+
+def apply(
+    a: Array, mapping: Map, numbers: Numbers, workers: int, long_digit: Callable[[Array], Array]
+) -> Array:
+    """To the middle axis of a 3-D array, with long_digit() likewise for each digit that was left
+    out."""
+    a = maps.apply(a, mapping, numbers, workers)
+    shape, below = a.shape, a.shape[2]
+    for digit in mapping.digits.digits:
+        if digit.kind == core.SKIP:
+            a = long_digit(a.reshape(-1, digit.radix, below))
+        below *= digit.radix
+    return np.ascontiguousarray(a).reshape(shape)
+
+
+def _transformed(
+    rows: Array, operation: Operation, held: Numbers, workers: int, inverse: bool
+) -> Array:
+    if any(radix > LARGEST_PRIME for radix in operation.radices) and operation.needs_roots:
+        require_fft(len(rows) * operation.size, max(operation.radices))
+    mapping = map_of(operation, inverse, partial(float_digit, held, inverse))
+    blocks = memory.zero_padded(rows, operation.size, 1)[..., None]
+    return apply(blocks, mapping, held, workers, partial(numpy_digit, held, inverse))[..., 0]
+
+
+def forward(rows: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    return _transformed(rows, operation, spectrum_numbers(operation, numbers), workers, False)
+
+
+def backward(spectra: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    held = spectrum_numbers(operation, numbers)
+    rows = _transformed(spectra, operation, held, workers, True)
+    return rows if held == numbers else np.ascontiguousarray(rows.real)
+
+
+def convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    size = len(a) * operation.size
+    memory.require(4 * size * numbers.dtype.itemsize, "a convolution", size)
+    x, y = (forward(rows, operation, numbers, workers) for rows in (a, b))
+    product = algebra.multiply(x, y, spectrum_numbers(operation, numbers), workers)
+    return backward(product, operation, numbers, workers)

@@ -1,0 +1,1 @@
+"""Arithmetic on arrays and matrices under a modulus, and bounds on exact results."""

@@ -1,0 +1,117 @@
+"""Entry-by-entry algebra on canonical arrays of any kind of number, for the formulas."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._algebra.numbers import INTEGERS, Floats, Numbers
+from .._system.isa import core
+from .._types import Array
+from . import entrywise, interruptible
+
+Combine: TypeAlias = Callable[[Array, Array], Array]
+
+_UFUNCS = {core.ADD: np.add, core.SUBTRACT: np.subtract, core.MULTIPLY: np.multiply}
+
+
+def canonical(a: Array, numbers: Numbers) -> Array:
+    if numbers.mod and numbers.is_compiled:
+        result: Array = entrywise.reduced(a, numbers.mod)
+        return result
+    if numbers.mod:  # in pieces, so that Ctrl-C is noticed while Python ints are reduced
+        return np.asarray(interruptible.entrywise(numbers.canonical, a))
+    return numbers.canonical(a)
+
+
+def combine(action: int, x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
+    """The action is the core's ADD, SUBTRACT or MULTIPLY, or under a modulus DIVIDE."""
+    if numbers.mod:
+        return entrywise.combine.run((x, y), numbers.mod, (action,), workers)
+    function = _UFUNCS[action]
+    if numbers is INTEGERS and _may_overflow(action, x, y):
+        return INTEGERS.canonical(interruptible.entrywise(partial(function, dtype=object), x, y))
+    with np.errstate(all="ignore"):  # NaN and infinity propagate quietly, as in the kernels
+        if numbers.is_compiled:
+            result: Array = function(x, y)
+        else:
+            result = interruptible.entrywise(function, x, y)
+        return result
+
+
+def _may_overflow(action: int, x: Array, y: Array) -> bool:
+    if x.dtype.hasobject or y.dtype.hasobject:
+        return True
+    x_size, y_size = (max(int(z.max(initial=0)), -int(z.min(initial=0))) for z in (x, y))
+    return (x_size * y_size if action == core.MULTIPLY else x_size + y_size) >> 63 != 0
+
+
+def add(x: Array, y: Array, numbers: Numbers) -> Array:
+    return combine(core.ADD, x, y, numbers)
+
+
+def multiply(x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
+    return combine(core.MULTIPLY, x, y, numbers, workers)
+
+
+def negate(x: Array, numbers: Numbers) -> Array:
+    return combine(core.SUBTRACT, np.zeros(1, x.dtype), x, numbers)
+
+
+def divide(x: Array, y: Array, numbers: Numbers) -> Array:
+    """By units. Exact integers give Python ints and Fractions."""
+    if numbers.mod:
+        return combine(core.DIVIDE, x, y, numbers)
+    if not isinstance(numbers, Floats):
+        return quotients(x.astype(object), y.astype(object))
+    with np.errstate(all="ignore"):
+        result: Array = x / y
+    return result
+
+
+def quotients(x: Array, y: Any) -> Array:
+    """Two ints give an int if they can, and else a Fraction."""
+
+    def quotient(value: Any, divisor: Any) -> Any:
+        if not (isinstance(value, int) and isinstance(divisor, int)):
+            return value / divisor
+        return Fraction(value, divisor) if value % divisor else value // divisor
+
+    divisors = y if isinstance(y, np.ndarray) else np.fromiter([y], object)
+    result: Array = np.frompyfunc(quotient, 2, 1)(x, divisors)
+    return result
+
+
+def powers(base: Array, count: int, numbers: Numbers) -> Array:
+    """The first `count` powers of each entry, along a last axis that has length 1 in `base`."""
+    result = np.broadcast_to(numbers.array([1]), base.shape).copy()
+    while (done := result.shape[-1]) < count:
+        result = np.concatenate([result, multiply(result[..., : count - done], base, numbers)], -1)
+        if 2 * done < count:
+            base = multiply(base, base, numbers)
+    return result[..., :count]
+
+
+def subtract(x: Array, y: Array, numbers: Numbers) -> Array:
+    return combine(core.SUBTRACT, x, y, numbers)
+
+
+def raise_power(
+    x: Array, exponent: int, multiply: Combine, add: Combine = np.add, one: Array | None = None
+) -> Array:
+    """x^exponent for an exponent of at least 1; given `one`, the sum of the powers up to it.
+
+    Sums go by doubling, since 1 - x need not be invertible.
+    """
+    power = total = x
+    for bit in f"{exponent:b}"[1:]:
+        if one is not None:
+            total = add(total, multiply(total, power))
+        power = multiply(power, power)
+        if bit == "1":
+            power = multiply(power, x)
+            if one is not None:
+                total = add(total, power)
+    return power if one is None else add(total, one)

@@ -1,0 +1,182 @@
+"""The plans of fastwalsh.modular that work entry by entry."""
+
+import math
+import operator
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._algebra.numbers import WORD, Numbers, Residues
+from .._arguments import inputs, options, outputs
+from .._arguments.fronts import Planned, front
+from .._arguments.messages import shown
+from .._arguments.recognition import Form, form_of
+from .._driver import ENTRIES, Call, Refused
+from .._system import memory
+from .._system.isa import core
+from .._tables.extensions import PLAIN, reduced_exponent
+from .._thin_layer import modulus
+from .._types import Array
+from . import interruptible
+
+# Below this modulus, a product of plain residues needs no odd one.
+PLAIN_PRODUCTS = 1 << 31
+_ON_OBJECTS = {core.ADD: operator.add, core.SUBTRACT: operator.sub, core.MULTIPLY: operator.mul}
+_power_of_objects = np.frompyfunc(pow, 3, 1)
+
+
+def require_modulus(numbers: Numbers) -> Residues:
+    if not isinstance(numbers, Residues):
+        raise TypeError("mod=None is no modulus; pass an integer >= 1")
+    return numbers
+
+
+def plan_of(numbers: Residues, multiplies: bool) -> core.Plan:
+    rings, join = modulus.residues(numbers.mod, 1, multiplies)
+    return core.Plan(numbers, rings, join, 0, (PLAIN,) * len(rings))
+
+
+def on_objects(
+    call: Call, numbers: Residues, shape: tuple[int, ...], compute: Callable[..., Any]
+) -> Any:
+    """compute(*operands as Python ints) need not reduce."""
+    outputs.check_out(call.out, shape, numbers)
+    entries = max(math.prod(shape), int(call.count))
+    # An entry is alive both before and after its reduction.
+    memory.require(entries * (2 * memory.OBJECT_BYTES + 3 * numbers.nbytes), "a result", entries)
+    for a in call.operands:  # a broadcast array is far larger once converted
+        memory.require(a.size * memory.OBJECT_BYTES, "a converted array", a.size)
+    result = np.asarray(compute(*map(interruptible.as_objects, call.operands)), object)
+    residues = interruptible.entrywise(numbers.canonical, result, dtype=numbers.dtype)
+    return outputs.delivered(residues.reshape(shape), call.out)
+
+
+def _entries_on_objects(call: Call, numbers: Residues, function: Callable[..., Any]) -> Any:
+    """Return the residues of a function of Python ints that treats each entry by itself."""
+    return on_objects(call, numbers, call.shape, partial(interruptible.entrywise, function))
+
+
+def _require_units(name: str, mod: int, a: Array) -> None:
+    """Raises for the first entry that is no unit."""
+    entries = a.reshape(-1)
+    if mod > WORD or entries.size == 1:
+        first = next((i for i, x in enumerate(entries.tolist()) if math.gcd(x, mod) != 1), None)
+    else:
+        residues = reduced(entries, mod).view(np.uint64)
+        shared = ~residues & 1 != 0 if mod == WORD else np.gcd(residues, np.uint64(mod)) != 1
+        first = int(shared.argmax()) if shared.any() else None
+    if first is not None:
+        index = ", ".join(str(int(i)) for i in np.unravel_index(first, a.shape)) if a.ndim else ""
+        raise ValueError(
+            f"{name}{index and f'[{index}]'} is {shown(int(entries[first]))}, which has no inverse "
+            f"modulo mod={shown(mod)}; a divisor must be coprime to the modulus"
+        ) from None
+
+
+def _plan_combination(given: Numbers, _: int, action: int) -> Planned:
+    numbers = require_modulus(given)
+    if action == core.DIVIDE and numbers.mod > 1:
+        return partial(_divide, numbers, plan_of(numbers, True) if numbers.is_compiled else None)
+    action = min(action, core.MULTIPLY)
+    if numbers.is_compiled:
+        needs_odd = action == core.MULTIPLY and numbers.mod >= PLAIN_PRODUCTS
+        return partial(core.combine_entries, plan_of(numbers, needs_odd), action)
+    return lambda call: _entries_on_objects(call, numbers, _ON_OBJECTS.get(action, operator.pos))
+
+
+def _divide(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
+    if plan is not None and call.count:
+        with suppress(Refused):
+            return core.combine_entries(plan, core.DIVIDE, call)
+    _require_units(call.names[1], numbers.mod, call.operands[1])
+    return _entries_on_objects(
+        call, numbers, lambda x, y: x * _power_of_objects(y, -1, numbers.mod)
+    )
+
+
+combine = front(_plan_combination, "xy", ENTRIES)
+_invert = front(_plan_combination, "1x", ENTRIES)
+
+
+def apply(action: int, x: Any, y: Any, mod: int, out: Array | None = None) -> Any:
+    return combine.run((x, y), mod, (action,), 1, -1, out)
+
+
+add, subtract = partial(apply, core.ADD), partial(apply, core.SUBTRACT)
+multiply, divide = partial(apply, core.MULTIPLY), partial(apply, core.DIVIDE)
+
+
+def reduced(a: Any, mod: Any, workers: Any = 1) -> Any:
+    return combine.run((a,), mod, (core.COPY,), workers)
+
+
+def _plan_power(given: Numbers, _: int) -> Planned:
+    """To an operand of machine integers that are not negative, or else to the call's `extra`."""
+    numbers = require_modulus(given)
+    if numbers.is_compiled:
+        return partial(_raise, plan_of(numbers, True))
+    return lambda call: _entries_on_objects(
+        call, numbers, lambda x, e=call.extra: _power_of_objects(x, e, numbers.mod)
+    )
+
+
+def _raise(plan: core.Plan, call: Call) -> Any:
+    if len(call.operands) == 2:
+        return core.combine_entries(plan, core.POWER, call, call.extra)
+    digits = [reduced_exponent(call.extra, ring, PLAIN, False) for ring in plan.rings]
+    return core.combine_entries(plan, core.POWER, call, core.Powering(digits))
+
+
+_power = front(_plan_power, ("x", "exponent"), ENTRIES)
+
+
+def power(x: Any, exponent: Any, mod: Any, out: Array | None, workers: Any) -> Any:
+    if type(exponent) is not int:
+        exponent = _read_exponents(exponent)
+    if type(exponent) is int and exponent:
+        base = x if exponent > 0 else _invert.run((1, x), mod, (core.DIVIDE,), workers)
+        return _power.run((base,), mod, (), workers, -1, out, abs(exponent))
+    exponents = np.asarray(exponent)
+    if exponents.dtype.kind != "u" and exponents.min(initial=0) < 0:
+        x = _inverted_where(x, exponents < 0, mod, workers)
+        exponents = np.asarray(np.abs(exponents), exponents.dtype)
+        exponents = (
+            exponents if exponents.dtype.hasobject else exponents.view(f"u{exponents.itemsize}")
+        )
+    if exponents.dtype.hasobject:
+        return _huge_powers(x, exponents, mod, out, workers)
+    bits = int(exponents.max(initial=0)).bit_length()
+    return _power.run((x, exponents), mod, (), workers, -1, out, bits)
+
+
+def _read_exponents(exponent: Any) -> Any:
+    if type(exponent) is np.ndarray and exponent.dtype.kind in "iu" and exponent.dtype.isnative:
+        return exponent
+    if form_of(exponent) in (Form.NUMBER, Form.UNKNOWN):
+        return options.integer(exponent, "exponent")
+    return inputs.read_integers(exponent, "exponent")
+
+
+def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array:
+    given, numbers = inputs.read(x, "x", options.modulus(mod), scalar=True)
+    both = _power.run((given, np.ones_like(is_negative, np.uint8)), mod, (), workers, -1, None, 1)
+    divisors = np.where(is_negative, given, np.ones((), given.dtype))
+    inverses = _invert.run((1, divisors), mod, (core.DIVIDE,), workers)
+    return np.where(
+        is_negative, np.asarray(inverses, numbers.dtype), np.asarray(both, numbers.dtype)
+    )
+
+
+def _huge_powers(x: Any, exponents: Array, mod: Any, out: Array | None, workers: Any) -> Any:
+    """Exponents of over 63 bits, from their lowest words up."""
+    x = reduced(x, mod, workers)
+    result: Any = 1
+    while exponents.size and np.max(exponents) >> 63:
+        factor = power(x, np.asarray(exponents & (1 << 63) - 1, np.int64), mod, None, workers)
+        result = combine.run((result, factor), mod, (core.MULTIPLY,), workers)
+        x, exponents = power(x, 1 << 63, mod, None, workers), np.asarray(exponents >> 63, object)
+    factor = power(x, exponents.astype(np.int64), mod, None, workers)
+    return combine.run((result, factor), mod, (core.MULTIPLY,), workers, -1, out)

@@ -1,0 +1,89 @@
+"""The domain in which the core holds a Spectrum: its spectra in every ring, in one buffer."""
+
+import math
+from functools import partial
+from typing import Any
+
+from .._algebra.numbers import INTEGERS, Floats, Numbers
+from .._algebra.operations import Operation
+from .._arguments import for_driver
+from .._arguments.fronts import run_on
+from .._driver import Refused, remembered
+from .._modular import bounds
+from .._system.isa import core
+from .._tables.cuts import cut_for
+from .._tables.extensions import powering
+from .._thin_layer import choice, modulus
+from .._types import Array
+from . import division
+from .domains import ACTIONS, Domain, array_domain
+
+# Below this many entries, tables for one coefficient cost more than they save.
+_WORTH_TABLES = 1 << 17
+
+
+class CompiledSpectra(Domain):
+    def __init__(self, operation: Operation, plan: core.Plan) -> None:
+        is_exact = plan.numbers is INTEGERS
+        super().__init__(
+            operation, plan.numbers, modulus.bits_held(plan.rings) if is_exact else math.inf
+        )
+        self._plan, self._spectra, self.nbytes = plan, core.Spectra(plan), plan.nbytes
+        self.combine = {action: partial(self._spectra.combine, action) for action in ACTIONS}
+        self.with_scalar = self.combine
+
+    def encode(self, rows: Array, workers: int) -> Any:
+        return run_on(self._spectra.encode, rows, self.numbers.mod, workers)
+
+    def decode(self, x: Any, workers: int) -> Array:
+        return self._spectra.decode(x, workers, self._plan, self.operation.size)
+
+    def held_scalar(self, scalar: Array) -> Array:
+        if isinstance(self.numbers, Floats):
+            return scalar
+        return for_driver.for_rings(
+            scalar.astype(object), "the scalar", self._plan.rings, self.numbers
+        ).ravel()
+
+    def coefficient(self, x: Any, index: int) -> Any:
+        operation, plan = self.operation, self._plan
+        if operation.is_padded and not operation.needs_roots:
+            return core.coefficient(self._spectra, x, index).item()
+        if operation.needs_roots and operation.size >= _WORTH_TABLES:
+            # The inverse of these cuts gives only the column that holds the index.
+            use = choice.use_of(self.numbers, False, False)
+            cuts: tuple[Any, ...] = tuple(cut_for(operation, r, use, index) for r in plan.rings)
+            height = cuts[0].height
+            if all(cut.height == height for cut in cuts):
+                partly = core.Plan(plan.numbers, plan.rings, plan.join, plan.size, cuts)
+                column = self._spectra.decode(x, 1, partly, height)
+                return column.item(index // (operation.size // height))
+        return self.decode(x, 1).item(index)
+
+    def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
+        try:
+            return self._spectra.power(x, powering(self._plan, exponent, summed), summed, workers)
+        except Refused:
+            raise division.not_a_unit(self.operation, self.numbers) from None
+
+    def quotient(self, x: Any, y: Any, workers: int) -> Any:
+        if not self.numbers.mod:
+            return super().quotient(x, y, workers)
+        inverse = self.power(y, -1, False, workers)
+        return inverse if x is None else self._spectra.combine(core.MULTIPLY, x, inverse, workers)
+
+
+@remembered
+def domain_for(operation: Operation, numbers: Numbers, bits: int) -> Domain:
+    """For one row whose exact entries may reach 2^bits; other numbers ignore that."""
+    if numbers is INTEGERS:
+        bounds.require_exact(bits, operation.size)
+    plan = None
+    if operation.has_transform and numbers.is_compiled:
+        tables_for = partial(
+            choice.spectral_tables, operation, choice.use_of(numbers, False, False)
+        )
+        plan = choice.plan_for(
+            operation, numbers, bits if numbers is INTEGERS else None, tables_for, operation.size
+        )
+    return array_domain(operation, numbers) if plan is None else CompiledSpectra(operation, plan)

@@ -1,0 +1,228 @@
+"""Ways to hold rows so that sums, products and powers of them are cheap."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._algebra.numbers import INTEGERS, OBJECTS, Numbers
+from .._algebra.operations import Operation
+from .._convolution import accuracy, products
+from .._convolution.rounding import Product
+from .._digit_maps import plain
+from .._modular import algebra
+from .._modular.algebra import raise_power
+from .._system import memory
+from .._system.isa import core
+from .._types import Array
+from . import division, series
+
+ACTIONS = {core.ADD: "add", core.SUBTRACT: "subtract", core.MULTIPLY: "multiply"}
+
+# From this size on, a subset power's scalar Taylor series costs less than the products it saves.
+_WORTH_A_SERIES = 1 << 10
+
+
+class Domain:
+    """The algebra on rows in one domain. A value in that domain is never changed once made.
+
+    Exact results are right while they are below 2^bits in size.
+    """
+
+    __slots__ = (
+        "bits",
+        "combine",
+        "is_exact",
+        "key",
+        "numbers",
+        "operation",
+        "plain_scalars",
+        "with_scalar",
+    )
+    # For each action, a function of x, y and workers. A scalar y is one of the numbers'
+    # `scalar_types`, or comes from `held_scalar`.
+    combine: dict[int, Callable[[Any, Any, int], Any]]
+    with_scalar: dict[int, Callable[[Any, Any, int], Any]]
+
+    def __init__(self, operation: Operation, numbers: Numbers, bits: float = math.inf) -> None:
+        self.key = operation, numbers, bits
+        self.operation = operation
+        self.numbers = numbers
+        self.bits = bits
+        self.is_exact = numbers is INTEGERS
+        # A small one of these needs no other domain, nor a bound on the result.
+        self.plain_scalars = () if self.is_exact else numbers.scalar_types
+
+    def encode(self, rows: Array, workers: int) -> Any:
+        raise NotImplementedError
+
+    def decode(self, x: Any, workers: int) -> Array:
+        """New canonical rows."""
+        raise NotImplementedError
+
+    def coefficient(self, x: Any, index: int) -> Any:
+        """One entry of a single row, as a Python number."""
+        raise NotImplementedError
+
+    def held_scalar(self, scalar: Array) -> Array:
+        """From a canonical array of one entry."""
+        return scalar
+
+    def scaled_on_left(self, x: Any, scalar: Any, workers: int) -> Any:
+        """The side matters only for entries that do not commute."""
+        return self.with_scalar[core.MULTIPLY](x, scalar, workers)
+
+    def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
+        """For an exponent of at least 1."""
+        raise NotImplementedError
+
+    def quotient(self, x: Any, y: Any, workers: int) -> Any:
+        """With no x, the reciprocal."""
+        a, b = None if x is None else self.decode(x, workers), self.decode(y, workers)
+        rows = division.quotient(a, b, self.operation, self.numbers, workers, "the divisor")
+        return self.encode(rows, workers)
+
+
+class _ArrayDomain(Domain):
+    """Canonical arrays of `held` numbers, added entry by entry."""
+
+    def __init__(self, operation: Operation, numbers: Numbers, held: Numbers) -> None:
+        super().__init__(operation, numbers)
+        self._held = held
+        self.combine = {action: partial(self._combine, action) for action in ACTIONS}
+        self.with_scalar = {action: partial(self._with_scalar, action) for action in ACTIONS}
+
+    def _constant(self, scalar: Array, like: Array) -> Array:
+        raise NotImplementedError
+
+    def _combine(self, action: int, x: Array, y: Array, workers: int) -> Array:
+        return algebra.combine(action, x, y, self._held, workers)
+
+    def _as_held(self, scalar: Any) -> Array:
+        value = scalar if isinstance(scalar, np.ndarray) else self._held.array([scalar])
+        return value if self._held.mod else self._held.canonical(value)
+
+    def _with_scalar(self, action: int, x: Array, scalar: Any, workers: int) -> Array:
+        if action == core.MULTIPLY:
+            return algebra.multiply(x, self._as_held(scalar), self._held, workers)
+        return self._combine(action, x, self._constant(self._as_held(scalar), x), workers)
+
+    def scaled_on_left(self, x: Array, scalar: Any, workers: int) -> Array:
+        return algebra.multiply(self._as_held(scalar), x, self._held, workers)
+
+    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        return raise_power(
+            x,
+            exponent,
+            lambda u, v: self._combine(core.MULTIPLY, u, v, workers),
+            lambda u, v: self._combine(core.ADD, u, v, workers),
+            self._constant(self._held.array([1]), x) if summed else None,
+        )
+
+
+class PlainSpectra(_ArrayDomain):
+    """The plain values of the transform: for long float digits, huge numbers and other objects."""
+
+    def __init__(self, operation: Operation, numbers: Numbers) -> None:
+        super().__init__(operation, numbers, plain.spectrum_numbers(operation, numbers))
+
+    def encode(self, rows: Array, workers: int) -> Array:
+        return plain.forward(rows, self.operation, self.numbers, workers)
+
+    def decode(self, x: Array, workers: int) -> Array:
+        return plain.backward(x, self.operation, self.numbers, workers)
+
+    def coefficient(self, x: Array, index: int) -> Any:
+        """Undo the top digit and keep the part that holds the index, until one entry is left."""
+        operation, held = self.operation, self._held
+        if not operation.is_padded:
+            return self.decode(x, 1).item(index)
+        held = OBJECTS if held is INTEGERS else held  # in which a part need not be whole
+        for name, radix in zip(operation.names[::-1], operation.radices[::-1]):
+            value, index = divmod(index, x.size // radix)
+            columns = x.reshape(radix, -1).T
+            x = plain.backward(columns, Operation(name, (radix,)), held, 1)[:, value]
+        entry = x.item()
+        return entry if self._held == self.numbers else entry.real
+
+    def _constant(self, scalar: Array, like: Array) -> Array:
+        return np.broadcast_to(scalar, like.shape)
+
+
+class Untransformed(_ArrayDomain):
+    """The rows themselves, each product being a whole convolution.
+
+    For a modulus that must be reduced after each product, and for "subset" and "truncated", where
+    a table of every rank would cost more to multiply than two rows do to convolve.
+    """
+
+    def __init__(self, operation: Operation, numbers: Numbers) -> None:
+        super().__init__(operation, numbers, numbers)
+
+    def encode(self, rows: Array, workers: int) -> Array:
+        canonical = algebra.canonical(rows, self.numbers)
+        padded = memory.zero_padded(canonical, self.operation.size, 1)
+        return padded.copy() if padded is rows else padded
+
+    def decode(self, x: Array, workers: int) -> Array:
+        return x.copy()
+
+    def coefficient(self, x: Array, index: int) -> Any:
+        return x.item(index)
+
+    def _constant(self, scalar: Array, like: Array) -> Array:
+        result = np.zeros(like.shape, scalar.dtype)
+        result[:, self.operation.identity] = scalar
+        return result
+
+    def _combine(self, action: int, x: Array, y: Array, workers: int) -> Array:
+        if action == core.MULTIPLY:
+            return products.convolve_rows(x, y, self.operation, self.numbers, workers, guards=1)
+        return super()._combine(action, x, y, workers)
+
+    def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
+        return division.quotient(x, y, self.operation, self.numbers, workers, "the divisor")
+
+    def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        operation, numbers = self.operation, self.numbers
+        if accuracy.applies(operation, numbers):
+            formula = partial(self._float_power, exponent, summed)
+            return products.evaluate(formula, [x], operation, numbers, workers)
+        by_series = operation.family == "subset" and operation.size >= _WORTH_A_SERIES
+        # Derivatives would overflow floats long before the power does.
+        if not by_series or exponent <= 2 or not (numbers.mod or numbers is INTEGERS):
+            return super().power(x, exponent, summed, workers)
+        count = len(operation.digits) + 1
+        rows = [_derivatives(at, count, exponent, summed, numbers.mod) for at in x[:, 0].tolist()]
+        operands = [numbers.canonical(np.array(rows)), x]
+        return series.evaluate("from_derivatives", operands, operation.size, numbers, workers)
+
+    def _float_power(
+        self, exponent: int, summed: bool, numbers: Numbers, multiply: Product, x: Array
+    ) -> Array:
+        """The exponent may be negative, since the power amplifies the reciprocal's error."""
+        operation = self.operation
+        if exponent < 0:
+            x = division.series_quotient(None, x, operation, numbers, multiply, 1, "a")
+        one = numbers.unit_rows(len(x), operation.size, 0) if summed else None
+        return raise_power(x, abs(exponent), lambda u, v: multiply(u, v, operation), np.add, one)
+
+
+def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | None) -> Array:
+    """Of x^exponent or of the sum of the powers up to it, from its truncated Taylor series."""
+
+    def multiply(x: Array, y: Array) -> Array:
+        product = np.convolve(x, y)[:count]
+        return product % mod if mod else product
+
+    x, one = (np.array(head + [0] * (count - 2), object) for head in ([at, 1], [1, 0]))
+    taylor = raise_power(x, exponent, multiply, np.add, one if summed else None)
+    derivatives: Array = taylor * np.array([math.factorial(k) for k in range(count)], object)
+    return derivatives
+
+
+def array_domain(operation: Operation, numbers: Numbers) -> Domain:
+    """For what the core keeps no spectra of."""
+    return (PlainSpectra if plain.exists(operation, numbers) else Untransformed)(operation, numbers)

@@ -1,0 +1,53 @@
+"""How large the exact powers of a row can become."""
+
+import math
+
+from .._algebra.numbers import INTEGERS, RATIONALS
+from .._algebra.operations import Operation
+from .._digit_maps import plain
+from .._modular import bounds
+from .._tables.digits import plain_tables
+from .._types import Array
+
+# Up to this exponent, bounding a power of fractions would cost about as much as computing it.
+_MODEST_EXPONENT = 16
+
+
+def power_weight(a: Array, exponent: int, summed: bool, operation: Operation) -> float:
+    """The weight of the sum of sizes in a row of an exact power."""
+    row_weight = bounds.row_weight(a)
+    weight = bounds.power_weight(row_weight, exponent, summed)
+    # These operations can keep the powers of large rows small: [1, -1] is its own square under or.
+    if weight > 64 and operation.has_transform and operation.divisor == 1:
+        spectrum = plain.forward(a, operation, INTEGERS, 1)
+        largest = bounds.weight_of(max(int(spectrum.max()), -int(spectrum.min())))
+        # The sum of N entries; for gcd and lcm, each of which may gather N.
+        gathered = plain_tables(operation).inverse.gains[0] * (
+            1 if operation.is_padded else operation.size
+        )
+        gain = math.log2(operation.size * gathered)
+        weight = min(weight, bounds.power_weight(largest, exponent, summed) + gain)
+    elif weight > 64 and not operation.has_transform:
+        # At most `degree` factors of a term are not a[0].
+        degree = sum(radix - 1 for radix in operation.radices)
+        first = bounds.power_weight(bounds.row_weight(a[:, :1]), exponent, summed)
+        weight = min(weight, first + degree * (bounds.weight_of(exponent) + row_weight + 1))
+    return weight
+
+
+def require_rational_power(a: Array, exponent: int, operation: Operation) -> None:
+    """Numerators and denominators grow as exact integers do."""
+    if exponent <= _MODEST_EXPONENT or not all(hasattr(entry, "denominator") for entry in a.flat):
+        return
+    if operation.family in ("subset", "truncated"):
+        groups = a[:, :1]
+    elif operation.has_integer_transform:  # whose entries are raised one by one
+        groups = plain.forward(a, operation, RATIONALS, 1).reshape(-1, 1)
+    else:
+        groups = a
+    tallest = 1
+    for group in groups:
+        common = math.lcm(*(int(entry.denominator) for entry in group))
+        tallest = max(tallest, common, int(sum(map(abs, group)) * common))
+    weight = bounds.power_weight(math.log2(tallest), exponent, False)
+    bounds.require_exact(bounds.bits_of(weight), len(a) * operation.size)

@@ -1,0 +1,219 @@
+"""The plans of `power` and `power_sum`. The exponent is the call's `extra`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
+from .._algebra.operations import Operation
+from .._arguments import options
+from .._arguments.batches import on_rows, rows_of
+from .._arguments.fronts import Planned, front
+from .._convolution import accuracy, float_fft, float_polynomials, polynomials, products
+from .._driver import Call, Refused, remembered
+from .._modular import algebra, bounds
+from .._system import memory
+from .._system.isa import core
+from .._tables.cuts import is_batch
+from .._tables.extensions import powering
+from .._thin_layer import choice
+from .._types import Array
+from . import division, growth
+from .domains import array_domain
+
+# A square with this many entries goes through a transform in every kind of machine number.
+_LONG_SQUARE = 1 << 13
+
+
+def _plan(numbers: Numbers, length: int, radix: Any, op: Any, summed: int) -> Planned:
+    operation = options.operation(op, radix, length, may_grow=True)
+    if operation.family == "linear":
+        return partial(_linear_power, numbers, summed == 1)
+
+    def plan_in(bits: int | None, batched: bool) -> core.Plan | None:
+        tables_for = partial(
+            choice.spectral_tables, operation, choice.use_of(numbers, False, batched)
+        )
+        return choice.plan_for(
+            operation, numbers, bits, tables_for, operation.size * operation.is_padded
+        )
+
+    return partial(_raise, operation, numbers, summed == 1, remembered(plan_in))
+
+
+power = front(_plan, "a")
+
+
+def _raise(
+    operation: Operation, numbers: Numbers, summed: bool, plan_in: Callable[..., Any], call: Call
+) -> Array:
+    exponent, operation = call.extra, operation.fitted(call.longest)
+    is_float_polynomial = exponent > 0 and operation.is_univariate and isinstance(numbers, Floats)
+    if operation.is_univariate and call.count * operation.size > polynomials.WORTH_AN_ESTIMATE:
+        _require_digit_power(operation, numbers, call)
+    if call.count and numbers.is_compiled and (exponent > 0 or (exponent and numbers.mod)):
+        bits = _exact_bits(operation, summed, call) if numbers is INTEGERS else None
+        if operation.has_transform and (plan := plan_in(bits, is_batch(operation, call.count))):
+            try:
+                result = core.raise_spectra(plan, call, powering(plan, exponent, summed), summed)
+            except Refused:
+                raise division.not_a_unit(operation, numbers) from None
+            if is_float_polynomial and (found := core.screen_result(plan, call, result)):
+                return _mended(result, found, operation, numbers, summed, call)
+            return result
+    compute = partial(_by_formula, operation, numbers, exponent, summed, call.workers)
+    result = on_rows(call, numbers, operation.size, compute)
+    if not (is_float_polynomial and call.count):
+        return result
+    found = core.SIGN_BIT if operation.has_transform else 0
+    if np.count_nonzero(np.isfinite(result)) < result.size:
+        found |= core.NOT_FINITE
+    return _mended(result, found, operation, numbers, summed, call) if found else result
+
+
+def _mended(
+    result: Array, found: int, operation: Operation, numbers: Numbers, summed: bool, call: Call
+) -> Array:
+    """Return a float power of one digit, rid of the faults that a screening may have found in it.
+
+    Rows that are not finite are made again by products, which keep NaN and infinity where they
+    belong. A "truncated" row that merely overflowed has been seen to by accuracy.py.
+    """
+    if found & core.SIGN_BIT:
+        float_polynomials.keep_nonnegative(result, call.operands)
+    if not found & core.NOT_FINITE:
+        return result
+    powers = np.moveaxis(result, call.axis, -1).reshape(-1, operation.size)
+
+    def compute(rows: Array) -> Array:
+        chosen = np.flatnonzero(~np.isfinite(powers if operation.has_transform else rows).all(1))
+        if chosen.size:
+            again = _by_products(rows[chosen], call.extra, summed, operation, numbers, call.workers)
+            powers[chosen] = memory.zero_padded(again, operation.size, 1)
+        return powers
+
+    return on_rows(call, numbers, operation.size, compute)
+
+
+def _exact_bits(operation: Operation, summed: bool, call: Call) -> int:
+    """The entries are looked at again only if a quick bound passes the narrowest ring."""
+    ((_, total, _),) = core.measure(call)
+    bits = bounds.bits_of(bounds.power_weight(bounds.weight_of(total), call.extra, summed))
+    if bits < 32 or (bits < 64 and call.count == 1):
+        return bits
+    bits = bounds.bits_of(
+        growth.power_weight(rows_of(call, INTEGERS)[0], call.extra, summed, operation)
+    )
+    bounds.require_exact(bits, int(call.count) * operation.size)
+    return bits
+
+
+def _by_formula(
+    operation: Operation, numbers: Numbers, exponent: int, summed: bool, workers: int, rows: Array
+) -> Array:
+    if exponent == 0:
+        return numbers.unit_rows(len(rows), operation.size, operation.identity)
+    if exponent < 0 and not accuracy.applies(operation, numbers):
+        division.require_division(exponent, operation, numbers)
+        rows = memory.zero_padded(algebra.canonical(rows, numbers), operation.size, 1)
+        rows, exponent = division.quotient(None, rows, operation, numbers, workers, "a"), -exponent
+        if exponent == 1:
+            return rows
+        if numbers.is_compiled:
+            again = operation.radix, operation.name, 0
+            return power.run((rows,), numbers.mod, again, workers, -1, None, exponent)
+    if numbers is RATIONALS:
+        growth.require_rational_power(rows, exponent, operation)
+    domain = array_domain(operation, numbers)
+    return domain.decode(
+        domain.power(domain.encode(rows, workers), exponent, summed, workers), workers
+    )
+
+
+def _by_products(
+    rows: Array, exponent: int, summed: bool, operation: Operation, numbers: Numbers, workers: int
+) -> Array:
+    """Return a positive power in one variable, whose rows are only as long as its degree needs.
+
+    The lengths double from square to square, so the last products cost as much as all the others.
+    """
+
+    def multiply(x: Array, y: Array) -> Array:
+        whole = x.shape[1] + y.shape[1] - 1
+        product = products.convolve_rows(x, y, operation.fitted(whole), numbers, workers, guards=1)
+        return product[:, :whole] if operation.is_padded else product
+
+    def add(x: Array, y: Array) -> Array:
+        length = max(x.shape[1], y.shape[1])
+        return algebra.add(
+            memory.zero_padded(x, length, 1), memory.zero_padded(y, length, 1), numbers
+        )
+
+    base = algebra.canonical(rows, numbers).copy()
+    one = numbers.unit_rows(len(rows), 1, 0) if summed else None
+    return algebra.raise_power(base, exponent, multiply, add, one)
+
+
+def _linear_power(numbers: Numbers, summed: bool, call: Call) -> Array:
+    """Return a power under "linear", or the sum of the powers up to it."""
+    exponent = call.extra
+    if exponent < 0:
+        raise options.needs_fixed_length("a negative power")
+    size = exponent * (call.longest - 1) + 1
+    operation = Operation("linear", (size,))
+
+    def compute(rows: Array) -> Array:
+        if exponent == 0:
+            return numbers.unit_rows(len(rows), 1, 0)
+        if numbers is INTEGERS:
+            weight = bounds.power_weight(bounds.row_weight(rows), exponent, summed)
+            bounds.require_exact(bounds.bits_of(weight), len(rows) * size)
+        elif numbers is RATIONALS:
+            growth.require_rational_power(rows, exponent, operation)
+        return _by_products(rows, exponent, summed, operation, numbers, call.workers)
+
+    if exponent > 1 and int(call.count) * size > polynomials.WORTH_AN_ESTIMATE:
+        memory.require_result(int(call.count) * size)
+        # The last square is the largest product; its operand, and any sum so far, are alive too.
+        square = exponent // 2 * 2 * (call.longest - 1) + 1
+        held = int(call.count) * square * numbers.dtype.itemsize * (3 if summed else 1) // 2
+        _require_square(Operation("linear", (square,)), square, numbers, call, held)
+    return on_rows(call, numbers, size, compute)
+
+
+def _require_digit_power(operation: Operation, numbers: Numbers, call: Call) -> None:
+    """Refuse a power of one long digit that cannot fit, before a row is padded or a table made."""
+    rows, size = int(call.count), operation.size
+    if call.extra in (0, 1):
+        return
+    held = rows * size * numbers.dtype.itemsize
+    if operation.has_transform and numbers.is_compiled:
+        # However it is transformed, a row has a spectrum and a table of roots beside its result.
+        memory.require((rows + 2) * size * numbers.dtype.itemsize, "a power", rows * size)
+    else:
+        wraps_itself = operation.has_transform and size & (size - 1) == 0
+        _require_square(operation, size if wraps_itself else 2 * size - 1, numbers, call, held)
+
+
+def _require_square(
+    operation: Operation, whole: int, numbers: Numbers, call: Call, held: int
+) -> None:
+    """Refuse a power whose largest product, of `whole` entries, cannot fit beside `held` bytes."""
+    rows, size, length = int(call.count), operation.size, 1 << (whole - 1).bit_length()
+
+    def bits_for(call: Call) -> int:
+        weight = bounds.weight_of(polynomials.residue_sizes(call)[0] * call.longest)
+        # A reciprocal has residues of any size, as a high power has.
+        exponent = call.extra if call.extra > 0 else length
+        return bounds.bits_of(bounds.power_weight(weight, exponent, True))
+
+    if whole < _LONG_SQUARE:
+        return
+    if isinstance(numbers, Floats):
+        float_fft.require(operation, rows, whole)
+    elif numbers.mod:
+        polynomials.require_residues(call, numbers, size, length, bits_for, held)
+    elif numbers is INTEGERS:
+        polynomials.require_transforms(rows, size, length, 2, held)  # the fewest primes

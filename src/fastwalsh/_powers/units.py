@@ -1,0 +1,125 @@
+"""Inverses under digitwise operations from products alone, for moduli that keep no spectrum."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+from .._algebra.number_theory import factorise, shared_part
+from .._algebra.operations import RULES, Operation
+from .._modular import entrywise, totals
+from .._system.isa import core
+from .._types import Array
+
+# The convolution of equally many canonical rows, under an operation and a modulus.
+Product: TypeAlias = Callable[[Array, Array, Operation, int], Array]
+
+
+def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) -> Array | None:
+    """Of canonical rows of the operation's size, or None if one is no unit. mod is at most 2^64.
+
+    Takes O(log N + log p) products for each prime p of the modulus.
+    """
+    result = np.zeros_like(rows)
+    if not len(rows):
+        return result
+    nilpotency = 1
+    for prime, power in factorise(mod):
+        rough = _rough_reciprocal(rows, operation, prime, product)
+        if rough is None:
+            return None
+        others = mod // power
+        share = entrywise.multiply(rough, others * pow(others, -1, power), mod)
+        result = entrywise.add(result, share, mod)
+        exponent = round(math.log(power, prime))
+        nilpotency = max(nilpotency, shared_part(operation.root_order, prime) * exponent)
+    # (1 - rows * result)^nilpotency is 0, and each of Newton's steps squares that error.
+    for _ in range((nilpotency - 1).bit_length()):
+        excess = product(product(rows, result, operation, mod), result, operation, mod)
+        result = entrywise.add(result, entrywise.subtract(result, excess, mod), mod)
+    return result
+
+
+def _rough_reciprocal(
+    rows: Array, operation: Operation, prime: int, product: Product
+) -> Array | None:
+    """Modulo the prime, an inverse but for an error whose q-th power is 0, where q is the highest
+    power of the prime in a cyclic radix.
+
+    Wrapping each cyclic digit at the rest of its radix drops just such terms.
+    """
+    folded, kept = entrywise.reduced(rows, prime), []
+    for radix, is_cyclic in _digits(operation):
+        turns = shared_part(radix, prime) if is_cyclic else 1
+        kept.append(radix // turns)
+        if turns > 1:
+            blocks = folded.reshape(-1, turns, math.prod(kept))
+            folded = totals.gather.run((blocks,), prime, (core.ADD, 0, 1), 1, extra=1)
+    smaller = Operation(operation.name, tuple(kept))
+    inverse = _by_norm(folded.reshape(len(rows), -1), smaller, prime, product)
+    if inverse is None:
+        return None
+    lifted = np.zeros(rows.shape, inverse.dtype)
+    lifted[:, _indices(map(np.arange, kept), operation)] = inverse
+    return lifted
+
+
+def _by_norm(rows: Array, operation: Operation, prime: int, product: Product) -> Array | None:
+    """For a prime that divides no cyclic radix, so that rows^prime only permutes the entries.
+
+    The product of all the conjugates is its own prime-th power, so Fermat's theorem inverts it.
+    """
+
+    def times(x: Array, y: Array) -> Array:
+        return product(x, y, operation, prime)
+
+    one = np.zeros_like(rows)
+    one[:, operation.identity] = 1
+    # Itoh and Tsujii's doubling: `others` is the product of conjugates 1 to `count`.
+    others, count = one, 0
+    for bit in f"{_order(prime, operation.root_order) - 1:b}":
+        if count:
+            others, count = times(others, _conjugate(others, operation, prime, count)), 2 * count
+        if bit == "1":
+            others, count = _conjugate(times(others, rows), operation, prime, 1), count + 1
+    inverse, square = others, times(others, rows)
+    for place, bit in enumerate(reversed(f"{prime - 2:b}")):
+        if place:
+            square = times(square, square)
+        if bit == "1":
+            inverse = times(inverse, square)
+    return inverse if np.array_equal(times(inverse, rows), one) else None
+
+
+def _conjugate(rows: Array, operation: Operation, prime: int, count: int) -> Array:
+    """rows^(prime^count): cyclic digits are multiplied by that, and the others are idempotent."""
+    sources = (
+        entrywise.multiply(np.arange(radix), pow(prime, -count, radix) if is_cyclic else 1, radix)
+        for radix, is_cyclic in _digits(operation)
+    )
+    return rows.take(_indices(sources, operation), axis=1)
+
+
+def _digits(operation: Operation) -> list[tuple[int, bool]]:
+    """Each radix, and whether it wraps around. xnor is xor with its two digits renamed."""
+    pairs = zip(operation.names, operation.radices)
+    return [(radix, RULES[name].family == "fourier") for name, radix in pairs]
+
+
+def _indices(choices: Iterable[Array], operation: Operation) -> Array:
+    """Every index that takes each digit from its choices, the lowest digit varying fastest."""
+    indices: Array = np.zeros(1, np.intp)
+    place = 1
+    for digits, radix in zip(choices, operation.radices):
+        indices, place = np.add.outer(digits * place, indices).ravel(), place * radix
+    return indices
+
+
+def _order(prime: int, modulus: int) -> int:
+    """The least positive exponent that takes the prime to 1, a divisor of Euler's totient."""
+    order = math.prod(power - power // p for p, power in factorise(modulus))
+    for p, _ in factorise(order):
+        while order % p == 0 and pow(prime, order // p, modulus) == 1:
+            order //= p
+    return order

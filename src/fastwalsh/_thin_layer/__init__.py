@@ -1,0 +1,1 @@
+"""The thin layer over the loops: it selects the arithmetic for the modulus, pads and scales."""

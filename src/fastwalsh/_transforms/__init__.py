@@ -1,0 +1,1 @@
+"""The public transforms: those of the operations, Walsh-Hadamard and Kronecker."""

@@ -1,0 +1,77 @@
+"""The plan of `kron_transform`. Its matrices are operands, so they are read at every call."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._algebra.numbers import Numbers
+from .._algebra.operations import radices_for
+from .._arguments import options
+from .._arguments.fronts import front
+from .._arguments.matrices import read_digits, read_matrices
+from .._arguments.messages import shown
+from .._digit_maps import maps
+from .._digit_maps.maps import Map
+from .._driver import Call
+from .._system import memory
+from .._system.isa import core
+from .._types import Matrices
+from . import kron_inverses
+
+_NOT_WHOLE = "the exact inverse of a under matrix is not whole; pass a mod, floats or Fractions"
+
+
+def _apply(given: Numbers, call: Call) -> Any:
+    matrix, positions, inverse = call.extra
+    if not isinstance(inverse, options.BOOL_TYPES):
+        raise TypeError(f"inverse={shown(inverse)} is not a bool; pass True or False")
+    matrices, is_shared, numbers = read_matrices(matrix, call.operands[0], given)
+    radices = _radices(matrices, is_shared, call.longest)
+    chosen = None if positions is None else read_digits(positions, len(radices))
+    if chosen is not None and not is_shared:
+        matrices = [matrices[i] for i in sorted(chosen)]
+    repeats = len(radices if chosen is None else chosen) if is_shared else 1
+    if not inverse:
+        return maps.planned(Map(_digits(matrices, repeats, radices, chosen, call.mod)), numbers)(
+            call
+        )
+    inverses, divisor = kron_inverses.inverses(matrices, numbers)
+    digits = _digits(inverses, repeats, radices, chosen, call.mod)
+    undoing = _digits(matrices, repeats, radices, chosen, None) if divisor > 1 else None
+    return maps.planned(Map(digits, divisor**repeats, _NOT_WHOLE, undoing), numbers)(call)
+
+
+def _radices(matrices: Matrices, is_shared: bool, length: int) -> tuple[int, ...]:
+    if is_shared:
+        radices = radices_for(matrices[0].shape[1], length)
+    elif isinstance(matrices, np.ndarray):
+        radices = matrices.shape[2:] * len(matrices)
+    else:
+        radices = tuple([each.shape[1] for each in matrices])
+    if (size := math.prod(radices)) != length:
+        options.require_length(length, size, lambda: f"matrix, with sizes {shown(radices)},")
+    return radices
+
+
+def _digits(
+    matrices: Matrices,
+    repeats: int,
+    radices: tuple[int, ...],
+    chosen: set[int] | None,
+    mod: int | None,
+) -> core.Digits:
+    each = core.dense_digits(matrices, mod) * repeats
+    if chosen is not None:
+        each = [
+            each.pop(0) if i in chosen else core.Digit(core.SKIP, k) for i, k in enumerate(radices)
+        ]
+    try:
+        return core.Digits(each)
+    except OverflowError:
+        memory.require_result(math.prod(max(digit.radix, digit.outputs) for digit in each))
+        raise
+
+
+kron_transform = front(lambda numbers, _: partial(_apply, numbers), "a")

@@ -1,0 +1,75 @@
+"""One digit of the plain transform of "add", modulo a number that has its root of unity."""
+
+import math
+
+import numpy as np
+
+from .._algebra.number_theory import is_prime
+from .._algebra.numbers import Numbers
+from .._algebra.operations import Operation
+from .._convolution import products
+from .._digit_maps import maps
+from .._modular import algebra
+from .._system.isa import core
+from .._tables.digits import LARGEST_PRIME, LONGEST_COMPILED, fourier_digit, has_large_prime
+from .._types import Array
+
+
+def _powers(root: int, radix: int, numbers: Numbers) -> Array:
+    return algebra.powers(numbers.array([root]), radix, numbers)
+
+
+def digit_for(numbers: Numbers, radix: int, root: int) -> core.Digit | None:
+    """A program where one odd ring holds the modulus, else a small matrix. None if neither will
+    do."""
+    mod = numbers.mod or 1
+    if (
+        numbers.is_compiled
+        and mod % 2
+        and mod > 1
+        and radix <= LONGEST_COMPILED
+        and not has_large_prime(radix)
+    ):
+        (ring,) = maps.plan_for(numbers, 1, True, False).rings
+        digit: core.Digit = fourier_digit(ring, radix, root)
+        return digit
+    if radix > LARGEST_PRIME or not is_prime(radix):
+        return None
+    exponents = np.outer(np.arange(radix), np.arange(radix)) % radix
+    return core.dense_digits([_powers(root, radix, numbers)[exponents]], mod)[0]
+
+
+def apply(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
+    """Transform the middle axis of a canonical 3-D array into a new one."""
+    radix = x.shape[1]
+    if digit := digit_for(numbers, radix, root):
+        return maps.apply(x, maps.Map(core.Digits([digit])), numbers, workers)
+    return (_bluestein if is_prime(radix) else _cooley_tukey)(x, root, numbers, workers)
+
+
+def _cooley_tukey(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
+    """Transform the upper part of the digit, twiddle, and transform the lower part."""
+    outer, radix, inner = x.shape
+    upper = next(size for size in range(math.isqrt(radix), 1, -1) if radix % size == 0)
+    lower = radix // upper
+    x = apply(x.reshape(outer, upper, -1), pow(root, lower, numbers.mod), numbers, workers)
+    twiddles = _powers(root, radix, numbers)[np.outer(np.arange(upper), np.arange(lower))]
+    x = algebra.multiply(
+        x.reshape(outer, upper, lower, inner), twiddles[..., None], numbers, workers
+    )
+    x = apply(x.reshape(-1, lower, inner), pow(root, upper, numbers.mod), numbers, workers)
+    return x.reshape(outer, upper, lower, inner).swapaxes(1, 2).reshape(outer, radix, inner)
+
+
+def _bluestein(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
+    """As a correlation, by i * j = C(i + j, 2) - C(i, 2) - C(j, 2), which needs no new root."""
+    outer, radix, inner = x.shape
+    powers = _powers(root, radix, numbers)
+    exponents = np.arange(-1, 2 * radix - 2, dtype=np.int64).clip(0).cumsum() % radix
+    unchirp = powers[-exponents[:radix]]
+    rows = algebra.multiply(x.swapaxes(1, 2).reshape(-1, radix), unchirp, numbers, workers)
+    chirp = np.broadcast_to(powers[exponents], (len(rows), len(exponents)))
+    cyclic = Operation("add", (1 << (2 * radix - 2).bit_length(),))
+    rows = products.convolve_rows(rows[:, ::-1], chirp, cyclic, numbers, workers)
+    rows = algebra.multiply(rows[:, radix - 1 : 2 * radix - 1], unchirp, numbers, workers)
+    return rows.reshape(outer, inner, radix).swapaxes(1, 2)

@@ -1,0 +1,93 @@
+"""The plans of `transform` and `inverse_transform`."""
+
+import math
+from functools import partial
+from typing import Any
+
+from .._algebra.number_theory import FactoringError, root_of_unity
+from .._algebra.numbers import Floats, Numbers
+from .._algebra.operations import Operation
+from .._arguments import options
+from .._arguments.fronts import Planned, front
+from .._arguments.messages import shown
+from .._digit_maps import maps, plain
+from .._driver import Call
+from .._system.isa import core
+from .._types import Array
+from . import long_fourier
+
+_INSTEAD = "convolve, power and Spectrum work in every case"
+
+
+def _plan(given: Numbers, length: int, radix: Any, op: Any, sign: int) -> Planned:
+    operation, inverse = options.operation(op, radix, length), sign < 0
+    numbers = plain.spectrum_numbers(operation, given)
+    _require_transform(operation, numbers, inverse)
+
+    def root(radix: int) -> int:
+        return pow(_root(radix, numbers.mod or 1), sign, numbers.mod)
+
+    def fourier(radix: int) -> core.Digit | None:
+        if not numbers.mod:
+            return plain.float_digit(numbers, inverse, radix)
+        return long_fourier.digit_for(numbers, radix, root(radix))
+
+    mapping = plain.map_of(operation, inverse, fourier)
+    left_out = [digit.radix for digit in mapping.digits.digits if digit.kind == core.SKIP]
+    if not left_out:
+        return maps.planned(mapping, numbers)
+
+    def with_long_digits(mapping: maps.Map, call: Call) -> Array:
+        def long_digit(x: Array) -> Array:
+            if not numbers.mod:
+                return plain.numpy_digit(numbers, inverse, x)
+            return long_fourier.apply(x, root(x.shape[1]), numbers, call.workers)
+
+        plain.require_fft(int(call.count) * operation.size, max(left_out))
+        compute = partial(
+            plain.apply,
+            mapping=mapping,
+            numbers=numbers,
+            workers=call.workers,
+            long_digit=long_digit,
+        )
+        return maps.on_blocks(call, numbers, operation.size, operation.size, compute)
+
+    return partial(with_long_digits, mapping)
+
+
+transform = front(_plan, "a")
+
+
+def _require_transform(operation: Operation, numbers: Numbers, inverse: bool) -> None:
+    mod = numbers.mod
+    if not operation.has_transform:
+        sums = "; for the sums over subsets, use op='or'" if operation.family == "subset" else ""
+        raise ValueError(f"op={operation.name!r} has no plain transform; {_INSTEAD}{sums}")
+    if inverse and mod and math.gcd(operation.divisor, mod) != 1:
+        raise ValueError(
+            f"N={operation.divisor} has no inverse modulo mod={shown(mod)}, so the transform of "
+            f"op={shown(operation.name)} cannot be undone; {_INSTEAD}"
+        )
+    if operation.needs_roots and not (mod or isinstance(numbers, Floats)):
+        radix = max(radix for rule, radix in operation.digits if rule.family == "fourier")
+        raise ValueError(
+            f"op='add' with radix {radix} has no exact transform; pass floats, or a mod with a "
+            f"root of unity ({_INSTEAD})"
+        )
+
+
+def _root(radix: int, mod: int) -> int:
+    try:
+        root: int | None = root_of_unity(radix, mod)
+    except FactoringError:
+        raise ValueError(
+            f"mod={shown(mod)} is too hard to factor, so no root of unity was found; give "
+            f"kron_transform a matrix of your own ({_INSTEAD})"
+        ) from None
+    if root is None:
+        raise ValueError(
+            f"mod={shown(mod)} has no usable root of unity of order {radix}, so op='add' has no "
+            f"plain transform; {_INSTEAD}"
+        )
+    return root
