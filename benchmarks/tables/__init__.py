@@ -1,29 +1,29 @@
 """The rows of the benchmark, with one table for each kind of work."""
 
 from . import (
-    additions,
     arithmetic,
+    changing_calls,
     convolutions,
-    first,
-    new,
-    operations,
+    first_calls,
+    polynomials_and_matrices,
     programs,
     radices,
+    rarer_operations,
     scale,
-    small,
+    small_calls,
     transforms,
 )
 
 TABLES = [
     module.TABLE
     for module in (
-        small,
-        new,
-        first,
+        small_calls,
+        changing_calls,
+        first_calls,
         convolutions,
-        operations,
+        rarer_operations,
         radices,
-        additions,
+        polynomials_and_matrices,
         transforms,
         arithmetic,
         scale,

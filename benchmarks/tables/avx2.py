@@ -8,8 +8,8 @@ from report import Table
 from row import Row
 
 from .convolutions import COLUMNS, HEADLINE, and_or, xor
-from .first import FirstCall
-from .operations import truncated
+from .first_calls import FirstCall
+from .rarer_operations import truncated
 from .transforms import in_place
 
 # Of its target on the widest build, for a row that has none of its own here.

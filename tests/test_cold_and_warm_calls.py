@@ -1,11 +1,11 @@
-"""A new length is served by padding, and gets its own plan once it has recurred."""
+"""A call that is repeated, and so finds its plan and buffers kept, does what the first did."""
 
 import numpy as np
 import oracles
 import pytest
 from oracles import P, assert_same, integers
 
-# More calls than the front waits for.
+# Calls enough for every kept buffer to have been used again.
 ENOUGH = 60
 
 

@@ -69,7 +69,7 @@ def running(name: str, target: float) -> Row:
 
 
 TABLE = Table(
-    "additions",
+    "polynomials and matrices",
     "Polynomials, matrices and running products; python-flint is timed without conversions",
     {
         **{
