@@ -114,10 +114,10 @@ def require_residues(
         held = 0 if numbers.is_compiled else rows * size * (memory.OBJECT_BYTES + bits // 4)
         require_transforms(rows, size, length, bits // PRIME_BITS + 1, beside + held)
 
+    require(0)  # with one prime, the least that any entries need
     (ring,) = modulus.residues(3).rings
     if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
-        require(0)  # the modulus may serve as the one prime
-        return
+        return  # the modulus may serve as that prime
     most_bits = (mod * mod * length // 2).bit_length()
     try:
         require(most_bits)
