@@ -111,6 +111,35 @@ def test_plans_are_made_used_and_dropped_at_once(fw, rng):
     on_all_threads(convolve)
 
 
+def test_a_list_that_another_thread_refills(fw):
+    """Every entry is always the same number, but in objects that are freed and made anew."""
+    value, size = 2**40, 1 << 12
+    row = [value] * size
+
+    def refill_or_read(thread):
+        for _ in range(200):
+            if thread % 2:
+                row[:] = [value + i - i for i in range(size)]
+            else:
+                assert (fw.modular.add([row, row], 0, mod=2**61) == value).all()
+
+    on_all_threads(refill_or_read)
+
+
+def test_options_that_change_during_a_call_spoil_no_later_call(fw):
+    class Changing:
+        """Changes the radices once they have been read, as another thread might."""
+
+        def __index__(self):
+            radix[:] = [3, 2]
+            return 3
+
+    a, radix = list(range(6)), [2, Changing()]
+    fw._driver.forget()
+    fw.transform(a, "max", radix=radix)
+    assert fw.transform(a, "max", radix=[2, 3]).tolist() == [0, 1, 2, 6, 6, 15]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_child_can_call_though_other_threads_were_calling(fw):
     script = """

@@ -160,7 +160,8 @@ cdef class Front:
             kinds = [code >> 8 * i & 255 for i in range(len(operands) - 1, -1, -1)]
             numbers = self.reader.numbers_of(call.operands, [each - FIRST_OBJECT_KIND for each in kinds], mod)
             plan = self.planner(numbers, call.longest, *options)
-            if chosen is not NO_KEY:
+            # If another thread changed a list among the options, the plan may not be the key's.
+            if chosen is not NO_KEY and key_of(options, 0) == chosen:
                 keep(key, plan)
         result = plan(call)
         return result if out is None else out

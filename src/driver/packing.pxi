@@ -52,7 +52,8 @@ cdef inline bint is_float(PyObject* item) noexcept:
 cdef bint pack(items, int ndim, const cnp.npy_intp* shape, char** cursor, bint floats) except -1:
     """False as soon as a length differs from the shape, or an item is of another kind or too large.
 
-    The kinds are built-in types, so no Python code runs that could change a list meanwhile.
+    The kinds are built-in types, so no Python code runs that could change a list meanwhile. Without the
+    GIL another thread could still free an item, so there each list is first copied to a tuple.
     """
     cdef char* words = cursor[0]
     cdef int overflow = 0
@@ -60,6 +61,8 @@ cdef bint pack(items, int ndim, const cnp.npy_intp* shape, char** cursor, bint f
     cdef Py_ssize_t i
     if not is_list(items):
         return False
+    if IS_FREE_THREADED:
+        items = tuple(items)
     for i in range(shape[0]):
         if PySequence_Fast_GET_SIZE(items) != shape[0]:
             return False
