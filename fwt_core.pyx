@@ -16,23 +16,23 @@ from fastwalsh._driver cimport (
     view_of,
 )
 
+# The includes are in order: none needs a later one, and each folder is one layer.
 include "src/core/simd/vectors.pxi"
+
+include "src/core/types/actions.pxi"
+include "src/core/types/kinds.pxi"
+include "src/core/types/butterflies.pxi"
+include "src/core/types/extension.pxi"
+include "src/core/types/arguments.pxi"
+
+include "src/core/rings/ring.pxi"
+include "src/core/rings/rings.pxi"
 include "src/core/rings/arithmetic.pxi"
 
 COMPILER = COMPILER_NAME.decode()
 PRIMITIVES = VEC_NAME.decode()
 
 # Binary butterflies: up to three levels a pass in registers, and whole leaves within L1.
-
-# Kinds of butterfly. On a digit of a larger radix, the one-sided ones are running sums and differences.
-cpdef enum:
-    XOR
-    XNOR
-    OR
-    OR_INVERSE
-    AND
-    AND_INVERSE
-    SKIP
 
 cdef enum:
     # Eight rows fill half of AVX2's registers, and all the ways of an L1 set when their stride
@@ -52,22 +52,6 @@ cdef extern from *:
 # The kind of butterfly on each level of an index, from the lowest, and then eight spare bytes.
 cdef struct Levels:
     uint8_t kinds[72]
-
-# `groups` runs of 2^levels rows, of which `span` words each (whole vectors) are processed. Slicing a view
-# costs as much as a short pass, so the first row's word in each view comes here.
-cdef struct Pass:
-    uint64_t kinds  # a byte for each level
-    int levels
-    # In a pass that begins inside the vectors: the bytes between the first partners, else 0.
-    int lane_stride
-    Py_ssize_t source_at
-    Py_ssize_t target_at
-    Py_ssize_t source_stride
-    Py_ssize_t target_stride
-    Py_ssize_t span
-    Py_ssize_t groups
-    # A pass in cache leaves memory idle, so it asks for as many bytes as it reads from here on, if not 0.
-    size_t upcoming
 
 # `size` words of three views, from these words on.
 cdef struct Leaf:
@@ -411,32 +395,6 @@ cdef inline void transform_in_place(
 #
 # With w a root of 1 + w + ... + w^(p-1), an element of the extension by w takes p - 1 rows: its
 # coefficients of 1, w, ..., w^(p-2). Multiplying by w then only moves and subtracts rows.
-
-# Kinds of line, after the binary butterflies, which take two rows.
-cpdef enum:
-    SCALE = SKIP + 1  # one row, times the line's constant
-    SPLIT  # p rows become an element of the extension and, last, their sum
-    MERGE  # undoes SPLIT, up to a factor p, which is its constant
-    ROTATE  # an element of the extension by z, of order a power of p, times z to the power in its last row
-    CYCLOTOMIC  # p elements of the extension, times the matrix w^(turn * i * j)
-    ROOTED  # 2, 4 or a prime number of rows, with a root that the ring has; then twiddles if turn is 1
-    UNROOTED  # the same, with the twiddles first
-
-cdef struct Line:
-    int32_t kind
-    int32_t size
-    int32_t groups
-    int32_t prime
-    int32_t turn
-    int32_t first_row
-    int32_t first_constant
-
-# The rows that one butterfly takes: those listed from `first` on, of a matrix whose rows are `pitch`
-# vectors apart. `width` vectors of each count, and there is room to round that up to a tile.
-cdef struct Group:
-    Py_ssize_t first
-    Py_ssize_t pitch
-    Py_ssize_t width
 
 
 cdef inline vec* row_of(
@@ -837,28 +795,48 @@ cdef void twist(
                 )
 
 
+include "src/core/rows/views.pxi"
+include "src/core/rows/copying.pxi"
+include "src/core/rows/strips.pxi"
 include "src/core/rows/loading.pxi"
-include "src/core/rows/reducing.pxi"
 include "src/core/rows/storing.pxi"
+include "src/core/rows/reducing.pxi"
 include "src/core/rows/transposition.pxi"
 include "src/core/rows/reordering.pxi"
-include "src/core/families/measuring.pxi"
+
 include "src/core/kernels/pointwise.pxi"
 include "src/core/kernels/streaming.pxi"
+include "src/core/kernels/exponents.pxi"
 include "src/core/kernels/inversion.pxi"
 include "src/core/kernels/dense.pxi"
 include "src/core/kernels/running.pxi"
 include "src/core/kernels/sieve.pxi"
 include "src/core/kernels/ranks.pxi"
 include "src/core/kernels/number_theoretic.pxi"
+include "src/core/kernels/remainders.pxi"
+include "src/core/kernels/selection.pxi"
+include "src/core/kernels/screening.pxi"
+include "src/core/kernels/equipping.pxi"
+
 include "src/core/jobs/plan.pxi"
+include "src/core/jobs/ring_job.pxi"
 include "src/core/jobs/joined.pxi"
+include "src/core/jobs/compute.pxi"
+
 include "src/core/transforms/digits.pxi"
+include "src/core/transforms/dense_digits.pxi"
 include "src/core/transforms/binary.pxi"
 include "src/core/transforms/sweeps.pxi"
+include "src/core/transforms/spectrum.pxi"
+include "src/core/transforms/plain.pxi"
+include "src/core/transforms/base_k.pxi"
+include "src/core/transforms/strip_algebra.pxi"
+
+include "src/core/families/measuring.pxi"
+include "src/core/families/screening.pxi"
+include "src/core/families/binary_convolution.pxi"
 include "src/core/families/transforms.pxi"
 include "src/core/families/spectra.pxi"
-include "src/core/transforms/base_k.pxi"
 include "src/core/families/held_spectra.pxi"
 include "src/core/families/coefficient.pxi"
 include "src/core/families/truncated.pxi"
@@ -867,6 +845,3 @@ include "src/core/families/entrywise.pxi"
 include "src/core/families/totals.pxi"
 include "src/core/families/matmul.pxi"
 include "src/core/families/polynomials.pxi"
-include "src/core/rings/ring.pxi"
-include "src/core/rings/rings.pxi"
-include "src/core/kernels/equipping.pxi"

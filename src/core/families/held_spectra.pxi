@@ -145,13 +145,6 @@ cdef class Spectra:
         return self.apply(POWER_SUM if is_summed else POWER, x, x, workers, powering)
 
 
-cdef Call one_row_call(Py_ssize_t workers):
-    """With no operand."""
-    cdef Call call = Call.__new__(Call)
-    call.operands, call.workers, call.ndim, call.axis, call.sizes[0] = [], workers, 2, -1, 1
-    return call
-
-
 cdef int load_scalar(Ring ring, value, Py_ssize_t ring_index, uint64_t[::1] vector) except -1:
     cdef LaneBits bits
     cdef Rows rows = Rows(<char*>&bits, 1, 1, 0, 8, 8, SIGNED)

@@ -8,75 +8,6 @@ cdef enum:
     ROOT_PIECE = 512  # vectors of each row of the root's pass that are taken at a time
     # Up to this many bytes of float sums, a look at them costs less than one at the processor's flags.
     FEW_SUM_BYTES = 256
-    FIRST_FEW = 16  # entries, among which signed data nearly always have a negative one
-
-cdef extern from "<fenv.h>" nogil:
-    enum:
-        FE_OVERFLOW
-    int fetestexcept(int flags)
-    int feclearexcept(int flags)
-
-# What a look at some floats can find. A screening gives the bitwise or of those that it found.
-cpdef enum:
-    NOT_FINITE = 1
-    SIGN_BIT = 2
-
-
-cdef inline int screen_floats(const char* floats, Py_ssize_t size, Py_ssize_t float_bytes) noexcept nogil:
-    """Return what is found among `size` bytes of real floats, which need not be aligned.
-
-    Adding one to an exponent carries into the sign's place just if it is that of NaN and infinity.
-    """
-    cdef uint64_t signs = 0x8000000080000000ULL if float_bytes == 4 else 0x8000000000000000ULL
-    cdef uint64_t ones = 0x0080000000800000ULL if float_bytes == 4 else 0x0010000000000000ULL
-    cdef vec exponents = vec_splat(signs - ones), one = vec_splat(ones)
-    cdef vec carries = vec_zero(), bits = vec_zero(), x
-    cdef Py_ssize_t whole = size // VEC_BYTES, i
-    for i in range(whole):
-        x = vec_load(floats + i * VEC_BYTES)
-        carries, bits = vec_or(carries, add64(vec_and(x, exponents), one)), vec_or(bits, x)
-    if size % VEC_BYTES:
-        x = vec_zero()
-        memcpy(&x, floats + whole * VEC_BYTES, size % VEC_BYTES)
-        carries, bits = vec_or(carries, add64(vec_and(x, exponents), one)), vec_or(bits, x)
-    if float_bytes == 4:
-        carries, bits = vec_or(carries, swap_halves(carries)), vec_or(bits, swap_halves(bits))
-    return (NOT_FINITE if any_negative64(carries) else 0) | (SIGN_BIT if any_negative64(bits) else 0)
-
-
-cdef bint starts_with_a_negative(Rows rows) noexcept nogil:
-    """Return whether there are real floats, and a negative one among the first few of their first row."""
-    cdef LaneBits bits
-    cdef Py_ssize_t i
-    if rows.data == NULL or rows.kind != FLOAT:
-        return False
-    for i in range(min(rows.length, <Py_ssize_t>FIRST_FEW)):
-        memcpy(&bits, rows.data + i * rows.stride, rows.item_bytes)
-        if (bits.single if rows.item_bytes == 4 else bits.double_) < 0:
-            return True
-    return False
-
-
-def screen_result(Plan plan, Call call, result):
-    """Return what is found among the floats of the new result that a family made for this plan and call.
-
-    SIGN_BIT is left out where it is plainly no fault: in a complex result, or from a signed operand.
-    """
-    cdef Ring ring = plan.rings[0]
-    cdef const Block* first = &call.layout.first
-    call.lay_out(result, call.axis, call.axis)
-    cdef int found = screen_floats(first.target.data, <Py_ssize_t>call.result_bytes, ring.lane // ring.parts)
-    if first.target.kind == COMPLEX or starts_with_a_negative(first.a) or starts_with_a_negative(first.b):
-        return found & NOT_FINITE
-    return found
-
-
-cdef inline bint has_overflowed() noexcept nogil:
-    """Return whether a float has overflowed on this thread since it last asked."""
-    if not fetestexcept(FE_OVERFLOW):
-        return False
-    feclearexcept(FE_OVERFLOW)
-    return True
 
 
 @cython.final
@@ -238,7 +169,7 @@ cdef class TransformedProduct(RingJob):
 
     cdef void multiply_node(self, Py_ssize_t node, Py_ssize_t size, Py_ssize_t thread) noexcept nogil:
         """Depth first. `size` is a power of four."""
-        cdef const Kernels* kernels = &self.ring.kernels
+        cdef const Kernels* kernels = self.ring.kernels
         cdef TwistedLevels work = TwistedLevels(node, 1, size // 4, size // 4, 2, False)
         cdef Py_ssize_t child
         cdef uint64_t[::1] x, y

@@ -1,17 +1,41 @@
-# A plan, and how a family's job comes to run in each of its rings.
+# The plan that Python makes for a call: its rings, their tables, and how their results are joined.
 
-# What a family is to do.
-cpdef enum:
-    COPY
-    ADD
-    SUBTRACT
-    MULTIPLY
-    MULTIPLY_PLAIN  # of lanes that are not in Montgomery form, into one that is not
-    DIVIDE
-    POWER
-    POWER_SUM
-    EXP
-    LOG
+@cython.final
+cdef class Words:
+    """An array of lanes that loops can read without the GIL."""
+    cdef const uint64_t[::1] view
+
+    def __init__(self, array):
+        self.view = array
+
+
+@cython.final
+cdef class Join:
+    """For an `odd` modulus and a power of two, the `inverse` of the first modulo the second.
+
+    For primes p, a value is d[0] + p[0] * (d[1] + p[1] * ...), and `garner` has for each ring the row of
+    weights that gives its digit d from the earlier digits and its own residue. The value then fills
+    entries of this `dtype`, or is reduced: by a last ring and row of weights, or else modulo
+    largest + 1 with the `places` of the digits, each beside its Shoup quotient.
+    """
+    cdef uint64_t odd
+    cdef uint64_t inverse
+    cdef tuple rings
+    cdef tuple garner
+    cdef const uint64_t[:, ::1] places
+    cdef uint64_t largest
+    cdef object dtype
+    cdef Py_ssize_t words
+
+    def __init__(self, *, odd=0, inverse=0, rings=(), garner=(), places=None, largest=0, dtype=None):
+        self.odd, self.inverse = odd, inverse
+        self.rings, self.garner = tuple(rings), tuple([Words(row) for row in garner])
+        self.places, self.largest, self.dtype = places, largest, dtype
+        self.words = dtype.itemsize // 8 if dtype is not None else 0
+
+    @property
+    def nbytes(self):
+        return len(self.garner) * (1024 + 8 * len(self.garner))
 
 
 @cython.final
@@ -37,63 +61,3 @@ cdef class Plan:
     @property
     def nbytes(self):
         return 1024 * len(self.rings) + bytes_of((self.join, self.tables))
-
-
-@cython.no_gc
-cdef class RingJob(Job):
-    """A family's job in one ring."""
-    cdef Ring ring
-    cdef Py_ssize_t ring_index
-    cdef object tables
-    cdef Py_ssize_t size
-    cdef int action
-    cdef object detail  # whatever else the family's function has to tell its job
-    cdef bint works_in_target  # then it would need more scratch for a target of narrow entries
-
-    cdef RingJob new_part(self, type family):
-        cdef RingJob part = family.__new__(family)
-        part.ring, part.ring_index, part.tables = self.ring, self.ring_index, self.tables
-        part.size = self.size
-        part.block = self.block
-        return part
-
-    cdef uint64_t[::1] take_lanes(self, double count):
-        """In whole tiles."""
-        return self.take(ceil(count / self.ring.tile) * (TILE * VEC_BYTES))
-
-
-cdef RingJob new_job(type family, Plan plan, Py_ssize_t index, Py_ssize_t size, int action, detail):
-    cdef RingJob job = family.__new__(family)
-    job.ring, job.ring_index, job.tables = <Ring>plan.rings[index], index, plan.tables[index]
-    job.size, job.action, job.detail = size, action, detail
-    return job
-
-
-cdef int compute(type family, Plan plan, Call call, double products, int action=COPY, detail=None) except -1:
-    """Runs a family on the call's layout. An entry costs about as much as this many products."""
-    cdef const Block* first = &call.layout.first
-    cdef double entries = first.target.count * max(first.a.length, first.b.length, first.target.length)
-    cdef Py_ssize_t _job
-    cdef int axis
-    for axis in range(call.layout.ndim):
-        entries *= call.layout.axes[axis].size
-    if entries == 0:
-        return 0
-    cdef Team team = new_team(call, call.workers, entries * products * plan.product_cost)
-    for _job in range(team.job_count):
-        if plan.join is None:
-            team.enlist(new_job(family, plan, 0, plan.size or first.target.length, action, detail))
-        else:
-            team.enlist(joined(family, plan, call, action, detail))
-    return team.run()
-
-
-cdef rows_result(Plan plan, Call call, Py_ssize_t length, Py_ssize_t block_entries):
-    """A new result with rows of this length, and the call laid out in blocks of them."""
-    call.for_rings(plan.rings, plan.numbers)
-    call.rearrange()
-    call.sizes[call.ndim + call.axis] = length
-    result = call.new_result(plan.dtype, ROWS_TOGETHER)
-    call.lay_out(result, call.axis, call.axis)
-    cut_into_blocks(&call.layout, block_entries, length)
-    return result

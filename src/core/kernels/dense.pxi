@@ -9,16 +9,6 @@ cpdef enum:
     # Sums of four rows under every choice of signs are tabled for this many fours at a time, in L1.
     SIGN_FOURS = 8
 
-# In each of `blocks` blocks, `size` rows give `outputs` rows. Rows are `pitch` vectors apart, and an even
-# `span` of those count.
-cdef struct MatrixShape:
-    Py_ssize_t outputs
-    Py_ssize_t size
-    Py_ssize_t blocks
-    Py_ssize_t pitch
-    Py_ssize_t span
-    bint skips_zeros  # which keeps an infinity from spreading
-
 
 cdef inline vec* block_of(
     const uint64_t[::1] lanes, MatrixShape shape, Py_ssize_t block, Py_ssize_t rows

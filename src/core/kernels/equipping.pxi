@@ -1,4 +1,5 @@
-# Fills a ring's table of kernels. Only the type of the ring is cast, as -Wcast-function-type confirms.
+# Fills each class's table of kernels, at import. Only the type of the ring is cast, as -Wcast-function-type
+# confirms.
 
 cdef void equip_for_sums(real_t ring, Kernels* kernels) noexcept:
     """These act on each part of a lane alone, so a complex ring takes those of its floats."""
@@ -14,12 +15,8 @@ cdef void equip_for_sums(real_t ring, Kernels* kernels) noexcept:
         kernels.sieve = <Sieve>sieve[real_t]
 
 
-cdef void equip(ring_t ring) noexcept:
-    cdef Kernels* kernels = &ring.kernels
-    ring.lane, ring.lanes = lane_bytes(ring), VEC_BYTES // lane_bytes(ring)
-    ring.tile, ring.parts = TILE * ring.lanes, 2 if ring_t in complex_t or ring_t is Wrap96 else 1
-    ring.summand = ring.lane // 2 if ring_t in complex_t else ring.lane
-    ring.is_modular, ring.is_float = ring_t in modular_t, ring_t not in integer_t
+cdef void equip(ring_t ring, Kernels* kernels) noexcept:
+    """Fills the table of a class of rings. Only the type of `ring` is used."""
     if ring_t is Complex64:
         equip_for_sums(<Float32>None, kernels)
     elif ring_t is Complex128:
@@ -51,6 +48,13 @@ cdef void equip(ring_t ring) noexcept:
         kernels.multiply_leaves = <MultiplyLeaves>multiply_leaves[ring_t]
 
 
-# For words and half words that are only moved.
-cdef Ring WORDS = Wrap64(2**64, 2**64)
-cdef Ring HALF_WORDS = Wrap32(2**32, 2**32)
+equip(<Wrap32>None, &WRAP32_KERNELS)
+equip(<Wrap64>None, &WRAP64_KERNELS)
+equip(<Wrap96>None, &WRAP96_KERNELS)
+equip(<Mod31>None, &MOD31_KERNELS)
+equip(<Mod63>None, &MOD63_KERNELS)
+equip(<Mod64>None, &MOD64_KERNELS)
+equip(<Float32>None, &FLOAT32_KERNELS)
+equip(<Float64>None, &FLOAT64_KERNELS)
+equip(<Complex64>None, &COMPLEX64_KERNELS)
+equip(<Complex128>None, &COMPLEX128_KERNELS)

@@ -11,23 +11,6 @@ ctypedef fused prime_t:
     Mod31
     Mod63
 
-# `groups` neighbouring nodes from `node` on, each of 2^levels rows that lie `stride` vectors apart, of which
-# `span` vectors are processed. One level is only for the root, whose twiddle is 1.
-cdef struct TwistedLevels:
-    Py_ssize_t node
-    Py_ssize_t groups
-    Py_ssize_t stride
-    Py_ssize_t span
-    int levels
-    bint backward
-
-# Result i is the sum over the `terms` constants of constant j times lane i + terms - 1 - j of a window.
-# Only the window's lanes from `first` to below `stop` can differ from zero.
-cdef struct Overlap:
-    Py_ssize_t terms
-    Py_ssize_t first
-    Py_ssize_t stop
-
 
 cdef inline Multiplier twiddle_at(
     prime_t ring, const uint64_t[:, ::1] roots, bint backward, Py_ssize_t k

@@ -8,16 +8,6 @@
 cdef enum:
     MAX_RANKS = 48  # no address has as many bits
 
-# `count` blocks of 2^levels vectors, under bits that have been transformed: a times b, or a over a b whose
-# first entry is one. The scratch has room for the ranks of all the halves on one path.
-cdef struct RankedBlock:
-    Py_ssize_t count
-    int levels
-    int lane_levels  # fewer than the ring's when a vector holds several short rows
-    bint divides
-    Py_ssize_t ones
-    Py_ssize_t zeros
-
 # The entries under some bits that have been transformed, each with its ranks.
 cdef struct Ranked:
     const vec* a

@@ -12,16 +12,6 @@ cdef enum:
     # The indices whose multiples in a segment are looked up together.
     SEARCHES = 8
 
-cdef struct Links:
-    Py_ssize_t rows
-    Py_ssize_t length
-    bint multiples  # else divisors
-    bint inverse
-    # What the innermost loops take from the views: one row, and the numbers of one family.
-    char* lanes
-    const uint32_t* numbers
-    uint32_t count
-
 
 cdef inline vec plus(real_t ring, vec x, vec y, const Links* job) noexcept nogil:
     return subtract(ring, x, y) if job.inverse else add(ring, x, y)

@@ -1,76 +1,9 @@
 # The rings that kernels compute in. Python chooses one and works out its scaling; arithmetic.pxi has
-# its sums and products. A kernel is fused over the rings, and each ring holds its own build of it.
+# its sums and products. A kernel is fused over the rings, and each class has a table of its own builds.
 
-@cython.no_gc
-cdef class Ring:
-    """Its lanes compute modulo `working`, and give results modulo `modulus`; both are 0 for floats.
-
-    A product of lanes comes out divided by `montgomery`, so constants carry that as a factor.
-    """
-    cdef readonly object working
-    cdef readonly object modulus
-    cdef readonly object montgomery
-    cdef readonly tuple description
-    cdef readonly int lane  # in bytes
-    cdef readonly int lanes  # in a vector
-    cdef readonly int tile
-    cdef int parts  # words or floats of a lane that add separately
-    cdef int summand  # the bytes of the lanes that its butterflies are compiled for
-    cdef bint is_modular
-    cdef bint is_float
-    cdef uint64_t one  # as a lane holds it
-    cdef uint64_t r_squared  # the factor that brings a lane into Montgomery form
-    cdef uint64_t largest
-    cdef uint64_t inverse  # of an odd modulus, modulo 2^64
-    cdef uint64_t reciprocal  # floor(2^64 / modulus), which is no power of two
-    cdef uint64_t moduli  # the modulus in every lane of a word
-    cdef uint64_t ceilings  # likewise c = 2m if that is below 2^31, else m; see Sum
-    cdef int capacity  # how many products add up to at most c * 2^32
-    # For lanes to be loaded again, and then for results, by the power of `montgomery` that they carry.
-    cdef Scaling unscaled, after_product, plain, from_montgomery
-    cdef Kernels kernels
-
-    def __init__(self, working, modulus, scale=1, int shift=0, uint64_t cofactor=1, bint is_signed=False):
-        """A result is its lane times `scale`, over 2^shift, times `cofactor`; if signed, nearest to zero."""
-        cdef Scaling scaling = Scaling(0, shift, cofactor, <uint64_t>-1, 0, NULL)
-        cdef int _step
-        self.working, self.modulus, self.montgomery = working, modulus, 1
-        self.description = type(self), working, modulus, scale, shift, cofactor, is_signed
-        if self.is_modular:
-            self.largest = working - 1
-            self.moduli = (self.largest + 1) * (0x100000001ULL if self.lane == 4 else 1)
-            self.ceilings = self.moduli if working >> 30 else 2 * self.moduli
-            self.capacity = 2 if working >> 30 else 8
-            self.reciprocal = <uint64_t>-1 // (self.largest + 1)
-            if not self.largest & 1:
-                self.montgomery, self.inverse = <object>1 << 8 * self.lane, self.largest + 1
-                for _step in range(5):  # an odd number is its own inverse to 3 bits, and Newton doubles them
-                    self.inverse *= 2 - (self.largest + 1) * self.inverse
-        elif not self.is_float:
-            scaling.mask, scaling.sign = modulus - 1, modulus // 2 if is_signed else 0
-        self.one, self.r_squared = self.word(1), self.word(self.montgomery)
-        self.unscaled = Scaling(self.one, 0, 1, <uint64_t>-1, 0, NULL)
-        self.plain = self.after_product = self.from_montgomery = scaling
-        self.plain.scale, self.after_product.scale = self.word(scale), self.word(scale * self.montgomery)
-        self.from_montgomery.scale = scale if self.montgomery != 1 else self.plain.scale
-
-    cdef uint64_t word(self, value) except? 1:
-        """The bits of a real constant that is below 2^64."""
-        cdef LaneBits bits
-        bits.word = 0
-        if not self.is_float:
-            bits.word = value * self.montgomery % self.working
-        elif self.lane == 4 * self.parts:
-            bits.single = value
-        else:
-            bits.double_ = value
-        return bits.word
-
-    def __eq__(self, other):
-        return isinstance(other, Ring) and self.description == (<Ring>other).description
-
-    def __hash__(self):
-        return hash(self.description)
+# The tables are empty until kernels/equipping.pxi fills them, which it does at import.
+cdef Kernels WRAP32_KERNELS, WRAP64_KERNELS, WRAP96_KERNELS, MOD31_KERNELS, MOD63_KERNELS, MOD64_KERNELS
+cdef Kernels FLOAT32_KERNELS, FLOAT64_KERNELS, COMPLEX64_KERNELS, COMPLEX128_KERNELS
 
 
 @cython.no_gc
@@ -78,7 +11,7 @@ cdef class Wrap32(Ring):
     """Integers modulo 2^32, by unsigned wraparound."""
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &WRAP32_KERNELS)
 
 
 @cython.no_gc
@@ -86,7 +19,7 @@ cdef class Wrap64(Ring):
     """Integers modulo 2^64, likewise."""
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &WRAP64_KERNELS)
 
 
 @cython.no_gc
@@ -99,7 +32,7 @@ cdef class Wrap96(Ring):
     """
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &WRAP96_KERNELS)
 
 
 @cython.no_gc
@@ -108,7 +41,7 @@ cdef class Mod31(Ring):
     An even modulus has only sums and plain products."""
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &MOD31_KERNELS)
 
 
 @cython.no_gc
@@ -116,7 +49,7 @@ cdef class Mod63(Ring):
     """The same below 2^63, with R = 2^64. An even modulus has only sums."""
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &MOD63_KERNELS)
 
 
 @cython.no_gc
@@ -124,19 +57,19 @@ cdef class Mod64(Ring):
     """The same below 2^64, where a sum has no spare bit."""
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &MOD64_KERNELS)
 
 
 @cython.no_gc
 cdef class Float32(Ring):
     def __cinit__(self):
-        equip(self)
+        set_up(self, &FLOAT32_KERNELS)
 
 
 @cython.no_gc
 cdef class Float64(Ring):
     def __cinit__(self):
-        equip(self)
+        set_up(self, &FLOAT64_KERNELS)
 
 
 @cython.no_gc
@@ -144,10 +77,95 @@ cdef class Complex64(Ring):
     """Pairs of floats. A real entry is loaded with a zero, and a real result is the first of a pair."""
 
     def __cinit__(self):
-        equip(self)
+        set_up(self, &COMPLEX64_KERNELS)
 
 
 @cython.no_gc
 cdef class Complex128(Ring):
     def __cinit__(self):
-        equip(self)
+        set_up(self, &COMPLEX128_KERNELS)
+
+
+ctypedef fused ring_t:
+    Wrap32
+    Wrap64
+    Wrap96
+    Mod31
+    Mod63
+    Mod64
+    Float32
+    Float64
+    Complex64
+    Complex128
+
+ctypedef fused real_t:
+    Wrap32
+    Wrap64
+    Wrap96
+    Mod31
+    Mod63
+    Mod64
+    Float32
+    Float64
+
+ctypedef fused integer_t:
+    Wrap32
+    Wrap64
+    Wrap96
+    Mod31
+    Mod63
+    Mod64
+
+ctypedef fused wrap_t:
+    Wrap32
+    Wrap64
+    Wrap96
+
+ctypedef fused modular_t:
+    Mod31
+    Mod63
+    Mod64
+
+ctypedef fused float_t:
+    Float32
+    Float64
+
+ctypedef fused complex_t:
+    Complex64
+    Complex128
+
+# Those that can have roots of unity.
+ctypedef fused rooted_t:
+    Mod31
+    Mod63
+    Mod64
+    Complex64
+    Complex128
+
+
+cdef inline int lane_bytes(ring_t ring) noexcept nogil:
+    """ring.lane, as a constant."""
+    if ring_t is Wrap32 or ring_t is Mod31 or ring_t is Float32:
+        return 4
+    elif ring_t is Wrap96 or ring_t is Complex128:
+        return 16
+    else:
+        return 8
+
+
+cdef inline int lane_levels(ring_t ring) noexcept nogil:
+    return levels_in_a_vector(lane_bytes(ring))
+
+
+cdef void set_up(ring_t ring, const Kernels* kernels) noexcept:
+    """Gives a new ring what follows from its class alone: its kernels, and the shape of its lanes."""
+    ring.kernels = kernels
+    ring.lane, ring.lanes = lane_bytes(ring), VEC_BYTES // lane_bytes(ring)
+    ring.tile, ring.parts = TILE * ring.lanes, 2 if ring_t in complex_t or ring_t is Wrap96 else 1
+    ring.summand = ring.lane // 2 if ring_t in complex_t else ring.lane
+    ring.is_modular, ring.is_float = ring_t in modular_t, ring_t not in integer_t
+
+
+# For words and half words that are only moved.
+cdef Ring WORDS = Wrap64(2**64, 2**64)
+cdef Ring HALF_WORDS = Wrap32(2**32, 2**32)

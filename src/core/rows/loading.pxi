@@ -7,13 +7,6 @@ cdef enum:
     # or some rows down a strip.
     AHEAD_ROWS = 8
 
-# Rows read as one sequence, in which each is padded with zeros to `width`, and zeros follow the last.
-cdef struct Source:
-    Rows rows
-    Py_ssize_t width
-    Py_ssize_t ahead  # the bytes from an entry to one that is worth asking for early
-    bint holds_lanes
-
 ctypedef fused item_t:
     int8_t
     int16_t
@@ -22,39 +15,6 @@ ctypedef fused item_t:
     uint16_t
     uint32_t
     uint64_t
-
-
-cdef inline bint is_one_run(const Rows* rows) noexcept nogil:
-    return rows.count == 1 or rows.row_stride == rows.length * rows.stride
-
-
-cdef inline bint is_dense(const Rows* rows) noexcept nogil:
-    return rows.stride == rows.item_bytes and is_one_run(rows)
-
-
-cdef inline Rows transposed(Rows rows) noexcept nogil:
-    return Rows(rows.data, rows.length, rows.count, rows.stride, rows.row_stride, rows.item_bytes, rows.kind)
-
-
-cdef inline Rows row_at(Rows rows, Py_ssize_t row) noexcept nogil:
-    rows.data, rows.count = rows.data + row * rows.row_stride, 1
-    return rows
-
-
-cdef inline Rows columns_of(Rows rows, Py_ssize_t start, Py_ssize_t length) noexcept nogil:
-    """As many of these as the rows have."""
-    rows.length = max(min(rows.length - start, length), 0)
-    if rows.length:
-        rows.data += start * rows.stride
-    return rows
-
-
-cdef inline Rows rows_in(
-    const uint64_t[::1] words, Py_ssize_t count, Py_ssize_t length, Py_ssize_t item_bytes, int kind
-) noexcept nogil:
-    """Scratch, for code that takes the caller's rows."""
-    cdef char* data = bytes_in(words, 0, count * length * item_bytes)
-    return Rows(data, count, length, length * item_bytes, item_bytes, item_bytes, kind)
 
 
 cdef inline Py_ssize_t distance_ahead(Py_ssize_t row_stride, Py_ssize_t row_bytes) noexcept nogil:
@@ -98,35 +58,6 @@ cdef inline const char* contiguous_run(
 cdef inline const char* ready_lanes(const Source* source, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
     """Where these entries already are a run of lanes, or NULL."""
     return contiguous_run(source, start, count, source.rows.item_bytes) if source.holds_lanes else NULL
-
-
-cdef inline void copy_each(
-    char* target, Py_ssize_t target_step, const char* source, Py_ssize_t step, int size, Py_ssize_t count
-) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(count):
-        memcpy(target + i * target_step, source + i * step, size)
-
-
-cdef own_frame copy_items(
-    char* target, Py_ssize_t target_step, const char* source, Py_ssize_t step, Py_ssize_t size,
-    Py_ssize_t count,
-) noexcept nogil:
-    """The first `size` bytes of each item. Constant sizes and steps let the compiler vectorise."""
-    if size == target_step == step:
-        memmove(target, source, count * size)
-    elif size == target_step == 4 and step == 8:
-        copy_each(target, 4, source, 8, 4, count)
-    elif size == 16:
-        copy_each(target, target_step, source, step, 16, count)
-    elif size == 8:
-        copy_each(target, target_step, source, step, 8, count)
-    elif size == 4:
-        copy_each(target, target_step, source, step, 4, count)
-    elif size == 2:
-        copy_each(target, target_step, source, step, 2, count)
-    else:
-        copy_each(target, target_step, source, step, 1, count)
 
 
 cdef inline void widen_items(
@@ -291,16 +222,6 @@ cdef void load_rows(
     load(ring, &source, 0, rows.count * width, factor, lanes, 0)
     if rest > 0:
         memset(bytes_in(lanes, used, rest), 0, rest)
-
-
-cdef inline void copy_vectors(
-    char* target, const char* source, Py_ssize_t size, size_t wanted
-) noexcept nogil:
-    """Quicker than memcpy on a short row, and asks for as many bytes from `wanted` on."""
-    cdef Py_ssize_t i
-    for i in range(size // VEC_BYTES):
-        prefetch_to_l2(wanted + i * VEC_BYTES)
-        vec_store(target + i * VEC_BYTES, vec_load(source + i * VEC_BYTES))
 
 
 cdef void load_strip(

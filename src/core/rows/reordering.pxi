@@ -1,11 +1,5 @@
 # The dyadic and sequency orders, as permutations in place.
 
-# Orders of a Walsh transform.
-cpdef enum:
-    NATURAL
-    DYADIC
-    SEQUENCY
-
 cdef enum:
     # The Gray code moves pieces of this many vectors, and permutes each on its way.
     GRAY_VECTORS = 16

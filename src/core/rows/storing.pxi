@@ -1,15 +1,5 @@
 # From a ring's lanes to the entries of a result, with the scaling of an inverse transform.
 
-# A lane is multiplied by `scale` in its ring. An integer then becomes a 64-bit word and is divided
-# exactly: by 2^shift, and by an odd number through its inverse modulo 2^64, the `cofactor`.
-cdef struct Scaling:
-    uint64_t scale
-    int shift
-    uint64_t cofactor
-    uint64_t mask  # the bits that are still right after that
-    uint64_t sign  # the bit among them to extend upwards, or 0
-    uint64_t* refusal  # set if the shift drops a bit, unless NULL
-
 
 cdef inline vec shifted_words(
     integer_t ring, const char* lanes, Py_ssize_t i, int shift

@@ -85,13 +85,6 @@ cdef own_frame transpose(int lane, Lines source, Lines target, Py_ssize_t width)
         transpose_lanes(16, source, target, width)
 
 
-cdef inline bint is_strip(const Rows* rows) noexcept nogil:
-    """Whether neighbouring rows are closer in memory than the entries of a row."""
-    return rows.length == 1 or rows.count > 1 and (
-        max(rows.row_stride, -rows.row_stride) < max(rows.stride, -rows.stride)
-    )
-
-
 cdef inline bint fill_vectors(Ring ring, const Rows* rows) noexcept nogil:
     return rows.stride == ring.lane and rows.length >= ring.lanes
 

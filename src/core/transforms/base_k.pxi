@@ -1,4 +1,4 @@
-# The base-K family: transforms with Fourier digits, as programs that run down the columns of a matrix.
+# Transforms with Fourier digits, as programs that run down the columns of a matrix.
 
 @cython.final
 cdef class Cut(Tables):

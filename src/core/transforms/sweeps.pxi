@@ -5,10 +5,9 @@
 # its rows and whatever else varies along its lanes.
 
 cdef enum:
-    # The rows of a tile, and its bytes, which then stay in L1.
+    # The least and the most rows of a tile that stays in L1.
     FEWEST_ROWS = 32
     MOST_ROWS = 128
-    TILE_BYTES = 1 << 15
     # A tile this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
     # two apart and so compete for cache sets.
     MOST_ROWS_IN_L2 = 1024
@@ -50,16 +49,6 @@ cdef struct Sweep:
 
 cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t span) noexcept nogil:
     return MatrixShape(step.outputs, step.radix, blocks, span, span, (<Digit>step.digit).has_zeros)
-
-
-cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
-    """In lanes: as wide as L1 allows, but with rows long enough to be read from memory quickly."""
-    return rounded_up(max(TILE_BYTES // height, 256) // ring.lane, ring.tile)
-
-
-cdef inline Py_ssize_t strip_width(Ring ring, Py_ssize_t height, Py_ssize_t columns) noexcept nogil:
-    """Strips of about equal widths waste the least on padding."""
-    return rounded_up(pieces(columns, pieces(columns, widest_strip(ring, height))), ring.tile)
 
 
 @cython.final
@@ -424,7 +413,7 @@ cdef class DigitTransform(Butterflies):
         uint64_t[::1] panel,
     ) noexcept nogil:
         """One digit, on rows of `span` vectors. Says whether the result is in the other tile."""
-        cdef const Kernels* kernels = &self.ring.kernels
+        cdef const Kernels* kernels = self.ring.kernels
         cdef Py_ssize_t words = span * VEC_WORDS, block, row
         cdef Pass work = Pass(step.kind, 1, 0, 0, 0, words, words, words, blocks, 0)
         cdef uint64_t[::1] rows

@@ -1,0 +1,217 @@
+# Convolutions on binary digits. They go depth first, so that each block is finished while it is in cache.
+
+cdef enum:
+    # Of each row of a convolution's top pass, the words taken at a time: those of both operands make a leaf.
+    PIECE_WORDS = LEAF_WORDS // 16
+
+
+@cython.final
+@cython.no_gc
+cdef class BinaryConvolution(Ordered):
+    """Each part of an operand is loaded and transformed, from its leaves up; the top levels of all three
+    transforms meet around the product; and each part is undone down to its leaves and stored. So the
+    caller's memory streams by while the leaves are at work.
+
+    With no b this is a plain transform, for lanes that are narrower than the entries of the result.
+    """
+    cdef Digits forward
+    cdef Digits inverse
+    cdef Source a
+    cdef Source b
+    cdef Scaling scaling
+    cdef bint has_b
+    cdef int leaf_levels
+    cdef int top  # the levels of the top pass
+    cdef int below  # the levels between it and the leaves
+    cdef Py_ssize_t start  # the index of the row's first entry
+    cdef Py_ssize_t pitch  # in words, from leaf to leaf of x and y
+    cdef Py_ssize_t part_pitch
+    cdef int in_target  # how many of x and y lie where the result will
+    cdef uint64_t[::1] x
+    cdef uint64_t[::1] y
+    cdef uint64_t[:, ::1] leaves
+
+    def __cinit__(self):
+        self.works_in_target = True
+
+    cdef int prepare(self) except -1:
+        cdef const Rows* target = &self.block.target
+        self.has_b = self.block.b.data != NULL
+        if self.has_b:
+            self.forward = (<PlainTables?>self.tables).forward
+            self.inverse = (<PlainTables>self.tables).inverse
+        else:
+            self.forward = self.detail
+        self.scaling = self.ring.after_product if self.has_b else self.final_scaling()
+        self.leaf_levels = floor_log2(LEAF_BYTES // self.ring.lane)
+        self.leaves = self.take_for_each_thread(2 * LEAF_BYTES)
+        if self.forward.count <= self.leaf_levels:
+            return 0
+        self.top = min(self.forward.count - self.leaf_levels, <int>PASS_LEVELS)
+        self.below = self.forward.count - self.leaf_levels - self.top
+        self.in_target = target.item_bytes // self.ring.lane if target.stride == target.item_bytes else 0
+        # Narrow lanes lie among their own entries: each part of x follows that of y, or with no b each
+        # leaf follows a gap, since the source may be the result.
+        self.pitch = LEAF_WORDS << (self.in_target == 2 and not self.has_b)
+        self.part_pitch = LEAF_WORDS << self.below << (self.in_target == 2)
+        if self.in_target == 0:
+            self.x = self.take_lanes(target.length)
+        if self.in_target < 2 and self.has_b:
+            self.y = self.take_lanes(target.length)
+        return 0
+
+    cdef void run(self) noexcept nogil:
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t row
+        cdef uint64_t[::1] entries
+        self.a = source_of(self.ring, self.block.a, target.length)
+        if self.has_b:
+            self.b = source_of(self.ring, self.block.b, target.length)
+        if self.top == 0:
+            self.share(
+                <Turn>BinaryConvolution.short_rows,
+                pieces(target.count * target.length, 1 << self.leaf_levels),
+            )
+        for row in range(target.count if self.top else 0):
+            self.start = row * target.length
+            entries = view_of(target.data + row * target.row_stride, target.length * target.item_bytes)
+            if self.in_target == 2:
+                self.y = entries
+                self.x = entries[self.part_pitch // 2 if self.has_b else <Py_ssize_t>LEAF_WORDS :]
+            elif self.in_target == 1:
+                self.x = entries
+            self.share(<Turn>BinaryConvolution.ascend_part, 1 << self.top)
+            self.share(<Turn>BinaryConvolution.summit, <Py_ssize_t>1 << self.below)
+            if self.has_b:
+                self.share(<Turn>BinaryConvolution.descend_part, 1 << self.top)
+        self.put_in_order(self.forward)
+
+    cdef void short_rows(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Rows no longer than a leaf, as many as fill one."""
+        cdef const Rows* target = &self.block.target
+        cdef Py_ssize_t start = turn << self.leaf_levels, lane = self.ring.lane
+        cdef Py_ssize_t count = min(target.count * target.length - start, LEAF_BYTES // lane)
+        cdef Py_ssize_t padded = rounded_up(count, 2 * self.ring.lanes), words = padded * lane // 8
+        cdef int levels = self.forward.count
+        cdef uint64_t[::1] x, y
+        x, y = self.leaves[thread, :words], self.leaves[thread, LEAF_WORDS : LEAF_WORDS + words]
+        load(self.ring, &self.a, start, padded, self.ring.one, x, 0)
+        transform_in_place(self.ring, self.forward.levels.kinds, levels, lane, x, 0, words, NULL)
+        if self.has_b:
+            load(self.ring, &self.b, start, padded, self.ring.one, y, 0)
+            transform_in_place(self.ring, self.forward.levels.kinds, levels, lane, y, 0, words, NULL)
+            self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
+            transform_in_place(self.ring, self.inverse.levels.kinds, levels, lane, x, 0, words, NULL)
+        store(self.ring, &self.scaling, x, 0, count, target, start)
+
+    cdef inline Py_ssize_t offset_of(self, Py_ssize_t leaf) noexcept nogil:
+        cdef Py_ssize_t part = leaf >> self.below
+        return part * self.part_pitch + (leaf - (part << self.below)) * self.pitch
+
+    cdef void pass_over_leaves(
+        self, Digits digits, int levels, int step, uint64_t[::1] lanes, Py_ssize_t leaf
+    ) noexcept nogil:
+        """The top `step` of the levels between the 2^levels leaves from this one on."""
+        cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), _leaf
+        cdef const uint8_t* kinds = digits.levels.kinds + self.leaf_levels + levels - step
+        cdef Pass work = rows_pass(kinds, step, self.offset_of(leaf), leaves * self.pitch, LEAF_WORDS)
+        for _leaf in range(leaves):
+            self.ring.kernels.run_pass(self.ring, lanes, lanes, &work)
+            work.source_at = work.target_at = work.target_at + self.pitch
+
+    cdef void ascend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
+        self.ascend(&self.a, self.x, part << self.below, self.below, self.leaves[thread], thread)
+        if self.has_b:
+            self.ascend(&self.b, self.y, part << self.below, self.below, self.leaves[thread], thread)
+
+    cdef void ascend(
+        self, const Source* source, uint64_t[::1] operand, Py_ssize_t leaf, int levels, uint64_t[::1] spare,
+        Py_ssize_t thread,
+    ) noexcept nogil:
+        """Loads and transforms the 2^levels leaves from this one on."""
+        cdef int step = min(levels, <int>PASS_LEVELS)
+        cdef Py_ssize_t part
+        if levels == 0:
+            self.load_leaf(source, operand, leaf, spare)
+        elif levels <= 2 * PASS_LEVELS or not self.must_stop(thread):
+            for part in range(1 << step):
+                self.ascend(source, operand, leaf + (part << (levels - step)), levels - step, spare, thread)
+            self.pass_over_leaves(self.forward, levels, step, operand, leaf)
+
+    cdef void load_leaf(
+        self, const Source* source, uint64_t[::1] operand, Py_ssize_t number, uint64_t[::1] spare
+    ) noexcept nogil:
+        """Through a buffer, as the entries may lie where their lanes go."""
+        cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels, start = self.start + number * count
+        cdef Py_ssize_t item = source.rows.item_bytes
+        cdef const uint8_t* kinds = self.forward.levels.kinds
+        cdef const char* ready = ready_lanes(source, start, count)
+        cdef size_t following = <size_t>contiguous_run(source, start + count, count, item)
+        cdef Leaf leaf = Leaf(LEAF_WORDS, 0, 0, self.offset_of(number))
+        cdef size_t upcoming[4]
+        upcoming[:] = [<size_t>&operand[leaf.target_at], following, 0, 0]
+        if following and item > self.ring.lane:
+            upcoming[2] = following + LEAF_BYTES
+        if ready == NULL:
+            load(self.ring, source, start, count, self.ring.one, spare, 0)
+            ready = <const char*>&spare[0]
+        transform_leaf(
+            self.ring, kinds, self.leaf_levels, self.ring.lane, view_of(ready, LEAF_BYTES), spare, operand,
+            &leaf,
+            upcoming,
+        )
+
+    cdef void summit(self, Py_ssize_t leaf, Py_ssize_t thread) noexcept nogil:
+        """The top levels on one leaf of each part, and then the product or, with no b, the result."""
+        cdef int first = self.leaf_levels + self.below
+        cdef Py_ssize_t count = 8 * PIECE_WORDS // self.ring.lane
+        cdef Py_ssize_t size = PIECE_WORDS << self.top, piece, at, part
+        cdef Pass rise = rows_pass(self.forward.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
+        cdef Pass fall = rise
+        cdef uint64_t[::1] x, y
+        if self.has_b:
+            fall = rows_pass(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
+        rise.source_stride = fall.target_stride = self.part_pitch
+        x, y = self.leaves[thread, :size], self.leaves[thread, size : 2 * size]
+        for piece in range(LEAF_WORDS // PIECE_WORDS):
+            rise.source_at = fall.target_at = leaf * self.pitch + piece * PIECE_WORDS
+            self.ring.kernels.run_pass(self.ring, self.x, x, &rise)
+            if self.has_b:
+                self.ring.kernels.run_pass(self.ring, self.y, y, &rise)
+                self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
+                self.ring.kernels.run_pass(self.ring, x, self.x, &fall)
+                continue
+            for part in range(1 << self.top):
+                at = self.start + ((leaf + (part << self.below)) << self.leaf_levels) + piece * count
+                store(self.ring, &self.scaling, x, part * count, count, &self.block.target, at)
+
+    cdef void descend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
+        self.descend(part << self.below, self.below, thread)
+
+    cdef void descend(self, Py_ssize_t leaf, int levels, Py_ssize_t thread) noexcept nogil:
+        """Undoes and stores the 2^levels leaves from this one on."""
+        cdef int step = min(levels, <int>PASS_LEVELS)
+        cdef Py_ssize_t part
+        if levels == 0:
+            self.store_leaf(self.offset_of(leaf), self.start + (leaf << self.leaf_levels))
+        elif levels <= 2 * PASS_LEVELS or not self.must_stop(thread):
+            self.pass_over_leaves(self.inverse, levels, step, self.x, leaf)
+            for part in range(1 << step):
+                self.descend(leaf + (part << (levels - step)), levels - step, thread)
+
+    cdef void store_leaf(self, Py_ssize_t at, Py_ssize_t start) noexcept nogil:
+        cdef size_t entries = <size_t>self.block.target.data + start * self.block.target.stride
+        cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels
+        cdef size_t upcoming[3]
+        upcoming[:] = [entries, entries + LEAF_BYTES, 0]
+        transform_in_place(
+            self.ring, self.inverse.levels.kinds, self.leaf_levels, self.ring.lane, self.x, at, LEAF_WORDS,
+            upcoming,
+        )
+        store(self.ring, &self.scaling, self.x, at // LEAF_WORDS * count, count, &self.block.target, start)
+
+
+def convolve_bits(Plan plan, Call call):
+    result = rows_result(plan, call, plan.size, BLOCK_ENTRIES)
+    compute(BinaryConvolution, plan, call, 3 + floor_log2(plan.size))
+    return call.deliver(result)

@@ -1,0 +1,40 @@
+# Functions that ask how Rows lie in memory, or return a part of them. None reads an entry.
+
+cdef inline bint is_one_run(const Rows* rows) noexcept nogil:
+    return rows.count == 1 or rows.row_stride == rows.length * rows.stride
+
+
+cdef inline bint is_dense(const Rows* rows) noexcept nogil:
+    return rows.stride == rows.item_bytes and is_one_run(rows)
+
+
+cdef inline bint is_strip(const Rows* rows) noexcept nogil:
+    """Whether neighbouring rows are closer in memory than the entries of a row."""
+    return rows.length == 1 or rows.count > 1 and (
+        max(rows.row_stride, -rows.row_stride) < max(rows.stride, -rows.stride)
+    )
+
+
+cdef inline Rows transposed(Rows rows) noexcept nogil:
+    return Rows(rows.data, rows.length, rows.count, rows.stride, rows.row_stride, rows.item_bytes, rows.kind)
+
+
+cdef inline Rows row_at(Rows rows, Py_ssize_t row) noexcept nogil:
+    rows.data, rows.count = rows.data + row * rows.row_stride, 1
+    return rows
+
+
+cdef inline Rows columns_of(Rows rows, Py_ssize_t start, Py_ssize_t length) noexcept nogil:
+    """As many of these as the rows have."""
+    rows.length = max(min(rows.length - start, length), 0)
+    if rows.length:
+        rows.data += start * rows.stride
+    return rows
+
+
+cdef inline Rows rows_in(
+    const uint64_t[::1] words, Py_ssize_t count, Py_ssize_t length, Py_ssize_t item_bytes, int kind
+) noexcept nogil:
+    """Scratch, for code that takes the caller's rows."""
+    cdef char* data = bytes_in(words, 0, count * length * item_bytes)
+    return Rows(data, count, length, length * item_bytes, item_bytes, item_bytes, kind)

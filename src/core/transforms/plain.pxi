@@ -1,0 +1,54 @@
+# The spectrum of an operation that needs no roots of unity, which is its plain transform.
+
+@cython.final
+cdef class PlainTables(Tables):
+    """For operations that need no roots of unity: a spectrum is the plain transform."""
+    cdef readonly Digits forward
+    cdef readonly Digits inverse
+
+    def __init__(self, Extension extension, Digits forward, Digits inverse):
+        self.extension, self.forward, self.inverse = extension, forward, inverse
+        self.transform = PlainTransform
+
+    @property
+    def nbytes(self):
+        return self.forward.nbytes
+
+
+@cython.final
+@cython.no_gc
+cdef class PlainTransform(Transform):
+    cdef DigitTransform forward
+    cdef DigitTransform inverse
+
+    cdef DigitTransform part_for(self, Digits digits, Py_ssize_t length):
+        cdef DigitTransform part = <DigitTransform>self.new_part(DigitTransform)
+        cdef Py_ssize_t lane = self.ring.lane, count = self.block.target.count
+        part.detail, part.block.a.length = digits, self.size
+        part.block.target = Rows(NULL, count, length, length * lane, lane, lane, LANES)
+        self.adopt(part)
+        return part
+
+    cdef int prepare(self) except -1:
+        cdef PlainTables tables = self.tables
+        if self.block.a.data != NULL:
+            self.forward = self.part_for(tables.forward, self.size)
+        if self.block.target.data != NULL:
+            self.inverse = self.part_for(tables.inverse, self.block.target.length)
+        return 0
+
+    cdef void begin(self, Rows rows, uint64_t factor, uint64_t[::1] spectrum) noexcept nogil:
+        cdef Py_ssize_t used = rows.count * self.size * self.ring.lane
+        cdef Py_ssize_t rest = pieces(used, 8 * self.shape.strip) * 8 * self.shape.strip - used
+        self.forward.block.a, self.forward.first_factor = rows, factor
+        self.forward.block.target = rows_in(spectrum, rows.count, self.size, self.ring.lane, LANES)
+        self.forward.run()
+        if rest:
+            memset(bytes_in(spectrum, used, rest), 0, rest)
+
+    cdef void end(self, uint64_t[::1] spectrum, const Scaling* scaling, Rows rows) noexcept nogil:
+        self.inverse.block.a = rows_in(spectrum, rows.count, self.size, self.ring.lane, LANES)
+        self.inverse.block.target = rows_in(spectrum, rows.count, rows.length, self.ring.lane, LANES)
+        self.inverse.run()
+        self.inverse.block.target, self.inverse.lanes, self.inverse.scaling = rows, spectrum, scaling[0]
+        self.inverse.share(<Turn>DigitTransform.store_piece, pieces(rows.count * rows.length, BLOCK_ENTRIES))

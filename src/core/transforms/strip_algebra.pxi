@@ -1,0 +1,138 @@
+# Products, powers and inverses of spectra, a strip at a time, for the families that go through them.
+
+@cython.final
+cdef class Powering:
+    """An exponent of at least 1 for each ring, in binary digits. With the `conjugations` of each ring's
+    extension, as matrices in lanes, it is the inverse that is raised."""
+    cdef tuple exponents
+    cdef tuple conjugations
+
+    def __init__(self, exponents, conjugations=None):
+        self.exponents = tuple(exponents)
+        self.conjugations = None if conjugations is None else tuple([Words(each) for each in conjugations])
+
+    cdef double products(self):
+        return 2 * len(self.exponents[0]) + 4
+
+    cdef Py_ssize_t patience(self, Py_ssize_t degree):
+        """The vectors to raise between looks at the clock, each of which costs about a bundle's product."""
+        return BUNDLE * max(<Py_ssize_t>(1024 / self.products()) // (degree * degree), 1)
+
+
+@cython.no_gc
+cdef class StripAlgebra(RingJob):
+    """Products, powers and inverses of strips. Its detail is the Powering, if the action is a power."""
+    cdef Geometry shape
+    cdef Extension extension
+    cdef Exponent exponent
+    cdef Py_ssize_t patience
+    cdef Words conjugations
+    cdef uint64_t[:, ::1] scratch
+    cdef uint64_t[:, ::1] conjugates
+
+    cdef int prepare_algebra(self, Powering powering) except -1:
+        cdef Py_ssize_t degree = self.extension.degree, size = self.extension.scratch_bytes
+        if powering is not None:
+            self.exponent = Exponent(powering.exponents[self.ring_index], self.action == POWER_SUM)
+            self.patience = powering.patience(degree)
+            if powering.conjugations is not None:
+                self.conjugations = powering.conjugations[self.ring_index]
+                self.conjugates = self.take_for_each_thread(16 * self.shape.strip * (degree > 1))
+                size = max(size, 8 * self.shape.plane + TILE * VEC_BYTES, panel_bytes(degree))
+        if powering is not None or degree > 1:
+            self.scratch = self.take_for_each_thread(size)
+        return 0
+
+    cdef inline Py_ssize_t plane_words(self) noexcept nogil:
+        """Those in use."""
+        return self.shape.height * self.shape.width * self.ring.lane // 8
+
+    cdef void multiply_strips(
+        self, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y, Py_ssize_t thread
+    ) noexcept nogil:
+        cdef Planes planes = Planes(self.shape.plane // VEC_WORDS, self.plane_words() // VEC_WORDS, 1)
+        if self.extension.degree == 1:
+            self.ring.kernels.combine(self.ring, MULTIPLY, result[: self.plane_words()], x, y)
+        else:
+            self.ring.kernels.multiply_planes(
+                self.ring, self.extension, result, x, y, planes, self.scratch[thread]
+            )
+
+    cdef void raise_strip(self, uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread) noexcept nogil:
+        """A bundle at a time, as it may take long; down the columns if that leaves out enough padding."""
+        cdef Py_ssize_t used = pieces(columns, self.ring.lanes), pitch = self.shape.width // self.ring.lanes
+        cdef Py_ssize_t runs = 1, count = (self.shape.height - 1) * pitch + used, step = 1, run, start, at
+        cdef Planes planes
+        if not (self.exponent.digits[1] or self.exponent.is_summed):
+            return
+        if self.shape.height > 1 and 2 * used <= pitch:
+            runs, count, step = used, self.shape.height, pitch
+        for run in range(runs):
+            for start in range(0, count, 16):
+                if start and start % self.patience == 0 and self.must_stop(thread):
+                    return
+                at = (run + start * step) * VEC_WORDS
+                planes = Planes(self.shape.plane // VEC_WORDS, min(count - start, <Py_ssize_t>BUNDLE), step)
+                self.ring.kernels.raise_bundle(
+                    self.ring, self.extension, x[at:], planes, self.exponent, self.scratch[thread]
+                )
+
+    cdef void invert_strip(self, uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread) noexcept nogil:
+        """The product of the other conjugates over the norm, which lies in the ring. All of it is computed
+        modulo the working modulus, so the inverse is right to that precision. A non-unit is refused."""
+        cdef Py_ssize_t degree = self.extension.degree, words = self.plane_words()
+        cdef Py_ssize_t plane = self.shape.plane, i
+        cdef MatrixShape shape = MatrixShape(degree, degree, 1, plane // VEC_WORDS, words // VEC_WORDS, False)
+        cdef const uint64_t[::1] matrix
+        cdef uint64_t[::1] others, conjugate
+        others = self.conjugates[thread, : self.shape.strip]
+        conjugate = self.conjugates[thread, self.shape.strip :]
+        for i in range(degree - 1):
+            matrix = self.conjugations.view[i * degree * degree * self.ring.lane // 8 :]
+            self.ring.kernels.multiply_matrix(
+                self.ring, matrix, shape, x, conjugate if i else others, self.scratch[thread]
+            )
+            if i:
+                self.multiply_strips(others, others, conjugate, thread)
+        if degree > 1:
+            self.multiply_strips(x, x, others, thread)
+        for i in range(self.shape.height):
+            fill_with_ones(self.ring, x, i * self.shape.width + columns, (i + 1) * self.shape.width)
+        if not self.ring.kernels.invert(self.ring, x[:words], self.ring.one, self.scratch[thread]):
+            self.refusal()[0] = 1
+        for i in range(degree - 1, -1 if degree > 1 else degree, -1):
+            self.ring.kernels.combine(
+                self.ring, MULTIPLY, x[i * plane : i * plane + words], others[i * plane :], x
+            )
+
+
+@cython.no_gc
+cdef class Spectral(StripAlgebra):
+    """Takes blocks of rows to spectra and back."""
+    cdef Transform transform
+    cdef uint64_t[::1] x
+    cdef uint64_t[::1] y
+
+    cdef int prepare_transform(self, Tables tables, Py_ssize_t planes) except -1:
+        cdef Py_ssize_t rows = max(self.block.a.count, self.block.target.count)
+        self.shape = tables.geometry(self.ring, rows, self.size, planes)
+        self.transform = <Transform>self.new_part(tables.transform)
+        self.transform.tables, self.transform.shape = tables, self.shape
+        self.transform.block.target.count = rows
+        return self.adopt(self.transform)
+
+    cdef uint64_t[::1] take_spectrum(self):
+        return self.take(8.0 * self.shape.strip * self.strips())
+
+    cdef inline Py_ssize_t strips(self) noexcept nogil:
+        return pieces(self.shape.columns, self.shape.width)
+
+    cdef inline Py_ssize_t columns_in(self, Py_ssize_t strip) noexcept nogil:
+        return min(self.shape.columns - strip * self.shape.width, self.shape.width)
+
+    cdef void count_columns(self) noexcept nogil:
+        """The last block may have fewer rows than the first."""
+        cdef Geometry shape = (<Tables>self.transform.tables).geometry(
+            self.ring, self.block.target.count, self.size, 1
+        )
+        self.shape.columns = self.transform.shape.columns = shape.columns
