@@ -61,7 +61,12 @@ cdef struct Leaf:
     Py_ssize_t target_at
 
 
-cdef inline void butterfly(real_t ring, int kind, vec* low, vec* high) noexcept nogil:
+cdef inline uint64_t on_every_level(DigitKind kind) noexcept nogil:
+    """Return the `kinds` of a pass that has this butterfly on all its levels: one copy in each byte."""
+    return <uint64_t>kind * EVERY_BYTE
+
+
+cdef inline void butterfly(real_t ring, DigitKind kind, vec* low, vec* high) noexcept nogil:
     cdef vec x = low[0], y = high[0]
     if kind == XOR:
         low[0] = add(ring, x, y)
@@ -79,7 +84,7 @@ cdef inline void butterfly(real_t ring, int kind, vec* low, vec* high) noexcept 
         low[0] = subtract(ring, x, y)
 
 
-cdef inline void butterflies(real_t ring, int kind, int gap, int count, vec* r) noexcept nogil:
+cdef inline void butterflies(real_t ring, DigitKind kind, int gap, int count, vec* r) noexcept nogil:
     cdef int pair, low
     for pair in range(count // 2):
         low = pair + (pair & -gap)
@@ -264,14 +269,18 @@ cdef void run_pass(
     cdef uint64_t kind = (
         first if (kinds ^ first * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else <uint64_t>SKIP
     )
-    if kind == XOR and usual_pass(ring, XOR * EVERY_BYTE, True, source, target, work):
+    if kind == XOR and usual_pass(ring, on_every_level(XOR), True, source, target, work):
         return
     if real_t is Mod31:
         if (
-            kind == OR and usual_pass(ring, OR * EVERY_BYTE, False, source, target, work)
-            or kind == OR_INVERSE and usual_pass(ring, OR_INVERSE * EVERY_BYTE, False, source, target, work)
-            or kind == AND and usual_pass(ring, AND * EVERY_BYTE, False, source, target, work)
-            or kind == AND_INVERSE and usual_pass(ring, AND_INVERSE * EVERY_BYTE, False, source, target, work)
+            kind == OR and usual_pass(ring, on_every_level(OR), False, source, target, work)
+            or kind == OR_INVERSE and usual_pass(
+                ring, on_every_level(OR_INVERSE), False, source, target, work
+            )
+            or kind == AND and usual_pass(ring, on_every_level(AND), False, source, target, work)
+            or kind == AND_INVERSE and usual_pass(
+                ring, on_every_level(AND_INVERSE), False, source, target, work
+            )
         ):
             return
     if usual_pass(ring, kinds, False, source, target, work):
@@ -404,7 +413,7 @@ cdef inline vec* row_of(
 
 
 cdef inline void pair_rows(
-    real_t ring, int kind, uint64_t[::1] matrix, const int32_t[::1] rows, Group group
+    real_t ring, DigitKind kind, uint64_t[::1] matrix, const int32_t[::1] rows, Group group
 ) noexcept nogil:
     cdef vec* x = row_of(matrix, rows, group, 0)
     cdef vec* y = row_of(matrix, rows, group, 1)

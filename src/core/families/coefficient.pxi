@@ -5,10 +5,10 @@
 cdef struct InverseRow:
     Py_ssize_t first
     Py_ssize_t second
-    int action
+    Action action
 
 
-cdef inline InverseRow inverse_row(int kind, Py_ssize_t value) noexcept nogil:
+cdef inline InverseRow inverse_row(DigitKind kind, Py_ssize_t value) noexcept nogil:
     if kind == XOR:
         return InverseRow(0, 1, SUBTRACT if value else ADD)
     if kind == XNOR:

@@ -41,7 +41,7 @@ cdef class Entrywise(RingJob):
         if has_b:  # exponents are only ever loaded as words
             self.b = source_of(self.ring, self.block.b, length)
             self.b.holds_lanes = self.b.holds_lanes if self.action != POWER else self.b.rows.item_bytes == 8
-        if ADD <= self.action < DIVIDE and is_dense(&self.block.target):
+        if is_ring_operation(self.action) and is_dense(&self.block.target):
             start = self.ring.kernels.combine_words(
                 self.ring, self.action, &self.a, &self.b, 0, total, scaling.mask, &self.block.target
             )
@@ -57,7 +57,7 @@ cdef class Entrywise(RingJob):
                 if has_b:
                     self.load_chunk(&self.b, start, count, self.ring.one, self.y[: x.shape[0]])
                     self.ring.kernels.combine(self.ring, self.action, x, x, self.y)
-            if self.action >= DIVIDE and self.must_stop(0):
+            if takes_many_products(self.action) and self.must_stop(0):
                 return
             store(self.ring, scaling, x, 0, count, &self.block.target, start)
             start += count
@@ -88,13 +88,15 @@ cdef class Entrywise(RingJob):
             load(WORDS, &self.b, start, vectors * self.ring.lanes, 1, self.y, 0)
             self.ring.kernels.raise_each(self.ring, x[: vectors * VEC_WORDS], self.y, self.bits)
             return
-        for at in range(0, vectors, 16):
+        at = 0
+        while at < vectors:
             if at and at % self.patience == 0 and self.must_stop(0):
                 return
             bundle, planes = x[at * VEC_WORDS :], Planes(0, min(vectors - at, <Py_ssize_t>BUNDLE), 1)
             self.ring.kernels.raise_bundle(
                 self.ring, <Extension>self.tables, bundle, planes, self.exponent, self.scratch
             )
+            at += BUNDLE
 
 
 cdef void lay_out_entries(Layout* layout) noexcept:
@@ -111,7 +113,7 @@ cdef void lay_out_entries(Layout* layout) noexcept:
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 
 
-cdef bint is_swept(Plan plan, int action, const Layout* layout) noexcept:
+cdef bint is_swept(Plan plan, Action action, const Layout* layout) noexcept:
     """Tries the one sweep with which a job begins. On reduced words that is all the work, and for a chunk
     or less it is quicker than setting up the job and its scratch."""
     cdef Block block = block_at(layout, 0)
@@ -125,9 +127,9 @@ cdef bint is_swept(Plan plan, int action, const Layout* layout) noexcept:
     )
 
 
-def combine_entries(Plan plan, int action, Call call, detail=None):
+def combine_entries(Plan plan, Action action, Call call, detail=None):
     """COPY reduces one operand. A division may be refused, so it leaves `out` alone until the end."""
-    cdef double products = 4 if action < DIVIDE else 10
+    cdef double products = 10 if takes_many_products(action) else 4
     if action == POWER:
         products = 4 + 2 * detail if type(detail) is int else (<Powering?>detail).products()
     target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, action != DIVIDE)
@@ -136,6 +138,6 @@ def combine_entries(Plan plan, int action, Call call, detail=None):
         lay_out_entries(&call.layout)
         action = MULTIPLY_PLAIN if action == MULTIPLY else action
         # A sweep that stops early is made again, so it must not have written over an operand.
-        if not (ADD <= action < DIVIDE and call.out is None and is_swept(plan, action, &call.layout)):
+        if not (is_ring_operation(action) and call.out is None and is_swept(plan, action, &call.layout)):
             compute(Entrywise, plan, call, products, action, detail)
     return call.deliver(target)

@@ -48,7 +48,7 @@ cdef class HeldAlgebra(StripAlgebra):
     cdef void one_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t size = self.shape.strip, start = strip * size
         cdef Py_ssize_t columns = min(self.shape.columns - strip * self.shape.width, self.shape.width)
-        cdef bint is_scalar = self.y.shape[0] == VEC_WORDS, is_power = self.action >= POWER
+        cdef bint is_scalar = self.y.shape[0] == VEC_WORDS, is_power = is_raising(self.action)
         cdef uint64_t[::1] result, x
         result, x = self.result[start : start + size], self.x[start : start + size]
         if is_power or size > self.shape.plane and (is_scalar or self.action == MULTIPLY):
@@ -117,7 +117,7 @@ cdef class Spectra:
         compute(Encoding, plan, call, plan.size / length * floor_log2(plan.size), COPY, (self, held))
         return call.deliver(result)
 
-    cdef Buffer apply(self, int action, Buffer x, y, Py_ssize_t workers, Powering powering):
+    cdef Buffer apply(self, Action action, Buffer x, y, Py_ssize_t workers, Powering powering):
         cdef Buffer result = new_buffer(8.0 * self.words)
         cdef double products = powering.products() if powering is not None else 1
         cdef HeldAlgebra job
@@ -137,7 +137,7 @@ cdef class Spectra:
             team.run()
         return result
 
-    def combine(self, int action, Buffer x, y, Py_ssize_t workers):
+    def combine(self, Action action, Buffer x, y, Py_ssize_t workers):
         """y is another buffer, a float, an int of one word, or an array with the scalar for each ring."""
         return self.apply(action, x, y, workers, None)
 

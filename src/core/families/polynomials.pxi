@@ -87,7 +87,7 @@ cdef class DirectProduct(RingJob):
         return NOT_FINITE & screen_floats(bytes_in(floats, 0, size), size, part)
 
 
-cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, int action) noexcept nogil:
+cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, Action action) noexcept nogil:
     """A power of two wraps around by itself."""
     if action == ADD and size & (size - 1) == 0:
         return size
@@ -235,7 +235,7 @@ cdef polynomial_product(Plan plan, Call call, Py_ssize_t size, bint wraps, Doubt
     """Return `size` entries of each product, made through a transform if the plan has its roots."""
     cdef bint is_direct = plan.tables[0] is None
     cdef double products = 4 + call.shortest / 2 if is_direct else 6 * floor_log2(size)
-    cdef int action = ADD if wraps else COPY
+    cdef Action action = ADD if wraps else COPY
     result = rows_result(plan, call, size, max(BLOCK_ENTRIES // call.shortest, <Py_ssize_t>DIRECT_PIECE))
     compute(DirectProduct if is_direct else TransformedProduct, plan, call, products, action, doubt)
     return call.deliver(result)

@@ -40,7 +40,7 @@ cdef class ThroughSpectra(Spectral):
         self.transform.complete(x, strip, True, thread)
 
 
-cdef through_spectra(Plan plan, Call call, int action, Powering powering):
+cdef through_spectra(Plan plan, Call call, Action action, Powering powering):
     cdef Tables tables = plan.tables[0]
     cdef Py_ssize_t size = plan.size or call.longest
     cdef double products = tables.extension.degree * (powering.products() if powering is not None else 1)

@@ -38,7 +38,7 @@ cdef class SubsetAlgebra(RingJob):
 
     cdef int prepare(self) except -1:
         cdef const Rows* target = &self.block.target
-        cdef int bits = floor_log2(max(self.size >> (self.action >= EXP), 1)), top = prefix_bits(bits)
+        cdef int bits = floor_log2(max(self.size >> is_set_series(self.action), 1)), top = prefix_bits(bits)
         cdef Py_ssize_t short = max(<Py_ssize_t>1 << min(bits, <int>WHOLE_ROW_BITS), self.ring.tile)
         cdef Py_ssize_t lane = self.ring.lane
         cdef double block = 2.0 ** (bits - top) * lane if top else 0, rows = target.count * 2.0**bits
@@ -59,7 +59,7 @@ cdef class SubsetAlgebra(RingJob):
         cdef Rows a = self.block.a, target = self.block.target, lower
         cdef uint8_t first = self.action == EXP
         cdef Py_ssize_t half = 1
-        if self.action < EXP:
+        if not is_set_series(self.action):
             self.combine(a, self.block.b, target, self.action == DIVIDE)
             return
         cdef Source firsts = source_of(
@@ -209,7 +209,7 @@ cdef class SubsetAlgebra(RingJob):
         )
 
 
-def combine_subsets(Plan plan, int action, Call call):
+def combine_subsets(Plan plan, Action action, Call call):
     """MULTIPLY or DIVIDE two operands, or take the EXP or LOG of one."""
     result = rows_result(plan, call, plan.size, SHORT_ROWS)
     compute(SubsetAlgebra, plan, call, (floor_log2(plan.size) + 2) ** 2 / 4, action)

@@ -15,7 +15,7 @@ cdef class Totals(RingJob):
     """The action is ADD or MULTIPLY. With a b, the terms are products. A detail of True keeps every
     running total. Factors are held in Montgomery form."""
     cdef bint is_running
-    cdef int product
+    cdef Action product
     cdef uint64_t factor
     cdef Scaling scaling
     cdef Source a
@@ -195,7 +195,7 @@ cdef class Totals(RingJob):
             start += count
 
 
-def total_entries(Plan plan, int action, bint is_running, Call call, int axis):
+def total_entries(Plan plan, Action action, bint is_running, Call call, int axis):
     """Along an axis, counted from the end, of operands that broadcast and are not empty."""
     cdef Layout* layout = &call.layout
     cdef Py_ssize_t length = call.sizes[call.ndim + axis]

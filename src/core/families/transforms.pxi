@@ -44,7 +44,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     cdef double products = 2 + digits.count
     cdef Digit digit
     for digit in digits.digits:
-        products += digit.outputs / 2 if digit.kind > SKIP else 0
+        products += digit.outputs / 2 if needs_matrix(digit.kind) else 0
     may_write_out &= not call.has_objects  # a new target lies as their residues do, so these need no copy
     call.for_rings(plan.rings, plan.numbers)
     if (<Ring>plan.rings[0]).parts == 1 and plan.dtype.kind == "c" and call.operands[0].dtype != plan.dtype:

@@ -5,7 +5,9 @@ cdef enum:
     BLOCK_ENTRIES = 1 << 16
 
 
-cdef int compute(type family, Plan plan, Call call, double products, int action=COPY, detail=None) except -1:
+cdef int compute(
+    type family, Plan plan, Call call, double products, Action action=COPY, detail=None
+) except -1:
     """Runs a family on the call's layout. An entry costs about as much as this many products."""
     cdef const Block* first = &call.layout.first
     cdef double entries = first.target.count * max(first.a.length, first.b.length, first.target.length)

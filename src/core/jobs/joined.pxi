@@ -5,7 +5,7 @@ cdef enum:
     JOINED_AT_ONCE = 1 << 11
 
 
-cdef Joined joined(type family, Plan plan, Call call, int action, detail):
+cdef Joined joined(type family, Plan plan, Call call, Action action, detail):
     cdef Joined job = Joined.__new__(Joined)
     job.join, job.ring_strides, job.has_new_target = plan.join, call.ring_strides, call.out is None
     size = plan.size or call.layout.first.target.length

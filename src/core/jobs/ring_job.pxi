@@ -7,7 +7,7 @@ cdef class RingJob(Job):
     cdef Py_ssize_t ring_index
     cdef object tables
     cdef Py_ssize_t size
-    cdef int action
+    cdef Action action
     cdef object detail  # whatever else the family's function has to tell its job
     cdef bint works_in_target  # then it would need more scratch for a target of narrow entries
 
@@ -23,7 +23,7 @@ cdef class RingJob(Job):
         return self.take(ceil(count / self.ring.tile) * (TILE * VEC_BYTES))
 
 
-cdef RingJob new_job(type family, Plan plan, Py_ssize_t index, Py_ssize_t size, int action, detail):
+cdef RingJob new_job(type family, Plan plan, Py_ssize_t index, Py_ssize_t size, Action action, detail):
     cdef RingJob job = family.__new__(family)
     job.ring, job.ring_index, job.tables = <Ring>plan.rings[index], index, plan.tables[index]
     job.size, job.action, job.detail = size, action, detail

@@ -2,10 +2,9 @@
 
 cdef enum:
     # Vectors of each row that are multiplied together, and so copied side by side into a panel.
+    # apply_signs holds them in two variables, and its masks are stored doubled.
     PANEL = 2
     LARGEST_IN_REGISTERS = 4
-
-cpdef enum:
     # Sums of four rows under every choice of signs are tabled for this many fours at a time, in L1.
     SIGN_FOURS = 8
 
@@ -127,7 +126,8 @@ cdef void multiply_matrix(
     for block in range(shape.blocks):
         rows = block_of(source, shape, block, size)
         results = block_of(target, shape, block, shape.outputs)
-        for column in range(0, shape.span, 2):
+        column = 0
+        while column < shape.span:
             for i in range(size):
                 for k in range(PANEL):
                     panel[i * PANEL + k] = rows[i * pitch + column + k]
@@ -143,6 +143,7 @@ cdef void multiply_matrix(
                     ring, panel, entries + i * row_bytes, size, 1, skips_zeros, results + i * pitch + column,
                     pitch,
                 )
+            column += PANEL
 
 
 cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t pitch, vec* table) noexcept nogil:
@@ -155,7 +156,7 @@ cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t pitch, vec
         pairs[half][0], pairs[half][1] = add(ring, x, y), subtract(ring, y, x)
         pairs[half][2], pairs[half][3] = subtract(ring, x, y), subtract(ring, vec_zero(), pairs[half][0])
     for i in range(16):
-        table[2 * i] = add(ring, pairs[0][i % 4], pairs[1][i // 4])
+        table[PANEL * i] = add(ring, pairs[0][i % 4], pairs[1][i // 4])
 
 
 cdef void apply_signs(
@@ -171,19 +172,23 @@ cdef void apply_signs(
     cdef vec x, y
     for block in range(shape.blocks):
         rows = block_of(lanes, shape, block, size)
-        for column in range(0, shape.span, 2):
+        column = 0
+        while column < shape.span:
             start = 0
             while start < size // 4:
                 fours = min(size // 4 - start, <Py_ssize_t>SIGN_FOURS)
-                for j in range(2 * fours):
-                    entry = rows + 4 * (start + j // 2) * pitch + column + j % 2
-                    table_signs(ring, entry, pitch, table + j // 2 * 32 + j % 2)
+                for j in range(PANEL * fours):
+                    entry = rows + 4 * (start + j // PANEL) * pitch + column + j % PANEL
+                    table_signs(ring, entry, pitch, table + j // PANEL * 16 * PANEL + j % PANEL)
                 for i in range(size):
-                    x, y = sums[2 * i] if start else vec_zero(), sums[2 * i + 1] if start else vec_zero()
+                    x = sums[PANEL * i] if start else vec_zero()
+                    y = sums[PANEL * i + 1] if start else vec_zero()
                     for j in range(fours):
-                        entry = table + 32 * j + signs[start * size + i * fours + j]
+                        entry = table + 16 * PANEL * j + signs[start * size + i * fours + j]
                         x, y = add(ring, x, entry[0]), add(ring, y, entry[1])
-                    sums[2 * i], sums[2 * i + 1] = x, y
+                    sums[PANEL * i], sums[PANEL * i + 1] = x, y
                 start += fours
             for i in range(size):
-                rows[i * pitch + column], rows[i * pitch + column + 1] = sums[2 * i], sums[2 * i + 1]
+                x, y = sums[PANEL * i], sums[PANEL * i + 1]
+                rows[i * pitch + column], rows[i * pitch + column + 1] = x, y
+            column += PANEL

@@ -34,7 +34,7 @@ cdef own_frame add_vectors(
 
 
 cdef void combine(
-    ring_t ring, int action, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y
+    ring_t ring, Action action, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y
 ) noexcept nogil:
     """Fills the result, which may be an operand, with sums, differences or products. A y of just one
     vector serves for every vector of x."""

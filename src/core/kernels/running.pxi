@@ -118,7 +118,7 @@ cdef inline void running_products(integer_t ring, vec* x, Py_ssize_t count, vec*
     carried[0] = total
 
 
-cdef void accumulate(integer_t ring, int action, uint64_t[::1] lanes, uint64_t[::1] carry) noexcept nogil:
+cdef void accumulate(integer_t ring, Action action, uint64_t[::1] lanes, uint64_t[::1] carry) noexcept nogil:
     """Running sums or products of whole vectors. Every lane of `carry` has the total so far."""
     cdef Py_ssize_t count = lanes.shape[0] // VEC_WORDS, i
     cdef vec* x = vectors_in(lanes, 0, count)
@@ -165,7 +165,7 @@ cdef inline void differences(
 
 
 cdef void running_sums(
-    real_t ring, int kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
+    real_t ring, DigitKind kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
 ) noexcept nogil:
     """A one-sided butterfly on a digit of any radix, in blocks of `radix` entries of `inner` lanes."""
     cdef Py_ssize_t entry = inner * lane_bytes(ring), changed = (radix - 1) * inner, block, i

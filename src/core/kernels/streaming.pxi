@@ -31,7 +31,7 @@ cdef inline const char* run_of_words(const Source* source, Py_ssize_t start, Py_
 
 
 cdef inline Py_ssize_t sweep_words(
-    integer_t ring, int action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
+    integer_t ring, Action action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
     Py_ssize_t y_stride, Py_ssize_t y_ahead, Py_ssize_t count, uint64_t mask, const Rows* rows,
 ) noexcept nogil:
     """The last vector overlaps the one before it, unless the result takes the place of an operand."""
@@ -52,7 +52,7 @@ cdef inline Py_ssize_t sweep_words(
         if any_negative64(excess):
             return done
         done += lanes
-        if action >= MULTIPLY:
+        if is_multiplication(action):
             u = multiply(ring, u, v) if action == MULTIPLY else multiply_plain(ring, u, v, constants)
         else:
             u = add(ring, u, v) if action == ADD else subtract(ring, u, v)
@@ -67,7 +67,7 @@ cdef inline Py_ssize_t sweep_words(
 
 
 cdef Py_ssize_t combine_words(
-    integer_t ring, int action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
+    integer_t ring, Action action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
     uint64_t mask, const Rows* rows,
 ) noexcept nogil:
     """From runs of words to one run of entries in a single sweep, so that memory is never idle, until
@@ -85,7 +85,7 @@ cdef Py_ssize_t combine_words(
 
 
 cdef Py_ssize_t sum_words(
-    integer_t ring, int product, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
+    integer_t ring, Action product, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
     uint64_t[::1] totals,
 ) noexcept nogil:
     """Likewise adds a run of words, or with a b their products, to one vector of totals."""

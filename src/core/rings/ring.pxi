@@ -2,49 +2,78 @@
 # kernel is reached.
 
 ctypedef void (*Reduce)(
-    Ring, const Source*, Py_ssize_t, Py_ssize_t, Py_ssize_t, uint64_t, char*
+    Ring ring, const Source* source, Py_ssize_t start, Py_ssize_t count, Py_ssize_t vectors, uint64_t factor,
+    char* target,
 ) noexcept nogil
-ctypedef void (*ToWords)(Ring, const Scaling*, const char*, Py_ssize_t, char*) noexcept nogil
-ctypedef void (*Scale)(Ring, const char*, Py_ssize_t, uint64_t, char*) noexcept nogil
-ctypedef void (*RunPass)(Ring, const uint64_t[::1], uint64_t[::1], const Pass*) noexcept nogil
+ctypedef void (*ToWords)(
+    Ring ring, const Scaling* scaling, const char* lanes, Py_ssize_t count, char* target
+) noexcept nogil
+ctypedef void (*Scale)(
+    Ring ring, const char* source, Py_ssize_t count, uint64_t word, char* target
+) noexcept nogil
+ctypedef void (*RunPass)(
+    Ring ring, const uint64_t[::1] source, uint64_t[::1] target, const Pass* work
+) noexcept nogil
 ctypedef void (*RunLine)(
-    Ring, Line, const int32_t[::1], const uint64_t[::1], uint64_t[::1], Group, uint64_t[::1]
+    Ring ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
+    Group group, uint64_t[::1] scratch,
 ) noexcept nogil
-ctypedef void (*Twist)(Ring, uint64_t[::1], Group, Py_ssize_t, Py_ssize_t, const uint64_t[::1]) noexcept nogil
-ctypedef void (*TwistedPass)(Ring, uint64_t[::1], const uint64_t[:, ::1], TwistedLevels) noexcept nogil
+ctypedef void (*Twist)(
+    Ring ring, uint64_t[::1] matrix, Group group, Py_ssize_t powers, Py_ssize_t repeats,
+    const uint64_t[::1] steps,
+) noexcept nogil
+ctypedef void (*TwistedPass)(
+    Ring ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
+) noexcept nogil
 ctypedef void (*MultiplyLeaves)(
-    Ring, uint64_t[::1], uint64_t[::1], const uint64_t[:, ::1], Py_ssize_t, uint64_t[::1]
+    Ring ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node,
+    uint64_t[::1] scratch,
 ) noexcept nogil
 ctypedef void (*Correlate)(
-    Ring, const uint64_t[::1], const uint64_t[::1], Overlap, uint64_t[::1]
+    Ring ring, const uint64_t[::1] constants, const uint64_t[::1] window, Overlap overlap,
+    uint64_t[::1] results,
 ) noexcept nogil
-ctypedef void (*Combine)(Ring, int, uint64_t[::1], const uint64_t[::1], const uint64_t[::1]) noexcept nogil
+ctypedef void (*Combine)(
+    Ring ring, Action action, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y
+) noexcept nogil
 ctypedef void (*MultiplyPlanes)(
-    Ring, Extension, uint64_t[::1], const uint64_t[::1], const uint64_t[::1], Planes, uint64_t[::1]
+    Ring ring, Extension extension, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y,
+    Planes planes, uint64_t[::1] scratch,
 ) noexcept nogil
-ctypedef void (*RaiseBundle)(Ring, Extension, uint64_t[::1], Planes, Exponent, uint64_t[::1]) noexcept nogil
-ctypedef bint (*Invert)(Ring, uint64_t[::1], uint64_t, uint64_t[::1]) noexcept nogil
+ctypedef void (*RaiseBundle)(
+    Ring ring, Extension extension, uint64_t[::1] x, Planes planes, Exponent exponent, uint64_t[::1] scratch
+) noexcept nogil
+ctypedef bint (*Invert)(Ring ring, uint64_t[::1] lanes, uint64_t factor, uint64_t[::1] scratch) noexcept nogil
 ctypedef Py_ssize_t (*CombineWords)(
-    Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, uint64_t, const Rows*
+    Ring ring, Action action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
+    uint64_t mask, const Rows* rows,
 ) noexcept nogil
 ctypedef Py_ssize_t (*SumWords)(
-    Ring, int, const Source*, const Source*, Py_ssize_t, Py_ssize_t, uint64_t[::1]
+    Ring ring, Action product, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
+    uint64_t[::1] totals,
 ) noexcept nogil
-ctypedef void (*RaiseEach)(Ring, uint64_t[::1], const uint64_t[::1], int) noexcept nogil
-ctypedef void (*Accumulate)(Ring, int, uint64_t[::1], uint64_t[::1]) noexcept nogil
+ctypedef void (*RaiseEach)(
+    Ring ring, uint64_t[::1] lanes, const uint64_t[::1] exponents, int bits
+) noexcept nogil
+ctypedef void (*Accumulate)(Ring ring, Action action, uint64_t[::1] lanes, uint64_t[::1] carry) noexcept nogil
 ctypedef void (*MultiplyMatrix)(
-    Ring, const uint64_t[::1], MatrixShape, const uint64_t[::1], uint64_t[::1], uint64_t[::1]
+    Ring ring, const uint64_t[::1] matrix, MatrixShape shape, const uint64_t[::1] source,
+    uint64_t[::1] target, uint64_t[::1] scratch,
 ) noexcept nogil
 ctypedef void (*ApplySigns)(
-    Ring, const uint8_t[::1], MatrixShape, uint64_t[::1], uint64_t[::1]
+    Ring ring, const uint8_t[::1] signs, MatrixShape shape, uint64_t[::1] lanes, uint64_t[::1] scratch
 ) noexcept nogil
-ctypedef void (*RunningSums)(Ring, int, uint64_t[::1], Py_ssize_t, Py_ssize_t, Py_ssize_t) noexcept nogil
-ctypedef void (*Sieve)(Ring, uint64_t[::1], Links, const uint32_t[::1]) noexcept nogil
+ctypedef void (*RunningSums)(
+    Ring ring, DigitKind kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
+) noexcept nogil
+ctypedef void (*Sieve)(Ring ring, uint64_t[::1] lanes, Links job, const uint32_t[::1] families) noexcept nogil
 ctypedef void (*CombineRanked)(
-    Ring, const uint64_t[::1], const uint64_t[::1], uint64_t[::1], RankedBlock, uint64_t[::1]
+    Ring ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock job,
+    uint64_t[::1] scratch,
 ) noexcept nogil
 ctypedef void (*AddStrided)(
-    Ring, bint, uint64_t[::1], Py_ssize_t, const uint64_t[::1], Py_ssize_t, Py_ssize_t
+    Ring ring, bint subtracts, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms,
+    Py_ssize_t term_step, Py_ssize_t count,
 ) noexcept nogil
 
 # A kernel is NULL in a ring that never needs it.

@@ -1,5 +1,10 @@
 # The dyadic and sequency orders, as permutations in place.
 
+# The dyadic order is a reversal of the index's bits, and the sequency order is that and then the Gray code.
+cdef enum Permutation:
+    BIT_REVERSAL
+    GRAY_CODE
+
 cdef enum:
     # The Gray code moves pieces of this many vectors, and permutes each on its way.
     GRAY_VECTORS = 16
@@ -12,7 +17,7 @@ cdef struct Reordering:
     Py_ssize_t count
     Py_ssize_t entry
     Py_ssize_t levels
-    Py_ssize_t gray_code  # else bit reversal
+    Permutation permutation
     Py_ssize_t part
     Py_ssize_t parts
 
@@ -71,7 +76,7 @@ cdef void reorder_entries(const Reordering* job) noexcept nogil:
     cdef size_t least, i
     for least in range(<size_t>part_start(job, job.part, size), <size_t>part_start(job, job.part + 1, size)):
         i = least
-        if job.gray_code:
+        if job.permutation == GRAY_CODE:
             if leads_its_cycle(least):
                 while gray(i) != least:
                     swap_entries(job, i, gray(i))
@@ -80,13 +85,13 @@ cdef void reorder_entries(const Reordering* job) noexcept nogil:
             swap_entries(job, i, reverse_bits(i, <int>job.levels))
 
 
-cdef vec lane_order(int lane, bint gray_code, int low, int high, size_t flip) noexcept nogil:
+cdef vec lane_order(int lane, Permutation permutation, int low, int high, size_t flip) noexcept nogil:
     """For permute32: the Gray code or the reversal of bits [low, high) of a lane's number."""
     cdef uint32_t indices[VEC_BYTES / 4]
     cdef size_t halves = lane // 4, mask = (<size_t>1 << high) - (<size_t>1 << low), i, place
     for i in range(<size_t>VEC_BYTES // 4):
         place = (i // halves & mask) >> low
-        place = gray(place) ^ flip if gray_code else reverse_bits(place, high - low)
+        place = gray(place) ^ flip if permutation == GRAY_CODE else reverse_bits(place, high - low)
         indices[i] = <uint32_t>((i // halves & ~mask | place << low) * halves + i % halves)
     return vec_load(indices)
 
@@ -116,7 +121,7 @@ cdef inline void exchange_bits(
 cdef inline void reverse_short_rows(int lane, const Reordering* job) noexcept nogil:
     cdef int levels = <int>job.levels, outside = max(levels - levels_in_a_vector(lane), 0), bit
     cdef Py_ssize_t size = job.count * job.entry << levels
-    cdef vec order = lane_order(lane, False, outside, levels - outside, 0)
+    cdef vec order = lane_order(lane, BIT_REVERSAL, outside, levels - outside, 0)
     cdef bint permutes = levels - 2 * outside > 1
     for bit in range(levels_in_a_vector(lane) - 1):
         if bit < outside:
@@ -193,7 +198,9 @@ cdef inline void gray_cycles(int lane, Reordering job, size_t vectors) noexcept 
     cdef size_t begin = part_start(&job, job.part, pieces), end = part_start(&job, job.part + 1, pieces)
     cdef char* row
     for k in range(2):
-        orders[k] = lane_order(lane, True, 0, levels_in_a_vector(lane), k << levels_in_a_vector(lane) >> 1)
+        orders[k] = lane_order(
+            lane, GRAY_CODE, 0, levels_in_a_vector(lane), k << levels_in_a_vector(lane) >> 1
+        )
     for least in range(begin, end):
         for number in range(<size_t>job.count if leads_its_cycle(least) else 0):
             row = job.data + number * size
@@ -232,9 +239,9 @@ cdef own_frame reorder(uint64_t[::1] rows, Reordering job) noexcept nogil:
     job.data = bytes_in(rows, 0, job.count * size)
     if lane == VEC_BYTES or job.count * size % VEC_BYTES:
         reorder_entries(&job)
-    elif job.gray_code and size <= VEC_BYTES:
-        permute_lanes(job.data, job.count * size, lane_order(lane, True, 0, <int>job.levels, 0))
-    elif job.gray_code:
+    elif job.permutation == GRAY_CODE and size <= VEC_BYTES:
+        permute_lanes(job.data, job.count * size, lane_order(lane, GRAY_CODE, 0, <int>job.levels, 0))
+    elif job.permutation == GRAY_CODE:
         gray_long_rows(lane, &job)
     elif lane == 4:
         reverse_rows(4, &job)

@@ -12,14 +12,22 @@ cdef class Ordered(RingJob):
     cdef Reordering reordering
 
     cdef void put_in_order(self, Digits digits) noexcept nogil:
+        """Permutes the target from the natural order into the one that the digits ask for."""
+        if digits.order == NATURAL or digits.size <= 2:
+            return
+        self.permute(digits, BIT_REVERSAL)
+        if digits.order == SEQUENCY:
+            self.permute(digits, GRAY_CODE)
+
+    cdef void permute(self, Digits digits, Permutation permutation) noexcept nogil:
+        """Permutes the entries of each row of the target in place. Threads share the parts of a long one."""
         cdef const Rows* rows = &self.block.target
-        cdef Py_ssize_t parts = max(rows.length // BLOCK_ENTRIES, 1), gray_code
-        for gray_code in range(digits.order if digits.size > 2 else 0):
-            self.reordering = Reordering(
-                NULL, rows.count, rows.length // digits.size * rows.item_bytes, digits.count, gray_code, 0,
-                parts,
-            )
-            self.share(<Turn>Ordered.reorder_part, parts)
+        cdef Py_ssize_t parts = max(rows.length // BLOCK_ENTRIES, 1)
+        self.reordering = Reordering(
+            NULL, rows.count, rows.length // digits.size * rows.item_bytes, digits.count, permutation, 0,
+            parts,
+        )
+        self.share(<Turn>Ordered.reorder_part, parts)
 
     cdef void reorder_part(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
         cdef Reordering part = self.reordering
@@ -127,11 +135,13 @@ cdef class Butterflies(Ordered):
             transform_in_place(self.ring, self.kinds, levels, self.entry, spare, 0, padded, NULL)
             memcpy(&self.lanes[at], &spare[0], 8 * size)
             return
-        for done in range(0, levels, 3):
+        done = 0
+        while done < levels:
             step, stride = min(levels - done, <int>PASS_LEVELS), self.entry // 8 << done
             for group in range(size // (stride << step)):
                 work = rows_pass(self.kinds + done, step, at + group * (stride << step), stride, stride)
                 pass_in_place(self.ring, self.lanes, work, spare)
+            done += PASS_LEVELS
 
     cdef void join_parts(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """A leaf's worth of columns, which are scaled before they leave the cache."""

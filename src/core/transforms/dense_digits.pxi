@@ -4,18 +4,25 @@ cdef enum:
     FEWEST_SIGNS = 12  # with fewer columns, tables of signed sums cost more than they save
 
 
-cdef int butterfly_of(const double* entries) noexcept:
-    cdef double known[SKIP][4]
-    cdef int kind, i
-    known[XOR][:], known[XNOR][:] = [1, 1, 1, -1], [-1, 1, 1, 1]
-    known[OR][:], known[OR_INVERSE][:] = [1, 0, 1, 1], [1, 0, -1, 1]
-    known[AND][:], known[AND_INVERSE][:] = [1, 1, 0, 1], [1, -1, 0, 1]
-    for kind in range(SKIP):
-        for i in range(4):
-            if entries[i] != known[kind][i]:
-                break
-        else:
-            return kind
+cdef inline bint has_entries(const double* entries, double a, double b, double c, double d) noexcept:
+    """Return whether a 2 x 2 matrix, given row by row, is [[a, b], [c, d]]."""
+    return entries[0] == a and entries[1] == b and entries[2] == c and entries[3] == d
+
+
+cdef DigitKind butterfly_of(const double* entries) noexcept:
+    """Return the butterfly whose 2 x 2 matrix has these entries, row by row, or else DENSE."""
+    if has_entries(entries, 1, 1, 1, -1):
+        return XOR
+    if has_entries(entries, -1, 1, 1, 1):
+        return XNOR
+    if has_entries(entries, 1, 0, 1, 1):
+        return OR
+    if has_entries(entries, 1, 0, -1, 1):
+        return OR_INVERSE
+    if has_entries(entries, 1, 1, 0, 1):
+        return AND
+    if has_entries(entries, 1, -1, 0, 1):
+        return AND_INVERSE
     return DENSE
 
 
@@ -59,7 +66,8 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
         digit.kind, signs = SIGNS, bytearray(size * size // 4)
     for row in range(rows.count):
         total = 0
-        for start in range(0, size, 512):
+        start = 0
+        while start < size:
             count = min(size - start, <Py_ssize_t>CHUNK)
             read_entries(&rows, row, start, count, minus_one, values)
             for i in range(count):
@@ -73,6 +81,7 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
                 four = i // 4 - i // 4 % SIGN_FOURS  # apply_signs reads them by fours of every row at a time
                 at = four * size + row * min(size // 4 - four, <Py_ssize_t>SIGN_FOURS) + i // 4 - four
                 signs[at] |= (values[i - start] < 0) << (i % 4 + 1)
+            start += CHUNK
         digit.row_gain = max(digit.row_gain, total)
         if size == rows.count == 2:
             first[2 * row], first[2 * row + 1] = values[0], values[1]

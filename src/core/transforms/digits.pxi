@@ -8,7 +8,7 @@ cdef class Digit:
     A Fourier digit runs as its `program`, which leaves frequency i in row order[i]. One-sided sums over
     multiples or divisors have the `factors` of sieve.pxi, and a radix of 0: the whole index is their digit.
     """
-    cdef readonly int kind
+    cdef readonly DigitKind kind
     cdef readonly Py_ssize_t radix
     cdef readonly Py_ssize_t outputs
     cdef readonly object matrix
@@ -25,7 +25,7 @@ cdef class Digit:
     cdef bint is_complex
     cdef bint is_tame  # a product of two such entries is as good as the pair, even in float32
 
-    def __init__(self, int kind, Py_ssize_t radix, *, Program program=None, order=None, factors=None):
+    def __init__(self, DigitKind kind, Py_ssize_t radix, *, Program program=None, order=None, factors=None):
         self.kind, self.radix, self.outputs, self.program = kind, radix, radix, program
         self.has_negatives = kind not in (OR, AND, SKIP)
         self.row_gain, self.entry_gain = 1 if kind == SKIP else 2 if self.has_negatives else max(radix, 1), 1
@@ -47,7 +47,7 @@ cdef class Digits:
     `size` and `outputs` are 0 where the whole index is one digit.
     """
     cdef readonly tuple digits
-    cdef readonly int order
+    cdef readonly WalshOrder order
     cdef readonly Py_ssize_t size
     cdef readonly Py_ssize_t outputs
     cdef readonly bint is_binary
@@ -60,7 +60,7 @@ cdef class Digits:
     cdef int count
     cdef Levels levels
 
-    def __init__(self, digits, int order=NATURAL):
+    def __init__(self, digits, WalshOrder order=NATURAL):
         cdef Digit digit
         self.digits, self.order, self.is_binary, self.is_square = tuple(digits), order, True, True
         cdef double most = 1
@@ -75,7 +75,7 @@ cdef class Digits:
             self.has_negatives |= digit.has_negatives
             self.is_complex |= digit.is_complex or digit.kind == FOURIER
             self.is_square &= digit.radix == digit.outputs
-            self.is_binary &= digit.radix == 2 and digit.kind <= SKIP and self.count < 64
+            self.is_binary &= digit.radix == 2 and not needs_matrix(digit.kind) and self.count < 64
             if self.is_binary:
                 self.levels.kinds[self.count] = digit.kind
             self.count += 1

@@ -68,7 +68,8 @@ cdef class StripAlgebra(RingJob):
         if self.shape.height > 1 and 2 * used <= pitch:
             runs, count, step = used, self.shape.height, pitch
         for run in range(runs):
-            for start in range(0, count, 16):
+            start = 0
+            while start < count:
                 if start and start % self.patience == 0 and self.must_stop(thread):
                     return
                 at = (run + start * step) * VEC_WORDS
@@ -76,6 +77,7 @@ cdef class StripAlgebra(RingJob):
                 self.ring.kernels.raise_bundle(
                     self.ring, self.extension, x[at:], planes, self.exponent, self.scratch[thread]
                 )
+                start += BUNDLE
 
     cdef void invert_strip(self, uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread) noexcept nogil:
         """The product of the other conjugates over the norm, which lies in the ring. All of it is computed

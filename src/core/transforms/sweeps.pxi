@@ -23,7 +23,7 @@ cdef enum:
 
 # A digit as one call applies it. Two dense 2 x 2 matrices cost less as one of 4 x 4.
 cdef struct Step:
-    int kind
+    DigitKind kind
     Py_ssize_t radix
     Py_ssize_t outputs
     Py_ssize_t constants  # the word at which its matrix starts
@@ -155,7 +155,7 @@ cdef class DigitTransform(Butterflies):
 
     cdef bint is_long(self, Py_ssize_t i) noexcept nogil:
         cdef Py_ssize_t radix = self.steps[i].radix
-        if not OR <= self.steps[i].kind < SKIP:
+        if not is_one_sided(self.steps[i].kind):
             return False
         cdef bint is_lonely = radix > max(<Py_ssize_t>MOST_ROWS, self.entries // FEWEST_LINES)
         return not self.digits.size or radix > LONGEST_IN_TILES or is_lonely
@@ -165,7 +165,7 @@ cdef class DigitTransform(Butterflies):
         cdef Py_ssize_t entry = below * self.ring.lane, stop = first, active = 0
         if is_ragged(entry) or not (self.has_lanes and self.digits.size):
             return 0
-        while stop < self.count and self.steps[stop].radix == 2 and self.steps[stop].kind <= SKIP:
+        while stop < self.count and self.steps[stop].radix == 2 and not needs_matrix(self.steps[stop].kind):
             active, stop = active + (self.steps[stop].kind != SKIP), stop + 1
         return stop - first if active >= SHORTEST_BINARY_RUN or self.digits.is_binary else 0
 
@@ -311,7 +311,8 @@ cdef class DigitTransform(Butterflies):
         cdef const Step* step = self.steps + self.sweep.first
         cdef Py_ssize_t inner = self.sweep.below, count = self.block.target.count
         cdef Links links = Links(
-            count, step.radix, step.kind >= AND, step.kind in (OR_INVERSE, AND_INVERSE), NULL, NULL, 0
+            count, step.radix, step.kind in (AND, AND_INVERSE), step.kind in (OR_INVERSE, AND_INVERSE), NULL,
+            NULL, 0,
         )
         if self.digits.size:
             count = 8 * self.lanes.shape[0] // (self.ring.lane * step.radix * inner)

@@ -1,7 +1,6 @@
 # The arithmetic that a job or a kernel can be asked to do.
 
-# What a family is to do.
-cpdef enum:
+cdef enum Action:
     COPY
     ADD
     SUBTRACT
@@ -12,3 +11,33 @@ cpdef enum:
     POWER_SUM
     EXP
     LOG
+
+# Python gets plain ints, as nothing else may be part of the key of a plan.
+globals().update(
+    COPY=COPY, ADD=ADD, SUBTRACT=SUBTRACT, MULTIPLY=MULTIPLY, DIVIDE=DIVIDE, POWER=POWER, EXP=EXP, LOG=LOG
+)
+
+
+cdef inline bint is_multiplication(Action action) noexcept nogil:
+    """Return whether the action is a product, in Montgomery form or not."""
+    return action == MULTIPLY or action == MULTIPLY_PLAIN
+
+
+cdef inline bint is_ring_operation(Action action) noexcept nogil:
+    """Return whether the action is one sum, difference or product of two operands."""
+    return action == ADD or action == SUBTRACT or is_multiplication(action)
+
+
+cdef inline bint is_raising(Action action) noexcept nogil:
+    """Return whether the action is a power or a sum of powers."""
+    return action == POWER or action == POWER_SUM
+
+
+cdef inline bint takes_many_products(Action action) noexcept nogil:
+    """Return whether the action is a quotient or a power, either of which takes a chain of products."""
+    return action == DIVIDE or is_raising(action)
+
+
+cdef inline bint is_set_series(Action action) noexcept nogil:
+    """Return whether the action is the exp or the log of one set function."""
+    return action == EXP or action == LOG
