@@ -485,10 +485,10 @@ cdef inline Py_ssize_t step_back(Py_ssize_t index, Py_ssize_t amount, Py_ssize_t
 
 cdef inline void rotate_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t degree, Py_ssize_t p,
-    uint64_t[::1] scratch,
+    Py_ssize_t amount, uint64_t[::1] scratch,
 ) noexcept nogil:
     """With z^q = w and q = degree / (p - 1), z^(degree + r) is minus the sum of all z^(kq + r)."""
-    cdef Py_ssize_t q = degree // (p - 1), amount = rows[group.first + degree], tile, c, k, r
+    cdef Py_ssize_t q = degree // (p - 1), tile, c, k, r
     cdef vec* cyclic = vectors_in(scratch, 0, p * q * TILE)
     cdef vec* top
     cdef vec* x
@@ -504,7 +504,7 @@ cdef inline void rotate_rows(
 
 
 cdef inline void cyclotomic3_rows(
-    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t turn
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t root_power
 ) noexcept nogil:
     """x + y + z, x - z + w(y - z) and x - y - w(y - z), where w(a + bw) = -b + (a - b)w."""
     cdef vec* r[6]
@@ -512,10 +512,10 @@ cdef inline void cyclotomic3_rows(
     cdef Py_ssize_t i
     for i in range(6):
         r[i] = row_of(matrix, rows, group, i)
-    cdef vec* plus0 = r[2] if turn == 1 else r[4]
-    cdef vec* plus1 = r[3] if turn == 1 else r[5]
-    cdef vec* minus0 = r[4] if turn == 1 else r[2]
-    cdef vec* minus1 = r[5] if turn == 1 else r[3]
+    cdef vec* plus0 = r[2] if root_power == 1 else r[4]
+    cdef vec* plus1 = r[3] if root_power == 1 else r[5]
+    cdef vec* minus0 = r[4] if root_power == 1 else r[2]
+    cdef vec* minus1 = r[5] if root_power == 1 else r[3]
     for i in range(group.width):
         x0, x1, y0, y1, z0, z1 = r[0][i], r[1][i], r[2][i], r[3][i], r[4][i], r[5][i]
         b = subtract(ring, y1, z1)
@@ -529,20 +529,20 @@ cdef inline void cyclotomic3_rows(
 
 
 cdef inline void sum_rotations(
-    real_t ring, const vec* cyclic, Py_ssize_t p, Py_ssize_t c, Py_ssize_t turn, vec* total
+    real_t ring, const vec* cyclic, Py_ssize_t p, Py_ssize_t c, Py_ssize_t root_power, vec* total
 ) noexcept nogil:
-    """Coefficient c of the sum over j of w^(turn * j) times element j."""
+    """Coefficient c of the sum over j of w^(root_power * j) times element j."""
     cdef Py_ssize_t j, k
     copy_tile(total, cyclic + c * TILE)
     for j in range(1, p):
-        c = step_back(c, turn, p)
+        c = step_back(c, root_power, p)
         for k in range(TILE):
             total[k] = add(ring, total[k], cyclic[(j * p + c) * TILE + k])
 
 
 cdef inline void cyclotomic_rows(
-    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, Py_ssize_t turn,
-    uint64_t[::1] scratch,
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p,
+    Py_ssize_t root_power, uint64_t[::1] scratch,
 ) noexcept nogil:
     cdef vec* cyclic = vectors_in(scratch, 0, p * p * TILE)
     cdef vec top[TILE]
@@ -560,7 +560,7 @@ cdef inline void cyclotomic_rows(
                 x = row_of(matrix, rows, group, i * (p - 1) + c) + tile * TILE
                 for k in range(TILE):
                     x[k] = subtract(ring, total[k], top[k])
-            rotation = step_back(rotation, p - turn, p)
+            rotation = step_back(rotation, p - root_power, p)
 
 
 cdef void run_line(
@@ -570,33 +570,35 @@ cdef void run_line(
     """Butterflies that only add, as those of an adjoined root do."""
     cdef int lane = lane_bytes(ring)
     cdef Multiplier factor
-    cdef Py_ssize_t _group, i
+    cdef Py_ssize_t number, i
     cdef vec* row
     if line.kind == SCALE or line.kind == MERGE:
         factor = multiplier_at(ring, bytes_in(constants, line.first_constant * lane, lane))
     else:
         factor = multiplier(ring, 0)
-    for _group in range(line.groups):
+    for number in range(line.groups):
         if line.kind == CYCLOTOMIC and line.prime == 3:
-            cyclotomic3_rows(ring, matrix, rows, group, line.turn)
+            cyclotomic3_rows(ring, matrix, rows, group, line.root_power)
         elif line.kind == CYCLOTOMIC and line.prime == 5:
-            cyclotomic_rows(ring, matrix, rows, group, 5, line.turn, scratch)
+            cyclotomic_rows(ring, matrix, rows, group, 5, line.root_power, scratch)
         elif line.kind == CYCLOTOMIC:
-            cyclotomic_rows(ring, matrix, rows, group, line.prime, line.turn, scratch)
-        elif line.kind == XOR:
+            cyclotomic_rows(ring, matrix, rows, group, line.prime, line.root_power, scratch)
+        elif line.kind == PAIR and line.butterfly == XOR:
             pair_rows(ring, XOR, matrix, rows, group)
-        elif line.kind == OR:
+        elif line.kind == PAIR and line.butterfly == OR:
             pair_rows(ring, OR, matrix, rows, group)
-        elif line.kind == OR_INVERSE:
+        elif line.kind == PAIR and line.butterfly == OR_INVERSE:
             pair_rows(ring, OR_INVERSE, matrix, rows, group)
-        elif line.kind == XNOR:
+        elif line.kind == PAIR and line.butterfly == XNOR:
             pair_rows(ring, XNOR, matrix, rows, group)
         elif line.kind == SPLIT:
             split_rows(ring, matrix, rows, group, line.prime)
         elif line.kind == MERGE:
             merge_rows(ring, matrix, rows, group, line.prime, factor)
         elif line.kind == ROTATE:
-            rotate_rows(ring, matrix, rows, group, line.size - 1, line.prime, scratch)
+            rotate_rows(
+                ring, matrix, rows, group, line.size, line.prime, rows[line.first_rotation + number], scratch
+            )
         else:
             row = row_of(matrix, rows, group, 0)
             for i in range(group.width):
@@ -728,7 +730,7 @@ cdef void run_rooted_line(
     """The constants are the root of order four, or else the cosine and sine for each output and input,
     and then the twiddles of every row but the first of each group."""
     cdef Py_ssize_t lane = lane_bytes(ring), p = line.size, shared = 1 if p == 4 else (p - 1) * (p - 1) // 2
-    cdef Py_ssize_t own = (p - 1) * line.turn, i
+    cdef Py_ssize_t own = p - 1 if line.has_twiddles else 0, i
     cdef const char* roots = bytes_in(
         constants, line.first_constant * lane, (shared + own * line.groups) * lane
     )
@@ -775,7 +777,7 @@ cdef class Program:
         cdef Group group
         for i in range(self.lines.shape[0]):
             line, kernel = self.lines[i], ring.kernels.run_rooted_line
-            if line.kind < ROOTED:  # which sees a complex lane as two floats
+            if not uses_ring_root(line):  # which sees a complex lane as two floats
                 line.first_constant *= ring.lane // ring.summand
                 kernel = ring.kernels.run_line
             group = Group(line.first_row, pitch, width)

@@ -31,6 +31,7 @@ SKIP: int
 FOURIER: int
 
 # Kinds of line
+PAIR: int
 SCALE: int
 SPLIT: int
 MERGE: int
@@ -152,6 +153,9 @@ class PlainTables(Tables):
     inverse: Digits
     def __init__(self, extension: Extension, forward: Digits, inverse: Digits) -> None: ...
 
+class Side:
+    def __init__(self, *, forward: Program, inverse: Program) -> None: ...
+
 class Cut(Tables):
     height: int
     def __init__(
@@ -159,8 +163,8 @@ class Cut(Tables):
         extension: Extension,
         height: int,
         length: int,
-        high: tuple[Program, Program],
-        low: tuple[Program, Program] | None,
+        high: Side,
+        low: Side | None,
         chosen: Array,
         twists: Array | None = None,
         twisted_radix: int = 0,

@@ -1,6 +1,20 @@
 # Transforms with Fourier digits, as programs that run down the columns of a matrix.
 
 @cython.final
+cdef class Side:
+    """The programs that transform the digits on one side of a cut, and that undo it."""
+    cdef Program forward
+    cdef Program inverse
+    cdef Py_ssize_t scratch_bytes
+    cdef readonly Py_ssize_t nbytes
+
+    def __init__(self, *, Program forward not None, Program inverse not None):
+        """Holds the two programs, and works out what they take together."""
+        self.forward, self.inverse, self.nbytes = forward, inverse, forward.nbytes + inverse.nbytes
+        self.scratch_bytes = max(forward.scratch_bytes, inverse.scratch_bytes)
+
+
+@cython.final
 cdef class Cut(Tables):
     """A row is read as `height` rows of `length` entries. The `high` digits are transformed down the
     columns; it is transposed; and the `low` digits are transformed down the columns again. Each side has a
@@ -13,8 +27,8 @@ cdef class Cut(Tables):
     """
     cdef readonly Py_ssize_t height
     cdef Py_ssize_t length
-    cdef tuple high
-    cdef tuple low
+    cdef Side high
+    cdef Side low
     cdef const int32_t[:, ::1] chosen
     cdef const uint64_t[:, ::1] twists
     cdef Py_ssize_t twisted_radix
@@ -23,13 +37,11 @@ cdef class Cut(Tables):
     cdef readonly Py_ssize_t nbytes
 
     def __init__(self, extension, height, length, high, low, chosen, twists=None, twisted_radix=0, column=-1):
-        cdef Program program
         self.extension, self.height, self.length, self.high, self.low = extension, height, length, high, low
         self.chosen, self.twists, self.twisted_radix, self.column = chosen, twists, twisted_radix, column
         self.transform = BatchTransform if low is None else RowTransform
         self.nbytes = bytes_of((extension, high, low, chosen, twists))
-        for program in high + (low or ()):
-            self.scratch_bytes = max(self.scratch_bytes, program.scratch_bytes)
+        self.scratch_bytes = max(self.high.scratch_bytes, 0 if low is None else self.low.scratch_bytes)
 
     cdef void clear_unchosen(self, uint64_t[::1] matrix) noexcept nogil:
         if self.chosen.shape[0] * self.chosen.shape[1] < self.height:
@@ -48,10 +60,13 @@ cdef class Cut(Tables):
 
 
 cdef inline void run_side(
-    tuple side, bint backward, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t columns,
+    Side side, bint backward, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t columns,
     uint64_t[::1] scratch,
 ) noexcept nogil:
-    (<Program>tuple_item(side, backward)).run(ring, matrix, pitch, pieces(columns, ring.lanes), scratch)
+    if backward:
+        side.inverse.run(ring, matrix, pitch, pieces(columns, ring.lanes), scratch)
+    else:
+        side.forward.run(ring, matrix, pitch, pieces(columns, ring.lanes), scratch)
 
 
 @cython.final

@@ -273,10 +273,18 @@ def cut_for(
         column = -1 if index is None else index % length
         wanted = np.arange(degree * (length | 1)) % (length | 1) == column
         undoing = low.inverse() if index is None else low.inverse_for(wanted)
-        sides = (high.forward(), high.inverse()), None if use.batched else (low.forward(), undoing)
         twists, radix = (_twists(ring, cut, roots), cut.low[0][1]) if cut.shared else (None, 0)
-        chosen = chosen.astype(np.int32)
-        return core.Cut(extension, height, length, *sides, chosen, twists, radix, column)
+        return core.Cut(
+            extension,
+            height,
+            length,
+            high=core.Side(forward=high.forward(), inverse=high.inverse()),
+            low=None if use.batched else core.Side(forward=low.forward(), inverse=undoing),
+            chosen=chosen.astype(np.int32),
+            twists=twists,
+            twisted_radix=radix,
+            column=column,
+        )
     return None
 
 

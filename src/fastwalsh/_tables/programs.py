@@ -5,7 +5,6 @@ axes, and reordering them costs nothing when the program runs.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,49 +14,92 @@ from .._system.isa import core
 from .._types import Array
 from .constants import lanes_of, words_of
 
-_LINE = np.dtype(
-    [
-        (name, np.int32)
-        for name in ("kind", "size", "groups", "prime", "turn", "first_row", "first_constant")
-    ]
-)
+
+class _StoredLine(NamedTuple):
+    """The struct Line of src/core/types/butterflies.pxi, field for field."""
+
+    kind: int
+    size: int
+    groups: int
+    butterfly: int
+    prime: int
+    root_power: int
+    has_twiddles: bool
+    first_row: int
+    first_rotation: int
+    first_constant: int
+
+
+_LINE = np.dtype([(name, np.int32) for name in _StoredLine._fields])
 
 
 class Line(NamedTuple):
+    """One butterfly on many groups of rows. The struct of this name says what each kind uses."""
+
     kind: int
-    groups: Array  # one list of rows on each line
-    constants: Array | None = None
-    own: Array | None = None  # of each group: its twiddles, or the amount of its rotation
+    groups: Array  # the rows of each group
+    constants: Array | None = None  # lanes that all the groups share
+    twiddles: Array | None = None  # lanes for each group
+    rotations: Array | None = None  # an exponent for each group
+    butterfly: int = core.SKIP
     prime: int = 0
-    turn: int = 0
+    root_power: int = 0
 
-    def rows(self) -> Array:
-        if self.kind == core.ROTATE and self.own is not None:
-            return np.hstack([self.groups, self.own])
-        return self.groups
+    def only(self, kept: Array) -> "Line":
+        """Return this line with just the groups that have these numbers."""
+        return self._replace(
+            groups=self.groups[kept],
+            twiddles=None if self.twiddles is None else self.twiddles[kept],
+            rotations=None if self.rotations is None else self.rotations[kept],
+        )
 
-    def lanes(self) -> list[Array]:
-        parts = [self.constants] if self.kind == core.ROTATE else [self.constants, self.own]
-        return [part.ravel() for part in parts if part is not None]
+
+def _pairs(butterfly: int, groups: Array) -> Line:
+    """Return the line that puts groups of two rows through a binary butterfly."""
+    return Line(core.PAIR, groups, butterfly=butterfly)
 
 
 def _program(lines: Sequence[Line]) -> core.Program:
-    lines = [line for line in lines if line.groups.size]
-    rows, lanes = [line.rows() for line in lines], [line.lanes() for line in lines]
-    first_rows = accumulate((each.size for each in rows), initial=0)
-    first_lanes = accumulate((sum(map(len, each)) for each in lanes), initial=0)
-    table = [
-        (line.kind, *own.shape[::-1], line.prime, line.turn, *firsts)
-        for line, own, *firsts in zip(lines, rows, first_rows, first_lanes)
-    ]
+    """Return the lines packed as the core reads them, leaving out any that has no groups."""
+    table: list[_StoredLine] = []
+    rows: list[Array] = []
+    lanes: list[Array] = []
+    first_row = first_constant = 0
+    for line in lines:
+        if not line.groups.size:
+            continue
+        groups, size = line.groups.shape
+        table.append(
+            _StoredLine(
+                kind=line.kind,
+                size=size,
+                groups=groups,
+                butterfly=line.butterfly,
+                prime=line.prime,
+                root_power=line.root_power,
+                has_twiddles=line.twiddles is not None,
+                first_row=first_row,
+                first_rotation=first_row + line.groups.size,
+                first_constant=first_constant,
+            )
+        )
+        for part in line.groups, line.rotations:
+            if part is not None:
+                rows.append(part.ravel())
+                first_row += part.size
+        for part in line.constants, line.twiddles:
+            if part is not None:
+                lanes.append(part.ravel())
+                first_constant += part.size
     return core.Program(
         np.array(table, _LINE),
-        np.concatenate([each.ravel() for each in rows] or [np.zeros(0, int)], dtype=np.int32),
-        words_of(np.concatenate([part for each in lanes for part in each] or [np.zeros(0, int)])),
+        np.concatenate(rows or [np.zeros(0, int)], dtype=np.int32),
+        words_of(np.concatenate(lanes or [np.zeros(0, int)])),
     )
 
 
-def _lines(rows: Array, size: int) -> Array:
+def _groups(rows: Array, size: int) -> Array:
+    """Return the row numbers as consecutive groups of this size."""
     return rows.reshape(-1, size)
 
 
@@ -83,8 +125,7 @@ class Builder:
         wanted, lines = wanted.copy(), []
         for line in self._undoing:
             kept = np.flatnonzero(wanted[line.groups].any(axis=1))
-            own = None if line.own is None else line.own[kept]
-            lines.append(line._replace(groups=line.groups[kept], own=own))
+            lines.append(line.only(kept))
             wanted[lines[-1].groups] = True
         return _program(lines[::-1])
 
@@ -94,16 +135,16 @@ class Builder:
 
     def scale_back(self, rows: Array, factor: int) -> None:
         """In the inverse alone."""
-        self._undoing.append(Line(core.SCALE, _lines(rows, 1), lanes_of(self.ring, [factor])))
+        self._undoing.append(Line(core.SCALE, _groups(rows, 1), lanes_of(self.ring, [factor])))
 
     def butterflies(self, lines: Array, kind: int) -> None:
         """Along the last axis: one butterfly, or with a one-sided kind running sums."""
         if kind in (core.XOR, core.XNOR):
-            self._emit(Line(kind, _lines(lines, 2)), Line(kind, _lines(lines, 2)))
+            self._emit(_pairs(kind, _groups(lines, 2)), _pairs(kind, _groups(lines, 2)))
             return
         lines = lines[..., :: -1 if kind == core.AND else 1]
-        pairs = _lines(np.stack([lines[..., :-1], lines[..., 1:]], axis=-1), 2)
-        self._emit(Line(core.OR, pairs), Line(core.OR_INVERSE, pairs[::-1]))
+        pairs = _groups(np.stack([lines[..., :-1], lines[..., 1:]], axis=-1), 2)
+        self._emit(_pairs(core.OR, pairs), _pairs(core.OR_INVERSE, pairs[::-1]))
 
     def fourier(self, lines: Array, powers: Sequence[Any] | Array) -> Array:
         """Cooley-Tukey on the last axis, given the powers of a root in the ring. Returns the rows
@@ -115,7 +156,7 @@ class Builder:
             return lines
         p = 4 if size % 4 == 0 else factorise(size)[0][0]
         grid = lines.reshape(*lines.shape[:-1], p, size // p)
-        groups, lanes = _lines(grid.swapaxes(-1, -2), p), lanes_of(self.ring, powers)
+        groups, lanes = _groups(grid.swapaxes(-1, -2), p), lanes_of(self.ring, powers)
         exponents = np.tile(
             np.outer(np.arange(size // p), np.arange(1, p)), (lines.size // size, 1)
         )
@@ -124,7 +165,7 @@ class Builder:
             roots = self._constants(powers[:: size // p], sign)
             if p == size:
                 return Line(kind, groups, roots)
-            return Line(kind, groups, roots, lanes[sign * exponents], turn=1)
+            return Line(kind, groups, roots, twiddles=lanes[sign * exponents])
 
         self._emit(line(core.ROOTED, 1), line(core.UNROOTED, -1))
         return self.fourier(grid, powers[::p]).swapaxes(-1, -2).reshape(lines.shape)
@@ -155,17 +196,17 @@ class Builder:
         order = degree // (p - 1) * p
         grid = lines.reshape(-1, p, size // p, degree)
         by_power_of_w = grid.reshape(*grid.shape[:-1], p - 1, -1).transpose(0, 2, 4, 1, 3)
-        groups = _lines(by_power_of_w, p * (p - 1))
+        groups = _groups(by_power_of_w, p * (p - 1))
         if p == 2:
             self.butterflies(groups, core.XOR)
         else:
-            self._emit(*(Line(core.CYCLOTOMIC, groups, prime=p, turn=turn) for turn in (1, p - 1)))
+            self._emit(*(Line(core.CYCLOTOMIC, groups, prime=p, root_power=k) for k in (1, p - 1)))
         twisted = grid[:, 1:, 1:]
         exponents = np.outer(np.arange(1, p), np.arange(1, size // p)) * (order // size)
         exponents = np.broadcast_to(exponents, twisted.shape[:-1]).reshape(-1, 1)
         self._emit(
             *(
-                Line(core.ROTATE, _lines(twisted, degree), own=e % order, prime=p)
+                Line(core.ROTATE, _groups(twisted, degree), rotations=e % order, prime=p)
                 for e in (exponents, -exponents)
             )
         )
@@ -178,7 +219,7 @@ class Builder:
         x^(K/p) - 1. The planes are scaled on the way back, as no transform of size K/p meets them.
         """
         q = lines.shape[-1] // p
-        groups = _lines(lines.reshape(-1, p, q).swapaxes(-1, -2), p)
+        groups = _groups(lines.reshape(-1, p, q).swapaxes(-1, -2), p)
         merging = Line(core.MERGE, groups, lanes_of(self.ring, [p]), prime=p)
         self._emit(Line(core.SPLIT, groups, prime=p), merging)
         planes, remainders = lines[..., :-q], lines[..., -q:]
