@@ -31,6 +31,10 @@ cdef class BinaryConvolution(Ordered):
     cdef uint64_t[::1] y
     cdef uint64_t[:, ::1] leaves
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_binary_convolution(self.forward, self.scales_result)
+
     def __cinit__(self):
         self.works_in_target = True
 
@@ -40,8 +44,6 @@ cdef class BinaryConvolution(Ordered):
         if self.has_b:
             self.forward = (<PlainTables?>self.tables).forward
             self.inverse = (<PlainTables>self.tables).inverse
-        else:
-            self.forward = self.detail
         self.scaling = self.ring.after_product if self.has_b else self.final_scaling()
         self.leaf_levels = floor_log2(LEAF_BYTES // self.ring.lane)
         self.leaves = self.take_for_each_thread(2 * LEAF_BYTES)
@@ -211,7 +213,14 @@ cdef class BinaryConvolution(Ordered):
         store(self.ring, &self.scaling, self.x, at // LEAF_WORDS * count, count, &self.block.target, start)
 
 
+cdef BinaryConvolution new_binary_convolution(Digits forward, bint scales_result):
+    """Return a job that applies `forward` to one operand, or with None convolves two by the plan's tables."""
+    cdef BinaryConvolution job = BinaryConvolution.__new__(BinaryConvolution)
+    job.forward, job.scales_result = forward, scales_result
+    return job
+
+
 def convolve_bits(Plan plan, Call call):
     result = rows_result(plan, call, plan.size, BLOCK_ENTRIES)
-    compute(BinaryConvolution, plan, call, 3 + floor_log2(plan.size))
+    compute(new_binary_convolution(forward=None, scales_result=True), plan, call, 3 + floor_log2(plan.size))
     return call.deliver(result)

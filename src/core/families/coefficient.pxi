@@ -19,20 +19,23 @@ cdef inline InverseRow inverse_row(DigitKind kind, Py_ssize_t value) noexcept no
 @cython.final
 @cython.no_gc
 cdef class Coefficient(RingJob):
-    """Its detail is the Spectra, the buffer and the index."""
-    cdef Digits inverse
+    """Computes entry `index` of the sequence whose spectra are `held`."""
+    cdef Spectra spectra
+    cdef Buffer held
     cdef Py_ssize_t index
+    cdef Digits inverse
     cdef uint64_t[::1] spectrum
     cdef uint64_t[::1] sums
     cdef uint64_t[::1] x
     cdef uint64_t[::1] y
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_coefficient(self.spectra, self.held, self.index)
+
     cdef int prepare(self) except -1:
-        cdef Spectra spectra
-        cdef Buffer held
-        spectra, held, self.index = self.detail
         self.inverse = (<PlainTables?>self.tables).inverse
-        self.spectrum = spectra.spectrum(held, self.ring_index)
+        self.spectrum = self.spectra.spectrum(self.held, self.ring_index)
         self.sums = self.take_lanes(self.size // 2 + 1)
         self.x, self.y = self.take_lanes(FLAT_STRIP), self.take_lanes(FLAT_STRIP)
         return 0
@@ -72,9 +75,16 @@ cdef class Coefficient(RingJob):
             start += count
 
 
+cdef Coefficient new_coefficient(Spectra spectra, Buffer held, Py_ssize_t index):
+    """Return a job that computes one entry of the inverse transform of `held`."""
+    cdef Coefficient job = Coefficient.__new__(Coefficient)
+    job.spectra, job.held, job.index = spectra, held, index
+    return job
+
+
 def coefficient(Spectra spectra, Buffer held, Py_ssize_t index):
     """As an array of one entry."""
     cdef Call call = one_row_call(1)
     result = rows_result(spectra.plan, call, 1, 1)
-    compute(Coefficient, spectra.plan, call, spectra.plan.size, COPY, (spectra, held, index))
+    compute(new_coefficient(spectra, held, index), spectra.plan, call, spectra.plan.size)
     return call.deliver(result)

@@ -8,16 +8,23 @@ cdef enum:
 
 @cython.no_gc
 cdef class Entrywise(RingJob):
-    """Its detail is the Powering, or for an array of exponents their bits."""
+    """Applies the action to each entry. A power has one exponent, in `powering`, or else an array of them
+    as its second operand, each below 2^exponent_bits."""
+    cdef Action action
+    cdef Powering powering
+    cdef int exponent_bits
     cdef Source a
     cdef Source b
     cdef Py_ssize_t chunk
     cdef Exponent exponent
     cdef Py_ssize_t patience
-    cdef int bits
     cdef uint64_t[::1] x
     cdef uint64_t[::1] y
     cdef uint64_t[::1] scratch
+
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_entrywise(self.action, self.powering, self.exponent_bits)
 
     cdef int prepare(self) except -1:
         cdef Py_ssize_t count = rounded_up(self.block.a.count * self.block.a.length, self.ring.tile)
@@ -25,11 +32,9 @@ cdef class Entrywise(RingJob):
         cdef uint64_t[::1] both = self.take((self.ring.lane + 8) * self.chunk + TILE * VEC_BYTES)
         self.x, self.y = both[: self.chunk * self.ring.lane // 8], both[self.chunk * self.ring.lane // 8 :]
         if self.action == POWER and self.block.b.data == NULL:
-            self.exponent = Exponent((<Powering?>self.detail).exponents[self.ring_index], False)
-            self.patience = (<Powering>self.detail).patience(1)
+            self.exponent = Exponent(self.powering.exponents[self.ring_index], False)
+            self.patience = self.powering.patience(1)
             self.scratch = self.take((<Extension?>self.tables).scratch_bytes)
-        elif self.action == POWER:
-            self.bits = self.detail
         return 0
 
     cdef void run(self) noexcept nogil:
@@ -86,7 +91,7 @@ cdef class Entrywise(RingJob):
         self.load_chunk(&self.a, start, count, self.ring.r_squared, x)
         if self.block.b.data != NULL:
             load(WORDS, &self.b, start, vectors * self.ring.lanes, 1, self.y, 0)
-            self.ring.kernels.raise_each(self.ring, x[: vectors * VEC_WORDS], self.y, self.bits)
+            self.ring.kernels.raise_each(self.ring, x[: vectors * VEC_WORDS], self.y, self.exponent_bits)
             return
         at = 0
         while at < vectors:
@@ -99,16 +104,24 @@ cdef class Entrywise(RingJob):
             at += BUNDLE
 
 
+cdef Entrywise new_entrywise(Action action, Powering powering, int exponent_bits):
+    """Return a job that applies the action entry by entry. Only a power uses the other two inputs."""
+    cdef Entrywise job = Entrywise.__new__(Entrywise)
+    job.action, job.powering, job.exponent_bits = action, powering, exponent_bits
+    return job
+
+
 cdef void lay_out_entries(Layout* layout) noexcept:
     """Rows run along the fastest axis that is not very short, and long ones are cut."""
-    cdef Rows* arrays = <Rows*>&layout.first
-    cdef int k
+    cdef Block* first = &layout.first
+    cdef const Axis* along
     prefer_long_axis(layout, 8)
     if layout.ndim:
         layout.ndim -= 1
-        for k in range(3):
-            arrays[k].length = layout.axes[layout.ndim].size
-            arrays[k].stride = layout.axes[layout.ndim].strides[k]
+        along = &layout.axes[layout.ndim]
+        first.a.length = first.b.length = first.target.length = along.size
+        first.a.stride, first.b.stride = along.strides[0], along.strides[1]
+        first.target.stride = along.strides[2]
     layout.width = ENTRYWISE_BLOCK
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 
@@ -127,11 +140,13 @@ cdef bint is_swept(Plan plan, Action action, const Layout* layout) noexcept:
     )
 
 
-def combine_entries(Plan plan, Action action, Call call, detail=None):
+def combine_entries(Plan plan, Action action, Call call, *, Powering powering=None, int exponent_bits=0):
     """COPY reduces one operand. A division may be refused, so it leaves `out` alone until the end."""
     cdef double products = 10 if takes_many_products(action) else 4
     if action == POWER:
-        products = 4 + 2 * detail if type(detail) is int else (<Powering?>detail).products()
+        if (powering is None) == (len(call.operands) == 1):
+            raise TypeError("a power takes either a Powering or an operand of exponents")
+        products = 4 + 2 * exponent_bits if powering is None else powering.products()
     target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, action != DIVIDE)
     if call.count:
         call.lay_out(target, 0, 0)
@@ -139,5 +154,5 @@ def combine_entries(Plan plan, Action action, Call call, detail=None):
         action = MULTIPLY_PLAIN if action == MULTIPLY else action
         # A sweep that stops early is made again, so it must not have written over an operand.
         if not (is_ring_operation(action) and call.out is None and is_swept(plan, action, &call.layout)):
-            compute(Entrywise, plan, call, products, action, detail)
+            compute(new_entrywise(action, powering, exponent_bits), plan, call, products)
     return call.deliver(target)

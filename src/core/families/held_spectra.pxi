@@ -4,13 +4,16 @@
 @cython.no_gc
 cdef class Encoding(Spectral):
     """From the operand to its spectrum, or with no operand from a copy of the spectrum to the target."""
+    cdef Spectra spectra
+    cdef Buffer held
+
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_encoding(self.spectra, self.held)
 
     cdef int prepare(self) except -1:
-        cdef Spectra spectra
-        cdef Buffer held
-        spectra, held = self.detail
         self.prepare_transform(self.tables, (<Tables?>self.tables).extension.degree)
-        self.x = self.y = spectra.spectrum(held, self.ring_index)
+        self.x = self.y = self.spectra.spectrum(self.held, self.ring_index)
         if self.block.a.data == NULL:
             self.x = self.take_spectrum()
         return 0
@@ -31,6 +34,13 @@ cdef class Encoding(Spectral):
         self.transform.complete(x, strip, self.block.a.data == NULL, thread)
 
 
+cdef Encoding new_encoding(Spectra spectra, Buffer held):
+    """Return a job that fills `held` from the call's operand, or with no operand the target from `held`."""
+    cdef Encoding job = Encoding.__new__(Encoding)
+    job.spectra, job.held = spectra, held
+    return job
+
+
 @cython.final
 @cython.no_gc
 cdef class HeldAlgebra(StripAlgebra):
@@ -40,7 +50,7 @@ cdef class HeldAlgebra(StripAlgebra):
     cdef uint64_t[::1] y
 
     cdef int prepare(self) except -1:
-        return self.prepare_algebra(self.detail)
+        return self.prepare_algebra()
 
     cdef void run(self) noexcept nogil:
         self.share(<Turn>HeldAlgebra.one_strip, pieces(self.shape.columns, self.shape.width))
@@ -99,6 +109,7 @@ cdef class Spectra:
     def encode(self, Call call):
         cdef Buffer held = new_buffer(8.0 * self.words)
         cdef Plan plan = self.plan
+        cdef Encoding job
         cdef Team team
         cdef Py_ssize_t i
         call.for_rings(plan.rings, plan.numbers)
@@ -106,7 +117,9 @@ cdef class Spectra:
             call.lay_out(None, -1, -1)
             call.layout.first.a.data += i * call.ring_strides[0]
             team = new_team(call, call.workers, self.words * floor_log2(plan.size) / 4.0)
-            team.enlist(new_job(Encoding, plan, i, plan.size, COPY, (self, held)))
+            job = new_encoding(self, held)
+            job.assign_ring(plan, i, plan.size)
+            team.enlist(job)
             team.run()
         return held
 
@@ -114,7 +127,7 @@ cdef class Spectra:
         """As one row. The plan may be one whose inverse gives only `length` of the entries."""
         cdef Call call = one_row_call(workers)
         result = rows_result(plan, call, length, 1)
-        compute(Encoding, plan, call, plan.size / length * floor_log2(plan.size), COPY, (self, held))
+        compute(new_encoding(self, held), plan, call, plan.size / length * floor_log2(plan.size))
         return call.deliver(result)
 
     cdef Buffer apply(self, Action action, Buffer x, y, Py_ssize_t workers, Powering powering):
@@ -124,7 +137,9 @@ cdef class Spectra:
         cdef Team team
         cdef Py_ssize_t i
         for i in range(len(self.places)):
-            job = <HeldAlgebra>new_job(HeldAlgebra, self.plan, i, self.plan.size, action, powering)
+            job = HeldAlgebra.__new__(HeldAlgebra)
+            job.action, job.powering = action, powering
+            job.assign_ring(self.plan, i, self.plan.size)
             job.extension, job.shape = (<Tables>job.tables).extension, (<Place>self.places[i]).shape
             job.result, job.x = self.spectrum(result, i), self.spectrum(x, i)
             team = new_team(None, workers, products * job.x.shape[0] * job.extension.degree / 2)

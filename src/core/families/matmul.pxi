@@ -66,5 +66,6 @@ def multiply_matrices(Plan plan, Call call):
     call.axis = -1
     target = call.target_for(plan.numbers, plan.dtype, ROWS_TOGETHER, False)
     call.lay_out(target, -2, -1)
-    compute(MatrixProduct, plan, call, 4 + min(call.size_along(a, -1), call.size_along(b, -1)) / 2)
+    cdef MatrixProduct job = MatrixProduct.__new__(MatrixProduct)
+    compute(job, plan, call, 4 + min(call.size_along(a, -1), call.size_along(b, -1)) / 2)
     return call.deliver(target)

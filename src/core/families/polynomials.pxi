@@ -1,4 +1,4 @@
-# Products in one variable: "linear", and one digit of "truncated" or "add". The action is ADD if what
+# Products in one variable: "linear", and one digit of "truncated" or "add". If a job `wraps`, what
 # lies beyond the result wraps around, and else that is dropped.
 
 cdef enum:
@@ -23,8 +23,9 @@ cdef class Doubt:
 cdef class DirectProduct(RingJob):
     """By the definition: the shorter operand is the constants, and slides over the longer.
 
-    For floats its detail is a Doubt.
+    For floats it reports to `doubt`.
     """
+    cdef bint wraps
     cdef Doubt doubt
     cdef Py_ssize_t terms
     cdef Py_ssize_t piece
@@ -34,8 +35,11 @@ cdef class DirectProduct(RingJob):
     cdef uint64_t[:, ::1] windows
     cdef uint64_t[:, ::1] sums
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_direct_product(self.wraps, self.doubt)
+
     cdef int prepare(self) except -1:
-        self.doubt = self.detail
         self.terms = min(self.block.a.length, self.block.b.length)
         self.piece = min(rounded_up(self.size, self.ring.lanes), <Py_ssize_t>DIRECT_PIECE)
         self.constants = self.take(self.terms * self.ring.lane)
@@ -62,7 +66,7 @@ cdef class DirectProduct(RingJob):
         cdef Overlap overlap = Overlap(self.terms, before, before + self.long.length - first)
         cdef uint64_t[::1] window, sums
         window, sums = self.windows[thread], self.sums[thread, : padded * lane // 8]
-        if before and self.action == ADD:
+        if before and self.wraps:
             load(self.ring, &source, self.size - before, before, self.ring.one, window, 0)
             overlap.first = 0
         elif before:
@@ -87,9 +91,16 @@ cdef class DirectProduct(RingJob):
         return NOT_FINITE & screen_floats(bytes_in(floats, 0, size), size, part)
 
 
-cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, Action action) noexcept nogil:
+cdef DirectProduct new_direct_product(bint wraps, Doubt doubt):
+    """Return a job that multiplies polynomials by the definition. Only floats need a `doubt`."""
+    cdef DirectProduct job = DirectProduct.__new__(DirectProduct)
+    job.wraps, job.doubt = wraps, doubt
+    return job
+
+
+cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, bint wraps) noexcept nogil:
     """A power of two wraps around by itself."""
-    if action == ADD and size & (size - 1) == 0:
+    if wraps and size & (size - 1) == 0:
         return size
     return <Py_ssize_t>1 << floor_log2(2 * whole - 1)
 
@@ -107,6 +118,7 @@ cdef class Roots:
 @cython.final
 @cython.no_gc
 cdef class TransformedProduct(RingJob):
+    cdef bint wraps
     cdef Roots roots
     cdef Py_ssize_t vectors  # of the transform
     cdef int top  # the levels of the root's pass, which leaves an even number
@@ -116,9 +128,13 @@ cdef class TransformedProduct(RingJob):
     cdef uint64_t[::1] y
     cdef uint64_t[:, ::1] windows
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_transformed_product(self.wraps)
+
     cdef int prepare(self) except -1:
         cdef Py_ssize_t size = transform_size(
-            self.block.a.length + self.block.b.length - 1, self.size, self.action
+            self.block.a.length + self.block.b.length - 1, self.size, self.wraps
         )
         cdef int levels, _level
         self.roots, self.vectors = self.tables, pieces(size, self.ring.lanes)
@@ -139,7 +155,7 @@ cdef class TransformedProduct(RingJob):
             self.share(<Turn>TransformedProduct.split_root, turns)
             self.share(<Turn>TransformedProduct.multiply_child, 1 << self.top)
             self.share(<Turn>TransformedProduct.join_root, turns)
-            if self.size > made or self.size < made and self.action == ADD:
+            if self.size > made or self.size < made and self.wraps:
                 self.wrap_around()
 
     cdef inline TwistedLevels root_pass(self, Py_ssize_t turn, bint backward) noexcept nogil:
@@ -209,7 +225,7 @@ cdef class TransformedProduct(RingJob):
             at = row * work.stride + turn * ROOT_PIECE
             piece = <char*>vectors_in(self.x, at, work.span)
             self.ring.kernels.scale(self.ring, piece, work.span, self.scale, piece)
-            if self.action != ADD or self.size >= self.vectors * lanes:
+            if not self.wraps or self.size >= self.vectors * lanes:
                 count = min(work.span * lanes, self.size - at * lanes)
                 store(self.ring, &self.ring.plain, self.x, at * lanes, count, &result, at * lanes)
 
@@ -231,13 +247,22 @@ cdef class TransformedProduct(RingJob):
             start += made
 
 
+cdef TransformedProduct new_transformed_product(bint wraps):
+    """Return a job that multiplies polynomials through the plan's number-theoretic transform."""
+    cdef TransformedProduct job = TransformedProduct.__new__(TransformedProduct)
+    job.wraps = wraps
+    return job
+
+
 cdef polynomial_product(Plan plan, Call call, Py_ssize_t size, bint wraps, Doubt doubt):
     """Return `size` entries of each product, made through a transform if the plan has its roots."""
     cdef bint is_direct = plan.tables[0] is None
     cdef double products = 4 + call.shortest / 2 if is_direct else 6 * floor_log2(size)
-    cdef Action action = ADD if wraps else COPY
     result = rows_result(plan, call, size, max(BLOCK_ENTRIES // call.shortest, <Py_ssize_t>DIRECT_PIECE))
-    compute(DirectProduct if is_direct else TransformedProduct, plan, call, products, action, doubt)
+    if is_direct:
+        compute(new_direct_product(wraps, doubt), plan, call, products)
+    else:
+        compute(new_transformed_product(wraps), plan, call, products)
     return call.deliver(result)
 
 

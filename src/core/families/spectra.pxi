@@ -7,13 +7,17 @@ cdef class ThroughSpectra(Spectral):
     """A product, or a power. A single operand is in Montgomery form; two are plain, and the scaling mends
     their product."""
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_through_spectra(self.action, self.powering)
+
     cdef int prepare(self) except -1:
         self.extension = (<Tables?>self.tables).extension
         self.prepare_transform(self.tables, self.extension.degree)
         self.x = self.take_spectrum()
         if self.action == MULTIPLY:
             self.y = self.take_spectrum()
-        return self.prepare_algebra(self.detail)
+        return self.prepare_algebra()
 
     cdef void run(self) noexcept nogil:
         cdef bint is_product = self.action == MULTIPLY
@@ -40,12 +44,19 @@ cdef class ThroughSpectra(Spectral):
         self.transform.complete(x, strip, True, thread)
 
 
+cdef ThroughSpectra new_through_spectra(Action action, Powering powering):
+    """Return a job that multiplies two operands, or raises one by `powering`, through their spectra."""
+    cdef ThroughSpectra job = ThroughSpectra.__new__(ThroughSpectra)
+    job.action, job.powering = action, powering
+    return job
+
+
 cdef through_spectra(Plan plan, Call call, Action action, Powering powering):
     cdef Tables tables = plan.tables[0]
     cdef Py_ssize_t size = plan.size or call.longest
     cdef double products = tables.extension.degree * (powering.products() if powering is not None else 1)
     result = rows_result(plan, call, size, tables.block_entries(plan.rings[0]))
-    compute(ThroughSpectra, plan, call, products + 2 * floor_log2(size), action, powering)
+    compute(new_through_spectra(action, powering), plan, call, products + 2 * floor_log2(size))
     return call.deliver(result)
 
 

@@ -19,6 +19,7 @@ cdef inline int prefix_bits(int bits) noexcept nogil:
 @cython.final
 @cython.no_gc
 cdef class SubsetAlgebra(RingJob):
+    cdef Action action
     cdef bint is_in_target  # whether narrow operands wait in a long row of the result
     cdef uint64_t[::1] operands
     cdef uint64_t[::1] a
@@ -32,6 +33,10 @@ cdef class SubsetAlgebra(RingJob):
     cdef Source sources[2]
     cdef uint64_t factors[2]
     cdef Scaling scaling
+
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_subset_algebra(self.action)
 
     def __cinit__(self):
         self.works_in_target = True
@@ -209,8 +214,15 @@ cdef class SubsetAlgebra(RingJob):
         )
 
 
+cdef SubsetAlgebra new_subset_algebra(Action action):
+    """Return a job that takes the subset product, quotient, exp or log, as the action says."""
+    cdef SubsetAlgebra job = SubsetAlgebra.__new__(SubsetAlgebra)
+    job.action = action
+    return job
+
+
 def combine_subsets(Plan plan, Action action, Call call):
     """MULTIPLY or DIVIDE two operands, or take the EXP or LOG of one."""
     result = rows_result(plan, call, plan.size, SHORT_ROWS)
-    compute(SubsetAlgebra, plan, call, (floor_log2(plan.size) + 2) ** 2 / 4, action)
+    compute(new_subset_algebra(action), plan, call, (floor_log2(plan.size) + 2) ** 2 / 4)
     return call.deliver(result)

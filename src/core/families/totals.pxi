@@ -12,8 +12,9 @@ cdef enum:
 @cython.final
 @cython.no_gc
 cdef class Totals(RingJob):
-    """The action is ADD or MULTIPLY. With a b, the terms are products. A detail of True keeps every
+    """The action is ADD or MULTIPLY. With a b, the terms are products. `is_running` keeps every
     running total. Factors are held in Montgomery form."""
+    cdef Action action
     cdef bint is_running
     cdef Action product
     cdef uint64_t factor
@@ -23,10 +24,14 @@ cdef class Totals(RingJob):
     cdef Py_ssize_t words  # of a chunk
     cdef uint64_t[:, ::1] scratch  # three chunks: terms, their other factors, and totals
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_totals(self.action, self.is_running)
+
     cdef int prepare(self) except -1:
         cdef Py_ssize_t count = rounded_up(self.block.a.count, self.ring.tile)
         cdef Py_ssize_t size = max(min(count * self.block.a.length, <Py_ssize_t>TOTALS_CHUNK), count)
-        self.is_running, self.factor, self.scaling = self.detail, self.ring.one, self.ring.plain
+        self.factor, self.scaling = self.ring.one, self.ring.plain
         if self.action == MULTIPLY:
             self.factor, self.scaling = self.ring.r_squared, self.ring.from_montgomery
         elif self.ring.is_modular and self.ring.largest & 1:  # an even modulus has no Montgomery form
@@ -195,6 +200,13 @@ cdef class Totals(RingJob):
             start += count
 
 
+cdef Totals new_totals(Action action, bint is_running):
+    """Return a job that adds or multiplies along each row, and keeps the total or all the running ones."""
+    cdef Totals job = Totals.__new__(Totals)
+    job.action, job.is_running = action, is_running
+    return job
+
+
 def total_entries(Plan plan, Action action, bint is_running, Call call, int axis):
     """Along an axis, counted from the end, of operands that broadcast and are not empty."""
     cdef Layout* layout = &call.layout
@@ -214,5 +226,5 @@ def total_entries(Plan plan, Action action, bint is_running, Call call, int axis
         layout, TOTALS_CHUNK if lie_side_by_side else 4 * TOTALS_CHUNK,
         1 if lie_side_by_side else max(length, 4),
     )
-    compute(Totals, plan, call, 4, action, is_running)
+    compute(new_totals(action, is_running), plan, call, 4)
     return call.deliver(target if is_running else target.squeeze(axis))

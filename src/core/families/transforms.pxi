@@ -67,7 +67,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1
     if is_narrow and inner == 1:
         cut_into_blocks(layout, BLOCK_ENTRIES, size)
-        compute(BinaryConvolution, plan, call, products, DIVIDE, digits)
+        compute(new_binary_convolution(digits, True), plan, call, products)
         return call.deliver(target)
     if plan.join is None and digits.is_square and not digits.is_binary and call.longest == digits.size:
         digits = transform_low_digits(plan, digits, call, inner, products)
@@ -82,7 +82,10 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     cdef bint is_plain = (
         digits.is_binary and digits.count and plan.join is None and are_entries(plan.rings[0], block, inner)
     )
-    compute(BinaryTransform if is_plain else DigitTransform, plan, call, products, DIVIDE, digits)
+    if is_plain:
+        compute(new_binary_transform(digits, True), plan, call, products)
+    else:
+        compute(new_digit_transform(digits, True), plan, call, products)
     return call.deliver(target)
 
 
@@ -101,7 +104,7 @@ cdef Digits transform_low_digits(Plan plan, Digits digits, Call call, Py_ssize_t
     add_axis(layout, first.a.length // span, span * first.a.stride, 0, span * first.target.stride)
     first.a.length = first.target.length = span
     cut_into_blocks(layout, most, span)
-    compute(DigitTransform, plan, call, products, COPY, Digits(digits.digits[:low]))
+    compute(new_digit_transform(Digits(digits.digits[:low]), False), plan, call, products)
     whole.first.a = whole.first.target
     for axis in range(whole.ndim):
         whole.axes[axis].strides[0] = whole.axes[axis].strides[2]

@@ -37,7 +37,7 @@ cdef class RankedProduct(Spectral):
         self.x, self.y = self.take_spectrum(), self.take_spectrum()
         self.lanes = self.take_lanes(self.block.target.count * self.block.target.length)
         self.chosen = self.take_lanes(self.block.target.count * self.size)
-        return self.prepare_algebra(None)
+        return self.prepare_algebra()
 
     cdef void begin(self, Rows rows, uint64_t[::1] spectrum) noexcept nogil:
         cdef Py_ssize_t length = self.block.target.length, lane = self.ring.lane, rank, row
@@ -83,5 +83,6 @@ def convolve_ranked(Plan plan, Call call):
     cdef Ranking ranking = plan.tables[0]
     cdef Py_ssize_t rows = ranking.cyclic.block_entries(plan.rings[0]) // ranking.size
     result = rows_result(plan, call, plan.size, rows * plan.size)
-    compute(RankedProduct, plan, call, 4 * ranking.polynomials.degree * floor_log2(ranking.size))
+    cdef RankedProduct job = RankedProduct.__new__(RankedProduct)
+    compute(job, plan, call, 4 * ranking.polynomials.degree * floor_log2(ranking.size))
     return call.deliver(result)

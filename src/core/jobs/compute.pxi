@@ -6,23 +6,26 @@ cdef enum:
 
 
 cdef int compute(
-    type family, Plan plan, Call call, double products, Action action=COPY, detail=None
+    RingJob job, Plan plan, Call call, double products
 ) except -1:
-    """Runs a family on the call's layout. An entry costs about as much as this many products."""
+    """Runs a new job on the call's layout, in every ring. An entry costs about this many products."""
     cdef const Block* first = &call.layout.first
     cdef double entries = first.target.count * max(first.a.length, first.b.length, first.target.length)
-    cdef Py_ssize_t _job
+    cdef Py_ssize_t number
     cdef int axis
     for axis in range(call.layout.ndim):
         entries *= call.layout.axes[axis].size
     if entries == 0:
         return 0
     cdef Team team = new_team(call, call.workers, entries * products * plan.product_cost)
-    for _job in range(team.job_count):
+    for number in range(team.job_count):
+        if number:
+            job = job.twin()
         if plan.join is None:
-            team.enlist(new_job(family, plan, 0, plan.size or first.target.length, action, detail))
+            job.assign_ring(plan, 0, plan.size or first.target.length)
+            team.enlist(job)
         else:
-            team.enlist(joined(family, plan, call, action, detail))
+            team.enlist(new_joined(job, plan, call))
     return team.run()
 
 

@@ -5,11 +5,18 @@ cdef enum:
     JOINED_AT_ONCE = 1 << 11
 
 
-cdef Joined joined(type family, Plan plan, Call call, Action action, detail):
+cdef Joined new_joined(RingJob first, Plan plan, Call call):
+    """Return a job that runs `first` in the plan's first ring and a twin in each other, and joins them."""
+    cdef RingJob part
+    cdef Py_ssize_t i
     cdef Joined job = Joined.__new__(Joined)
     job.join, job.ring_strides, job.has_new_target = plan.join, call.ring_strides, call.out is None
     size = plan.size or call.layout.first.target.length
-    job.parts = [new_job(family, plan, i, size, action, detail) for i in range(len(plan.rings))]
+    job.parts = []
+    for i in range(len(plan.rings)):
+        part = first.twin() if i else first
+        part.assign_ring(plan, i, size)
+        job.parts.append(part)
     job.count = len(job.parts)
     job.waiting_bytes = 4 if (<Ring>plan.rings[job.count - 1]).modulus <= 2**32 else 8
     return job

@@ -9,6 +9,7 @@ cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
 @cython.no_gc
 cdef class Ordered(RingJob):
     """A job that can put a Walsh transform into another order."""
+    cdef bint scales_result  # by the ring's own scaling, which holds any division by N
     cdef Reordering reordering
 
     cdef void put_in_order(self, Digits digits) noexcept nogil:
@@ -36,7 +37,7 @@ cdef class Ordered(RingJob):
 
     cdef Scaling final_scaling(self) noexcept nogil:
         """Among exact integers, a remainder is refused."""
-        cdef Scaling scaling = self.ring.plain if self.action == DIVIDE else self.ring.unscaled
+        cdef Scaling scaling = self.ring.plain if self.scales_result else self.ring.unscaled
         scaling.refusal = self.refusal() if scaling.sign and scaling.shift else NULL
         return scaling
 
@@ -161,11 +162,15 @@ cdef class Butterflies(Ordered):
 @cython.final
 @cython.no_gc
 cdef class BinaryTransform(Butterflies):
-    """In a target whose entries are lanes. Its detail is the Digits."""
+    """In a target whose entries are lanes."""
     cdef Digits digits
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_binary_transform(self.digits, self.scales_result)
+
     cdef int prepare(self) except -1:
-        self.digits, self.factor, self.scaling = <Digits?>self.detail, self.ring.one, self.final_scaling()
+        self.factor, self.scaling = self.ring.one, self.final_scaling()
         self.leaves = self.take_for_each_thread(LEAF_BYTES + PAGE_BYTES)
         return 0
 
@@ -176,3 +181,10 @@ cdef class BinaryTransform(Butterflies):
         self.lanes = view_of(target.data, target.count * size)
         self.transform_bits(self.digits.levels.kinds, self.digits.count, size >> self.digits.count)
         self.put_in_order(self.digits)
+
+
+cdef BinaryTransform new_binary_transform(Digits digits, bint scales_result):
+    """Return a job that applies these binary digits in the target itself."""
+    cdef BinaryTransform job = BinaryTransform.__new__(BinaryTransform)
+    job.digits, job.scales_result = digits, scales_result
+    return job

@@ -24,7 +24,7 @@ cdef class PlainTransform(Transform):
     cdef DigitTransform part_for(self, Digits digits, Py_ssize_t length):
         cdef DigitTransform part = <DigitTransform>self.new_part(DigitTransform)
         cdef Py_ssize_t lane = self.ring.lane, count = self.block.target.count
-        part.detail, part.block.a.length = digits, self.size
+        part.digits, part.block.a.length = digits, self.size
         part.block.target = Rows(NULL, count, length, length * lane, lane, lane, LANES)
         self.adopt(part)
         return part

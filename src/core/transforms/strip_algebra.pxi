@@ -21,7 +21,9 @@ cdef class Powering:
 
 @cython.no_gc
 cdef class StripAlgebra(RingJob):
-    """Products, powers and inverses of strips. Its detail is the Powering, if the action is a power."""
+    """Products, powers and inverses of strips."""
+    cdef Action action
+    cdef Powering powering  # None unless the action is a power
     cdef Geometry shape
     cdef Extension extension
     cdef Exponent exponent
@@ -30,7 +32,8 @@ cdef class StripAlgebra(RingJob):
     cdef uint64_t[:, ::1] scratch
     cdef uint64_t[:, ::1] conjugates
 
-    cdef int prepare_algebra(self, Powering powering) except -1:
+    cdef int prepare_algebra(self) except -1:
+        cdef Powering powering = self.powering
         cdef Py_ssize_t degree = self.extension.degree, size = self.extension.scratch_bytes
         if powering is not None:
             self.exponent = Exponent(powering.exponents[self.ring_index], self.action == POWER_SUM)

@@ -54,7 +54,8 @@ cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t
 @cython.final
 @cython.no_gc
 cdef class DigitTransform(Butterflies):
-    """Its detail is the Digits. Rows that are longer than those make have entries of several lanes."""
+    """Applies any digits, in sweeps. Rows that are longer than the digits make have entries of several
+    lanes."""
     cdef Digits digits
     cdef Step* steps
     cdef Py_ssize_t count
@@ -73,10 +74,14 @@ cdef class DigitTransform(Butterflies):
     cdef Layout* lines
     cdef Levels bits
 
+    cdef RingJob twin(self):
+        """Return a new job with the same inputs."""
+        return new_digit_transform(self.digits, self.scales_result)
+
     cdef int prepare(self) except -1:
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t i
-        self.digits, self.first_factor = <Digits?>self.detail, self.ring.one
+        self.first_factor = self.ring.one
         self.inner = target.length // self.digits.outputs if self.digits.size else 1
         self.length = self.inner * self.digits.size or target.length
         self.entries = target.count * self.length
@@ -437,3 +442,10 @@ cdef class DigitTransform(Butterflies):
                 self.ring, step.kind, tile, blocks, step.radix, span * self.ring.lanes * self.ring.parts
             )
         return step.kind == FOURIER
+
+
+cdef DigitTransform new_digit_transform(Digits digits, bint scales_result):
+    """Return a job that applies these digits, whatever their kinds and radices."""
+    cdef DigitTransform job = DigitTransform.__new__(DigitTransform)
+    job.digits, job.scales_result = digits, scales_result
+    return job

@@ -125,9 +125,9 @@ def _plan_power(given: Numbers, _: int) -> Planned:
 
 def _raise(plan: core.Plan, call: Call) -> Any:
     if len(call.operands) == 2:
-        return core.combine_entries(plan, core.POWER, call, call.extra)
+        return core.combine_entries(plan, core.POWER, call, exponent_bits=call.extra)
     digits = [reduced_exponent(call.extra, ring, PLAIN, False) for ring in plan.rings]
-    return core.combine_entries(plan, core.POWER, call, core.Powering(digits))
+    return core.combine_entries(plan, core.POWER, call, powering=core.Powering(digits))
 
 
 _power = front(_plan_power, ("x", "exponent"), ENTRIES)
