@@ -85,13 +85,14 @@ cdef class Digits:
         """For integers: no sum on the way to a result exceeds the largest entry times the first of these, nor
         the sum of the entries' sizes times the second."""
         cdef Digit digit
-        if self.known_gains is None:
-            by_rows = by_entries = 1
-            for digit in self.digits:
-                by_rows = by_rows * at_least(digit.row_gain)
-                by_entries = by_entries * at_least(digit.entry_gain)
-            self.known_gains = by_rows, by_entries
-        return self.known_gains
+        with cython.critical_section(self):  # with no GIL, a second writer would free it under a reader
+            if self.known_gains is None:
+                by_rows = by_entries = 1
+                for digit in self.digits:
+                    by_rows = by_rows * at_least(digit.row_gain)
+                    by_entries = by_entries * at_least(digit.entry_gain)
+                self.known_gains = by_rows, by_entries
+            return self.known_gains
 
     @property
     def nbytes(self):
