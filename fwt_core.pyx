@@ -109,11 +109,11 @@ cdef inline void level_across(real_t ring, uint64_t kinds, int gap, int count, v
 
 
 cdef inline void butterflies_across(
-    real_t ring, uint64_t kinds, int levels, bint aside, vec* r
+    real_t ring, uint64_t kinds, int levels, bint uses_multiply_add, vec* r
 ) noexcept nogil:
     """The levels between 2, 4 or 8 vectors, lowest first.
 
-    With `aside`, the last float differences of xor go to the multiply-add units. Those share
+    With `uses_multiply_add`, the last float differences of xor go to the multiply-add units. Those share
     register ports with the adders, so this pays on one level in three and no more.
     """
     cdef vec x
@@ -121,7 +121,7 @@ cdef inline void butterflies_across(
     level_across(ring, kinds, 1, 1 << levels, r)
     if levels > 1:
         level_across(ring, kinds >> 8, 2, 1 << levels, r)
-    if levels > 2 and aside and has_signed_add(ring):
+    if levels > 2 and uses_multiply_add and has_signed_add(ring):
         for i in range(4):
             x = r[i]
             r[i] = add(ring, x, r[i + 4])
@@ -175,12 +175,12 @@ cdef inline void butterflies_within(
         level_within(ring, kinds, all_xor, 32, count, r)
 
 
-cdef inline size_t ask_for(size_t upcoming, int size) noexcept nogil:
+cdef inline size_t prefetch_upcoming(size_t upcoming, int size) noexcept nogil:
     cdef int line
     if upcoming == 0:
         return 0
-    for line in range((size + LINE_BYTES - 1) // LINE_BYTES):
-        prefetch_to_l2(upcoming + line * LINE_BYTES)
+    for line in range((size + CACHE_LINE_BYTES - 1) // CACHE_LINE_BYTES):
+        prefetch_to_l2(upcoming + line * CACHE_LINE_BYTES)
     return upcoming + size
 
 
@@ -199,7 +199,7 @@ cdef inline void pass_across(
         while column < work.span:
             for row in range(1 << levels):
                 r[row] = read(source, here + column + row * work.source_stride)
-            work.upcoming = ask_for(work.upcoming, VEC_BYTES << levels)
+            work.upcoming = prefetch_upcoming(work.upcoming, VEC_BYTES << levels)
             butterflies_across(ring, kinds, levels, all_xor, r)
             for row in range(1 << levels):
                 write(target, there + column + row * work.target_stride, r[row])
@@ -216,9 +216,11 @@ cdef inline void pass_from_lanes(
     for i in range(work.span // (8 * VEC_WORDS)):
         for row in range(8):
             r[row] = read(source, work.source_at + (8 * i + row) * VEC_WORDS)
-        for row in range(8 * VEC_BYTES // LINE_BYTES):
-            prefetch(<size_t>&source[work.source_at + 8 * i * VEC_WORDS] + row * LINE_BYTES + AHEAD_BYTES)
-        work.upcoming = ask_for(work.upcoming, 8 * VEC_BYTES)
+        for row in range(8 * VEC_BYTES // CACHE_LINE_BYTES):
+            prefetch(
+                <size_t>&source[work.source_at + 8 * i * VEC_WORDS] + row * CACHE_LINE_BYTES + AHEAD_BYTES
+            )
+        work.upcoming = prefetch_upcoming(work.upcoming, 8 * VEC_BYTES)
         butterflies_within(ring, kinds, all_xor, 0, VEC_BYTES, 8, r)
         butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, False, r)
         for row in range(8):
@@ -239,7 +241,7 @@ cdef inline void pass_within(
         write(target, work.target_at + (2 * i + 1) * VEC_WORDS, r[1])
 
 
-cdef inline bint usual_pass(
+cdef inline bint run_if_common_shape(
     real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target,
     const Pass* work,
 ) noexcept nogil:
@@ -269,21 +271,21 @@ cdef void run_pass(
     cdef uint64_t kind = (
         first if (kinds ^ first * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else <uint64_t>SKIP
     )
-    if kind == XOR and usual_pass(ring, on_every_level(XOR), True, source, target, work):
+    if kind == XOR and run_if_common_shape(ring, on_every_level(XOR), True, source, target, work):
         return
     if real_t is Mod31:
         if (
-            kind == OR and usual_pass(ring, on_every_level(OR), False, source, target, work)
-            or kind == OR_INVERSE and usual_pass(
+            kind == OR and run_if_common_shape(ring, on_every_level(OR), False, source, target, work)
+            or kind == OR_INVERSE and run_if_common_shape(
                 ring, on_every_level(OR_INVERSE), False, source, target, work
             )
-            or kind == AND and usual_pass(ring, on_every_level(AND), False, source, target, work)
-            or kind == AND_INVERSE and usual_pass(
+            or kind == AND and run_if_common_shape(ring, on_every_level(AND), False, source, target, work)
+            or kind == AND_INVERSE and run_if_common_shape(
                 ring, on_every_level(AND_INVERSE), False, source, target, work
             )
         ):
             return
-    if usual_pass(ring, kinds, False, source, target, work):
+    if run_if_common_shape(ring, kinds, False, source, target, work):
         return
     if not work.lane_stride:
         pass_across(ring, kinds, False, 1, source, target, work[0])
@@ -312,7 +314,7 @@ cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_
     """One group of rows of any alignment, and any length from a vector up.
 
     Columns are independent, so the aligned middle runs as it is. The first and last vector of each
-    row are computed aside beforehand and written afterwards, over some of the same results.
+    row are computed into `ends` beforehand and written afterwards, over some of the same results.
     """
     cdef Py_ssize_t at = work.target_at, stride = work.target_stride, last = work.span - VEC_WORDS
     cdef Py_ssize_t head = 0, row

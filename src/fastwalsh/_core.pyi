@@ -129,7 +129,7 @@ class Digit:
         radix: int,
         *,
         program: Program | None = None,
-        order: Array | None = None,
+        frequency_rows: Array | None = None,
         factors: Array | None = None,
     ) -> None: ...
 

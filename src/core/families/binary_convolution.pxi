@@ -7,7 +7,7 @@ cdef enum:
 
 @cython.final
 @cython.no_gc
-cdef class BinaryConvolution(Ordered):
+cdef class BinaryConvolution(FinishingJob):
     """Each part of an operand is loaded and transformed, from its leaves up; the top levels of all three
     transforms meet around the product; and each part is undone down to its leaves and stored. So the
     caller's memory streams by while the leaves are at work.
@@ -83,7 +83,7 @@ cdef class BinaryConvolution(Ordered):
             elif self.in_target == 1:
                 self.x = entries
             self.share(<Turn>BinaryConvolution.ascend_part, 1 << self.top)
-            self.share(<Turn>BinaryConvolution.summit, <Py_ssize_t>1 << self.below)
+            self.share(<Turn>BinaryConvolution.meet_at_top, <Py_ssize_t>1 << self.below)
             if self.has_b:
                 self.share(<Turn>BinaryConvolution.descend_part, 1 << self.top)
         self.put_in_order(self.forward)
@@ -163,7 +163,7 @@ cdef class BinaryConvolution(Ordered):
             upcoming,
         )
 
-    cdef void summit(self, Py_ssize_t leaf, Py_ssize_t thread) noexcept nogil:
+    cdef void meet_at_top(self, Py_ssize_t leaf, Py_ssize_t thread) noexcept nogil:
         """The top levels on one leaf of each part, and then the product or, with no b, the result."""
         cdef int first = self.leaf_levels + self.below
         cdef Py_ssize_t count = 8 * PIECE_WORDS // self.ring.lane

@@ -17,7 +17,7 @@ cdef class Entrywise(RingJob):
     cdef Source b
     cdef Py_ssize_t chunk
     cdef Exponent exponent
-    cdef Py_ssize_t patience
+    cdef Py_ssize_t vectors_between_interrupt_checks
     cdef uint64_t[::1] x
     cdef uint64_t[::1] y
     cdef uint64_t[::1] scratch
@@ -33,7 +33,7 @@ cdef class Entrywise(RingJob):
         self.x, self.y = both[: self.chunk * self.ring.lane // 8], both[self.chunk * self.ring.lane // 8 :]
         if self.action == POWER and self.block.b.data == NULL:
             self.exponent = Exponent(self.powering.exponents[self.ring_index], False)
-            self.patience = self.powering.patience(1)
+            self.vectors_between_interrupt_checks = self.powering.vectors_between_interrupt_checks(degree=1)
             self.scratch = self.take((<Extension?>self.tables).scratch_bytes)
         return 0
 
@@ -95,7 +95,7 @@ cdef class Entrywise(RingJob):
             return
         at = 0
         while at < vectors:
-            if at and at % self.patience == 0 and self.must_stop(0):
+            if at and at % self.vectors_between_interrupt_checks == 0 and self.must_stop(0):
                 return
             bundle, planes = x[at * VEC_WORDS :], Planes(0, min(vectors - at, <Py_ssize_t>BUNDLE), 1)
             self.ring.kernels.raise_bundle(
@@ -126,8 +126,8 @@ cdef void lay_out_entries(Layout* layout) noexcept:
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 
 
-cdef bint is_swept(Plan plan, Action action, const Layout* layout) noexcept:
-    """Tries the one sweep with which a job begins. On reduced words that is all the work, and for a chunk
+cdef bint is_streamed(Plan plan, Action action, const Layout* layout) noexcept:
+    """Tries the streaming with which a job begins. On reduced words that is all the work, and for a chunk
     or less it is quicker than setting up the job and its scratch."""
     cdef Block block = block_at(layout, 0)
     cdef Py_ssize_t total = block.a.count * block.a.length
@@ -152,7 +152,7 @@ def combine_entries(Plan plan, Action action, Call call, *, Powering powering=No
         call.lay_out(target, 0, 0)
         lay_out_entries(&call.layout)
         action = MULTIPLY_PLAIN if action == MULTIPLY else action
-        # A sweep that stops early is made again, so it must not have written over an operand.
-        if not (is_ring_operation(action) and call.out is None and is_swept(plan, action, &call.layout)):
+        # Streaming that stops early is done again, so it must not have written over an operand.
+        if not (is_ring_operation(action) and call.out is None and is_streamed(plan, action, &call.layout)):
             compute(new_entrywise(action, powering, exponent_bits), plan, call, products)
     return call.deliver(target)

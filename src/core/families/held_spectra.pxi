@@ -2,7 +2,7 @@
 
 @cython.final
 @cython.no_gc
-cdef class Encoding(Spectral):
+cdef class Encoding(SpectralJob):
     """From the operand to its spectrum, or with no operand from a copy of the spectrum to the target."""
     cdef Spectra spectra
     cdef Buffer held
@@ -77,7 +77,7 @@ cdef class HeldAlgebra(StripAlgebra):
 
 
 @cython.final
-cdef class Place:
+cdef class SpectrumPlace:
     cdef Geometry shape
     cdef Py_ssize_t start
     cdef Py_ssize_t words
@@ -92,10 +92,10 @@ cdef class Spectra:
 
     def __init__(self, Plan plan):
         cdef Tables tables
-        cdef Place place
+        cdef SpectrumPlace place
         self.plan, self.places = plan, []
         for ring, tables in zip(plan.rings, plan.tables):
-            place = Place()
+            place = SpectrumPlace()
             place.shape = tables.geometry(ring, 1, plan.size, tables.extension.degree)
             place.start = self.words
             place.words = pieces(place.shape.columns, place.shape.width) * place.shape.strip
@@ -103,7 +103,7 @@ cdef class Spectra:
             self.places.append(place)
 
     cdef uint64_t[::1] spectrum(self, Buffer held, Py_ssize_t ring_index):
-        cdef Place place = <Place>self.places[ring_index]
+        cdef SpectrumPlace place = <SpectrumPlace>self.places[ring_index]
         return view_of(held.memory.data + 8 * place.start, 8 * place.words)
 
     def encode(self, Call call):
@@ -140,7 +140,7 @@ cdef class Spectra:
             job = HeldAlgebra.__new__(HeldAlgebra)
             job.action, job.powering = action, powering
             job.assign_ring(self.plan, i, self.plan.size)
-            job.extension, job.shape = (<Tables>job.tables).extension, (<Place>self.places[i]).shape
+            job.extension, job.shape = (<Tables>job.tables).extension, (<SpectrumPlace>self.places[i]).shape
             job.result, job.x = self.spectrum(result, i), self.spectrum(x, i)
             team = new_team(None, workers, products * job.x.shape[0] * job.extension.degree / 2)
             team.enlist(job)

@@ -43,7 +43,7 @@ cdef class Measure(Job):
 
     cdef void measure(self, Rows rows, Norms* norms) noexcept nogil:
         rows.count = rows.count if rows.row_stride else 1
-        if is_strip(&rows):
+        if are_interleaved(&rows):
             rows = transposed(rows)
         cdef Source source = source_of(WORDS, rows, rows.length)
         cdef Py_ssize_t start = 0, count = rows.count * rows.length

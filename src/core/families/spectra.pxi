@@ -3,7 +3,7 @@
 
 @cython.final
 @cython.no_gc
-cdef class ThroughSpectra(Spectral):
+cdef class ThroughSpectra(SpectralJob):
     """A product, or a power. A single operand is in Montgomery form; two are plain, and the scaling mends
     their product."""
 

@@ -151,7 +151,9 @@ cdef class SubsetAlgebra(RingJob):
                     self.prefixes[2 * turn], self.prefixes[2 * turn + 1] = prefix, place
                     turn, place = turn + 1, place + self.top - ones + 1
 
-    cdef void gather(self, const uint64_t[::1] row, Py_ssize_t prefix, uint64_t[::1] ranked) noexcept nogil:
+    cdef void sum_subset_blocks(
+        self, const uint64_t[::1] row, Py_ssize_t prefix, uint64_t[::1] ranked
+    ) noexcept nogil:
         """From the blocks of every subset of the prefix."""
         cdef Py_ssize_t block = <Py_ssize_t>1 << self.whole.levels, ranks = popcount(prefix) + 1
         cdef Py_ssize_t start = 0, count, lacking
@@ -176,8 +178,8 @@ cdef class SubsetAlgebra(RingJob):
         part.ones, part.zeros = popcount(prefix), self.top - popcount(prefix)
         cdef Py_ssize_t given = (part.ones + 1) * block, place = self.prefixes[2 * turn + 1] * block
         a, b = self.scratch[thread, :given], self.scratch[thread, given : 2 * given]
-        self.gather(self.a, prefix, a)
-        self.gather(self.b, prefix, b)
+        self.sum_subset_blocks(self.a, prefix, a)
+        self.sum_subset_blocks(self.b, prefix, b)
         cdef uint64_t[::1] product = self.ranked[place : place + (part.zeros + 1) * block]
         self.ring.kernels.combine_ranked(self.ring, a, b, product, part, self.scratch[thread, 2 * given :])
 

@@ -38,7 +38,7 @@ cdef class Totals(RingJob):
             self.product = MULTIPLY_PLAIN
         elif self.block.b.data != NULL:
             self.product, self.scaling = MULTIPLY, self.ring.after_product
-        if self.has_short_rows() and not is_strip(&self.block.a):  # they are transposed all at once
+        if self.has_short_rows() and not are_interleaved(&self.block.a):  # they are transposed all at once
             size = rounded_up(self.block.a.count, self.ring.lanes) * self.block.a.length + self.ring.lanes
         self.words = size * self.ring.lane // 8
         self.scratch = self.take_for_each_thread(24 * self.words)
@@ -56,7 +56,9 @@ cdef class Totals(RingJob):
     cdef void run(self) noexcept nogil:
         cdef const Rows* a = &self.block.a
         cdef Py_ssize_t row
-        if self.has_short_rows() or is_strip(a) and a.count >= (FEWEST_ACROSS if self.is_running else 2):
+        if self.has_short_rows() or are_interleaved(a) and a.count >= (
+            FEWEST_ACROSS if self.is_running else 2
+        ):
             self.across()
             return
         for row in range(a.count):
@@ -66,7 +68,7 @@ cdef class Totals(RingJob):
             else:
                 self.total_along(row_at(self.block.target, row))
 
-    cdef void neutral(self, uint64_t[::1] lanes, Py_ssize_t start) noexcept nogil:
+    cdef void fill_with_identity(self, uint64_t[::1] lanes, Py_ssize_t start) noexcept nogil:
         """The lanes from here on."""
         cdef Py_ssize_t used = start * self.ring.lane, rest = 8 * lanes.shape[0] - used
         if self.action == MULTIPLY:
@@ -84,7 +86,7 @@ cdef class Totals(RingJob):
                 self.ring, self.product, &self.a, &self.b, start, count, self.ring.unscaled.mask, &lanes
             )
         load(self.ring, &self.a, start + done, count - done, self.factor, terms, done)
-        self.neutral(terms, count)
+        self.fill_with_identity(terms, count)
         if self.block.b.data != NULL and done < count:
             at = done * self.ring.lane // 8
             load(
@@ -110,18 +112,18 @@ cdef class Totals(RingJob):
         cdef Py_ssize_t count = self.block.a.count, length = self.block.a.length, words = self.words
         cdef Py_ssize_t width = rounded_up(count, self.ring.lanes), lane = self.ring.lane
         cdef bint is_packed = count < width and not self.is_running and width * VEC_WORDS <= words
-        cdef Py_ssize_t together = self.ring.lanes if is_packed and is_strip(&self.block.a) else 1
+        cdef Py_ssize_t together = self.ring.lanes if is_packed and are_interleaved(&self.block.a) else 1
         cdef Py_ssize_t step = width if together == 1 else count, pitch = together * step * lane // 8
         cdef Py_ssize_t start = 0, rows, row
         cdef Rows target = transposed(self.block.target)
         cdef uint64_t[::1] totals = self.scratch[0, 2 * words : 2 * words + pitch]
         cdef uint64_t[::1] terms
-        self.neutral(totals, 0)
+        self.fill_with_identity(totals, 0)
         self.read_from(transposed(self.block.a), transposed(self.block.b), step)
         while start < length and not (start and self.must_stop(0)):
             rows = min(words // pitch * together, length - start)
             terms = self.scratch[0, : pieces(rows, together) * pitch]
-            if is_strip(&self.block.a):
+            if are_interleaved(&self.block.a):
                 self.load_terms(
                     start * step, (rows - 1) * step + count, terms, self.scratch[0, words : 2 * words]
                 )
@@ -150,13 +152,15 @@ cdef class Totals(RingJob):
         cdef uint64_t[::1] rows = self.scratch[0, self.words : 2 * self.words]
         self.read_from(self.block.a, self.block.b, length)
         self.load_terms(0, count * length, rows[:words], terms)
-        transpose(lane, lines_in(rows, count, length * lane), lines_in(terms, length, width * lane), width)
+        transpose(
+            lane, lane_rows_in(rows, count, length * lane), lane_rows_in(terms, length, width * lane), width
+        )
 
     cdef void run_along(self, Rows target) noexcept nogil:
         cdef Py_ssize_t start = 0, count, words = self.words
         cdef uint64_t[::1] carry = self.scratch[0, 2 * words : 2 * words + VEC_WORDS]
         cdef uint64_t[::1] terms
-        self.neutral(carry, 0)
+        self.fill_with_identity(carry, 0)
         while start < target.length and not (start and self.must_stop(0)):
             count = min(8 * words // self.ring.lane, target.length - start)
             terms = self.scratch[0, : pieces(count, self.ring.lanes) * VEC_WORDS]
@@ -173,11 +177,11 @@ cdef class Totals(RingJob):
         cdef Py_ssize_t threads = self.threads if turns > 1 else 1, thread
         cdef uint64_t[::1] totals = self.totals_of(0), carry = self.scratch[0, :VEC_WORDS]
         for thread in range(threads):
-            self.neutral(self.totals_of(thread), 0)
+            self.fill_with_identity(self.totals_of(thread), 0)
         self.share(<Turn>Totals.partial_total, turns)
         for thread in range(1, threads):
             self.ring.kernels.combine(self.ring, self.action, totals, totals, self.totals_of(thread))
-        self.neutral(carry, 0)
+        self.fill_with_identity(carry, 0)
         self.ring.kernels.accumulate(self.ring, self.action, totals, carry)
         store(self.ring, &self.scaling, carry, 0, 1, &target, 0)
 

@@ -31,7 +31,7 @@ cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) exce
     return fold_inner_axis(layout) if digits.size and digits.outputs > 1 else 1
 
 
-cdef bint are_entries(Ring ring, Block block, Py_ssize_t inner) noexcept:
+cdef bint butterflies_fit_target(Ring ring, Block block, Py_ssize_t inner) noexcept:
     """Whether the butterflies can work in the target, on entries of this many lanes."""
     cdef bint is_lanes = is_dense(&block.target) and block.target.item_bytes == ring.lane
     return is_lanes and not is_ragged(inner * ring.lane)
@@ -71,7 +71,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         return call.deliver(target)
     if plan.join is None and digits.is_square and not digits.is_binary and call.longest == digits.size:
         digits = transform_low_digits(plan, digits, call, inner, products)
-    # Rows that lie close together are read faster together, and short ones fill a tile together.
+    # Rows that lie close together are read faster together, and short ones fill a strip together.
     prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
     cdef Py_ssize_t length = max(size * inner, rows.length)
     cdef bint lie_close = (
@@ -80,7 +80,9 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
     cdef Block block = block_at(layout, 0)
     cdef bint is_plain = (
-        digits.is_binary and digits.count and plan.join is None and are_entries(plan.rings[0], block, inner)
+        digits.is_binary and digits.count and plan.join is None and butterflies_fit_target(
+            plan.rings[0], block, inner
+        )
     )
     if is_plain:
         compute(new_binary_transform(digits, True), plan, call, products)

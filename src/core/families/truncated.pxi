@@ -21,7 +21,7 @@ cdef class Ranking:
 
 @cython.final
 @cython.no_gc
-cdef class RankedProduct(Spectral):
+cdef class RankedProduct(SpectralJob):
     cdef Ranking ranking
     cdef Py_ssize_t count  # of ranks
     cdef Py_ssize_t rank_words  # from one rank's planes to the next's

@@ -25,7 +25,7 @@ cdef int compute(
             job.assign_ring(plan, 0, plan.size or first.target.length)
             team.enlist(job)
         else:
-            team.enlist(new_joined(job, plan, call))
+            team.enlist(new_joined_job(job, plan, call))
     return team.run()
 
 

@@ -5,11 +5,11 @@ cdef enum:
     JOINED_AT_ONCE = 1 << 11
 
 
-cdef Joined new_joined(RingJob first, Plan plan, Call call):
+cdef JoinedJob new_joined_job(RingJob first, Plan plan, Call call):
     """Return a job that runs `first` in the plan's first ring and a twin in each other, and joins them."""
     cdef RingJob part
     cdef Py_ssize_t i
-    cdef Joined job = Joined.__new__(Joined)
+    cdef JoinedJob job = JoinedJob.__new__(JoinedJob)
     job.join, job.ring_strides, job.has_new_target = plan.join, call.ring_strides, call.out is None
     size = plan.size or call.layout.first.target.length
     job.parts = []
@@ -24,7 +24,7 @@ cdef Joined new_joined(RingJob first, Plan plan, Call call):
 
 @cython.final
 @cython.no_gc
-cdef class Joined(Job):
+cdef class JoinedJob(Job):
     """Runs a job for each ring on every block, and joins their results. The first ring's are words,
     in the target if that is new; the others wait in entries that are as narrow as can be."""
     cdef Join join
@@ -50,9 +50,9 @@ cdef class Joined(Job):
         self.is_in_target = self.has_new_target and not self.join.words and is_dense(&self.block.target)
         if not self.is_in_target:
             self.first = self.take(8.0 * self.entries())
-        self.room = rounded_up(self.waiting_bytes * self.entries(), LINE_BYTES) // 8
+        self.room = rounded_up(self.waiting_bytes * self.entries(), CACHE_LINE_BYTES) // 8
         self.waiting = self.take(8.0 * self.room * (self.count - 1))
-        self.piece = min(rounded_up(self.entries(), 2 * LINE_BYTES), <Py_ssize_t>JOINED_AT_ONCE)
+        self.piece = min(rounded_up(self.entries(), 2 * CACHE_LINE_BYTES), <Py_ssize_t>JOINED_AT_ONCE)
         if self.join.garner:
             self.digits = self.take_for_each_thread(self.waiting_bytes * self.piece * self.count)
             self.panels = self.take_for_each_thread(panel_bytes(self.count))
@@ -61,7 +61,7 @@ cdef class Joined(Job):
         self.find_first()
         for part in self.parts:
             self.offer_scratch(mark, True)
-            self.aim(part)
+            self.point_at_results(part)
             self.adopt(part)
         self.offer_scratch(mark, False)
         return 0
@@ -77,7 +77,7 @@ cdef class Joined(Job):
         cdef uint64_t[::1] waiting = self.waiting[(index - 1) * self.room : index * self.room]
         return rows_in(waiting, target.count, target.length, self.waiting_bytes, UNSIGNED)
 
-    cdef void aim(self, RingJob part) noexcept nogil:
+    cdef void point_at_results(self, RingJob part) noexcept nogil:
         part.block = self.block
         part.block.target = self.results_of(0 if part.works_in_target else part.ring_index)
         if self.ring_strides[0]:
@@ -86,7 +86,7 @@ cdef class Joined(Job):
             part.block.b.data += part.ring_index * self.ring_strides[1]
 
     cdef void run_part(self, RingJob part) noexcept nogil:
-        self.aim(part)
+        self.point_at_results(part)
         part.run()
         cdef Rows own = self.results_of(part.ring_index)
         if own.data != part.block.target.data:
@@ -97,7 +97,7 @@ cdef class Joined(Job):
         self.find_first()
         for i in range(self.count - 1, -1, -1):
             self.run_part(<RingJob>list_item(self.parts, i))
-        cdef Turn join = <Turn>Joined.join_two if self.join.inverse else <Turn>Joined.join_primes
+        cdef Turn join = <Turn>JoinedJob.join_two if self.join.inverse else <Turn>JoinedJob.join_primes
         self.share(join, pieces(self.entries(), self.piece))
 
     cdef void join_two(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
@@ -113,12 +113,12 @@ cdef class Joined(Job):
         if not self.is_in_target:
             store(WORDS, &WORDS.unscaled, words, 0, size, &self.block.target, start)
 
-    cdef void weigh(self, Py_ssize_t index, Py_ssize_t thread) noexcept nogil:
+    cdef void apply_garner_row(self, Py_ssize_t index, Py_ssize_t thread) noexcept nogil:
         """The rows up to this one, or all if it is past the last, become that row."""
         cdef Py_ssize_t row = min(index, self.count - 1), pitch = self.piece * self.waiting_bytes // 8
         cdef PyObject* ring = tuple_item(self.join.rings, index)
         (<Ring>ring).kernels.multiply_matrix(
-            <Ring>ring, (<Words>tuple_item(self.join.garner, index)).view,
+            <Ring>ring, (<LaneArray>tuple_item(self.join.garner, index)).view,
             MatrixShape(1, row + 1, 1, pitch // VEC_WORDS, pitch // VEC_WORDS, False),
             self.digits[thread], self.digits[thread, row * pitch :], self.panels[thread],
         )
@@ -138,9 +138,9 @@ cdef class Joined(Job):
             source = source_of(<Ring>unsigned_ring, rows, rows.length)
             load(<Ring>unsigned_ring, &source, start, self.piece, 1, self.digits[thread], i * self.piece)
             if i:
-                self.weigh(i, thread)
+                self.apply_garner_row(i, thread)
         if self.join.places is None and not words:
-            self.weigh(self.count, thread)
+            self.apply_garner_row(self.count, thread)
             store(
                 <Ring>unsigned_ring, &WORDS.unscaled, self.digits[thread], last * self.piece, size,
                 &self.block.target, start,

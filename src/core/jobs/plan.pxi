@@ -1,7 +1,7 @@
 # The plan that Python makes for a call: its rings, their tables, and how their results are joined.
 
 @cython.final
-cdef class Words:
+cdef class LaneArray:
     """An array of lanes that loops can read without the GIL."""
     cdef const uint64_t[::1] view
 
@@ -29,7 +29,7 @@ cdef class Join:
 
     def __init__(self, *, odd=0, inverse=0, rings=(), garner=(), places=None, largest=0, dtype=None):
         self.odd, self.inverse = odd, inverse
-        self.rings, self.garner = tuple(rings), tuple([Words(row) for row in garner])
+        self.rings, self.garner = tuple(rings), tuple([LaneArray(row) for row in garner])
         self.places, self.largest, self.dtype = places, largest, dtype
         self.words = dtype.itemsize // 8 if dtype is not None else 0
 

@@ -1,18 +1,18 @@
 # Entry-by-entry algebra on spectra. An entry of an extension of degree d has one coefficient in
 # each of d planes.
 
-cdef struct Run:
+cdef struct PlaneRun:
     vec* data
     Py_ssize_t stride
 
 
-cdef inline Run run_in(const uint64_t[::1] lanes, Py_ssize_t degree, Planes planes) noexcept nogil:
+cdef inline PlaneRun run_in(const uint64_t[::1] lanes, Py_ssize_t degree, Planes planes) noexcept nogil:
     cdef Py_ssize_t extent = (degree - 1) * planes.stride + (planes.count - 1) * planes.step + 1
-    return Run(vectors_in(lanes, 0, extent), planes.stride)
+    return PlaneRun(vectors_in(lanes, 0, extent), planes.stride)
 
 
-cdef inline Run run_from(Run run, Py_ssize_t column) noexcept nogil:
-    return Run(run.data + column, run.stride)
+cdef inline PlaneRun run_from(PlaneRun run, Py_ssize_t column) noexcept nogil:
+    return PlaneRun(run.data + column, run.stride)
 
 
 cdef own_frame multiply_vectors(
@@ -57,7 +57,7 @@ cdef void combine(
 
 
 cdef inline void multiply_tile(
-    ring_t ring, const ProductTable* table, Run result, Run x, Run y, vec* sums
+    ring_t ring, const ProductTable* table, PlaneRun result, PlaneRun x, PlaneRun y, vec* sums
 ) noexcept nogil:
     cdef Sum totals[TILE]
     cdef const int32_t* factors = table.factors
@@ -103,7 +103,7 @@ cdef inline vec cyclic_term(
 
 
 cdef inline void multiply_in_registers(
-    ring_t ring, int p, bint squaring, Run result, Run x, Run y, Py_ssize_t count
+    ring_t ring, int p, bint squaring, PlaneRun result, PlaneRun x, PlaneRun y, Py_ssize_t count
 ) noexcept nogil:
     """For p = 3 and 5, the roots of radices 3, 5, 6 and 10: a third of the table's instructions."""
     cdef vec u[4]
@@ -135,7 +135,8 @@ cdef inline bint fits_in_registers(ring_t ring, const ProductTable* table) noexc
 
 
 cdef own_frame multiply_runs(
-    ring_t ring, const ProductTable* given, Run result, Run x, Run y, Py_ssize_t count, vec* sums
+    ring_t ring, const ProductTable* given, PlaneRun result, PlaneRun x, PlaneRun y, Py_ssize_t count,
+    vec* sums,
 ) noexcept nogil:
     cdef ProductTable table = given[0]
     cdef Py_ssize_t i
@@ -167,7 +168,7 @@ cdef void multiply_planes(
 
 
 cdef own_frame copy_planes(
-    Run target, Py_ssize_t target_step, Run source, Py_ssize_t source_step, Py_ssize_t degree,
+    PlaneRun target, Py_ssize_t target_step, PlaneRun source, Py_ssize_t source_step, Py_ssize_t degree,
     Py_ssize_t count,
 ) noexcept nogil:
     cdef Py_ssize_t _plane, i
@@ -186,8 +187,10 @@ cdef void raise_bundle(
     cdef bint by_table = degree > 1 and not fits_in_registers(ring, &extension.square)
     cdef Py_ssize_t count = rounded_up(wanted, TILE) if by_table else wanted, size = degree * count
     cdef vec* sums = vectors_in(scratch, 0, extension.product.positions * TILE + 5 * size)
-    cdef Run power = Run(sums + extension.product.positions * TILE, count), doubled = run_from(power, size)
-    cdef Run base = run_from(doubled, size), total = run_from(base, size), term = run_from(total, size)
+    cdef PlaneRun power = PlaneRun(
+        sums + extension.product.positions * TILE, count
+    ), doubled = run_from(power, size)
+    cdef PlaneRun base = run_from(doubled, size), total = run_from(base, size), term = run_from(total, size)
     cdef const char* digit = exponent.digits + 1
     cdef vec one = constant(ring, ring.one)
     copy_planes(base, 1, run_in(x, degree, planes), planes.step, degree, wanted)

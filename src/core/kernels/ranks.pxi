@@ -173,21 +173,21 @@ cdef inline void divide_lanes(ring_t ring, int levels, int count, const Ranked* 
 
 
 cdef own_frame combine_lanes(
-    ring_t ring, const RankedBlock* job, const Ranked* leaves, int count
+    ring_t ring, const RankedBlock* work, const Ranked* leaves, int count
 ) noexcept nogil:
     """The two vectors under the last level, or else a row of one vector."""
     cdef int k
-    if job.divides:
+    if work.divides:
         if ring_t in integer_t:
             if count == 2:
                 divide_lanes(ring, lane_levels(ring), 2, leaves)
             else:
-                divide_lanes(ring, job.lane_levels, 1, leaves)
-    elif job.lane_levels == lane_levels(ring):
+                divide_lanes(ring, work.lane_levels, 1, leaves)
+    elif work.lane_levels == lane_levels(ring):
         for k in range(count):
             convolve_lanes(ring, lane_levels(ring), leaves[k])
     else:
-        convolve_lanes(ring, job.lane_levels, Ranked(leaves.a, leaves.b, leaves.result, 0, 0))
+        convolve_lanes(ring, work.lane_levels, Ranked(leaves.a, leaves.b, leaves.result, 0, 0))
 
 
 cdef inline void rank_upper_half(
@@ -222,10 +222,10 @@ cdef inline void unrank_halves(
 
 
 cdef own_frame combine_halves(
-    ring_t ring, const RankedBlock* job, const Ranked* whole, Py_ssize_t levels, vec* scratch
+    ring_t ring, const RankedBlock* work, const Ranked* whole, Py_ssize_t levels, vec* scratch
 ) noexcept nogil:
     if levels == 0:
-        combine_lanes(ring, job, whole, 1)
+        combine_lanes(ring, work, whole, 1)
         return
     cdef Py_ssize_t half = <Py_ssize_t>1 << (levels - 1), ones = whole.ones, zeros = whole.zeros
     cdef Py_ssize_t size = half * (ones + 2)
@@ -235,29 +235,29 @@ cdef own_frame combine_halves(
     rank_upper_half(ring, whole.a, half, ones, scratch)
     rank_upper_half(ring, whole.b, half, ones, scratch + size)
     if levels == 1:
-        combine_lanes(ring, job, halves, 2)
+        combine_lanes(ring, work, halves, 2)
     else:
-        combine_halves(ring, job, &halves[0], levels - 1, scratch + 2 * size)
-        combine_halves(ring, job, &halves[1], levels - 1, scratch + half * (zeros + 2))
+        combine_halves(ring, work, &halves[0], levels - 1, scratch + 2 * size)
+        combine_halves(ring, work, &halves[1], levels - 1, scratch + half * (zeros + 2))
     unrank_halves(ring, scratch, half, zeros, whole.result)
 
 
-cdef inline Py_ssize_t ranked_scratch(RankedBlock job) noexcept nogil:
+cdef inline Py_ssize_t ranked_scratch(RankedBlock work) noexcept nogil:
     """In vectors. Half a block takes 2 * (ones + 2) or zeros + 2 of them for each of its own, and each
     level below has half the entries and one rank more."""
-    return (max(2 * job.ones, job.zeros) + 6) << job.levels
+    return (max(2 * work.ones, work.zeros) + 6) << work.levels
 
 
 cdef void combine_ranked(
-    ring_t ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock job,
+    ring_t ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock work,
     uint64_t[::1] scratch,
 ) noexcept nogil:
-    cdef Py_ssize_t given = (job.ones + 1) << job.levels, made = (job.zeros + 1) << job.levels, i
+    cdef Py_ssize_t given = (work.ones + 1) << work.levels, made = (work.zeros + 1) << work.levels, i
     cdef Ranked whole
-    for i in range(job.count):
+    for i in range(work.count):
         whole.a, whole.b = vectors_in(a, i * given, given), vectors_in(b, i * given, given)
-        whole.result, whole.ones, whole.zeros = vectors_in(result, i * made, made), job.ones, job.zeros
-        combine_halves(ring, &job, &whole, job.levels, vectors_in(scratch, 0, ranked_scratch(job)))
+        whole.result, whole.ones, whole.zeros = vectors_in(result, i * made, made), work.ones, work.zeros
+        combine_halves(ring, &work, &whole, work.levels, vectors_in(scratch, 0, ranked_scratch(work)))
 
 
 cdef void add_strided(

@@ -1,7 +1,7 @@
 # Sums over the multiples or the divisors of each index, and their inverses.
 #
 # The primes 2 and 3 take a running sum each. So could the others, but each would read the whole row
-# from memory. They come in families instead: all the products of a family's primes are taken
+# from memory. They come in sets instead: all the products of a set's primes are taken
 # together, a segment of their multiples at a time.
 
 cdef enum:
@@ -13,14 +13,14 @@ cdef enum:
     SEARCHES = 8
 
 
-cdef inline vec plus(real_t ring, vec x, vec y, const Links* job) noexcept nogil:
-    return subtract(ring, x, y) if job.inverse else add(ring, x, y)
+cdef inline vec add_or_subtract(real_t ring, vec x, vec y, const Links* work) noexcept nogil:
+    return subtract(ring, x, y) if work.inverse else add(ring, x, y)
 
 
-cdef inline void link(real_t ring, const Links* job, uint32_t i, uint32_t multiple) noexcept nogil:
-    cdef uint32_t changed = i if job.multiples else multiple
-    cdef uint64_t word = read_lane(ring, job.lanes, multiple if job.multiples else i)
-    add_to_lane(ring, job.lanes, changed, word, job.inverse)
+cdef inline void link(real_t ring, const Links* work, uint32_t i, uint32_t multiple) noexcept nogil:
+    cdef uint32_t changed = i if work.multiples else multiple
+    cdef uint64_t word = read_lane(ring, work.lanes, multiple if work.multiples else i)
+    add_to_lane(ring, work.lanes, changed, word, work.inverse)
 
 
 cdef own_frame pick(
@@ -51,10 +51,10 @@ cdef own_frame link_range(
 
     A run that is no longer than its first index holds none of its own multiples.
     """
-    cdef Links job = given[0]
+    cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
     cdef size_t lane = lane_bytes(ring), width = VEC_BYTES // lane, vectors, i, k
-    cdef bint descends = job.multiples != job.inverse
+    cdef bint descends = work.multiples != work.inverse
     cdef char* own
     while begin < end:
         vectors = min(end - begin, <uint32_t>PICKED_LANES, end // 2 if descends else begin) // width
@@ -63,42 +63,45 @@ cdef own_frame link_range(
         else:
             i, begin = begin, begin + <uint32_t>(vectors * width or 1)
         if vectors == 0:
-            link(ring, &job, <uint32_t>i, <uint32_t>i * factor)
+            link(ring, &work, <uint32_t>i, <uint32_t>i * factor)
             continue
-        own = job.lanes + i * lane
-        pick(ring, job.lanes + i * factor * lane, factor, False, NULL, vectors, picked, False)
-        if job.multiples:
+        own = work.lanes + i * lane
+        pick(ring, work.lanes + i * factor * lane, factor, False, NULL, vectors, picked, False)
+        if work.multiples:
             for k in range(vectors):
-                vec_store(own + k * VEC_BYTES, plus(ring, vec_load(own + k * VEC_BYTES), picked[k], &job))
+                vec_store(
+                    own + k * VEC_BYTES,
+                    add_or_subtract(ring, vec_load(own + k * VEC_BYTES), picked[k], &work),
+                )
         else:
             for k in range(vectors):
-                picked[k] = plus(ring, picked[k], vec_load(own + k * VEC_BYTES), &job)
-            pick(ring, job.lanes + i * factor * lane, factor, False, NULL, vectors, picked, True)
+                picked[k] = add_or_subtract(ring, picked[k], vec_load(own + k * VEC_BYTES), &work)
+            pick(ring, work.lanes + i * factor * lane, factor, False, NULL, vectors, picked, True)
 
 
 cdef own_frame link_multiples(
     real_t ring, const Links* given, uint32_t i, const uint32_t* factors, size_t count
 ) noexcept nogil:
     """One index with many of its multiples."""
-    cdef Links job = given[0]
+    cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
-    cdef vec own = constant(ring, read_lane(ring, job.lanes, i)), sums = vec_zero()
+    cdef vec own = constant(ring, read_lane(ring, work.lanes, i)), sums = vec_zero()
     cdef size_t width = VEC_BYTES // lane_bytes(ring), vectors, k
     while count >= width:
         vectors = min(count, <size_t>PICKED_LANES) // width
-        pick(ring, job.lanes, i, True, factors, vectors, picked, False)
-        if job.multiples:
+        pick(ring, work.lanes, i, True, factors, vectors, picked, False)
+        if work.multiples:
             for k in range(vectors):
                 sums = add(ring, sums, picked[k])
         else:
             for k in range(vectors):
-                picked[k] = plus(ring, picked[k], own, &job)
-            pick(ring, job.lanes, i, True, factors, vectors, picked, True)
+                picked[k] = add_or_subtract(ring, picked[k], own, &work)
+            pick(ring, work.lanes, i, True, factors, vectors, picked, True)
         factors, count = factors + vectors * width, count - vectors * width
-    if job.multiples:
-        add_to_lane(ring, job.lanes, i, lane_total(ring, sums), job.inverse)
+    if work.multiples:
+        add_to_lane(ring, work.lanes, i, lane_total(ring, sums), work.inverse)
     for k in range(count):
-        link(ring, &job, i, i * factors[k])
+        link(ring, &work, i, i * factors[k])
 
 
 cdef void count_below(const uint32_t* numbers, uint32_t count, uint32_t* bounds) noexcept nogil:
@@ -120,13 +123,13 @@ cdef inline uint32_t quotient_above(uint32_t x, uint32_t y) noexcept nogil:
     return (x - 1) // y + 1
 
 
-cdef void link_segment(real_t ring, const Links* job, uint32_t low, uint32_t high) noexcept nogil:
-    """Every product of an index and a number of the family in [low, high). The longer range goes inside."""
-    cdef const uint32_t* numbers = job.numbers
+cdef void link_segment(real_t ring, const Links* work, uint32_t low, uint32_t high) noexcept nogil:
+    """Every product of an index and a number of the set in [low, high). The longer range goes inside."""
+    cdef const uint32_t* numbers = work.numbers
     cdef uint32_t bounds[SEARCHES][2]
-    cdef uint32_t count = job.count, first = 1, stop, k
+    cdef uint32_t count = work.count, first = 1, stop, k
     while count and <uint64_t>numbers[0] * numbers[0] < 4 * <uint64_t>high:
-        link_range(ring, job, quotient_above(low, numbers[0]), quotient_above(high, numbers[0]), numbers[0])
+        link_range(ring, work, quotient_above(low, numbers[0]), quotient_above(high, numbers[0]), numbers[0])
         numbers, count = numbers + 1, count - 1
     stop = quotient_above(high, numbers[0]) if count else 1
     while first < stop:
@@ -134,56 +137,56 @@ cdef void link_segment(real_t ring, const Links* job, uint32_t low, uint32_t hig
             bounds[k][0], bounds[k][1] = quotient_above(low, first + k), quotient_above(high, first + k)
         count_below(numbers, count, <uint32_t*>bounds)
         for k in range(min(stop - first, <uint32_t>SEARCHES)):
-            link_multiples(ring, job, first + k, numbers + bounds[k][0], bounds[k][1] - bounds[k][0])
+            link_multiples(ring, work, first + k, numbers + bounds[k][0], bounds[k][1] - bounds[k][0])
         first, count = first + SEARCHES, max(bounds[SEARCHES - 1][1], 1U)
 
 
-cdef void link_family(real_t ring, const Links* job) noexcept nogil:
+cdef void link_factor_set(real_t ring, const Links* work) noexcept nogil:
     """A sum reads entries before they change, and an inverse after. No segment spans a factor as
-    large as any of the family, so none holds both ends of a link."""
-    cdef Py_ssize_t least = job.numbers[0], span = SEGMENT_BYTES // lane_bytes(ring), low, high
-    cdef bint ascends = job.multiples != job.inverse
-    cdef Py_ssize_t edge = least if ascends else job.length
-    while edge < job.length if ascends else edge > least:
+    large as any of the set, so none holds both ends of a link."""
+    cdef Py_ssize_t least = work.numbers[0], span = SEGMENT_BYTES // lane_bytes(ring), low, high
+    cdef bint ascends = work.multiples != work.inverse
+    cdef Py_ssize_t edge = least if ascends else work.length
+    while edge < work.length if ascends else edge > least:
         if ascends:
             low = edge
-            high = edge = min(low * least, low + span, job.length)
+            high = edge = min(low * least, low + span, work.length)
         else:
             high = edge
             low = edge = max((high - 1) // least + 1, high - span, least)
-        link_segment(ring, job, <uint32_t>low, <uint32_t>high)
+        link_segment(ring, work, <uint32_t>low, <uint32_t>high)
 
 
 cdef own_frame link_zero(real_t ring, const Links* given) noexcept nogil:
     """Index 0 is a multiple of every number."""
-    cdef Links job = given[0]
-    cdef char* rest = job.lanes + lane_bytes(ring)
-    cdef vec zeroth = constant(ring, read_lane(ring, job.lanes, 0))
-    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), vectors = (job.length - 1) // lanes, i
-    if not job.multiples:
-        add_to_lane(ring, job.lanes, 0, total_of(ring, rest, job.length - 1), job.inverse)
+    cdef Links work = given[0]
+    cdef char* rest = work.lanes + lane_bytes(ring)
+    cdef vec zeroth = constant(ring, read_lane(ring, work.lanes, 0))
+    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), vectors = (work.length - 1) // lanes, i
+    if not work.multiples:
+        add_to_lane(ring, work.lanes, 0, total_of(ring, rest, work.length - 1), work.inverse)
         return
     for i in range(vectors):
-        vec_store(rest + i * VEC_BYTES, plus(ring, vec_load(rest + i * VEC_BYTES), zeroth, &job))
-    for i in range(1 + vectors * lanes, job.length):
-        link(ring, &job, <uint32_t>i, 0)
+        vec_store(rest + i * VEC_BYTES, add_or_subtract(ring, vec_load(rest + i * VEC_BYTES), zeroth, &work))
+    for i in range(1 + vectors * lanes, work.length):
+        link(ring, &work, <uint32_t>i, 0)
 
 
-cdef void sieve(real_t ring, uint64_t[::1] lanes, Links job, const uint32_t[::1] families) noexcept nogil:
-    """Each family is its count, then its numbers from 2 up to at least the length."""
-    cdef Py_ssize_t size = job.length * lane_bytes(ring), row, at
+cdef void sieve(real_t ring, uint64_t[::1] lanes, Links work, const uint32_t[::1] factor_sets) noexcept nogil:
+    """Each set is its count, then its numbers from 2 up to at least the length."""
+    cdef Py_ssize_t size = work.length * lane_bytes(ring), row, at
     cdef uint32_t prime
-    for row in range(job.rows):
-        job.lanes, at = bytes_in(lanes, row * size, size), 0
-        if job.multiples == job.inverse:
-            link_zero(ring, &job)
+    for row in range(work.rows):
+        work.lanes, at = bytes_in(lanes, row * size, size), 0
+        if work.multiples == work.inverse:
+            link_zero(ring, &work)
         for prime in range(2, 4):
-            link_range(ring, &job, 1, quotient_above(<uint32_t>job.length, prime), prime)
-        while at < families.shape[0]:
-            job.count = families[at]
-            if job.count:
-                job.numbers = &families[at + job.count] + 1 - job.count
-                link_family(ring, &job)
-            at += 1 + job.count
-        if job.multiples != job.inverse:
-            link_zero(ring, &job)
+            link_range(ring, &work, 1, quotient_above(<uint32_t>work.length, prime), prime)
+        while at < factor_sets.shape[0]:
+            work.count = factor_sets[at]
+            if work.count:
+                work.numbers = &factor_sets[at + work.count] + 1 - work.count
+                link_factor_set(ring, &work)
+            at += 1 + work.count
+        if work.multiples != work.inverse:
+            link_zero(ring, &work)

@@ -30,7 +30,7 @@ cdef inline const char* run_of_words(const Source* source, Py_ssize_t start, Py_
     return rows.data + row * rows.row_stride + start * rows.stride
 
 
-cdef inline Py_ssize_t sweep_words(
+cdef inline Py_ssize_t stream_words(
     integer_t ring, Action action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
     Py_ssize_t y_stride, Py_ssize_t y_ahead, Py_ssize_t count, uint64_t mask, const Rows* rows,
 ) noexcept nogil:
@@ -44,9 +44,9 @@ cdef inline Py_ssize_t sweep_words(
         count -= count % lanes
     while done < count:
         at = min(done, count - lanes)
-        for half in range(pieces(8 * lanes, LINE_BYTES) if x_stride == 8 else 0):
-            prefetch_to_l2(<size_t>x + at * x_stride + half * LINE_BYTES + x_ahead)
-            prefetch_to_l2(<size_t>y + at * y_stride + half * LINE_BYTES + y_ahead)
+        for half in range(pieces(8 * lanes, CACHE_LINE_BYTES) if x_stride == 8 else 0):
+            prefetch_to_l2(<size_t>x + at * x_stride + half * CACHE_LINE_BYTES + x_ahead)
+            prefetch_to_l2(<size_t>y + at * y_stride + half * CACHE_LINE_BYTES + y_ahead)
         u = next_lanes(ring, x + at * x_stride, x_stride, &excess)
         v = next_lanes(ring, y + at * y_stride, y_stride, &excess)
         if any_negative64(excess):
@@ -70,7 +70,7 @@ cdef Py_ssize_t combine_words(
     integer_t ring, Action action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
     uint64_t mask, const Rows* rows,
 ) noexcept nogil:
-    """From runs of words to one run of entries in a single sweep, so that memory is never idle, until
+    """From runs of words to one run of entries in a single stream, so that memory is never idle, until
     a word is not reduced. Returns how far it came."""
     cdef const char* x = run_of_words(a, start, count)
     cdef const char* y = run_of_words(b, start, count)
@@ -78,10 +78,10 @@ cdef Py_ssize_t combine_words(
     if ring.largest >> 63 or x == NULL or y == NULL or rows.item_bytes < lane_bytes(ring):
         return 0
     if a.rows.stride == b.rows.stride == 8:
-        return sweep_words(ring, action, x, 8, a.ahead, y, 8, b.ahead, count, mask, rows)
+        return stream_words(ring, action, x, 8, a.ahead, y, 8, b.ahead, count, mask, rows)
     if a.rows.stride == 8 and b.rows.stride == 0:
-        return sweep_words(ring, action, x, 8, a.ahead, y, 0, 0, count, mask, rows)
-    return sweep_words(ring, action, x, a.rows.stride, a.ahead, y, b.rows.stride, b.ahead, count, mask, rows)
+        return stream_words(ring, action, x, 8, a.ahead, y, 0, 0, count, mask, rows)
+    return stream_words(ring, action, x, a.rows.stride, a.ahead, y, b.rows.stride, b.ahead, count, mask, rows)
 
 
 cdef Py_ssize_t sum_words(
@@ -98,9 +98,9 @@ cdef Py_ssize_t sum_words(
     if ring.largest >> 63 or x == NULL or y == NULL:
         return 0
     while done + lanes <= count:
-        for line in range(pieces(8 * lanes, LINE_BYTES) if x_stride == 8 else 0):
-            prefetch_to_l2(<size_t>x + 8 * done + line * LINE_BYTES + a.ahead)
-            prefetch_to_l2(<size_t>y + 8 * done + line * LINE_BYTES + a.ahead)
+        for line in range(pieces(8 * lanes, CACHE_LINE_BYTES) if x_stride == 8 else 0):
+            prefetch_to_l2(<size_t>x + 8 * done + line * CACHE_LINE_BYTES + a.ahead)
+            prefetch_to_l2(<size_t>y + 8 * done + line * CACHE_LINE_BYTES + a.ahead)
         u = next_lanes(ring, x + x_stride * done, x_stride, &excess)
         if b != NULL:
             v = next_lanes(ring, y + y_stride * done, y_stride, &excess)

@@ -66,9 +66,11 @@ ctypedef void (*ApplySigns)(
 ctypedef void (*RunningSums)(
     Ring ring, DigitKind kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
 ) noexcept nogil
-ctypedef void (*Sieve)(Ring ring, uint64_t[::1] lanes, Links job, const uint32_t[::1] families) noexcept nogil
+ctypedef void (*Sieve)(
+    Ring ring, uint64_t[::1] lanes, Links work, const uint32_t[::1] factor_sets
+) noexcept nogil
 ctypedef void (*CombineRanked)(
-    Ring ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock job,
+    Ring ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock work,
     uint64_t[::1] scratch,
 ) noexcept nogil
 ctypedef void (*AddStrided)(

@@ -241,8 +241,8 @@ cdef void load_strip(
         if is_copy:
             copy_vectors(lanes, source.rows.data, used, <size_t>source.rows.data + source.ahead)
         else:
-            for line in range(pieces(rows.length * rows.stride, LINE_BYTES) if asks_ahead else 0):
-                prefetch(<size_t>source.rows.data + source.ahead + line * LINE_BYTES)
+            for line in range(pieces(rows.length * rows.stride, CACHE_LINE_BYTES) if asks_ahead else 0):
+                prefetch(<size_t>source.rows.data + source.ahead + line * CACHE_LINE_BYTES)
             load_run(ring, &source, 0, rows.length, factor, lanes)
         if pitch * VEC_BYTES > used:
             memset(lanes + used, 0, pitch * VEC_BYTES - used)

@@ -25,8 +25,8 @@ cdef inline bint load_if_small(
     for i in range(count):
         at = words + i * 8 * VEC_BYTES // lane_bytes(ring)
         prefetch(<size_t>at + ahead)
-        if lane_bytes(ring) == 4 and VEC_BYTES == LINE_BYTES:
-            prefetch(<size_t>at + ahead + LINE_BYTES)
+        if lane_bytes(ring) == 4 and VEC_BYTES == CACHE_LINE_BYTES:
+            prefetch(<size_t>at + ahead + CACHE_LINE_BYTES)
         # Below 2^63, x or limit - x is negative exactly when x lies outside [0, limit].
         if integer_t is Mod31:
             x, y = vec_load(at), vec_load(at + VEC_BYTES)

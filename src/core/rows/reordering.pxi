@@ -22,16 +22,16 @@ cdef struct Reordering:
     Py_ssize_t parts
 
 
-cdef void swap_entries(const Reordering* job, size_t i, size_t j) noexcept nogil:
+cdef void swap_entries(const Reordering* work, size_t i, size_t j) noexcept nogil:
     """In every row."""
-    cdef Py_ssize_t entry = job.entry, row, _step
+    cdef Py_ssize_t entry = work.entry, row, _step
     cdef uint32_t held[2]
     cdef char* x
     cdef char* y
     cdef vec kept
-    for row in range(job.count):
-        x = job.data + ((row << job.levels) + i) * entry
-        y = job.data + ((row << job.levels) + j) * entry
+    for row in range(work.count):
+        x = work.data + ((row << work.levels) + i) * entry
+        y = work.data + ((row << work.levels) + j) * entry
         for _step in range(entry // VEC_BYTES):
             kept = vec_load(x)
             vec_store(x, vec_load(y))
@@ -66,23 +66,25 @@ cdef inline bint leads_its_cycle(size_t least) noexcept nogil:
     return i == least
 
 
-cdef inline Py_ssize_t part_start(const Reordering* job, Py_ssize_t part, Py_ssize_t total) noexcept nogil:
-    return min((total + job.parts - 1) // job.parts * part, total)
+cdef inline Py_ssize_t part_start(const Reordering* work, Py_ssize_t part, Py_ssize_t total) noexcept nogil:
+    return min((total + work.parts - 1) // work.parts * part, total)
 
 
-cdef void reorder_entries(const Reordering* job) noexcept nogil:
+cdef void reorder_entries(const Reordering* work) noexcept nogil:
     """Entry i takes the value of entry gray(i), or of entry reverse_bits(i)."""
-    cdef Py_ssize_t size = <Py_ssize_t>1 << job.levels
+    cdef Py_ssize_t size = <Py_ssize_t>1 << work.levels
     cdef size_t least, i
-    for least in range(<size_t>part_start(job, job.part, size), <size_t>part_start(job, job.part + 1, size)):
+    for least in range(
+        <size_t>part_start(work, work.part, size), <size_t>part_start(work, work.part + 1, size)
+    ):
         i = least
-        if job.permutation == GRAY_CODE:
+        if work.permutation == GRAY_CODE:
             if leads_its_cycle(least):
                 while gray(i) != least:
-                    swap_entries(job, i, gray(i))
+                    swap_entries(work, i, gray(i))
                     i = gray(i)
-        elif i < reverse_bits(i, <int>job.levels):
-            swap_entries(job, i, reverse_bits(i, <int>job.levels))
+        elif i < reverse_bits(i, <int>work.levels):
+            swap_entries(work, i, reverse_bits(i, <int>work.levels))
 
 
 cdef vec lane_order(int lane, Permutation permutation, int low, int high, size_t flip) noexcept nogil:
@@ -118,19 +120,19 @@ cdef inline void exchange_bits(
         vec_store(low + stride, y if order == NULL else permute32(y, order[0]))
 
 
-cdef inline void reverse_short_rows(int lane, const Reordering* job) noexcept nogil:
-    cdef int levels = <int>job.levels, outside = max(levels - levels_in_a_vector(lane), 0), bit
-    cdef Py_ssize_t size = job.count * job.entry << levels
+cdef inline void reverse_short_rows(int lane, const Reordering* work) noexcept nogil:
+    cdef int levels = <int>work.levels, outside = max(levels - levels_in_a_vector(lane), 0), bit
+    cdef Py_ssize_t size = work.count * work.entry << levels
     cdef vec order = lane_order(lane, BIT_REVERSAL, outside, levels - outside, 0)
     cdef bint permutes = levels - 2 * outside > 1
     for bit in range(levels_in_a_vector(lane) - 1):
         if bit < outside:
             exchange_bits(
-                job.data, size, lane << bit, job.entry << (levels - 1 - bit),
+                work.data, size, lane << bit, work.entry << (levels - 1 - bit),
                 &order if permutes and bit == 0 else NULL,
             )
     if permutes and not outside:
-        permute_lanes(job.data, size, order)
+        permute_lanes(work.data, size, order)
 
 
 cdef inline void swap_squares(
@@ -156,30 +158,32 @@ cdef inline void swap_squares(
         vec_store(first + <Py_ssize_t>reverse_bits(k, levels_in_a_vector(lane)) * stride, r[k])
 
 
-cdef inline Py_ssize_t visited(Py_ssize_t visit, int bits) noexcept nogil:
+cdef inline Py_ssize_t square_at_visit(Py_ssize_t visit, int bits) noexcept nogil:
     """The top three bits run early, so that both sides of a reversal use runs of lines."""
     return (visit & 7) | (visit >> 6 << 3) | (visit >> 3 & 7) << (bits - 3) if bits >= 6 else visit
 
 
 cdef inline void reverse_long_rows(int lane, const Reordering* given) noexcept nogil:
     """The highest and the lowest bits make squares, and the bits between pair those up."""
-    cdef Reordering job = given[0]
-    cdef int middle = <int>job.levels - 2 * levels_in_a_vector(lane), k
+    cdef Reordering work = given[0]
+    cdef int middle = <int>work.levels - 2 * levels_in_a_vector(lane), k
     cdef Py_ssize_t squares = <Py_ssize_t>1 << middle, stride = squares * VEC_BYTES, _row, visit, i, j
-    cdef Py_ssize_t begin = part_start(&job, job.part, squares), end = part_start(&job, job.part + 1, squares)
-    for _row in range(job.count):
+    cdef Py_ssize_t begin = part_start(&work, work.part, squares), end = part_start(
+        &work, work.part + 1, squares
+    )
+    for _row in range(work.count):
         for visit in range(begin, end):
-            if job.parts > 1:  # so long a row may not be in the cache
-                i = visited(visit + SQUARES_AHEAD, middle)
+            if work.parts > 1:  # so long a row may not be in the cache
+                i = square_at_visit(visit + SQUARES_AHEAD, middle)
                 j = <Py_ssize_t>reverse_bits(i, middle)
                 for k in range(1 << levels_in_a_vector(lane) if i <= j else 0):
-                    prefetch_to_l2(<size_t>job.data + i * VEC_BYTES + k * stride)
-                    prefetch_to_l2(<size_t>job.data + j * VEC_BYTES + k * stride)
-            i = visited(visit, middle)
+                    prefetch_to_l2(<size_t>work.data + i * VEC_BYTES + k * stride)
+                    prefetch_to_l2(<size_t>work.data + j * VEC_BYTES + k * stride)
+            i = square_at_visit(visit, middle)
             j = <Py_ssize_t>reverse_bits(i, middle)
             if i <= j:
-                swap_squares(lane, job.data + i * VEC_BYTES, job.data + j * VEC_BYTES, stride)
-        job.data += job.entry << job.levels
+                swap_squares(lane, work.data + i * VEC_BYTES, work.data + j * VEC_BYTES, stride)
+        work.data += work.entry << work.levels
 
 
 cdef inline vec by_gray_code(
@@ -191,19 +195,19 @@ cdef inline vec by_gray_code(
     return permute32(vec_load(row + place * VEC_BYTES), orders[k & 1])
 
 
-cdef inline void gray_cycles(int lane, Reordering job, size_t vectors) noexcept nogil:
+cdef inline void gray_cycles(int lane, Reordering work, size_t vectors) noexcept nogil:
     cdef vec held[GRAY_VECTORS]
     cdef vec orders[2]
-    cdef size_t size = job.entry << job.levels, pieces = size // (vectors * VEC_BYTES), least, number, i, k
-    cdef size_t begin = part_start(&job, job.part, pieces), end = part_start(&job, job.part + 1, pieces)
+    cdef size_t size = work.entry << work.levels, pieces = size // (vectors * VEC_BYTES), least, number, i, k
+    cdef size_t begin = part_start(&work, work.part, pieces), end = part_start(&work, work.part + 1, pieces)
     cdef char* row
     for k in range(2):
         orders[k] = lane_order(
             lane, GRAY_CODE, 0, levels_in_a_vector(lane), k << levels_in_a_vector(lane) >> 1
         )
     for least in range(begin, end):
-        for number in range(<size_t>job.count if leads_its_cycle(least) else 0):
-            row = job.data + number * size
+        for number in range(<size_t>work.count if leads_its_cycle(least) else 0):
+            row = work.data + number * size
             for k in range(vectors):
                 held[k] = by_gray_code(row, least, vectors, k, orders)
             i = gray(least)
@@ -215,37 +219,37 @@ cdef inline void gray_cycles(int lane, Reordering job, size_t vectors) noexcept 
                 vec_store(row + (least * vectors + k) * VEC_BYTES, held[k])
 
 
-cdef own_frame gray_long_rows(int lane, const Reordering* job) noexcept nogil:
+cdef own_frame gray_long_rows(int lane, const Reordering* work) noexcept nogil:
     """With a constant count of vectors, the first piece of a cycle waits in registers."""
-    cdef Py_ssize_t vectors = (job.entry << job.levels) // VEC_BYTES
+    cdef Py_ssize_t vectors = (work.entry << work.levels) // VEC_BYTES
     if vectors >= GRAY_VECTORS:
-        gray_cycles(lane, job[0], GRAY_VECTORS)
+        gray_cycles(lane, work[0], GRAY_VECTORS)
     elif vectors >= 4:
-        gray_cycles(lane, job[0], 4)
+        gray_cycles(lane, work[0], 4)
     else:
-        gray_cycles(lane, job[0], 2)
+        gray_cycles(lane, work[0], 2)
 
 
-cdef inline void reverse_rows(int lane, const Reordering* job) noexcept nogil:
-    if job.levels < 2 * levels_in_a_vector(lane):
-        reverse_short_rows(lane, job)
+cdef inline void reverse_rows(int lane, const Reordering* work) noexcept nogil:
+    if work.levels < 2 * levels_in_a_vector(lane):
+        reverse_short_rows(lane, work)
     else:
-        reverse_long_rows(lane, job)
+        reverse_long_rows(lane, work)
 
 
-cdef own_frame reorder(uint64_t[::1] rows, Reordering job) noexcept nogil:
-    cdef Py_ssize_t size = job.entry << job.levels
-    cdef int lane = <int>job.entry if job.entry in (4, 8, 16) else VEC_BYTES
-    job.data = bytes_in(rows, 0, job.count * size)
-    if lane == VEC_BYTES or job.count * size % VEC_BYTES:
-        reorder_entries(&job)
-    elif job.permutation == GRAY_CODE and size <= VEC_BYTES:
-        permute_lanes(job.data, job.count * size, lane_order(lane, GRAY_CODE, 0, <int>job.levels, 0))
-    elif job.permutation == GRAY_CODE:
-        gray_long_rows(lane, &job)
+cdef own_frame reorder(uint64_t[::1] rows, Reordering work) noexcept nogil:
+    cdef Py_ssize_t size = work.entry << work.levels
+    cdef int lane = <int>work.entry if work.entry in (4, 8, 16) else VEC_BYTES
+    work.data = bytes_in(rows, 0, work.count * size)
+    if lane == VEC_BYTES or work.count * size % VEC_BYTES:
+        reorder_entries(&work)
+    elif work.permutation == GRAY_CODE and size <= VEC_BYTES:
+        permute_lanes(work.data, work.count * size, lane_order(lane, GRAY_CODE, 0, <int>work.levels, 0))
+    elif work.permutation == GRAY_CODE:
+        gray_long_rows(lane, &work)
     elif lane == 4:
-        reverse_rows(4, &job)
+        reverse_rows(4, &work)
     elif lane == 8:
-        reverse_rows(8, &job)
+        reverse_rows(8, &work)
     else:
-        reverse_rows(16, &job)
+        reverse_rows(16, &work)

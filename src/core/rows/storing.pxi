@@ -143,6 +143,6 @@ cdef void store_strip(
         if is_copy:
             copy_vectors(target, lanes, size, <size_t>target + ahead)
             continue
-        for line in range(size // LINE_BYTES if is_run and rows.count > 1 else 0):
-            prefetch(<size_t>target + ahead + line * LINE_BYTES)
+        for line in range(size // CACHE_LINE_BYTES if is_run and rows.count > 1 else 0):
+            prefetch(<size_t>target + ahead + line * CACHE_LINE_BYTES)
         store_run(ring, scaling, lanes, rows.length, target, rows.stride, rows.item_bytes)

@@ -1,7 +1,7 @@
 # Turns rows into columns, so that the digits that ran along the lanes can be transformed next.
 
 # Rows of lanes, `pitch` bytes apart. A table may list them, with a negative number for one that is missing.
-cdef struct Lines:
+cdef struct LaneRows:
     char* data
     Py_ssize_t count
     Py_ssize_t pitch
@@ -9,11 +9,13 @@ cdef struct Lines:
     size_t ahead  # the bytes from each vector to one that is worth asking for early
 
 
-cdef inline Lines lines_in(const uint64_t[::1] matrix, Py_ssize_t count, Py_ssize_t pitch) noexcept nogil:
-    return Lines(bytes_in(matrix, 0, count * pitch), count, pitch, NULL, 0)
+cdef inline LaneRows lane_rows_in(
+    const uint64_t[::1] matrix, Py_ssize_t count, Py_ssize_t pitch
+) noexcept nogil:
+    return LaneRows(bytes_in(matrix, 0, count * pitch), count, pitch, NULL, 0)
 
 
-cdef inline char* row_or_null(const Lines* rows, Py_ssize_t i) noexcept nogil:
+cdef inline char* row_or_null(const LaneRows* rows, Py_ssize_t i) noexcept nogil:
     if i >= rows.count or (rows.order != NULL and rows.order[i] < 0):
         return NULL
     return rows.data + (rows.order[i] if rows.order != NULL else i) * rows.pitch
@@ -34,7 +36,7 @@ cdef inline void transpose_square(int lane, vec* r) noexcept nogil:
     transpose_level(lane, 3, r)
 
 
-cdef inline void transpose_lanes(int lane, Lines source, Lines target, Py_ssize_t width) noexcept nogil:
+cdef inline void transpose_lanes(int lane, LaneRows source, LaneRows target, Py_ssize_t width) noexcept nogil:
     cdef int lanes = VEC_BYTES // lane, k
     cdef vec r[16]
     cdef char* row
@@ -71,7 +73,7 @@ cdef inline void transpose_lanes(int lane, Lines source, Lines target, Py_ssize_
                         vec_store(row + down * lane, r[k])
 
 
-cdef own_frame transpose(int lane, Lines source, Lines target, Py_ssize_t width) noexcept nogil:
+cdef own_frame transpose(int lane, LaneRows source, LaneRows target, Py_ssize_t width) noexcept nogil:
     """Lane i of target row j is lane j of source row i, or zero, for i below a width of at least a vector.
 
     A ragged end overlaps the vector before it, so only rows shorter than a vector are overrun. Those may
@@ -85,7 +87,7 @@ cdef own_frame transpose(int lane, Lines source, Lines target, Py_ssize_t width)
         transpose_lanes(16, source, target, width)
 
 
-cdef inline bint fill_vectors(Ring ring, const Rows* rows) noexcept nogil:
+cdef inline bint rows_fill_vectors(Ring ring, const Rows* rows) noexcept nogil:
     return rows.stride == ring.lane and rows.length >= ring.lanes
 
 
@@ -97,15 +99,17 @@ cdef void load_columns(
     `packed` has room for all of them and one vector more."""
     cdef Py_ssize_t size = height * ring.lane
     cdef Source source = source_of(ring, rows, height)
-    cdef Lines lines = Lines(rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride)
-    cdef bint is_direct = source.holds_lanes and factor == ring.one and fill_vectors(ring, &rows)
-    if rows.length == height and is_strip(&rows):
+    cdef LaneRows lane_rows = LaneRows(
+        rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride
+    )
+    cdef bint is_direct = source.holds_lanes and factor == ring.one and rows_fill_vectors(ring, &rows)
+    if rows.length == height and are_interleaved(&rows):
         load_strip(ring, transposed(rows), pitch, factor, matrix)
         return
     if not (is_direct and rows.length == height):
         load(ring, &source, 0, rows.count * height, factor, packed, 0)
-        lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
-    transpose(ring.lane, lines, lines_in(matrix, height, pitch * VEC_BYTES), pitch * ring.lanes)
+        lane_rows = LaneRows(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
+    transpose(ring.lane, lane_rows, lane_rows_in(matrix, height, pitch * VEC_BYTES), pitch * ring.lanes)
 
 
 cdef void store_columns(
@@ -113,16 +117,19 @@ cdef void store_columns(
     uint64_t[::1] packed,
 ) noexcept nogil:
     cdef Py_ssize_t size = rows.length * ring.lane
-    cdef Lines lines = Lines(rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride)
+    cdef LaneRows lane_rows = LaneRows(
+        rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride
+    )
     cdef bint is_direct = scaling.scale == ring.one and lanes_are_entries(ring, scaling, rows.item_bytes)
-    if is_strip(&rows):
+    if are_interleaved(&rows):
         store_strip(ring, scaling, matrix, pitch, transposed(rows))
         return
-    is_direct = is_direct and fill_vectors(ring, &rows)
+    is_direct = is_direct and rows_fill_vectors(ring, &rows)
     if not is_direct:
-        lines = Lines(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
+        lane_rows = LaneRows(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
     transpose(
-        ring.lane, lines_in(matrix, rows.length, pitch * VEC_BYTES), lines, max(rows.length, ring.lanes)
+        ring.lane, lane_rows_in(matrix, rows.length, pitch * VEC_BYTES), lane_rows,
+        max(rows.length, ring.lanes),
     )
     if not is_direct:
         store(ring, scaling, packed, 0, rows.count * rows.length, &rows, 0)

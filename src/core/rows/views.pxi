@@ -8,7 +8,7 @@ cdef inline bint is_dense(const Rows* rows) noexcept nogil:
     return rows.stride == rows.item_bytes and is_one_run(rows)
 
 
-cdef inline bint is_strip(const Rows* rows) noexcept nogil:
+cdef inline bint are_interleaved(const Rows* rows) noexcept nogil:
     """Whether neighbouring rows are closer in memory than the entries of a row."""
     return rows.length == 1 or rows.count > 1 and (
         max(rows.row_stride, -rows.row_stride) < max(rows.stride, -rows.stride)

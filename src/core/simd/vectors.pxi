@@ -77,7 +77,7 @@ cdef enum:
     # Loops driven by a table handle this many vectors per entry, which hides the table's cost
     # and still keeps two accumulators a vector within sixteen registers.
     TILE = 4
-    LINE_BYTES = 64
+    CACHE_LINE_BYTES = 64
     PAGE_BYTES = 4096
 
 

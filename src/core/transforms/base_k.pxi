@@ -177,13 +177,13 @@ cdef class RowTransform(Transform):
     ) noexcept nogil:
         """Between a strip of the high side, and the same entries in every strip of the low."""
         cdef Py_ssize_t width = self.shape.width, row_bytes = width * self.ring.lane, strip, plane, at
-        cdef Lines high = lines_in(matrix, self.cut.height, pitch * VEC_BYTES), low
+        cdef LaneRows high = lane_rows_in(matrix, self.cut.height, pitch * VEC_BYTES), low
         for strip in range(pieces(self.shape.columns, width)):
             high.count = min(width, self.shape.columns - strip * width)
             for plane in range(self.cut.chosen.shape[0]):
                 high.order = &self.cut.chosen[plane, strip * width + high.count - 1] + 1 - high.count
                 at = 8 * (strip * self.shape.strip + plane * self.shape.plane) + start * row_bytes
-                low = Lines(
+                low = LaneRows(
                     bytes_in(self.spectrum, at, size * row_bytes), size, row_bytes, NULL, 8 * self.shape.strip
                 )
                 if backward:

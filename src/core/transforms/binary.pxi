@@ -7,8 +7,8 @@ cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
 
 
 @cython.no_gc
-cdef class Ordered(RingJob):
-    """A job that can put a Walsh transform into another order."""
+cdef class FinishingJob(RingJob):
+    """The base of the jobs that finish a transform: they scale its result, and put it in a Walsh order."""
     cdef bint scales_result  # by the ring's own scaling, which holds any division by N
     cdef Reordering reordering
 
@@ -28,7 +28,7 @@ cdef class Ordered(RingJob):
             NULL, rows.count, rows.length // digits.size * rows.item_bytes, digits.count, permutation, 0,
             parts,
         )
-        self.share(<Turn>Ordered.reorder_part, parts)
+        self.share(<Turn>FinishingJob.reorder_part, parts)
 
     cdef void reorder_part(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
         cdef Reordering part = self.reordering
@@ -43,7 +43,7 @@ cdef class Ordered(RingJob):
 
 
 @cython.no_gc
-cdef class Butterflies(Ordered):
+cdef class ButterflyJob(FinishingJob):
     """Binary levels on dense lanes, in blocks of 2^levels entries. An entry of several lanes is a batch."""
     cdef uint64_t[:, ::1] leaves
     cdef uint64_t[::1] lanes
@@ -67,9 +67,9 @@ cdef class Butterflies(Ordered):
         self.ready = view_of(ready, 8 * size) if self.is_ready else self.lanes
         self.top = min(levels, <int>PASS_LEVELS) if block > most else 0
         self.turn_words = block >> self.top if self.top else size if size <= most else most // block * block
-        self.share(<Turn>Butterflies.transform_part, pieces(size, self.turn_words))
+        self.share(<Turn>ButterflyJob.transform_part, pieces(size, self.turn_words))
         if self.top:
-            self.share(<Turn>Butterflies.join_parts, size // block * pieces(self.turn_words, LEAF_WORDS))
+            self.share(<Turn>ButterflyJob.join_parts, size // block * pieces(self.turn_words, LEAF_WORDS))
 
     cdef void transform_part(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t start = turn * self.turn_words
@@ -161,7 +161,7 @@ cdef class Butterflies(Ordered):
 
 @cython.final
 @cython.no_gc
-cdef class BinaryTransform(Butterflies):
+cdef class BinaryTransform(ButterflyJob):
     """In a target whose entries are lanes."""
     cdef Digits digits
 

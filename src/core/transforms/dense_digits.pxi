@@ -57,7 +57,7 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
     cdef double total
     cdef uint8_t[::1] signs = None
     digit.kind, digit.radix, digit.outputs, digit.matrix = DENSE, size, rows.count, matrix
-    digit.nbytes, digit.is_tame = 2 * size * rows.count * rows.item_bytes, rows.kind != COMPLEX
+    digit.nbytes, digit.is_safe_to_merge = 2 * size * rows.count * rows.item_bytes, rows.kind != COMPLEX
     digit.is_complex, digit.row_gain, digit.entry_gain = rows.kind == COMPLEX, 1, 1
     if rows.kind not in (BOOLEAN, SIGNED, UNSIGNED, FLOAT, COMPLEX):
         digit.has_objects = True
@@ -74,7 +74,7 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
                 total, digit.entry_gain = total + abs(values[i]), max(digit.entry_gain, abs(values[i]))
                 digit.has_negatives |= values[i] < 0
                 digit.has_zeros |= values[i] == 0
-                digit.is_tame &= 2.0**-30 <= abs(values[i]) <= 2.0**30
+                digit.is_safe_to_merge &= 2.0**-30 <= abs(values[i]) <= 2.0**30
                 if digit.kind == SIGNS and abs(values[i]) != 1:
                     digit.kind = DENSE
             for i in range(start, start + count if digit.kind == SIGNS else start):

@@ -5,8 +5,9 @@
 cdef class Digit:
     """A matrix with `radix` columns and `outputs` rows.
 
-    A Fourier digit runs as its `program`, which leaves frequency i in row order[i]. One-sided sums over
-    multiples or divisors have the `factors` of sieve.pxi, and a radix of 0: the whole index is their digit.
+    A Fourier digit runs as its `program`, which leaves frequency i in row frequency_rows[i]. One-sided sums
+    over multiples or divisors have the `factors` of sieve.pxi, and a radix of 0: the whole index is their
+    digit.
     """
     cdef readonly DigitKind kind
     cdef readonly Py_ssize_t radix
@@ -14,7 +15,7 @@ cdef class Digit:
     cdef readonly object matrix
     cdef readonly Py_ssize_t nbytes
     cdef Program program
-    cdef const int32_t[::1] order
+    cdef const int32_t[::1] frequency_rows
     cdef const uint32_t[::1] factors
     cdef const uint8_t[::1] signs
     cdef double row_gain  # the largest sum of sizes in a row, and the largest size, or else 1
@@ -23,19 +24,21 @@ cdef class Digit:
     cdef bint has_objects
     cdef bint has_zeros
     cdef bint is_complex
-    cdef bint is_tame  # a product of two such entries is as good as the pair, even in float32
+    cdef bint is_safe_to_merge  # a product of two such entries is as good as the pair, even in float32
 
-    def __init__(self, DigitKind kind, Py_ssize_t radix, *, Program program=None, order=None, factors=None):
+    def __init__(
+        self, DigitKind kind, Py_ssize_t radix, *, Program program=None, frequency_rows=None, factors=None
+    ):
         self.kind, self.radix, self.outputs, self.program = kind, radix, radix, program
         self.has_negatives = kind not in (OR, AND, SKIP)
         self.row_gain, self.entry_gain = 1 if kind == SKIP else 2 if self.has_negatives else max(radix, 1), 1
         if program is not None:
-            self.order, self.nbytes = order, program.nbytes + order.nbytes
+            self.frequency_rows, self.nbytes = frequency_rows, program.nbytes + frequency_rows.nbytes
         if factors is not None:
             self.factors, self.nbytes = factors, factors.nbytes
 
 
-cdef at_least(double total):
+cdef bound_on_sum(double total):
     """A bound on a sum of under 2^32 whole numbers, which doubles have rounded if it is large."""
     return int(total if total < 2.0**53 else total * (1 + 2.0**-20))
 
@@ -89,8 +92,8 @@ cdef class Digits:
             if self.known_gains is None:
                 by_rows = by_entries = 1
                 for digit in self.digits:
-                    by_rows = by_rows * at_least(digit.row_gain)
-                    by_entries = by_entries * at_least(digit.entry_gain)
+                    by_rows = by_rows * bound_on_sum(digit.row_gain)
+                    by_entries = by_entries * bound_on_sum(digit.entry_gain)
                 self.known_gains = by_rows, by_entries
             return self.known_gains
 

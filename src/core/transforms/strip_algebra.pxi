@@ -9,12 +9,14 @@ cdef class Powering:
 
     def __init__(self, exponents, conjugations=None):
         self.exponents = tuple(exponents)
-        self.conjugations = None if conjugations is None else tuple([Words(each) for each in conjugations])
+        self.conjugations = None if conjugations is None else tuple(
+            [LaneArray(each) for each in conjugations]
+        )
 
     cdef double products(self):
         return 2 * len(self.exponents[0]) + 4
 
-    cdef Py_ssize_t patience(self, Py_ssize_t degree):
+    cdef Py_ssize_t vectors_between_interrupt_checks(self, Py_ssize_t degree):
         """The vectors to raise between looks at the clock, each of which costs about a bundle's product."""
         return BUNDLE * max(<Py_ssize_t>(1024 / self.products()) // (degree * degree), 1)
 
@@ -27,8 +29,8 @@ cdef class StripAlgebra(RingJob):
     cdef Geometry shape
     cdef Extension extension
     cdef Exponent exponent
-    cdef Py_ssize_t patience
-    cdef Words conjugations
+    cdef Py_ssize_t vectors_between_interrupt_checks
+    cdef LaneArray conjugations
     cdef uint64_t[:, ::1] scratch
     cdef uint64_t[:, ::1] conjugates
 
@@ -37,7 +39,7 @@ cdef class StripAlgebra(RingJob):
         cdef Py_ssize_t degree = self.extension.degree, size = self.extension.scratch_bytes
         if powering is not None:
             self.exponent = Exponent(powering.exponents[self.ring_index], self.action == POWER_SUM)
-            self.patience = powering.patience(degree)
+            self.vectors_between_interrupt_checks = powering.vectors_between_interrupt_checks(degree)
             if powering.conjugations is not None:
                 self.conjugations = powering.conjugations[self.ring_index]
                 self.conjugates = self.take_for_each_thread(16 * self.shape.strip * (degree > 1))
@@ -73,7 +75,7 @@ cdef class StripAlgebra(RingJob):
         for run in range(runs):
             start = 0
             while start < count:
-                if start and start % self.patience == 0 and self.must_stop(thread):
+                if start and start % self.vectors_between_interrupt_checks == 0 and self.must_stop(thread):
                     return
                 at = (run + start * step) * VEC_WORDS
                 planes = Planes(self.shape.plane // VEC_WORDS, min(count - start, <Py_ssize_t>BUNDLE), step)
@@ -112,7 +114,7 @@ cdef class StripAlgebra(RingJob):
 
 
 @cython.no_gc
-cdef class Spectral(StripAlgebra):
+cdef class SpectralJob(StripAlgebra):
     """Takes blocks of rows to spectra and back."""
     cdef Transform transform
     cdef uint64_t[::1] x

@@ -1,25 +1,25 @@
 # Any matrix on each digit.
 #
 # The digits are taken in sweeps. A run of binary ones goes to the butterflies, and one long digit to its
-# own kernel; both need the rows as dense lanes. Other digits go a tile at a time, with the digits down
+# own kernel; both need the rows as dense lanes. Other digits go a strip at a time, with the digits down
 # its rows and whatever else varies along its lanes.
 
 cdef enum:
-    # The least and the most rows of a tile that stays in L1.
+    # The least and the most rows of a strip that stays in L1.
     FEWEST_ROWS = 32
     MOST_ROWS = 128
-    # A tile this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
+    # A strip this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
     # two apart and so compete for cache sets.
     MOST_ROWS_IN_L2 = 1024
     # The sweeps over low digits are all made on one block of this size while it is in L2.
     BLOCK_BYTES = 1 << 19
-    # Butterflies are several times as fast as tiles, which is worth a copy of this size.
+    # Butterflies are several times as fast as strips, which is worth a copy of this size.
     MOST_STAGED_BYTES = 1 << 24
     # A shorter run of butterflies among other digits is not worth a sweep of its own.
     SHORTEST_BINARY_RUN = 4
-    # With a longer digit, or fewer lines than this of a tall one, most lanes of a tile would be empty.
-    LONGEST_IN_TILES = 2048
-    FEWEST_LINES = 8
+    # With a longer digit, or fewer columns than this of a tall one, most lanes of a strip would be empty.
+    LONGEST_IN_STRIPS = 2048
+    FEWEST_COLUMNS = 8
 
 # A digit as one call applies it. Two dense 2 x 2 matrices cost less as one of 4 x 4.
 cdef struct Step:
@@ -31,11 +31,11 @@ cdef struct Step:
 
 cdef enum SweepKind:
     BITS
-    TILES
+    STRIPS
     LONG
 
 # Steps from `first` to below `stop`, which lie above `below` entries of the index. If those are too few to
-# fill the lanes of a tile they go down its rows too, and `folded` is their count, or else 1.
+# fill the lanes of a strip they go down its rows too, and `folded` is their count, or else 1.
 cdef struct Sweep:
     SweepKind kind
     Py_ssize_t first
@@ -53,7 +53,7 @@ cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t
 
 @cython.final
 @cython.no_gc
-cdef class DigitTransform(Butterflies):
+cdef class DigitTransform(ButterflyJob):
     """Applies any digits, in sweeps. Rows that are longer than the digits make have entries of several
     lanes."""
     cdef Digits digits
@@ -68,10 +68,10 @@ cdef class DigitTransform(Butterflies):
     cdef bint has_lanes  # in scratch, or in a target whose entries are lanes
     cdef uint64_t[::1] staging
     cdef uint64_t[::1] constants
-    cdef uint64_t[:, ::1] tiles
+    cdef uint64_t[:, ::1] strips
     cdef uint64_t[:, ::1] panels
     cdef Sweep sweep
-    cdef Layout* lines
+    cdef Layout* columns
     cdef Levels bits
 
     cdef RingJob twin(self):
@@ -137,14 +137,14 @@ cdef class DigitTransform(Butterflies):
         return 0
 
     cdef inline Py_ssize_t room_for(self, Py_ssize_t lanes) noexcept:
-        return rounded_up(lanes * self.ring.lane, LINE_BYTES) // 8
+        return rounded_up(lanes * self.ring.lane, CACHE_LINE_BYTES) // 8
 
     cdef bint can_merge(self, const Step* step) noexcept:
         """Only where a 4 x 4 product runs in registers."""
         if step.kind != DENSE or step.radix != 2 or step.outputs != 2 or self.ring.parts != 1:
             return False
         if self.ring.is_float:
-            return (<Digit>step.digit).is_tame
+            return (<Digit>step.digit).is_safe_to_merge
         return self.ring.lane == 4 or not self.ring.is_modular
 
     cdef void merge(self, Step* low, const Step* high, uint64_t[::1] room) noexcept:
@@ -162,8 +162,8 @@ cdef class DigitTransform(Butterflies):
         cdef Py_ssize_t radix = self.steps[i].radix
         if not is_one_sided(self.steps[i].kind):
             return False
-        cdef bint is_lonely = radix > max(<Py_ssize_t>MOST_ROWS, self.entries // FEWEST_LINES)
-        return not self.digits.size or radix > LONGEST_IN_TILES or is_lonely
+        cdef bint has_few_columns = radix > max(<Py_ssize_t>MOST_ROWS, self.entries // FEWEST_COLUMNS)
+        return not self.digits.size or radix > LONGEST_IN_STRIPS or has_few_columns
 
     cdef Py_ssize_t binary_run(self, Py_ssize_t first, Py_ssize_t below) noexcept nogil:
         """How many steps from here on the butterflies should take."""
@@ -175,7 +175,7 @@ cdef class DigitTransform(Butterflies):
         return stop - first if active >= SHORTEST_BINARY_RUN or self.digits.is_binary else 0
 
     cdef bint next_sweep(self, Sweep* sweep, Py_ssize_t most_rows) noexcept nogil:
-        """Start with a `stop` of 0. A tile is kept low enough to leave lines for its lanes."""
+        """Start with a `stop` of 0. A strip is kept low enough to leave columns for its lanes."""
         cdef Py_ssize_t i = sweep.stop, run, height
         cdef bint is_narrow
         sweep.below = sweep.below * sweep.outputs if i else self.inner
@@ -185,11 +185,11 @@ cdef class DigitTransform(Butterflies):
             return False
         run = self.binary_run(i, sweep.below)
         most_rows = min(most_rows, max(self.entries // self.ring.tile, <Py_ssize_t>FEWEST_ROWS))
-        sweep.kind = BITS if run else LONG if self.is_long(i) else TILES
+        sweep.kind = BITS if run else LONG if self.is_long(i) else STRIPS
         height = sweep.below * max(self.steps[i].radix, self.steps[i].outputs)
-        # Before a run of butterflies, a tile has just the one or two digits that make entries whole words.
+        # Before a run of butterflies, a strip has just the one or two digits that make entries whole words.
         is_narrow = sweep.below < PANEL * self.ring.lanes or self.digits.is_binary and self.has_lanes
-        sweep.folded = sweep.below if sweep.kind == TILES and is_narrow and height <= 2 * most_rows else 1
+        sweep.folded = sweep.below if sweep.kind == STRIPS and is_narrow and height <= 2 * most_rows else 1
         sweep.first, sweep.size, sweep.outputs, sweep.tallest = i, 1, 1, sweep.folded
         while i < (sweep.first + run if run else self.count):
             height = max(self.steps[i].radix, self.steps[i].outputs)
@@ -205,27 +205,27 @@ cdef class DigitTransform(Butterflies):
         return True
 
     cdef Py_ssize_t sweeps(self, Py_ssize_t most_rows) noexcept:
-        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0, 0)
+        cdef Sweep sweep = Sweep(STRIPS, 0, 0, 0, 0, 0, 0, 0)
         cdef Py_ssize_t count = 0
         while self.next_sweep(&sweep, most_rows):
             count += 1
         return count
 
     cdef int take_room(self) except -1:
-        cdef Sweep sweep = Sweep(TILES, 0, 0, 0, 0, 0, 0, 0)
-        cdef double entries = self.entries, most = entries, tile = 0, width
+        cdef Sweep sweep = Sweep(STRIPS, 0, 0, 0, 0, 0, 0, 0)
+        cdef double entries = self.entries, most = entries, strip = 0, width
         cdef Py_ssize_t panel = 0, i
         cdef bint has_bits = False
         while self.next_sweep(&sweep, self.most_rows):
             has_bits |= sweep.kind == BITS
-            if sweep.kind == TILES:
+            if sweep.kind == STRIPS:
                 width = min(
                     <double>widest_strip(self.ring, sweep.tallest), entries / sweep.size + self.ring.tile
                 )
-                tile = max(tile, (sweep.tallest * ceil(width / self.ring.lanes) + TILE) * VEC_BYTES)
+                strip = max(strip, (sweep.tallest * ceil(width / self.ring.lanes) + TILE) * VEC_BYTES)
             entries *= <double>sweep.outputs / sweep.size
             most = max(most, entries + 1)
-        for i in range(self.count if tile else 0):
+        for i in range(self.count if strip else 0):
             panel = max(panel, panel_bytes(self.steps[i].radix))
             if self.steps[i].kind == SIGNS:
                 panel = max(panel, sign_table_bytes(self.steps[i].radix))
@@ -233,12 +233,14 @@ cdef class DigitTransform(Butterflies):
                 panel = max(panel, (<Digit>self.steps[i].digit).program.scratch_bytes)
         if has_bits:
             self.leaves = self.take_for_each_thread(LEAF_BYTES + PAGE_BYTES)
-        if tile:
-            self.tiles, self.panels = self.take_for_each_thread(2 * tile), self.take_for_each_thread(panel)
-            self.lines = <Layout*>&self.take(sizeof(Layout))[0]
+        if strip:
+            self.strips, self.panels = self.take_for_each_thread(2 * strip), self.take_for_each_thread(panel)
+            self.columns = <Layout*>&self.take(sizeof(Layout))[0]
         if self.is_staged:
             self.staging = self.take(
-                (1 if self.digits.is_square else 2) * ceil(most * self.ring.lane / LINE_BYTES) * LINE_BYTES
+                (1 if self.digits.is_square else 2) * ceil(
+                    most * self.ring.lane / CACHE_LINE_BYTES
+                ) * CACHE_LINE_BYTES
             )
         return 0
 
@@ -260,18 +262,18 @@ cdef class DigitTransform(Butterflies):
         while self.next_sweep(&self.sweep, self.most_rows):
             is_last = self.sweep.stop == self.count
             is_finished = (
-                is_last and (self.sweep.kind == TILES or self.sweep.kind == BITS and not self.is_staged)
+                is_last and (self.sweep.kind == STRIPS or self.sweep.kind == BITS and not self.is_staged)
             )
             self.scaling = self.final_scaling() if is_finished else self.ring.unscaled
-            if self.sweep.kind == LONG or self.sweep.kind == TILES and rows.length < length:
+            if self.sweep.kind == LONG or self.sweep.kind == STRIPS and rows.length < length:
                 rows = self.move_to_lanes(rows, length, is_upper)
-            if self.sweep.kind == TILES:
+            if self.sweep.kind == STRIPS:
                 length = length // self.sweep.size * self.sweep.outputs
                 is_upper ^= self.sweep.size != self.sweep.outputs
                 result = (
                     self.block.target if is_last or not self.has_lanes else self.find_lanes(length, is_upper)
                 )
-                self.sweep_tiles(rows, result)
+                self.sweep_strips(rows, result)
                 rows = result
             elif self.sweep.kind == BITS:
                 self.source, rows = source_of(self.ring, rows, length), self.find_lanes(length, is_upper)
@@ -327,41 +329,41 @@ cdef class DigitTransform(Butterflies):
         else:
             self.ring.kernels.sieve(self.ring, self.lanes, links, (<Digit>step.digit).factors)
 
-    cdef void sweep_tiles(self, Rows source, Rows target) noexcept nogil:
-        cdef Layout* lines = self.lines
+    cdef void sweep_strips(self, Rows source, Rows target) noexcept nogil:
+        cdef Layout* columns = self.columns
         cdef Py_ssize_t below = self.sweep.below // self.sweep.folded
         cdef Py_ssize_t size = self.sweep.size * self.sweep.folded
         cdef Py_ssize_t outputs = self.sweep.outputs * self.sweep.folded
-        lines.first.a = Rows(source.data, 1, size, 0, below * source.stride, source.item_bytes, source.kind)
-        lines.first.target = Rows(
+        columns.first.a = Rows(source.data, 1, size, 0, below * source.stride, source.item_bytes, source.kind)
+        columns.first.target = Rows(
             target.data, 1, outputs, 0, below * target.stride, target.item_bytes, target.kind
         )
-        lines.first.b.data, lines.ndim, lines.height, lines.width = NULL, 0, 0, 0
-        add_axis(lines, source.count, source.row_stride, 0, target.row_stride)
+        columns.first.b.data, columns.ndim, columns.height, columns.width = NULL, 0, 0, 0
+        add_axis(columns, source.count, source.row_stride, 0, target.row_stride)
         add_axis(
-            lines, source.length // (size * below), size * below * source.stride, 0,
+            columns, source.length // (size * below), size * below * source.stride, 0,
             outputs * below * target.stride,
         )
-        add_axis(lines, below, source.stride, 0, target.stride)
-        merge_axes(lines)
-        prefer_long_axis(lines, PANEL * self.ring.lanes)
-        if lines.ndim:
+        add_axis(columns, below, source.stride, 0, target.stride)
+        merge_axes(columns)
+        prefer_long_axis(columns, PANEL * self.ring.lanes)
+        if columns.ndim:
             cut_into_blocks(
-                lines, strip_width(self.ring, self.sweep.tallest, lines.axes[lines.ndim - 1].size), 1
+                columns, strip_width(self.ring, self.sweep.tallest, columns.axes[columns.ndim - 1].size), 1
             )
-        self.share(<Turn>DigitTransform.tile, block_count(lines))
+        self.share(<Turn>DigitTransform.transform_strip, block_count(columns))
 
-    cdef void tile(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
-        cdef Block block = block_at(self.lines, turn)
+    cdef void transform_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        cdef Block block = block_at(self.columns, turn)
         cdef Py_ssize_t together = TILE if self.ring.is_float and self.ring.parts == 2 else <int>PANEL, i
         cdef Py_ssize_t pitch = rounded_up(pieces(block.a.count, self.ring.lanes), together)
-        cdef Py_ssize_t half = self.tiles.shape[1] // 2, above = self.sweep.size
+        cdef Py_ssize_t half = self.strips.shape[1] // 2, above = self.sweep.size
         cdef Py_ssize_t span = pitch * self.sweep.folded
         cdef uint64_t[::1] here, there
-        if self.lies_ready(block):
+        if self.needs_no_copy(block):
             self.in_place(transposed(block.target), self.panels[thread])
             return
-        here, there = self.tiles[thread, :half], self.tiles[thread, half:]
+        here, there = self.strips[thread, :half], self.strips[thread, half:]
         load_columns(self.ring, block.a, block.a.length, pitch, self.factor, here, there)
         for i in range(self.sweep.first, self.sweep.stop):
             above //= self.steps[i].radix
@@ -370,38 +372,38 @@ cdef class DigitTransform(Butterflies):
             span *= self.steps[i].outputs
         store_columns(self.ring, &self.scaling, here, pitch, block.target, there)
 
-    cdef bint lies_ready(self, Block block) noexcept nogil:
-        """Whether a tile needs no copy: it is aligned lanes in place, and every digit is a square matrix."""
-        cdef const Rows* lines = &block.target
+    cdef bint needs_no_copy(self, Block block) noexcept nogil:
+        """Whether a strip needs no copy: it is aligned lanes in place, and every digit is a square matrix."""
+        cdef const Rows* columns = &block.target
         cdef Py_ssize_t i
         for i in range(self.sweep.first, self.sweep.stop):
             if self.steps[i].kind not in (DENSE, SIGNS) or self.steps[i].radix != self.steps[i].outputs:
                 return False
         if self.sweep.folded > 1:
             return False
-        if block.a.data != lines.data or block.a.item_bytes != lines.item_bytes or not self.has_lanes:
+        if block.a.data != columns.data or block.a.item_bytes != columns.item_bytes or not self.has_lanes:
             return False
         if self.factor != self.ring.one or self.ring.is_modular and block.a.kind != LANES:
             return False
-        if lines.row_stride != self.ring.lane or lines.count % (PANEL * self.ring.lanes):
+        if columns.row_stride != self.ring.lane or columns.count % (PANEL * self.ring.lanes):
             return False
-        return lines.stride > 0 and (<size_t>lines.data | <size_t>lines.stride) % VEC_BYTES == 0
+        return columns.stride > 0 and (<size_t>columns.data | <size_t>columns.stride) % VEC_BYTES == 0
 
     cdef void in_place(self, Rows rows, uint64_t[::1] panel) noexcept nogil:
         cdef Py_ssize_t pitch = rows.row_stride // VEC_BYTES, span = rows.length // self.ring.lanes
         cdef Py_ssize_t inner = 1, i, row
-        cdef uint64_t[::1] tile = view_of(rows.data, ((rows.count - 1) * pitch + span) * VEC_BYTES)
+        cdef uint64_t[::1] strip = view_of(rows.data, ((rows.count - 1) * pitch + span) * VEC_BYTES)
         cdef uint64_t[::1] part
         cdef MatrixShape shape
         for i in range(self.sweep.first, self.sweep.stop):
             shape = shape_of(self.steps + i, rows.count // inner // self.steps[i].radix, inner * pitch)
             shape.span = shape.pitch if span == pitch else span
             for row in range(1 if span == pitch else inner):
-                part = tile[row * pitch * VEC_WORDS :]
+                part = strip[row * pitch * VEC_WORDS :]
                 self.multiply(self.steps + i, shape, part, part, panel)
             inner *= self.steps[i].radix
         for row in range(rows.count if self.sweep.stop == self.count else 0):
-            scale_in_place(self.ring, &self.scaling, tile, row * pitch * VEC_WORDS, span * VEC_WORDS)
+            scale_in_place(self.ring, &self.scaling, strip, row * pitch * VEC_WORDS, span * VEC_WORDS)
 
     cdef void multiply(
         self, const Step* step, MatrixShape shape, uint64_t[::1] rows, uint64_t[::1] results,
@@ -415,31 +417,32 @@ cdef class DigitTransform(Butterflies):
             )
 
     cdef bint apply(
-        self, const Step* step, Py_ssize_t blocks, Py_ssize_t span, uint64_t[::1] tile, uint64_t[::1] other,
+        self, const Step* step, Py_ssize_t blocks, Py_ssize_t span, uint64_t[::1] strip, uint64_t[::1] other,
         uint64_t[::1] panel,
     ) noexcept nogil:
-        """One digit, on rows of `span` vectors. Says whether the result is in the other tile."""
+        """One digit, on rows of `span` vectors. Says whether the result is in the other strip."""
         cdef const Kernels* kernels = self.ring.kernels
-        cdef Py_ssize_t words = span * VEC_WORDS, block, row
+        cdef Py_ssize_t words = span * VEC_WORDS, block, row, found
         cdef Pass work = Pass(step.kind, 1, 0, 0, 0, words, words, words, blocks, 0)
         cdef uint64_t[::1] rows
         cdef bint moves = step.radix != step.outputs
         cdef vec* place
         if step.kind in (DENSE, SIGNS):
-            self.multiply(step, shape_of(step, blocks, span), tile, other if moves else tile, panel)
+            self.multiply(step, shape_of(step, blocks, span), strip, other if moves else strip, panel)
             return moves
         if step.kind == FOURIER:
             for block in range(blocks):
-                rows = tile[block * step.radix * words :]
+                rows = strip[block * step.radix * words :]
                 (<Digit>step.digit).program.run(self.ring, rows, span, span, panel)
                 for row in range(step.radix):
                     place = vectors_in(other, (block * step.radix + row) * span, span)
-                    memcpy(place, vectors_in(rows, (<Digit>step.digit).order[row] * span, span), 8 * words)
+                    found = (<Digit>step.digit).frequency_rows[row]
+                    memcpy(place, vectors_in(rows, found * span, span), 8 * words)
         elif step.radix == 2:
-            kernels.run_pass(self.ring, tile, tile, &work)
+            kernels.run_pass(self.ring, strip, strip, &work)
         else:
             kernels.running_sums(
-                self.ring, step.kind, tile, blocks, step.radix, span * self.ring.lanes * self.ring.parts
+                self.ring, step.kind, strip, blocks, step.radix, span * self.ring.lanes * self.ring.parts
             )
         return step.kind == FOURIER
 

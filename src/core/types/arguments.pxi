@@ -42,7 +42,7 @@ cdef struct Links:
     Py_ssize_t length
     bint multiples  # else divisors
     bint inverse
-    # What the innermost loops take from the views: one row, and the numbers of one family.
+    # What the innermost loops take from the views: one row, and the numbers of one set of factors.
     char* lanes
     const uint32_t* numbers
     uint32_t count

@@ -44,7 +44,7 @@ _SMALL_LANES = 1 << 16
 _ROW_OVERHEAD = 32
 
 
-class Roots(NamedTuple):
+class RootChoice(NamedTuple):
     """A root of unity that the ring has, and those adjoined for the other primes."""
 
     root: int
@@ -52,14 +52,15 @@ class Roots(NamedTuple):
     adjoined: Orders
 
 
-Digits = tuple[tuple[Rule, int], ...]
+# Some digits of an operation, most significant first.
+RulesAndRadices = tuple[tuple[Rule, int], ...]
 
 
 class Sides(NamedTuple):
     """The digits on each side, most significant first, and the radix of one that lies on both."""
 
-    high: Digits
-    low: Digits
+    high: RulesAndRadices
+    low: RulesAndRadices
     shared: int = 0
 
     @property
@@ -83,13 +84,13 @@ def is_batch(operation: Operation, rows: float) -> bool:
     )
 
 
-def _radices(digits: Digits) -> tuple[int, ...]:
+def _radices(digits: RulesAndRadices) -> tuple[int, ...]:
     return tuple(radix for _, radix in digits)
 
 
-def _choose_roots(order: int, ring: core.Ring, adjoin_all: bool) -> Roots:
+def _choose_roots(order: int, ring: core.Ring, adjoin_all: bool) -> RootChoice:
     if is_complex(ring):
-        return Roots(1, order, ())
+        return RootChoice(1, order, ())
     wanted = tuple(pair for pair in factorise(order) if pair[1] > 2)
     adjoined = wanted
     if ring.working % 2 and not adjoin_all:
@@ -101,16 +102,16 @@ def _choose_roots(order: int, ring: core.Ring, adjoin_all: bool) -> Roots:
     order //= math.prod(power for _, power in adjoined)
     root = root_of_unity(order, ring.working) if order > 2 else -1
     assert root is not None
-    return Roots(root, order, adjoined)
+    return RootChoice(root, order, adjoined)
 
 
-def _powers(ring: core.Ring, roots: Roots, order: int) -> Sequence[Any] | Array:
+def _powers(ring: core.Ring, roots: RootChoice, order: int) -> Sequence[Any] | Array:
     """Of the ring's root of this order."""
     root = pow(roots.root, roots.order // order, ring.working) if ring.working else 1
     return root_powers(ring, root, order)
 
 
-def _cuts(digits: Digits, may_share: bool) -> Iterator[Sides]:
+def _cuts(digits: RulesAndRadices, may_share: bool) -> Iterator[Sides]:
     for i in range(len(digits) + 1):
         yield Sides(digits[:i], digits[i:])
     for i, (rule, radix) in enumerate(digits if may_share else ()):
@@ -134,11 +135,13 @@ def _cost(cut: Sides, ring: core.Ring, degree: int) -> float:
 class _FourierBuilder(Builder):
     """Rows have one leading axis of planes for each adjoined root, then the digits' axes."""
 
-    def __init__(self, ring: core.Ring, roots: Roots) -> None:
+    def __init__(self, ring: core.Ring, roots: RootChoice) -> None:
         super().__init__(ring)
         self._roots = roots
 
-    def transform_rooted(self, digits: Digits, rows: Array) -> tuple[Array, list[list[int]]]:
+    def transform_rooted(
+        self, digits: RulesAndRadices, rows: Array
+    ) -> tuple[Array, list[list[int]]]:
         """Split each Fourier digit into coprime factors, which needs no twiddles, and transform
         all but those with adjoined roots. Also returns the axes left for each of these."""
         _, order, adjoined = self._roots
@@ -196,7 +199,7 @@ def _numbered(shape: tuple[int, ...]) -> Array:
     return np.arange(math.prod(shape)).reshape(shape)
 
 
-def _builders(ring: core.Ring, cut: Sides, roots: Roots) -> tuple[Builder, Builder, Array]:
+def _builders(ring: core.Ring, cut: Sides, roots: RootChoice) -> tuple[Builder, Builder, Array]:
     degrees = degrees_of(roots.adjoined)
     high, low = _FourierBuilder(ring, roots), _FourierBuilder(ring, roots)
     rows, axes = high.transform_rooted(
@@ -213,7 +216,7 @@ def _builders(ring: core.Ring, cut: Sides, roots: Roots) -> tuple[Builder, Build
     return high, low, np.hstack([_embed(piece, degrees) for piece in pieces])
 
 
-def _choose(operation: Operation, ring: core.Ring, use: Use) -> Iterator[tuple[Sides, Roots]]:
+def _choose(operation: Operation, ring: core.Ring, use: Use) -> Iterator[tuple[Sides, RootChoice]]:
     """What is worth trying in this ring, the best first. A batch is cut below every digit."""
     digits = tuple(operation.digits[::-1])
     cyclic = [radix for rule, radix in digits if needs_root(rule, radix)]
@@ -288,7 +291,7 @@ def cut_for(
     return None
 
 
-def _without_conjugates(high: Builder, digits: Digits, chosen: Array) -> Array:
+def _without_conjugates(high: Builder, digits: RulesAndRadices, chosen: Array) -> Array:
     """Real rows have conjugate values at opposite frequencies. Twice one of each pair has the same
     real part on the way back."""
     rows = opposites = chosen.reshape(_radices(digits))
@@ -299,7 +302,7 @@ def _without_conjugates(high: Builder, digits: Digits, chosen: Array) -> Array:
     return np.asarray(rows[rows <= opposites])[None]
 
 
-def _twists(ring: core.Ring, cut: Sides, roots: Roots) -> Array:
+def _twists(ring: core.Ring, cut: Sides, roots: RootChoice) -> Array:
     """For a digit on both sides: its root to the frequency of its high part, and the inverse of
     that."""
     w = pow(roots.root, roots.order // cut.shared, ring.working)

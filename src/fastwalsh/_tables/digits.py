@@ -18,7 +18,7 @@ LONGEST_COMPILED = 2048
 # The butterfly of a larger prime is too slow, as it takes half as many products for each entry.
 LARGEST_PRIME = 128
 # Sums over multiples take these primes together, and then all the larger ones.
-_SMALL_FAMILY = (5, 7, 11, 13, 17, 19)
+_SMALL_PRIMES = (5, 7, 11, 13, 17, 19)
 
 
 def has_large_prime(radix: int) -> bool:
@@ -60,18 +60,18 @@ def _no_root(radix: int) -> core.Digit:
 def fourier_digit(ring: core.Ring, radix: int, root: int) -> core.Digit:
     builder = Builder(ring)
     order = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
-    return core.Digit(core.FOURIER, radix, program=builder.forward(), order=order)
+    return core.Digit(core.FOURIER, radix, program=builder.forward(), frequency_rows=order)
 
 
 @remembered
 def _factors(length: int) -> Array:
-    """The two families of sieve.pxi: each is its count, and then its numbers."""
+    """The two sets of factors of sieve.pxi: each is its count, and then its numbers."""
     smooth, is_rough = [1], np.ones(length, bool)
-    for p in _SMALL_FAMILY:
+    for p in _SMALL_PRIMES:
         for number in smooth:  # which grows on the way
             if number * p < length:
                 smooth.append(number * p)
-    for p in 2, 3, *_SMALL_FAMILY:
+    for p in 2, 3, *_SMALL_PRIMES:
         is_rough[::p] = False
-    families = sorted(smooth)[1:], np.flatnonzero(is_rough)[1:]
-    return np.concatenate([np.insert(np.array(each, np.uint32), 0, len(each)) for each in families])
+    sets = sorted(smooth)[1:], np.flatnonzero(is_rough)[1:]
+    return np.concatenate([np.insert(np.array(each, np.uint32), 0, len(each)) for each in sets])
