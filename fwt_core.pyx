@@ -109,7 +109,7 @@ cdef inline void level_across(real_t ring, uint64_t kinds, int gap, int count, v
 
 
 cdef inline void butterflies_across(
-    real_t ring, uint64_t kinds, int levels, bint uses_multiply_add, vec* r
+    real_t ring, uint64_t kinds, int levels, vec* r, bint uses_multiply_add
 ) noexcept nogil:
     """The levels between 2, 4 or 8 vectors, lowest first.
 
@@ -185,8 +185,8 @@ cdef inline size_t prefetch_upcoming(size_t upcoming, int size) noexcept nogil:
 
 
 cdef inline void pass_across(
-    real_t ring, uint64_t kinds, bint all_xor, int levels, const uint64_t[::1] source,
-    uint64_t[::1] target, Pass work,
+    real_t ring, uint64_t kinds, int levels, const uint64_t[::1] source, uint64_t[::1] target, Pass work,
+    bint all_xor,
 ) noexcept nogil:
     """Levels whose partners lie in different vectors."""
     cdef vec r[8]
@@ -200,14 +200,14 @@ cdef inline void pass_across(
             for row in range(1 << levels):
                 r[row] = read(source, here + column + row * work.source_stride)
             work.upcoming = prefetch_upcoming(work.upcoming, VEC_BYTES << levels)
-            butterflies_across(ring, kinds, levels, all_xor, r)
+            butterflies_across(ring, kinds, levels, r, all_xor)
             for row in range(1 << levels):
                 write(target, there + column + row * work.target_stride, r[row])
             column += VEC_WORDS
 
 
 cdef inline void pass_from_lanes(
-    real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target, Pass work
+    real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, Pass work, bint all_xor
 ) noexcept nogil:
     """Every level inside the vectors, and three more."""
     cdef vec r[8]
@@ -222,13 +222,13 @@ cdef inline void pass_from_lanes(
             )
         work.upcoming = prefetch_upcoming(work.upcoming, 8 * VEC_BYTES)
         butterflies_within(ring, kinds, all_xor, 0, VEC_BYTES, 8, r)
-        butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, False, r)
+        butterflies_across(ring, kinds >> 8 * lane_levels(ring), 3, r, uses_multiply_add=False)
         for row in range(8):
             write(target, work.target_at + (8 * i + row) * VEC_WORDS, r[row])
 
 
 cdef inline void pass_within(
-    real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target, Pass work
+    real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, Pass work, bint all_xor
 ) noexcept nogil:
     """Some of the levels inside the vectors, and no others."""
     cdef vec r[2]
@@ -242,23 +242,23 @@ cdef inline void pass_within(
 
 
 cdef inline bint run_if_common_shape(
-    real_t ring, uint64_t kinds, bint all_xor, const uint64_t[::1] source, uint64_t[::1] target,
-    const Pass* work,
+    real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, const Pass* work,
+    bint all_xor,
 ) noexcept nogil:
     """Runs the shapes that long rows are made of, and says whether this is one."""
     cdef Pass alike = work[0]
     # Told that a pass is in place, the compiler keeps every row's address in a register.
     alike.source_at, alike.source_stride = alike.target_at, alike.target_stride
     if work.lane_stride and work.levels > lane_levels(ring):
-        pass_from_lanes(ring, kinds, all_xor, source, target, work[0])
+        pass_from_lanes(ring, kinds, source, target, work[0], all_xor)
     elif work.lane_stride or work.levels == 1:
         return False
     elif work.levels == 2:
-        pass_across(ring, kinds, all_xor, 2, source, target, work[0])
+        pass_across(ring, kinds, 2, source, target, work[0], all_xor)
     elif &source[work.source_at] == &target[work.target_at]:
-        pass_across(ring, kinds, all_xor, 3, target, target, alike)
+        pass_across(ring, kinds, 3, target, target, alike, all_xor)
     else:
-        pass_across(ring, kinds, all_xor, 3, source, target, work[0])
+        pass_across(ring, kinds, 3, source, target, work[0], all_xor)
     return True
 
 
@@ -271,35 +271,40 @@ cdef void run_pass(
     cdef uint64_t kind = (
         first if (kinds ^ first * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else <uint64_t>SKIP
     )
-    if kind == XOR and run_if_common_shape(ring, on_every_level(XOR), True, source, target, work):
+    if kind == XOR and run_if_common_shape(ring, on_every_level(XOR), source, target, work, all_xor=True):
         return
     if real_t is Mod31:
         if (
-            kind == OR and run_if_common_shape(ring, on_every_level(OR), False, source, target, work)
+            kind == OR and run_if_common_shape(ring, on_every_level(OR), source, target, work, all_xor=False)
             or kind == OR_INVERSE and run_if_common_shape(
-                ring, on_every_level(OR_INVERSE), False, source, target, work
+                ring, on_every_level(OR_INVERSE), source, target, work, all_xor=False
             )
-            or kind == AND and run_if_common_shape(ring, on_every_level(AND), False, source, target, work)
+            or kind == AND and run_if_common_shape(
+                ring, on_every_level(AND), source, target, work, all_xor=False
+            )
             or kind == AND_INVERSE and run_if_common_shape(
-                ring, on_every_level(AND_INVERSE), False, source, target, work
+                ring, on_every_level(AND_INVERSE), source, target, work, all_xor=False
             )
         ):
             return
-    if run_if_common_shape(ring, kinds, False, source, target, work):
+    if run_if_common_shape(ring, kinds, source, target, work, all_xor=False):
         return
     if not work.lane_stride:
-        pass_across(ring, kinds, False, 1, source, target, work[0])
+        pass_across(ring, kinds, 1, source, target, work[0], all_xor=False)
     elif kind == XOR and has_signed_add(ring):
-        pass_within(ring, XOR, True, source, target, work[0])
+        pass_within(ring, on_every_level(XOR), source, target, work[0], all_xor=True)
     else:
-        pass_within(ring, kinds, False, source, target, work[0])
+        pass_within(ring, kinds, source, target, work[0], all_xor=False)
 
 
 cdef inline Pass rows_pass(
     const uint8_t* kinds, int levels, Py_ssize_t at, Py_ssize_t stride, Py_ssize_t span
 ) noexcept nogil:
     """With the rows in the same place in both views."""
-    cdef Pass work = Pass(0, levels, 0, at, at, stride, stride, span, 1, 0)
+    cdef Pass work = Pass(
+        kinds=0, levels=levels, lane_stride=0, source_at=at, target_at=at, source_stride=stride,
+        target_stride=stride, span=span, groups=1, upcoming=0,
+    )
     memcpy(&work.kinds, kinds, 8)
     return work
 
@@ -397,7 +402,7 @@ cdef inline void transform_in_place(
     Ring ring, const uint8_t* kinds, int levels, Py_ssize_t stride, uint64_t[::1] lanes, Py_ssize_t at,
     Py_ssize_t size, const size_t* upcoming,
 ) noexcept nogil:
-    cdef Leaf leaf = Leaf(size, at, at, at)
+    cdef Leaf leaf = Leaf(size=size, source_at=at, between_at=at, target_at=at)
     transform_leaf(ring, kinds, levels, stride, lanes, lanes, lanes, &leaf, upcoming)
 
 
@@ -782,7 +787,7 @@ cdef class Program:
             if not uses_ring_root(line):  # which sees a complex lane as two floats
                 line.first_constant *= ring.lane // ring.summand
                 kernel = ring.kernels.run_line
-            group = Group(line.first_row, pitch, width)
+            group = Group(first=line.first_row, pitch=pitch, width=width)
             kernel(ring, line, self.rows, self.constants, matrix, group, scratch)
 
 

@@ -149,7 +149,7 @@ cdef class BinaryConvolution(FinishingJob):
         cdef const uint8_t* kinds = self.forward.levels.kinds
         cdef const char* ready = ready_lanes(source, start, count)
         cdef size_t following = <size_t>contiguous_run(source, start + count, count, item)
-        cdef Leaf leaf = Leaf(LEAF_WORDS, 0, 0, self.offset_of(number))
+        cdef Leaf leaf = Leaf(size=LEAF_WORDS, source_at=0, between_at=0, target_at=self.offset_of(number))
         cdef size_t upcoming[4]
         upcoming[:] = [<size_t>&operand[leaf.target_at], following, 0, 0]
         if following and item > self.ring.lane:

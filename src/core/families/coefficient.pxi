@@ -10,10 +10,10 @@ cdef struct InverseRow:
 
 cdef inline InverseRow inverse_row(DigitKind kind, Py_ssize_t value) noexcept nogil:
     if kind == XOR:
-        return InverseRow(0, 1, SUBTRACT if value else ADD)
+        return InverseRow(first=0, second=1, action=SUBTRACT if value else ADD)
     if kind == XNOR:
-        return InverseRow(1, 0, ADD if value else SUBTRACT)
-    return InverseRow(value, value - 1 if kind == OR_INVERSE else value + 1, SUBTRACT)
+        return InverseRow(first=1, second=0, action=ADD if value else SUBTRACT)
+    return InverseRow(first=value, second=value - 1 if kind == OR_INVERSE else value + 1, action=SUBTRACT)
 
 
 @cython.final

@@ -32,7 +32,7 @@ cdef class Entrywise(RingJob):
         cdef uint64_t[::1] both = self.take((self.ring.lane + 8) * self.chunk + TILE * VEC_BYTES)
         self.x, self.y = both[: self.chunk * self.ring.lane // 8], both[self.chunk * self.ring.lane // 8 :]
         if self.action == POWER and self.block.b.data == NULL:
-            self.exponent = Exponent(self.powering.exponents[self.ring_index], False)
+            self.exponent = Exponent(digits=self.powering.exponents[self.ring_index], is_summed=False)
             self.vectors_between_interrupt_checks = self.powering.vectors_between_interrupt_checks(degree=1)
             self.scratch = self.take((<Extension?>self.tables).scratch_bytes)
         return 0
@@ -97,7 +97,8 @@ cdef class Entrywise(RingJob):
         while at < vectors:
             if at and at % self.vectors_between_interrupt_checks == 0 and self.must_stop(0):
                 return
-            bundle, planes = x[at * VEC_WORDS :], Planes(0, min(vectors - at, <Py_ssize_t>BUNDLE), 1)
+            bundle = x[at * VEC_WORDS :]
+            planes = Planes(stride=0, count=min(vectors - at, <Py_ssize_t>BUNDLE), step=1)
             self.ring.kernels.raise_bundle(
                 self.ring, <Extension>self.tables, bundle, planes, self.exponent, self.scratch
             )
@@ -120,8 +121,8 @@ cdef void lay_out_entries(Layout* layout) noexcept:
         layout.ndim -= 1
         along = &layout.axes[layout.ndim]
         first.a.length = first.b.length = first.target.length = along.size
-        first.a.stride, first.b.stride = along.strides[0], along.strides[1]
-        first.target.stride = along.strides[2]
+        first.a.stride, first.b.stride = along.strides[OF_A], along.strides[OF_B]
+        first.target.stride = along.strides[OF_TARGET]
     layout.width = ENTRYWISE_BLOCK
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 

@@ -31,7 +31,7 @@ cdef class Encoding(SpectralJob):
         cdef uint64_t[::1] x = self.x[strip * size : (strip + 1) * size]
         if self.block.a.data == NULL:
             memcpy(bytes_in(x, 0, 8 * size), bytes_in(self.y, 8 * strip * size, 8 * size), 8 * size)
-        self.transform.complete(x, strip, self.block.a.data == NULL, thread)
+        self.transform.complete(x, strip, thread, self.block.a.data == NULL)
 
 
 cdef Encoding new_encoding(Spectra spectra, Buffer held):
@@ -162,7 +162,9 @@ cdef class Spectra:
 
 cdef int load_scalar(Ring ring, value, Py_ssize_t ring_index, uint64_t[::1] vector) except -1:
     cdef LaneBits bits
-    cdef Rows rows = Rows(<char*>&bits, 1, 1, 0, 8, 8, SIGNED)
+    cdef Rows rows = Rows(
+        data=<char*>&bits, count=1, length=1, row_stride=0, stride=8, item_bytes=8, kind=SIGNED
+    )
     if type(value) is int:
         bits.word = <uint64_t><int64_t>value
     elif type(value) is float:

@@ -49,7 +49,10 @@ cdef class MatrixProduct(RingJob):
             self.band_of(self.block.target, band), turn % strips * self.width, self.width
         )
         cdef Py_ssize_t pitch = rounded_up(pieces(target.length, self.ring.lanes), PANEL)
-        cdef MatrixShape shape = MatrixShape(target.count, self.block.a.length, 1, pitch, pitch, False)
+        cdef MatrixShape shape = MatrixShape(
+            outputs=target.count, size=self.block.a.length, blocks=1, pitch=pitch, span=pitch,
+            skips_zeros=False,
+        )
         cdef Rows right = columns_of(self.block.b, turn % strips * self.width, self.width)
         load_strip(self.ring, right, pitch, self.ring.one, self.strips[thread])
         self.ring.kernels.multiply_matrix(
@@ -64,7 +67,7 @@ def multiply_matrices(Plan plan, Call call):
     a, b = call.operands
     call.sizes[call.ndim - 2], call.sizes[call.ndim - 1] = call.size_along(a, -2), call.size_along(b, -1)
     call.axis = -1
-    target = call.target_for(plan.numbers, plan.dtype, ROWS_TOGETHER, False)
+    target = call.target_for(plan.numbers, plan.dtype, ROWS_TOGETHER, may_write_out=False)
     call.lay_out(target, -2, -1)
     cdef MatrixProduct job = MatrixProduct.__new__(MatrixProduct)
     compute(job, plan, call, 4 + min(call.size_along(a, -1), call.size_along(b, -1)) / 2)

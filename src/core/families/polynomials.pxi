@@ -63,7 +63,7 @@ cdef class DirectProduct(RingJob):
         cdef Py_ssize_t padded = rounded_up(count, self.ring.lanes), lane = self.ring.lane
         cdef Py_ssize_t before = max(self.terms - 1 - start, 0), first = max(start + 1 - self.terms, 0)
         cdef Source source = source_of(self.ring, self.long, self.size)
-        cdef Overlap overlap = Overlap(self.terms, before, before + self.long.length - first)
+        cdef Overlap overlap = Overlap(terms=self.terms, first=before, stop=before + self.long.length - first)
         cdef uint64_t[::1] window, sums
         window, sums = self.windows[thread], self.sums[thread, : padded * lane // 8]
         if before and self.wraps:
@@ -161,7 +161,8 @@ cdef class TransformedProduct(RingJob):
     cdef inline TwistedLevels root_pass(self, Py_ssize_t turn, bint backward) noexcept nogil:
         cdef Py_ssize_t stride = self.vectors >> self.top
         return TwistedLevels(
-            0, 1, stride, min(stride - turn * ROOT_PIECE, <Py_ssize_t>ROOT_PIECE), self.top, backward
+            node=0, groups=1, stride=stride, span=min(stride - turn * ROOT_PIECE, <Py_ssize_t>ROOT_PIECE),
+            levels=self.top, backward=backward,
         )
 
     cdef void split_root(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
@@ -169,7 +170,7 @@ cdef class TransformedProduct(RingJob):
         self.load_piece(row_at(self.block.b, self.row), turn, self.y[turn * ROOT_PIECE * VEC_WORDS :])
 
     cdef void load_piece(self, Rows operand, Py_ssize_t turn, uint64_t[::1] lanes) noexcept nogil:
-        cdef TwistedLevels work = self.root_pass(turn, False)
+        cdef TwistedLevels work = self.root_pass(turn, backward=False)
         cdef Py_ssize_t count = work.span * self.ring.lanes, row
         cdef uint64_t[::1] own
         cdef Rows entries
@@ -186,7 +187,9 @@ cdef class TransformedProduct(RingJob):
     cdef void multiply_node(self, Py_ssize_t node, Py_ssize_t size, Py_ssize_t thread) noexcept nogil:
         """Depth first. `size` is a power of four."""
         cdef const Kernels* kernels = self.ring.kernels
-        cdef TwistedLevels work = TwistedLevels(node, 1, size // 4, size // 4, 2, False)
+        cdef TwistedLevels work = TwistedLevels(
+            node=node, groups=1, stride=size // 4, span=size // 4, levels=2, backward=False
+        )
         cdef Py_ssize_t child
         cdef uint64_t[::1] x, y
         x = self.x[node * size * VEC_WORDS : (node + 1) * size * VEC_WORDS]
@@ -204,16 +207,22 @@ cdef class TransformedProduct(RingJob):
         while work.stride:
             kernels.twisted_pass(self.ring, x, self.roots.twiddles, work)
             kernels.twisted_pass(self.ring, y, self.roots.twiddles, work)
-            work = TwistedLevels(4 * work.node, 4 * work.groups, work.stride // 4, work.stride // 4, 2, False)
+            work = TwistedLevels(
+                node=4 * work.node, groups=4 * work.groups, stride=work.stride // 4, span=work.stride // 4,
+                levels=2, backward=False,
+            )
         kernels.multiply_leaves(self.ring, x, y, self.roots.twiddles, work.node, self.windows[thread])
         while work.groups > 1:
             child = max(4 * work.stride, 1)
-            work = TwistedLevels(work.node // 4, work.groups // 4, child, child, 2, True)
+            work = TwistedLevels(
+                node=work.node // 4, groups=work.groups // 4, stride=child, span=child, levels=2,
+                backward=True,
+            )
             kernels.twisted_pass(self.ring, x, self.roots.twiddles, work)
 
     cdef void join_root(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
         """Scaling also reduces the lanes fully. They are stored at once, unless some must wrap around."""
-        cdef TwistedLevels work = self.root_pass(turn, True)
+        cdef TwistedLevels work = self.root_pass(turn, backward=True)
         cdef Rows result = row_at(self.block.target, self.row)
         cdef Py_ssize_t lanes = self.ring.lanes, row, at, count
         cdef char* piece

@@ -33,15 +33,15 @@ cdef class ThroughSpectra(SpectralJob):
     cdef void combine_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t start = strip * self.shape.strip, stop = start + self.shape.strip
         cdef uint64_t[::1] x = self.x[start:stop]
-        self.transform.complete(x, strip, False, thread)
+        self.transform.complete(x, strip, thread, backward=False)
         if self.action == MULTIPLY:
-            self.transform.complete(self.y[start:stop], strip, False, thread)
+            self.transform.complete(self.y[start:stop], strip, thread, backward=False)
             self.multiply_strips(x, x, self.y[start:stop], thread)
         else:
             if self.conjugations is not None:
                 self.invert_strip(x, self.columns_in(strip), thread)
             self.raise_strip(x, self.columns_in(strip), thread)
-        self.transform.complete(x, strip, True, thread)
+        self.transform.complete(x, strip, thread, backward=True)
 
 
 cdef ThroughSpectra new_through_spectra(Action action, Powering powering):

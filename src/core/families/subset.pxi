@@ -67,9 +67,11 @@ cdef class SubsetAlgebra(RingJob):
         if not is_set_series(self.action):
             self.combine(a, self.block.b, target, self.action == DIVIDE)
             return
-        cdef Source firsts = source_of(
-            self.ring, Rows(<char*>&first, 1, target.count, 0, 0, 1, UNSIGNED), target.count
+        cdef Rows repeated = Rows(
+            data=<char*>&first, count=1, length=target.count, row_stride=0, stride=0, item_bytes=1,
+            kind=UNSIGNED,
         )
+        cdef Source firsts = source_of(self.ring, repeated, target.count)
         load(self.ring, &firsts, 0, target.count, self.ring.one, self.operands, 0)
         self.result = columns_of(target, 0, 1)
         store(self.ring, &self.ring.plain, self.operands, 0, target.count, &self.result, 0)
@@ -84,7 +86,10 @@ cdef class SubsetAlgebra(RingJob):
         cdef Py_ssize_t count = result.count * result.length
         cdef Py_ssize_t words = rounded_up(count, self.ring.tile) * self.ring.lane // 8, row
         self.top, self.result = prefix_bits(bits), result
-        self.whole = RankedBlock(1, bits - self.top - lane_levels, lane_levels, divides, 0, 0)
+        self.whole = RankedBlock(
+            count=1, levels=bits - self.top - lane_levels, lane_levels=lane_levels, divides=divides, ones=0,
+            zeros=0,
+        )
         self.scaling = self.ring.plain if divides else self.ring.after_product
         if self.action == DIVIDE:
             self.scaling = self.ring.from_montgomery
@@ -126,7 +131,10 @@ cdef class SubsetAlgebra(RingJob):
     cdef void start_with_one(self, Rows a, Rows b) noexcept nogil:
         """Both are to be loaded over b[0], in Montgomery form."""
         cdef Py_ssize_t words = TILE * VEC_WORDS
-        cdef Rows first = Rows(b.data, 1, self.ring.tile, 0, 0, b.item_bytes, b.kind)
+        cdef Rows first = Rows(
+            data=b.data, count=1, length=self.ring.tile, row_stride=0, stride=0, item_bytes=b.item_bytes,
+            kind=b.kind,
+        )
         cdef uint64_t[::1] tile = self.scratch[0, :words]
         load_rows(self.ring, first, self.ring.tile, self.ring.one, tile)
         if not self.ring.kernels.invert(self.ring, tile, self.ring.one, self.scratch[0, words:]):
@@ -165,7 +173,7 @@ cdef class SubsetAlgebra(RingJob):
             while True:
                 sums = ranked[(start * ranks + popcount(lacking)) * VEC_WORDS :]
                 terms = row[((prefix ^ lacking) * block + start) * VEC_WORDS :]
-                self.ring.kernels.add_strided(self.ring, False, sums, ranks, terms, 1, count)
+                self.ring.kernels.add_strided(self.ring, sums, ranks, terms, 1, count, subtracts=False)
                 if lacking == 0:
                     break
                 lacking = (lacking - 1) & prefix
@@ -202,8 +210,8 @@ cdef class SubsetAlgebra(RingJob):
             while True:
                 at = self.prefixes[2 * i + 1] * block + turn * count * ranks + popcount(extra)
                 self.ring.kernels.add_strided(
-                    self.ring, popcount(extra) % 2, sums[(prefix | extra) * count * VEC_WORDS :], 1,
-                    self.ranked[at * VEC_WORDS :], ranks, count,
+                    self.ring, sums[(prefix | extra) * count * VEC_WORDS :], 1, self.ranked[at * VEC_WORDS :],
+                    ranks, count, popcount(extra) % 2,
                 )
                 if extra == 0:
                     break

@@ -216,7 +216,7 @@ def total_entries(Plan plan, Action action, bint is_running, Call call, int axis
     cdef Layout* layout = &call.layout
     cdef Py_ssize_t length = call.sizes[call.ndim + axis]
     call.sizes[call.ndim + axis] = length if is_running else 1
-    target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, True)
+    target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, may_write_out=True)
     call.lay_out(target, axis, axis)
     if layout.first.a.length < length:
         layout.first.a.length, layout.first.a.stride = length, 0
@@ -224,7 +224,7 @@ def total_entries(Plan plan, Action action, bint is_running, Call call, int axis
         layout.first.b.length, layout.first.b.stride = length, 0
     prefer_long_axis(layout, FEWEST_ACROSS)
     cdef bint lie_side_by_side = (
-        layout.ndim and abs(layout.axes[layout.ndim - 1].strides[0]) < abs(layout.first.a.stride)
+        layout.ndim and abs(layout.axes[layout.ndim - 1].strides[OF_A]) < abs(layout.first.a.stride)
     )
     cut_into_blocks(
         layout, TOTALS_CHUNK if lie_side_by_side else 4 * TOTALS_CHUNK,

@@ -6,14 +6,14 @@ cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
     many, or 0 if only the target allows it."""
     cdef Block* first = &layout.first
     cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
-    if not layout.ndim or inner.strides[2] != first.target.item_bytes:
+    if not layout.ndim or inner.strides[OF_TARGET] != first.target.item_bytes:
         return 1
-    if first.target.length > 1 and first.target.stride != inner.size * inner.strides[2]:
+    if first.target.length > 1 and first.target.stride != inner.size * inner.strides[OF_TARGET]:
         return 1
-    if first.a.length > 1 and first.a.stride != inner.size * inner.strides[0]:
+    if first.a.length > 1 and first.a.stride != inner.size * inner.strides[OF_A]:
         return 0
-    first.a.length, first.a.stride = first.a.length * inner.size, inner.strides[0]
-    first.target.length, first.target.stride = first.target.length * inner.size, inner.strides[2]
+    first.a.length, first.a.stride = first.a.length * inner.size, inner.strides[OF_A]
+    first.target.length, first.target.stride = first.target.length * inner.size, inner.strides[OF_TARGET]
     layout.ndim -= 1
     return inner.size
 
@@ -67,7 +67,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1
     if is_narrow and inner == 1:
         cut_into_blocks(layout, BLOCK_ENTRIES, size)
-        compute(new_binary_convolution(digits, True), plan, call, products)
+        compute(new_binary_convolution(digits, scales_result=True), plan, call, products)
         return call.deliver(target)
     if plan.join is None and digits.is_square and not digits.is_binary and call.longest == digits.size:
         digits = transform_low_digits(plan, digits, call, inner, products)
@@ -75,7 +75,9 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
     cdef Py_ssize_t length = max(size * inner, rows.length)
     cdef bint lie_close = (
-        layout.ndim and 0 < abs(layout.axes[layout.ndim - 1].strides[2]) < abs(rows.stride) and digits.size
+        layout.ndim and 0 < abs(
+            layout.axes[layout.ndim - 1].strides[OF_TARGET]
+        ) < abs(rows.stride) and digits.size
     )
     cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
     cdef Block block = block_at(layout, 0)
@@ -85,9 +87,9 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         )
     )
     if is_plain:
-        compute(new_binary_transform(digits, True), plan, call, products)
+        compute(new_binary_transform(digits, scales_result=True), plan, call, products)
     else:
-        compute(new_digit_transform(digits, True), plan, call, products)
+        compute(new_digit_transform(digits, scales_result=True), plan, call, products)
     return call.deliver(target)
 
 
@@ -106,9 +108,9 @@ cdef Digits transform_low_digits(Plan plan, Digits digits, Call call, Py_ssize_t
     add_axis(layout, first.a.length // span, span * first.a.stride, 0, span * first.target.stride)
     first.a.length = first.target.length = span
     cut_into_blocks(layout, most, span)
-    compute(new_digit_transform(Digits(digits.digits[:low]), False), plan, call, products)
+    compute(new_digit_transform(Digits(digits.digits[:low]), scales_result=False), plan, call, products)
     whole.first.a = whole.first.target
     for axis in range(whole.ndim):
-        whole.axes[axis].strides[0] = whole.axes[axis].strides[2]
+        whole.axes[axis].strides[OF_A] = whole.axes[axis].strides[OF_TARGET]
     layout[0] = whole
     return Digits(digits.digits[low:])

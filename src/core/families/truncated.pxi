@@ -46,7 +46,8 @@ cdef class RankedProduct(SpectralJob):
         for rank in range(self.count):
             for row in range(rows.count):
                 select_rank(
-                    lane, self.chosen, row * length, self.lanes, row * length, self.ranking.ranks, rank, False
+                    lane, self.chosen, row * length, self.lanes, row * length, self.ranking.ranks, rank,
+                    merges=False,
                 )
             self.transform.begin(selected, self.ring.one, spectrum[rank * self.rank_words :])
 
@@ -63,7 +64,7 @@ cdef class RankedProduct(SpectralJob):
             for row in range(target.count):
                 select_rank(
                     lane, self.lanes, row * length, self.chosen, row * self.size, self.ranking.ranks, rank,
-                    True,
+                    merges=True,
                 )
         store(self.ring, &self.ring.after_product, self.lanes, 0, target.count * length, target, 0)
 
@@ -72,11 +73,11 @@ cdef class RankedProduct(SpectralJob):
         cdef uint64_t[::1] x, y
         x, y = self.x[start : start + self.shape.strip], self.y[start : start + self.shape.strip]
         for rank in range(self.count):
-            self.transform.complete(x[rank * self.rank_words :], strip, False, thread)
-            self.transform.complete(y[rank * self.rank_words :], strip, False, thread)
+            self.transform.complete(x[rank * self.rank_words :], strip, thread, backward=False)
+            self.transform.complete(y[rank * self.rank_words :], strip, thread, backward=False)
         self.multiply_strips(x, x, y, thread)
         for rank in range(self.count):
-            self.transform.complete(x[rank * self.rank_words :], strip, True, thread)
+            self.transform.complete(x[rank * self.rank_words :], strip, thread, backward=True)
 
 
 def convolve_ranked(Plan plan, Call call):

@@ -60,10 +60,10 @@ cdef class JoinedJob(Job):
         cdef Py_ssize_t mark = self.scratch_mark()
         self.find_first()
         for part in self.parts:
-            self.offer_scratch(mark, True)
+            self.offer_scratch(mark, is_free=True)
             self.point_at_results(part)
             self.adopt(part)
-        self.offer_scratch(mark, False)
+        self.offer_scratch(mark, is_free=False)
         return 0
 
     cdef void find_first(self) noexcept nogil:
@@ -119,7 +119,10 @@ cdef class JoinedJob(Job):
         cdef PyObject* ring = tuple_item(self.join.rings, index)
         (<Ring>ring).kernels.multiply_matrix(
             <Ring>ring, (<LaneArray>tuple_item(self.join.garner, index)).view,
-            MatrixShape(1, row + 1, 1, pitch // VEC_WORDS, pitch // VEC_WORDS, False),
+            MatrixShape(
+                outputs=1, size=row + 1, blocks=1, pitch=pitch // VEC_WORDS, span=pitch // VEC_WORDS,
+                skips_zeros=False,
+            ),
             self.digits[thread], self.digits[thread, row * pitch :], self.panels[thread],
         )
 

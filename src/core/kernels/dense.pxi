@@ -31,8 +31,8 @@ cdef inline bint is_zero(ring_t ring, const char* lane) noexcept nogil:
 
 
 cdef inline void multiply_panel(
-    ring_t ring, const vec* panel, const char* entries, Py_ssize_t size, int count, bint skips_zeros,
-    vec* target, Py_ssize_t pitch,
+    ring_t ring, const vec* panel, const char* entries, Py_ssize_t size, int count, vec* target,
+    Py_ssize_t pitch, bint skips_zeros,
 ) noexcept nogil:
     """`count` outputs, which share their loads and so keep the multipliers busy."""
     cdef Sum totals[4][PANEL]
@@ -134,14 +134,14 @@ cdef void multiply_matrix(
             i = 0
             while i < together:
                 multiply_panel(
-                    ring, panel, entries + i * row_bytes, size, count, False, results + i * pitch + column,
-                    pitch,
+                    ring, panel, entries + i * row_bytes, size, count, results + i * pitch + column, pitch,
+                    skips_zeros=False,
                 )
                 i += count
             for i in range(together, shape.outputs):
                 multiply_panel(
-                    ring, panel, entries + i * row_bytes, size, 1, skips_zeros, results + i * pitch + column,
-                    pitch,
+                    ring, panel, entries + i * row_bytes, size, 1, results + i * pitch + column, pitch,
+                    skips_zeros,
                 )
             column += PANEL
 

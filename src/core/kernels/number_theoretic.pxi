@@ -13,7 +13,7 @@ ctypedef fused prime_t:
 
 
 cdef inline Multiplier twiddle_at(
-    prime_t ring, const uint64_t[:, ::1] roots, bint backward, Py_ssize_t k
+    prime_t ring, const uint64_t[:, ::1] roots, Py_ssize_t k, bint backward
 ) noexcept nogil:
     """T[k] or its inverse. For Mod31 the word has the quotient of Shoup's method above the plain value."""
     cdef const char* word = <const char*>&roots[backward, k]
@@ -52,7 +52,7 @@ cdef inline void join_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept 
 
 
 cdef inline void two_levels(
-    prime_t ring, bint backward, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
+    prime_t ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work, bint backward
 ) noexcept nogil:
     cdef Py_ssize_t stride = work.stride, group, node, i
     cdef Multiplier w, left, right
@@ -60,9 +60,9 @@ cdef inline void two_levels(
     cdef vec* x
     for group in range(work.groups):
         node, x = work.node + group, vectors_in(lanes, 4 * group * stride, 3 * stride + work.span)
-        w = twiddle_at(ring, roots, backward, node)
-        left = twiddle_at(ring, roots, backward, 2 * node)
-        right = twiddle_at(ring, roots, backward, 2 * node + 1)
+        w = twiddle_at(ring, roots, node, backward)
+        left = twiddle_at(ring, roots, 2 * node, backward)
+        right = twiddle_at(ring, roots, 2 * node + 1, backward)
         for i in range(work.span):
             x0, x1, x2, x3 = x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride]
             if backward:
@@ -91,9 +91,9 @@ cdef void twisted_pass(
             lazy_butterfly(ring, &low, &high)
             x[i], x[i + work.stride] = low, high
     elif work.backward:
-        two_levels(ring, True, lanes, roots, work)
+        two_levels(ring, lanes, roots, work, backward=True)
     else:
-        two_levels(ring, False, lanes, roots, work)
+        two_levels(ring, lanes, roots, work, backward=False)
 
 
 cdef inline vec fully_reduced(prime_t ring, vec x) noexcept nogil:
@@ -117,7 +117,7 @@ cdef void multiply_leaves(
     cdef Sum total
     for i in range(count):
         x[i], windows[2 * i + 1] = fully_reduced(ring, x[i]), fully_reduced(ring, y[i])
-        wrapped = twisted(ring, y[i], twiddle_at(ring, roots, False, (node + i) >> 1))
+        wrapped = twisted(ring, y[i], twiddle_at(ring, roots, (node + i) >> 1, backward=False))
         if prime_t is Mod31:
             wrapped = trim32(wrapped, modulus_of(ring))
         windows[2 * i] = subtract(ring, vec_zero(), wrapped) if (node + i) & 1 else wrapped

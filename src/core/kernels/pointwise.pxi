@@ -24,7 +24,7 @@ cdef own_frame multiply_vectors(
 
 
 cdef own_frame add_vectors(
-    ring_t ring, bint subtracts, vec* result, const vec* x, const vec* y, Py_ssize_t step, Py_ssize_t count
+    ring_t ring, vec* result, const vec* x, const vec* y, Py_ssize_t step, Py_ssize_t count, bint subtracts
 ) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
@@ -48,7 +48,7 @@ cdef void combine(
         for i in range(count if ring_t in integer_t else 0):
             own[i] = multiply_plain(ring, u[i], v[i], constants)
     elif action != MULTIPLY:
-        add_vectors(ring, action == SUBTRACT, own, u, v, step, count)
+        add_vectors(ring, own, u, v, step, count, action == SUBTRACT)
     elif step:
         multiply_vectors(ring, own, u, v, count)
     else:
@@ -103,7 +103,7 @@ cdef inline vec cyclic_term(
 
 
 cdef inline void multiply_in_registers(
-    ring_t ring, int p, bint squaring, PlaneRun result, PlaneRun x, PlaneRun y, Py_ssize_t count
+    ring_t ring, int p, PlaneRun result, PlaneRun x, PlaneRun y, Py_ssize_t count, bint squaring
 ) noexcept nogil:
     """For p = 3 and 5, the roots of radices 3, 5, 6 and 10: a third of the table's instructions."""
     cdef vec u[4]
@@ -148,11 +148,11 @@ cdef own_frame multiply_runs(
                 ring, &table, run_from(result, i * TILE), run_from(x, i * TILE), run_from(y, i * TILE), sums
             )
     elif table.prime == 3:
-        multiply_in_registers(ring, 3, False, result, x, y, count)
+        multiply_in_registers(ring, 3, result, x, y, count, squaring=False)
     elif x.data == y.data:
-        multiply_in_registers(ring, 5, True, result, x, y, count)
+        multiply_in_registers(ring, 5, result, x, y, count, squaring=True)
     else:
-        multiply_in_registers(ring, 5, False, result, x, y, count)
+        multiply_in_registers(ring, 5, result, x, y, count, squaring=False)
 
 
 cdef void multiply_planes(
@@ -201,17 +201,17 @@ cdef void raise_bundle(
     while digit[0]:
         if exponent.is_summed:
             multiply_runs(ring, &extension.product, term, total, power, count, sums)
-            add_vectors(ring, False, total.data, total.data, term.data, 1, size)
+            add_vectors(ring, total.data, total.data, term.data, 1, size, subtracts=False)
         if by_table:
-            add_vectors(ring, False, doubled.data, power.data, power.data, 1, size)
+            add_vectors(ring, doubled.data, power.data, power.data, 1, size, subtracts=False)
         multiply_runs(ring, &extension.square, power, power, power, count, sums)
         if digit[0] == c"1":
             multiply_runs(ring, &extension.product, power, power, base, count, sums)
             if exponent.is_summed:
-                add_vectors(ring, False, total.data, total.data, power.data, 1, size)
+                add_vectors(ring, total.data, total.data, power.data, 1, size, subtracts=False)
         digit += 1
     if exponent.is_summed:
-        add_vectors(ring, False, total.data, total.data, &one, 0, count)
+        add_vectors(ring, total.data, total.data, &one, 0, count, subtracts=False)
     copy_planes(
         run_in(x, degree, planes), planes.step, total if exponent.is_summed else power, 1, degree, wanted
     )

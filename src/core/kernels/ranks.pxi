@@ -187,7 +187,9 @@ cdef own_frame combine_lanes(
         for k in range(count):
             convolve_lanes(ring, lane_levels(ring), leaves[k])
     else:
-        convolve_lanes(ring, work.lane_levels, Ranked(leaves.a, leaves.b, leaves.result, 0, 0))
+        convolve_lanes(
+            ring, work.lane_levels, Ranked(a=leaves.a, b=leaves.b, result=leaves.result, ones=0, zeros=0)
+        )
 
 
 cdef inline void rank_upper_half(
@@ -230,8 +232,10 @@ cdef own_frame combine_halves(
     cdef Py_ssize_t half = <Py_ssize_t>1 << (levels - 1), ones = whole.ones, zeros = whole.zeros
     cdef Py_ssize_t size = half * (ones + 2)
     cdef Ranked halves[2]
-    halves[0] = Ranked(scratch, scratch + size, whole.result + half * (zeros + 1), ones + 1, zeros)
-    halves[1] = Ranked(whole.a, whole.b, scratch, ones, zeros + 1)
+    halves[0] = Ranked(
+        a=scratch, b=scratch + size, result=whole.result + half * (zeros + 1), ones=ones + 1, zeros=zeros
+    )
+    halves[1] = Ranked(a=whole.a, b=whole.b, result=scratch, ones=ones, zeros=zeros + 1)
     rank_upper_half(ring, whole.a, half, ones, scratch)
     rank_upper_half(ring, whole.b, half, ones, scratch + size)
     if levels == 1:
@@ -261,8 +265,8 @@ cdef void combine_ranked(
 
 
 cdef void add_strided(
-    real_t ring, bint subtracts, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms,
-    Py_ssize_t term_step, Py_ssize_t count,
+    real_t ring, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms, Py_ssize_t term_step,
+    Py_ssize_t count, bint subtracts,
 ) noexcept nogil:
     """Between plain vectors and one rank of ranked ones."""
     cdef vec* x = vectors_in(sums, 0, (count - 1) * step + 1)

@@ -48,7 +48,7 @@ cdef inline void add_run(
         vec_store(target + i * VEC_BYTES, add(ring, x, y))
     target, source = target + whole, source + whole
     for i in range(count & (VEC_BYTES // lane_bytes(ring) - 1)):
-        add_to_lane(ring, target, i, read_lane(ring, source, i), False)
+        add_to_lane(ring, target, i, read_lane(ring, source, i), minus=False)
 
 
 cdef inline uint64_t lane_total(real_t ring, vec x) noexcept nogil:
@@ -76,11 +76,11 @@ cdef inline uint64_t total_of(real_t ring, const char* lanes, Py_ssize_t count) 
             sums = add(ring, sums, vec_load(lanes + i * VEC_BYTES))
         total = lane_total(ring, sums)
     for i in range(whole // lane_bytes(ring), count):
-        total = lane_sum(ring, total, read_lane(ring, lanes, i), False)
+        total = lane_sum(ring, total, read_lane(ring, lanes, i), minus=False)
     return total
 
 
-cdef inline vec vector_scan(real_t ring, vec x, bint descending, vec* carried) noexcept nogil:
+cdef inline vec vector_scan(real_t ring, vec x, vec* carried, bint descending) noexcept nogil:
     """Each block of lanes gains the total of the block before it, in blocks of every size."""
     cdef vec total = x, partner
     cdef int level, width
@@ -127,7 +127,7 @@ cdef void accumulate(integer_t ring, Action action, uint64_t[::1] lanes, uint64_
         running_products(ring, x, count, &carried)
     else:
         for i in range(count):
-            x[i] = vector_scan(ring, x[i], False, &carried)
+            x[i] = vector_scan(ring, x[i], &carried, descending=False)
     write(carry, 0, carried)
 
 
@@ -141,12 +141,12 @@ cdef inline void scan(real_t ring, char* lanes, Py_ssize_t count, bint descendin
         vectors = count * lane // VEC_BYTES
         for i in range(vectors):
             at = lanes + (count * lane - (i + 1) * VEC_BYTES if descending else i * VEC_BYTES)
-            vec_store(at, vector_scan(ring, vec_load(at), descending, &carried))
+            vec_store(at, vector_scan(ring, vec_load(at), &carried, descending))
         memcpy(&total, &carried, lane)
     for i in range(vectors * VEC_BYTES // lane, count):
         place = count - 1 - i if descending else i
         value = read_lane(ring, lanes, place)
-        total = lane_sum(ring, value, total, False) if i else value
+        total = lane_sum(ring, value, total, minus=False) if i else value
         write_lane(ring, lanes, place, total)
 
 
@@ -161,7 +161,7 @@ cdef inline void differences(
         vec_store(at, subtract(ring, vec_load(at), vec_load(at + gap * lane)))
     for i in range(vectors * VEC_BYTES // lane, count):
         at = lanes + (i if gap > 0 else count - 1 - i) * lane
-        add_to_lane(ring, at, 0, read_lane(ring, at, gap), True)
+        add_to_lane(ring, at, 0, read_lane(ring, at, gap), minus=True)
 
 
 cdef void running_sums(

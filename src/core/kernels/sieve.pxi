@@ -24,8 +24,8 @@ cdef inline void link(real_t ring, const Links* work, uint32_t i, uint32_t multi
 
 
 cdef own_frame pick(
-    real_t ring, char* lanes, size_t factor, bint is_listed, const uint32_t* numbers, size_t vectors,
-    vec* picked, bint puts_back,
+    real_t ring, char* lanes, size_t factor, const uint32_t* numbers, size_t vectors, vec* picked,
+    bint puts_back, bint is_listed,
 ) noexcept nogil:
     """The lanes at `factor` times each of the listed numbers, or else times 0, 1, 2, ..."""
     cdef size_t width = VEC_BYTES // lane_bytes(ring), _vector, k, place
@@ -66,7 +66,10 @@ cdef own_frame link_range(
             link(ring, &work, <uint32_t>i, <uint32_t>i * factor)
             continue
         own = work.lanes + i * lane
-        pick(ring, work.lanes + i * factor * lane, factor, False, NULL, vectors, picked, False)
+        pick(
+            ring, work.lanes + i * factor * lane, factor, NULL, vectors, picked, puts_back=False,
+            is_listed=False,
+        )
         if work.multiples:
             for k in range(vectors):
                 vec_store(
@@ -76,7 +79,10 @@ cdef own_frame link_range(
         else:
             for k in range(vectors):
                 picked[k] = add_or_subtract(ring, picked[k], vec_load(own + k * VEC_BYTES), &work)
-            pick(ring, work.lanes + i * factor * lane, factor, False, NULL, vectors, picked, True)
+            pick(
+                ring, work.lanes + i * factor * lane, factor, NULL, vectors, picked, puts_back=True,
+                is_listed=False,
+            )
 
 
 cdef own_frame link_multiples(
@@ -89,14 +95,14 @@ cdef own_frame link_multiples(
     cdef size_t width = VEC_BYTES // lane_bytes(ring), vectors, k
     while count >= width:
         vectors = min(count, <size_t>PICKED_LANES) // width
-        pick(ring, work.lanes, i, True, factors, vectors, picked, False)
+        pick(ring, work.lanes, i, factors, vectors, picked, puts_back=False, is_listed=True)
         if work.multiples:
             for k in range(vectors):
                 sums = add(ring, sums, picked[k])
         else:
             for k in range(vectors):
                 picked[k] = add_or_subtract(ring, picked[k], own, &work)
-            pick(ring, work.lanes, i, True, factors, vectors, picked, True)
+            pick(ring, work.lanes, i, factors, vectors, picked, puts_back=True, is_listed=True)
         factors, count = factors + vectors * width, count - vectors * width
     if work.multiples:
         add_to_lane(ring, work.lanes, i, lane_total(ring, sums), work.inverse)

@@ -74,8 +74,8 @@ ctypedef void (*CombineRanked)(
     uint64_t[::1] scratch,
 ) noexcept nogil
 ctypedef void (*AddStrided)(
-    Ring ring, bint subtracts, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms,
-    Py_ssize_t term_step, Py_ssize_t count,
+    Ring ring, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms, Py_ssize_t term_step,
+    Py_ssize_t count, bint subtracts,
 ) noexcept nogil
 
 # A kernel is NULL in a ring that never needs it.
@@ -143,7 +143,9 @@ cdef class Ring:
 
     def __init__(self, working, modulus, scale=1, int shift=0, uint64_t cofactor=1, bint is_signed=False):
         """A result is its lane times `scale`, over 2^shift, times `cofactor`; if signed, nearest to zero."""
-        cdef Scaling scaling = Scaling(0, shift, cofactor, <uint64_t>-1, 0, NULL)
+        cdef Scaling scaling = Scaling(
+            scale=0, shift=shift, cofactor=cofactor, mask=<uint64_t>-1, sign=0, refusal=NULL
+        )
         cdef int _step
         self.working, self.modulus, self.montgomery = working, modulus, 1
         self.description = type(self), working, modulus, scale, shift, cofactor, is_signed
@@ -160,7 +162,7 @@ cdef class Ring:
         elif not self.is_float:
             scaling.mask, scaling.sign = modulus - 1, modulus // 2 if is_signed else 0
         self.one, self.r_squared = self.word(1), self.word(self.montgomery)
-        self.unscaled = Scaling(self.one, 0, 1, <uint64_t>-1, 0, NULL)
+        self.unscaled = Scaling(scale=self.one, shift=0, cofactor=1, mask=<uint64_t>-1, sign=0, refusal=NULL)
         self.plain = self.after_product = self.from_montgomery = scaling
         self.plain.scale, self.after_product.scale = self.word(scale), self.word(scale * self.montgomery)
         self.from_montgomery.scale = scale if self.montgomery != 1 else self.plain.scale

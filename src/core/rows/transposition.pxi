@@ -12,7 +12,7 @@ cdef struct LaneRows:
 cdef inline LaneRows lane_rows_in(
     const uint64_t[::1] matrix, Py_ssize_t count, Py_ssize_t pitch
 ) noexcept nogil:
-    return LaneRows(bytes_in(matrix, 0, count * pitch), count, pitch, NULL, 0)
+    return LaneRows(data=bytes_in(matrix, 0, count * pitch), count=count, pitch=pitch, order=NULL, ahead=0)
 
 
 cdef inline char* row_or_null(const LaneRows* rows, Py_ssize_t i) noexcept nogil:
@@ -100,7 +100,8 @@ cdef void load_columns(
     cdef Py_ssize_t size = height * ring.lane
     cdef Source source = source_of(ring, rows, height)
     cdef LaneRows lane_rows = LaneRows(
-        rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride
+        data=rows.data, count=rows.count, pitch=rows.row_stride, order=NULL,
+        ahead=rows.count * rows.row_stride,
     )
     cdef bint is_direct = source.holds_lanes and factor == ring.one and rows_fill_vectors(ring, &rows)
     if rows.length == height and are_interleaved(&rows):
@@ -108,7 +109,10 @@ cdef void load_columns(
         return
     if not (is_direct and rows.length == height):
         load(ring, &source, 0, rows.count * height, factor, packed, 0)
-        lane_rows = LaneRows(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
+        lane_rows = LaneRows(
+            data=bytes_in(packed, 0, rows.count * size + VEC_BYTES), count=rows.count, pitch=size, order=NULL,
+            ahead=0,
+        )
     transpose(ring.lane, lane_rows, lane_rows_in(matrix, height, pitch * VEC_BYTES), pitch * ring.lanes)
 
 
@@ -118,7 +122,8 @@ cdef void store_columns(
 ) noexcept nogil:
     cdef Py_ssize_t size = rows.length * ring.lane
     cdef LaneRows lane_rows = LaneRows(
-        rows.data, rows.count, rows.row_stride, NULL, rows.count * rows.row_stride
+        data=rows.data, count=rows.count, pitch=rows.row_stride, order=NULL,
+        ahead=rows.count * rows.row_stride,
     )
     cdef bint is_direct = scaling.scale == ring.one and lanes_are_entries(ring, scaling, rows.item_bytes)
     if are_interleaved(&rows):
@@ -126,7 +131,10 @@ cdef void store_columns(
         return
     is_direct = is_direct and rows_fill_vectors(ring, &rows)
     if not is_direct:
-        lane_rows = LaneRows(bytes_in(packed, 0, rows.count * size + VEC_BYTES), rows.count, size, NULL, 0)
+        lane_rows = LaneRows(
+            data=bytes_in(packed, 0, rows.count * size + VEC_BYTES), count=rows.count, pitch=size, order=NULL,
+            ahead=0,
+        )
     transpose(
         ring.lane, lane_rows_in(matrix, rows.length, pitch * VEC_BYTES), lane_rows,
         max(rows.length, ring.lanes),

@@ -1,5 +1,12 @@
 # Functions that ask how Rows lie in memory, or return a part of them. None reads an entry.
 
+# Where an Axis has the stride of each array of a call.
+cdef enum:
+    OF_A = 0
+    OF_B = 1
+    OF_TARGET = 2
+
+
 cdef inline bint is_one_run(const Rows* rows) noexcept nogil:
     return rows.count == 1 or rows.row_stride == rows.length * rows.stride
 
@@ -16,7 +23,10 @@ cdef inline bint are_interleaved(const Rows* rows) noexcept nogil:
 
 
 cdef inline Rows transposed(Rows rows) noexcept nogil:
-    return Rows(rows.data, rows.length, rows.count, rows.stride, rows.row_stride, rows.item_bytes, rows.kind)
+    return Rows(
+        data=rows.data, count=rows.length, length=rows.count, row_stride=rows.stride, stride=rows.row_stride,
+        item_bytes=rows.item_bytes, kind=rows.kind,
+    )
 
 
 cdef inline Rows row_at(Rows rows, Py_ssize_t row) noexcept nogil:
@@ -37,4 +47,7 @@ cdef inline Rows rows_in(
 ) noexcept nogil:
     """Scratch, for code that takes the caller's rows."""
     cdef char* data = bytes_in(words, 0, count * length * item_bytes)
-    return Rows(data, count, length, length * item_bytes, item_bytes, item_bytes, kind)
+    return Rows(
+        data=data, count=count, length=length, row_stride=length * item_bytes, stride=item_bytes,
+        item_bytes=item_bytes, kind=kind,
+    )

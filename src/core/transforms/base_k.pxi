@@ -60,8 +60,8 @@ cdef class Cut(Tables):
 
 
 cdef inline void run_side(
-    Side side, bint backward, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t columns,
-    uint64_t[::1] scratch,
+    Side side, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t columns, uint64_t[::1] scratch,
+    bint backward,
 ) noexcept nogil:
     if backward:
         side.inverse.run(ring, matrix, pitch, pieces(columns, ring.lanes), scratch)
@@ -101,13 +101,13 @@ cdef class BatchTransform(Transform):
 
     cdef void begin(self, Rows rows, uint64_t factor, uint64_t[::1] spectrum) noexcept nogil:
         load_columns(self.ring, rows, self.cut.height, self.pitch, factor, self.matrix, self.packed)
-        run_side(self.cut.high, False, self.ring, self.matrix, self.pitch, rows.count, self.scratch)
-        self.exchange(spectrum, False)
+        run_side(self.cut.high, self.ring, self.matrix, self.pitch, rows.count, self.scratch, backward=False)
+        self.exchange(spectrum, backward=False)
 
     cdef void end(self, uint64_t[::1] spectrum, const Scaling* scaling, Rows rows) noexcept nogil:
         self.cut.clear_unchosen(self.matrix)
-        self.exchange(spectrum, True)
-        run_side(self.cut.high, True, self.ring, self.matrix, self.pitch, rows.count, self.scratch)
+        self.exchange(spectrum, backward=True)
+        run_side(self.cut.high, self.ring, self.matrix, self.pitch, rows.count, self.scratch, backward=True)
         store_columns(self.ring, scaling, self.matrix, self.pitch, rows, self.packed)
 
 
@@ -157,8 +157,8 @@ cdef class RowTransform(Transform):
         cdef Rows rest = columns_of(self.row, whole * length + start, size)
         if whole < self.cut.height:  # the row is padded from here on
             load_rows(self.ring, rest, size, self.factor, matrix[whole * pitch * VEC_WORDS :])
-        run_side(self.cut.high, False, self.ring, matrix, pitch, size, self.scratch[thread])
-        self.transpose(matrix, pitch, start, size, False)
+        run_side(self.cut.high, self.ring, matrix, pitch, size, self.scratch[thread], backward=False)
+        self.transpose(matrix, pitch, start, size, backward=False)
 
     cdef void end_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t length = self.cut.length if self.cut.column < 0 else 1
@@ -166,8 +166,8 @@ cdef class RowTransform(Transform):
         cdef Py_ssize_t pitch = rounded_up(size, self.ring.tile) // self.ring.lanes
         cdef uint64_t[::1] matrix = self.matrices[thread, : self.cut.height * pitch * VEC_WORDS]
         self.cut.clear_unchosen(matrix)
-        self.transpose(matrix, pitch, start + max(self.cut.column, 0), size, True)
-        run_side(self.cut.high, True, self.ring, matrix, pitch, size, self.scratch[thread])
+        self.transpose(matrix, pitch, start + max(self.cut.column, 0), size, backward=True)
+        run_side(self.cut.high, self.ring, matrix, pitch, size, self.scratch[thread], backward=True)
         store_strip(
             self.ring, &self.scaling, matrix, pitch, self.strip_of_row(self.cut.height, length, start, size)
         )
@@ -184,7 +184,8 @@ cdef class RowTransform(Transform):
                 high.order = &self.cut.chosen[plane, strip * width + high.count - 1] + 1 - high.count
                 at = 8 * (strip * self.shape.strip + plane * self.shape.plane) + start * row_bytes
                 low = LaneRows(
-                    bytes_in(self.spectrum, at, size * row_bytes), size, row_bytes, NULL, 8 * self.shape.strip
+                    data=bytes_in(self.spectrum, at, size * row_bytes), count=size, pitch=row_bytes,
+                    order=NULL, ahead=8 * self.shape.strip,
                 )
                 if backward:
                     transpose(self.ring.lane, low, high, pitch * self.ring.lanes)
@@ -192,16 +193,16 @@ cdef class RowTransform(Transform):
                     transpose(self.ring.lane, high, low, row_bytes // self.ring.lane)
 
     cdef void complete(
-        self, uint64_t[::1] strip, Py_ssize_t index, bint backward, Py_ssize_t thread
+        self, uint64_t[::1] strip, Py_ssize_t index, Py_ssize_t thread, bint backward
     ) noexcept nogil:
         cdef Py_ssize_t pitch = self.shape.width // self.ring.lanes, radix = self.cut.twisted_radix
         cdef Py_ssize_t columns = min(self.shape.width, self.shape.columns - index * self.shape.width)
-        cdef Group group = Group(index * pitch, pitch, pieces(columns, self.ring.lanes))
+        cdef Group group = Group(first=index * pitch, pitch=pitch, width=pieces(columns, self.ring.lanes))
         if backward:
-            run_side(self.cut.low, True, self.ring, strip, pitch, columns, self.scratch[thread])
+            run_side(self.cut.low, self.ring, strip, pitch, columns, self.scratch[thread], backward=True)
         if radix:
             self.ring.kernels.twist(
                 self.ring, strip, group, radix, self.cut.length // radix, self.cut.twists[backward]
             )
         if not backward:
-            run_side(self.cut.low, False, self.ring, strip, pitch, columns, self.scratch[thread])
+            run_side(self.cut.low, self.ring, strip, pitch, columns, self.scratch[thread], backward=False)

@@ -25,8 +25,8 @@ cdef class FinishingJob(RingJob):
         cdef const Rows* rows = &self.block.target
         cdef Py_ssize_t parts = max(rows.length // BLOCK_ENTRIES, 1)
         self.reordering = Reordering(
-            NULL, rows.count, rows.length // digits.size * rows.item_bytes, digits.count, permutation, 0,
-            parts,
+            data=NULL, count=rows.count, entry=rows.length // digits.size * rows.item_bytes,
+            levels=digits.count, permutation=permutation, part=0, parts=parts,
         )
         self.share(<Turn>FinishingJob.reorder_part, parts)
 
@@ -74,11 +74,11 @@ cdef class ButterflyJob(FinishingJob):
     cdef void transform_part(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         cdef Py_ssize_t start = turn * self.turn_words
         cdef Py_ssize_t stop = min(start + self.turn_words, self.lanes.shape[0])
-        self.transform_blocks(start, stop, self.levels - self.top, not self.top, self.leaves[thread], thread)
+        self.transform_blocks(start, stop, self.levels - self.top, self.leaves[thread], thread, not self.top)
 
     cdef void transform_blocks(
-        self, Py_ssize_t start, Py_ssize_t stop, int levels, bint scales, uint64_t[::1] spare,
-        Py_ssize_t thread,
+        self, Py_ssize_t start, Py_ssize_t stop, int levels, uint64_t[::1] spare, Py_ssize_t thread,
+        bint scales,
     ) noexcept nogil:
         cdef Py_ssize_t block = (self.entry << levels) // 8, end
         cdef Py_ssize_t together = block if block >= LEAF_WORDS else LEAF_WORDS // block * block
@@ -89,7 +89,7 @@ cdef class ButterflyJob(FinishingJob):
             if block <= LEAF_WORDS or levels == 0:
                 self.transform_leaf(start, end - start, levels, spare)
             elif block < BLOCK_ENTRIES or not self.must_stop(thread):
-                self.transform_blocks(start, end, levels - step, False, spare, thread)
+                self.transform_blocks(start, end, levels - step, spare, thread, scales=False)
                 work.source_at = work.target_at = start
                 pass_in_place(self.ring, self.lanes, work, spare)
             if scales:
@@ -103,7 +103,7 @@ cdef class ButterflyJob(FinishingJob):
         cdef bint is_usual = levels > 0 and self.entry & (self.entry - 1) == 0 and size % (2 * VEC_WORDS) == 0
         cdef size_t address = <size_t>&self.lanes[at]
         cdef Py_ssize_t lane = self.ring.lane
-        cdef Leaf leaf = Leaf(size, at, at, at)
+        cdef Leaf leaf = Leaf(size=size, source_at=at, between_at=at, target_at=at)
         if not (self.is_ready and is_usual):
             load(
                 self.ring, &self.source, 8 * at // lane, 8 * size // lane, self.factor, self.lanes,

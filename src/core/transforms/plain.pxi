@@ -25,7 +25,10 @@ cdef class PlainTransform(Transform):
         cdef DigitTransform part = <DigitTransform>self.new_part(DigitTransform)
         cdef Py_ssize_t lane = self.ring.lane, count = self.block.target.count
         part.digits, part.block.a.length = digits, self.size
-        part.block.target = Rows(NULL, count, length, length * lane, lane, lane, LANES)
+        part.block.target = Rows(
+            data=NULL, count=count, length=length, row_stride=length * lane, stride=lane, item_bytes=lane,
+            kind=LANES,
+        )
         self.adopt(part)
         return part
 

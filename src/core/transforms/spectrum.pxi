@@ -20,7 +20,7 @@ cdef inline Geometry geometry_of(
 ) noexcept nogil:
     """Planes a power of two apart would compete for the same cache sets."""
     cdef Py_ssize_t plane = (height | (planes > 1)) * width * ring.lane // 8
-    return Geometry(columns, height, width, plane, planes * plane)
+    return Geometry(columns=columns, height=height, width=width, plane=plane, strip=planes * plane)
 
 
 cdef class Tables:
@@ -48,7 +48,7 @@ cdef class Transform(RingJob):
         pass
 
     cdef void complete(
-        self, uint64_t[::1] strip, Py_ssize_t index, bint backward, Py_ssize_t thread
+        self, uint64_t[::1] strip, Py_ssize_t index, Py_ssize_t thread, bint backward
     ) noexcept nogil:
         pass
 

@@ -55,7 +55,9 @@ cdef class StripAlgebra(RingJob):
     cdef void multiply_strips(
         self, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y, Py_ssize_t thread
     ) noexcept nogil:
-        cdef Planes planes = Planes(self.shape.plane // VEC_WORDS, self.plane_words() // VEC_WORDS, 1)
+        cdef Planes planes = Planes(
+            stride=self.shape.plane // VEC_WORDS, count=self.plane_words() // VEC_WORDS, step=1
+        )
         if self.extension.degree == 1:
             self.ring.kernels.combine(self.ring, MULTIPLY, result[: self.plane_words()], x, y)
         else:
@@ -78,7 +80,10 @@ cdef class StripAlgebra(RingJob):
                 if start and start % self.vectors_between_interrupt_checks == 0 and self.must_stop(thread):
                     return
                 at = (run + start * step) * VEC_WORDS
-                planes = Planes(self.shape.plane // VEC_WORDS, min(count - start, <Py_ssize_t>BUNDLE), step)
+                planes = Planes(
+                    stride=self.shape.plane // VEC_WORDS, count=min(count - start, <Py_ssize_t>BUNDLE),
+                    step=step,
+                )
                 self.ring.kernels.raise_bundle(
                     self.ring, self.extension, x[at:], planes, self.exponent, self.scratch[thread]
                 )
@@ -89,7 +94,10 @@ cdef class StripAlgebra(RingJob):
         modulo the working modulus, so the inverse is right to that precision. A non-unit is refused."""
         cdef Py_ssize_t degree = self.extension.degree, words = self.plane_words()
         cdef Py_ssize_t plane = self.shape.plane, i
-        cdef MatrixShape shape = MatrixShape(degree, degree, 1, plane // VEC_WORDS, words // VEC_WORDS, False)
+        cdef MatrixShape shape = MatrixShape(
+            outputs=degree, size=degree, blocks=1, pitch=plane // VEC_WORDS, span=words // VEC_WORDS,
+            skips_zeros=False,
+        )
         cdef const uint64_t[::1] matrix
         cdef uint64_t[::1] others, conjugate
         others = self.conjugates[thread, : self.shape.strip]

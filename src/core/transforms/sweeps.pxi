@@ -47,8 +47,16 @@ cdef struct Sweep:
     Py_ssize_t folded
 
 
+cdef inline Sweep before_first_sweep() noexcept nogil:
+    """Return an empty sweep, from which next_sweep finds the first."""
+    return Sweep(kind=STRIPS, first=0, stop=0, below=0, size=0, outputs=0, tallest=0, folded=0)
+
+
 cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t span) noexcept nogil:
-    return MatrixShape(step.outputs, step.radix, blocks, span, span, (<Digit>step.digit).has_zeros)
+    return MatrixShape(
+        outputs=step.outputs, size=step.radix, blocks=blocks, pitch=span, span=span,
+        skips_zeros=(<Digit>step.digit).has_zeros,
+    )
 
 
 @cython.final
@@ -117,7 +125,8 @@ cdef class DigitTransform(ButterflyJob):
         for digit in self.digits.digits:
             step = self.steps + self.count
             step[0] = Step(
-                digit.kind, digit.radix or self.length, digit.outputs or self.length, i, <PyObject*>digit
+                kind=digit.kind, radix=digit.radix or self.length, outputs=digit.outputs or self.length,
+                constants=i, digit=<PyObject*>digit,
             )
             if digit.kind == DENSE and digit is not last:
                 step.constants = i = words
@@ -205,14 +214,14 @@ cdef class DigitTransform(ButterflyJob):
         return True
 
     cdef Py_ssize_t sweeps(self, Py_ssize_t most_rows) noexcept:
-        cdef Sweep sweep = Sweep(STRIPS, 0, 0, 0, 0, 0, 0, 0)
+        cdef Sweep sweep = before_first_sweep()
         cdef Py_ssize_t count = 0
         while self.next_sweep(&sweep, most_rows):
             count += 1
         return count
 
     cdef int take_room(self) except -1:
-        cdef Sweep sweep = Sweep(STRIPS, 0, 0, 0, 0, 0, 0, 0)
+        cdef Sweep sweep = before_first_sweep()
         cdef double entries = self.entries, most = entries, strip = 0, width
         cdef Py_ssize_t panel = 0, i
         cdef bint has_bits = False
@@ -318,8 +327,8 @@ cdef class DigitTransform(ButterflyJob):
         cdef const Step* step = self.steps + self.sweep.first
         cdef Py_ssize_t inner = self.sweep.below, count = self.block.target.count
         cdef Links links = Links(
-            count, step.radix, step.kind in (AND, AND_INVERSE), step.kind in (OR_INVERSE, AND_INVERSE), NULL,
-            NULL, 0,
+            rows=count, length=step.radix, multiples=step.kind in (AND, AND_INVERSE),
+            inverse=step.kind in (OR_INVERSE, AND_INVERSE), lanes=NULL, numbers=NULL, count=0,
         )
         if self.digits.size:
             count = 8 * self.lanes.shape[0] // (self.ring.lane * step.radix * inner)
@@ -334,9 +343,13 @@ cdef class DigitTransform(ButterflyJob):
         cdef Py_ssize_t below = self.sweep.below // self.sweep.folded
         cdef Py_ssize_t size = self.sweep.size * self.sweep.folded
         cdef Py_ssize_t outputs = self.sweep.outputs * self.sweep.folded
-        columns.first.a = Rows(source.data, 1, size, 0, below * source.stride, source.item_bytes, source.kind)
+        columns.first.a = Rows(
+            data=source.data, count=1, length=size, row_stride=0, stride=below * source.stride,
+            item_bytes=source.item_bytes, kind=source.kind,
+        )
         columns.first.target = Rows(
-            target.data, 1, outputs, 0, below * target.stride, target.item_bytes, target.kind
+            data=target.data, count=1, length=outputs, row_stride=0, stride=below * target.stride,
+            item_bytes=target.item_bytes, kind=target.kind,
         )
         columns.first.b.data, columns.ndim, columns.height, columns.width = NULL, 0, 0, 0
         add_axis(columns, source.count, source.row_stride, 0, target.row_stride)
@@ -423,7 +436,10 @@ cdef class DigitTransform(ButterflyJob):
         """One digit, on rows of `span` vectors. Says whether the result is in the other strip."""
         cdef const Kernels* kernels = self.ring.kernels
         cdef Py_ssize_t words = span * VEC_WORDS, block, row, found
-        cdef Pass work = Pass(step.kind, 1, 0, 0, 0, words, words, words, blocks, 0)
+        cdef Pass work = Pass(
+            kinds=on_every_level(step.kind), levels=1, lane_stride=0, source_at=0, target_at=0,
+            source_stride=words, target_stride=words, span=words, groups=blocks, upcoming=0,
+        )
         cdef uint64_t[::1] rows
         cdef bint moves = step.radix != step.outputs
         cdef vec* place

@@ -39,6 +39,7 @@ cdef class Extension:
 cdef ProductTable table_of(Py_ssize_t degree, Py_ssize_t prime, tuple arrays) except *:
     counts, folding, factors = arrays
     return ProductTable(
-        degree, len(counts), len(folding) // 2, prime, <int32_t*>rows_of(counts).data,
-        <int32_t*>rows_of(folding).data, <int32_t*>rows_of(factors).data,
+        degree=degree, positions=len(counts), folds=len(folding) // 2, prime=prime,
+        counts=<int32_t*>rows_of(counts).data, folding=<int32_t*>rows_of(folding).data,
+        factors=<int32_t*>rows_of(factors).data,
     )
