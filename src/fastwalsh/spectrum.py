@@ -20,6 +20,7 @@ from ._powers.compiled_spectra import domain_for
 from ._powers.domains import ACTIONS, Domain
 from ._system import memory
 from ._system.isa import core
+from ._thin_layer import padding
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["Spectrum"]
@@ -103,7 +104,7 @@ class Spectrum:
         if array.ndim != 1:
             raise ValueError(f"a has shape {array.shape}; a Spectrum holds one 1-D sequence")
         inputs.require_entries(len(array), "a")
-        operation = options.operation(op, radix, len(array))
+        operation = padding.padded_operation(op, radix, len(array))
         memory.require_result(operation.size)
         self._weight = _weight(array[None], numbers)
         self._domain = _domain_for(operation, numbers, self._weight)

@@ -139,11 +139,3 @@ class Operation:
     def radix(self) -> tuple[int, ...]:
         """As callers give it."""
         return self.radices if self.is_padded else ()
-
-
-def radices_for(radix: int, length: int) -> tuple[int, ...]:
-    """As many digits as this length needs."""
-    digits, size = 0, 1
-    while size < length:
-        digits, size = digits + 1, size * radix
-    return (radix,) * digits

@@ -3,17 +3,12 @@
 import operator
 import os
 import sys
-from collections.abc import Callable, Collection
-from itertools import repeat
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from .._algebra.operations import DIGIT_RULES, RULES, Operation, radices_for
-from .._driver import remembered
-from .._system import memory
 from .messages import shown
-from .recognition import is_sequence
 
 BOOL_TYPES = bool, np.bool_
 _FLOAT_TYPES = float, np.floating
@@ -86,94 +81,3 @@ def axis_index(axis: Any, ndim: int) -> int:
     if not -ndim <= index < ndim:
         raise np.exceptions.AxisError(index, ndim)
     return index % ndim
-
-
-def operation(op: Any, radix: Any, length: int, may_grow: bool = False) -> Operation:
-    """The operation on the indices of an input of this length, once it is padded."""
-    name = _names(op)
-    radices: int | tuple[int, ...]
-    if is_sequence(radix):
-        radices = tuple([integer(each, f"radix[{i}]", 1) for i, each in enumerate(radix)])
-    else:
-        radices = integer(radix, "radix", 2)
-    if name == "linear" and not may_grow:
-        raise needs_fixed_length("a transform or a Spectrum")
-    if name in ("gcd", "lcm", "linear"):
-        return _on_whole_index(name, radices, length)
-    result: Operation = _on_digits(
-        name, radices, len(radices_for(radices, length)) if type(radices) is int else 0
-    )
-    if length != result.size:
-        require_length(length, result.size, lambda: _given(name, radices))
-    return result
-
-
-def needs_fixed_length(what: str) -> ValueError:
-    return ValueError(
-        f"op='linear' makes its results longer, but {what} needs a fixed length; use "
-        "op='truncated' to drop the high terms, or op='add' to wrap them around"
-    )
-
-
-def _given(name: str | tuple[str, ...], radix: int | tuple[int, ...]) -> str:
-    return ("" if isinstance(name, str) else f"op={shown(name)} with ") + f"radix={shown(radix)}"
-
-
-@remembered
-def _on_digits(name: str | tuple[str, ...], radix: int | tuple[int, ...], count: int) -> Operation:
-    """A single radix with a single name makes `count` digits."""
-    listed = (
-        radix
-        if isinstance(radix, tuple)
-        else (radix,) * (1 if isinstance(name, str) else len(name))
-    )
-    if not isinstance(name, str) and len(listed) != len(name):
-        raise ValueError(
-            f"op has {len(name)} operations, but radix={shown(radix)} has {len(listed)} digits; "
-            "pass one of each for every digit, or a single radix"
-        )
-    for each, size in zip(repeat(name) if isinstance(name, str) else name, listed):
-        if size > 2 and (twin := RULES[each].twin):
-            raise ValueError(
-                f"op={each!r} is binary, but {_given(name, radix)}; its base-K twin is op={twin!r}"
-            )
-    return Operation(
-        name, listed * count if isinstance(name, str) and listed is not radix else listed
-    )
-
-
-def _names(op: Any) -> str | tuple[str, ...]:
-    if not is_sequence(op):
-        if hasattr(op, "__index__") or isinstance(op, float):
-            raise TypeError(f"op={shown(op)} is no operation; for a modulus, write mod={shown(op)}")
-        return one_of(op, "op", RULES)
-    names = tuple(one_of(each, f"op[{i}]", RULES) for i, each in enumerate(op))
-    for i, name in enumerate(names):
-        if name not in DIGIT_RULES:
-            raise ValueError(
-                f"op[{i}]={name!r} acts on the whole index, so a sequence of operations cannot "
-                f"hold it; use {', '.join(map(repr, DIGIT_RULES))} there"
-            )
-    return names
-
-
-def _on_whole_index(name: str, radix: int | tuple[int, ...], length: int) -> Operation:
-    if radix not in (2, ()):
-        raise ValueError(
-            f"op={name!r} acts on the indices themselves, which have no digits, but "
-            f"radix={shown(radix)}; leave radix out"
-        )
-    if length >> 32 and name != "linear":
-        memory.require_result(length)
-        raise ValueError(f"op={name!r} takes fewer than 2**32 entries, but the input has {length}")
-    return Operation(name, (length,))
-
-
-def require_length(length: int, size: int, culprit: Callable[[], str]) -> None:
-    """An input must fit in N entries; if it is to be padded to them, they must fit in memory."""
-    if length > size:
-        raise ValueError(
-            f"{culprit()} gives {size} entries, but the input has {length}; add digits, or cut "
-            "the input"
-        )
-    memory.require_result(size)

@@ -6,6 +6,7 @@ from .._algebra.operations import Operation
 from .._system import memory
 from .._tables.digits import has_large_prime
 from .._tables.ranks import carry_ranks
+from .._thin_layer import padding
 from .._types import Array
 
 # For each point of a transform: two spectra, the sums, the result, and numpy.fft's own scratch.
@@ -16,8 +17,7 @@ def _transform_length(operation: Operation, whole: int) -> int:
     """Return a length that numpy.fft is quick at, for a product of `whole` entries."""
     if operation.has_transform and not has_large_prime(operation.size):
         return operation.size  # at which the transform wraps around by itself
-    least = max(whole, operation.size)
-    return min(odd << ((least - 1) // odd).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45))
+    return padding.smooth_length_for(max(whole, operation.size), (1, 3, 5, 9, 15, 25, 27, 45))
 
 
 def require(operation: Operation, rows: int, whole: int) -> None:

@@ -9,8 +9,8 @@ from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
 from .._digit_maps import plain
 from .._modular import algebra
-from .._system import memory
 from .._tables.digits import has_large_prime
+from .._thin_layer import padding
 from .._thin_layer.choice import has_long_prime
 from .._types import Array
 from . import definition, float_fft, float_polynomials
@@ -52,17 +52,17 @@ def _padded(
     odd_parts = (1,) if len(large) == 1 else (1, 3, 5)
     roomy = list(shape)
     for i in large:
-        roomy[i] = min(odd << ((2 * shape[i] - 2) // odd).bit_length() for odd in odd_parts)
+        roomy[i] = padding.smooth_length_for(2 * shape[i] - 1, odd_parts)
 
     def spread(rows: Array) -> Array:
-        digits = memory.zero_padded(rows, operation.size, 1).reshape(shape)
+        digits = padding.zero_padded(rows, operation.size, 1).reshape(shape)
         for i in large:
-            digits = memory.zero_padded(digits, roomy[i], i)
+            digits = padding.zero_padded(digits, roomy[i], i)
         return digits.reshape(len(rows), -1)
 
     longer = Operation(tuple(names), tuple(roomy[:0:-1]))
     result = direct(spread(a), spread(b), longer, numbers, workers).reshape(roomy)
     for i in large:
         low, high, _ = np.split(result, [shape[i], 2 * shape[i]], axis=i)
-        result = algebra.add(low, memory.zero_padded(high, shape[i], i), numbers)
+        result = algebra.add(low, padding.zero_padded(high, shape[i], i), numbers)
     return result.reshape(len(a), -1)

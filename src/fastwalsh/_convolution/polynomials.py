@@ -11,7 +11,7 @@ from .._modular import bounds
 from .._system import memory
 from .._system.isa import core
 from .._tables.roots import root_order, roots_for
-from .._thin_layer import modulus
+from .._thin_layer import modulus, padding
 from .._thin_layer.modulus import PRIME_BITS, Arithmetic
 from .._types import Array
 
@@ -41,10 +41,8 @@ WORTH_AN_ESTIMATE = 1 << 18
 
 
 def transform_length(call: Call, size: int, wraps: bool) -> int:
-    """A power of two wraps around by itself."""
-    if wraps and size & (size - 1) == 0:
-        return size
-    return 1 << (call.longest + call.shortest - 2).bit_length()
+    """Return the length at which to transform the call's product, whose result has this size."""
+    return padding.product_length(call.longest + call.shortest - 1, size, wraps=wraps)
 
 
 def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan | None:
@@ -88,7 +86,7 @@ def require_transforms(rows: int, size: int, length: int, primes: int, beside: i
 
     The allocator would refuse it too, but only after the tables of roots had been made.
     """
-    (ring,) = modulus.residues(3).rings  # one of narrow lanes, as the primes have
+    (ring,) = modulus.for_residues(3).rings  # one of narrow lanes, as the primes have
     result, operands = 8 * rows * size, 2 * ring.lane * length
     # Each prime has a table of two words for every other vector, and a row of residues to join.
     each_prime = 8 * length // ring.lanes + (ring.lane * size if primes > 1 else 0)
@@ -115,7 +113,7 @@ def require_residues(
         require_transforms(rows, size, length, bits // PRIME_BITS + 1, beside + held)
 
     require(0)  # with one prime, the least that any entries need
-    (ring,) = modulus.residues(3).rings
+    (ring,) = modulus.for_residues(3).rings
     if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
         return  # the modulus may serve as that prime
     most_bits = (mod * mod * length // 2).bit_length()
@@ -177,11 +175,11 @@ def sum_floats(operation: Operation, a: Array, b: Array) -> Array:
 def _direct(numbers: Numbers, bits: int | None) -> tuple[core.Plan, float]:
     """Return the plan that sums by the definition, and its cost for one term."""
     if isinstance(numbers, Floats):
-        rings = modulus.floating(numbers, 1, numbers.is_complex)
+        rings = modulus.for_floats(numbers, is_complex=numbers.is_complex)
     elif bits is None:
-        rings = modulus.residues(numbers.mod or 1)
+        rings = modulus.for_residues(numbers.mod or 1)
     else:
-        rings = modulus.wrapping(bits) or modulus.several_primes(bits, None)
+        rings = modulus.for_small_integers(bits) or modulus.several_primes(bits, None)
     return core.Plan(numbers, *rings), sum(_PRODUCT_COSTS[type(ring)] for ring in rings.rings)
 
 
@@ -195,7 +193,7 @@ def _with_own_roots(numbers: Numbers, length: int) -> core.Plan | None:
     """Several narrow primes are as fast as one wide one."""
     mod = numbers.mod or 1
     return (
-        _transformed(numbers, modulus.residues(mod), length)
+        _transformed(numbers, modulus.for_residues(mod), length)
         if mod % 2 and 1 < mod < 1 << PRIME_BITS
         else None
     )
@@ -207,5 +205,5 @@ def _in_primes(numbers: Numbers, bits: int, length: int) -> core.Plan | None:
     if not length:
         return core.Plan(numbers, *modulus.several_primes(bits, numbers.mod))
     return _transformed(
-        numbers, modulus.several_primes(bits, numbers.mod, 1, max(length // 2, 4)), length
+        numbers, modulus.several_primes(bits, numbers.mod, root_order=max(length // 2, 4)), length
     )

@@ -9,7 +9,6 @@ import numpy as np
 from .._algebra.number_theory import trailing_zeros
 from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
-from .._arguments import options
 from .._arguments.batches import on_rows
 from .._arguments.fronts import Planned, front
 from .._driver import Call, remembered
@@ -17,7 +16,7 @@ from .._modular import bounds
 from .._system.isa import core
 from .._tables.cuts import is_batch
 from .._tables.ranks import ranking_for
-from .._thin_layer import choice
+from .._thin_layer import choice, padding
 from .._types import Array
 from . import accuracy, float_fft, float_polynomials, indirect, nonfinite, polynomials
 from .rounding import Product
@@ -29,7 +28,7 @@ _SMALL_RADIX = 32
 
 def _plan(numbers: Numbers, length: int, radix: Any, op: Any, guards: int) -> Planned:
     """`guards` is 0 for the products that the guarantee for floats itself takes."""
-    operation = options.operation(op, radix, length, may_grow=True)
+    operation = padding.padded_operation(op, radix, length, may_grow=True)
     is_guarded = guards == 1 and accuracy.applies(operation, numbers)
     composed = partial(_composed, operation, numbers, is_guarded)
     if not numbers.is_compiled:

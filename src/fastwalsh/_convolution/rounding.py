@@ -11,7 +11,7 @@ import numpy as np
 
 from .._algebra.operations import Operation
 from .._driver import remembered
-from .._system import memory
+from .._thin_layer import padding
 from .._types import Array
 from . import termwise
 
@@ -88,7 +88,7 @@ def _transformed_sizes(rows: Array, bits: int) -> Array:
 def _subset_error(a: Array, b: Array, c: Array, operation: Operation) -> Array:
     """Ranks are transformed apart, so rank k is disturbed only by ranks that add up to k."""
     bits = len(operation.digits)
-    a, b = (memory.zero_padded(rows, operation.size, 1) for rows in (a, b))
+    a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
     x = _transformed_sizes(a, bits)
     y = np.hstack([x if b is a else _transformed_sizes(b, bits), np.zeros_like(x)])
     steps = np.arange(bits + 1)
@@ -117,7 +117,7 @@ def careful(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Ar
         return _termwise(a, b, operation)
     if operation.family == "subset":  # tilting would not change how its ranks round
         return plain(fast, a, b, operation)
-    a, b = (memory.zero_padded(rows, operation.size, 1) for rows in (a, b))
+    a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
     return _tilted(fast, a, b, operation, sum(radix - 1 for _, radix in operation.digits))
 
 

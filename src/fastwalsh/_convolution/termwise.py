@@ -8,7 +8,7 @@ import numpy as np
 
 from .._algebra.operations import Operation
 from .._driver import remembered
-from .._system import memory
+from .._thin_layer import padding
 from .._types import Array
 
 Box = tuple[slice, ...]
@@ -35,7 +35,7 @@ def _terms(radices: tuple[int, ...]) -> tuple[Array, Array, Array]:
 def _by_digit(rows: Array, operation: Operation) -> Array:
     """A copy with an axis for each digit, the top one first, and then one for the rows."""
     shape = [radix for _, radix in reversed(operation.digits)]
-    return memory.zero_padded(rows, operation.size, 1).T.copy().reshape(*shape, len(rows))
+    return padding.zero_padded(rows, operation.size, 1).T.copy().reshape(*shape, len(rows))
 
 
 def _boxes(shape: tuple[int, ...]) -> Iterator[tuple[Box, Box]]:
@@ -49,7 +49,7 @@ def multiply(a: Array, b: Array, operation: Operation) -> Array:
     """But for a few short rows, takes one pass for each nonzero entry of the sparser operand."""
     if len(a) <= _FEW_ROWS and is_short(operation):
         i, j, starts = _terms(operation.radices)
-        a, b = (memory.zero_padded(rows, operation.size, 1) for rows in (a, b))
+        a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
         return np.add.reduceat(a.take(i, 1) * b.take(j, 1), starts, 1)
     a, b = sorted((a, b), key=np.count_nonzero)
     other = _by_digit(b, operation)

@@ -14,7 +14,7 @@ from .._driver import Call, Refused, remembered, same_entries
 from .._modular import algebra, bounds
 from .._system import memory
 from .._system.isa import core
-from .._thin_layer import modulus
+from .._thin_layer import modulus, padding
 from .._types import Array
 from . import objects
 
@@ -41,9 +41,10 @@ class Map(NamedTuple):
 def plan_for(numbers: Numbers, divisor: Any, multiplies: bool, is_complex: bool) -> core.Plan:
     """For floats, or a modulus up to 2^64 that is coprime to the divisor."""
     if isinstance(numbers, Floats):
-        return core.Plan(numbers, *modulus.floating(numbers, divisor, is_complex))
+        return core.Plan(numbers, *modulus.for_floats(numbers, divisor, is_complex=is_complex))
     return core.Plan(
-        numbers, *modulus.residues(numbers.mod or 1, divisor, multiplies or divisor != 1)
+        numbers,
+        *modulus.for_residues(numbers.mod or 1, divisor, multiplies=multiplies or divisor != 1),
     )
 
 
@@ -85,7 +86,7 @@ def on_blocks(
         math.prod(shape[:axis]), call.longest, -1
     )
     result: Array = outputs.delivered(
-        compute(memory.zero_padded(blocks[:, :size], size, 1)).reshape(shape), call.out
+        compute(padding.zero_padded(blocks[:, :size], size, 1)).reshape(shape), call.out
     )
     return result
 
@@ -108,11 +109,13 @@ def _exact_plan(bits: int, divisor: int) -> core.Plan | None:
     bits."""
     if bits >= 64:
         is_worth_primes = bits <= _MAX_BITS and divisor < 1 << 58
-        rings = modulus.several_primes(bits, None, divisor, 1, True) if is_worth_primes else None
+        rings = modulus.several_primes(bits, None, divisor, wide=True) if is_worth_primes else None
     elif divisor & (divisor - 1) or divisor >> 62:
         return None
     else:
-        rings = modulus.wrapping(bits + 1 - divisor.bit_length(), divisor, (32, 64))
+        rings = modulus.for_small_integers(
+            bits + 1 - divisor.bit_length(), divisor, widths=(32, 64)
+        )
     return rings and core.Plan(INTEGERS, *rings)
 
 

@@ -12,6 +12,7 @@ from .._modular import algebra
 from .._system import memory
 from .._system.isa import core
 from .._tables.digits import LARGEST_PRIME, each_digit, fourier_digit, plain_tables
+from .._thin_layer import padding
 from .._types import Array
 from . import maps
 from .maps import Map
@@ -99,7 +100,7 @@ def _transformed(
     if any(radix > LARGEST_PRIME for radix in operation.radices) and operation.needs_roots:
         require_fft(len(rows) * operation.size, max(operation.radices))
     mapping = map_of(operation, inverse, partial(float_digit, held, inverse))
-    blocks = memory.zero_padded(rows, operation.size, 1)[..., None]
+    blocks = padding.zero_padded(rows, operation.size, 1)[..., None]
     return apply(blocks, mapping, held, workers, partial(numpy_digit, held, inverse))[..., 0]
 
 

@@ -35,7 +35,7 @@ def require_modulus(numbers: Numbers) -> Residues:
 
 
 def plan_of(numbers: Residues, multiplies: bool) -> core.Plan:
-    rings, join = modulus.residues(numbers.mod, 1, multiplies)
+    rings, join = modulus.for_residues(numbers.mod, multiplies=multiplies)
     return core.Plan(numbers, rings, join, 0, (PLAIN,) * len(rings))
 
 

@@ -91,7 +91,7 @@ def series_quotient(
 
 
 def _plan_subset_quotient(numbers: Residues, length: int) -> Planned:
-    plan = core.Plan(numbers, *modulus.residues(numbers.mod), length)
+    plan = core.Plan(numbers, *modulus.for_residues(numbers.mod), length)
     return partial(core.combine_subsets, plan, core.DIVIDE if numbers.mod > 1 else core.MULTIPLY)
 
 

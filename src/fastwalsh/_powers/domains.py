@@ -14,8 +14,8 @@ from .._convolution.rounding import Product
 from .._digit_maps import plain
 from .._modular import algebra
 from .._modular.algebra import raise_power
-from .._system import memory
 from .._system.isa import core
+from .._thin_layer import padding
 from .._types import Array
 from . import division, series
 
@@ -163,7 +163,7 @@ class Untransformed(_ArrayDomain):
 
     def encode(self, rows: Array, workers: int) -> Array:
         canonical = algebra.canonical(rows, self.numbers)
-        padded = memory.zero_padded(canonical, self.operation.size, 1)
+        padded = padding.zero_padded(canonical, self.operation.size, 1)
         return padded.copy() if padded is rows else padded
 
     def decode(self, x: Array, workers: int) -> Array:

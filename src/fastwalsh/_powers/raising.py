@@ -8,7 +8,7 @@ import numpy as np
 
 from .._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
 from .._algebra.operations import Operation
-from .._arguments import options
+from .._arguments import operations
 from .._arguments.batches import on_rows, rows_of
 from .._arguments.fronts import Planned, front
 from .._convolution import accuracy, float_fft, float_polynomials, polynomials, products
@@ -18,7 +18,7 @@ from .._system import memory
 from .._system.isa import core
 from .._tables.cuts import is_batch
 from .._tables.extensions import powering
-from .._thin_layer import choice
+from .._thin_layer import choice, padding
 from .._types import Array
 from . import division, growth
 from .domains import array_domain
@@ -28,7 +28,7 @@ _LONG_SQUARE = 1 << 13
 
 
 def _plan(numbers: Numbers, length: int, radix: Any, op: Any, summed: int) -> Planned:
-    operation = options.operation(op, radix, length, may_grow=True)
+    operation = padding.padded_operation(op, radix, length, may_grow=True)
     if operation.family == "linear":
         return partial(_linear_power, numbers, summed == 1)
 
@@ -91,7 +91,7 @@ def _mended(
         chosen = np.flatnonzero(~np.isfinite(powers if operation.has_transform else rows).all(1))
         if chosen.size:
             again = _by_products(rows[chosen], call.extra, summed, operation, numbers, call.workers)
-            powers[chosen] = memory.zero_padded(again, operation.size, 1)
+            powers[chosen] = padding.zero_padded(again, operation.size, 1)
         return powers
 
     return on_rows(call, numbers, operation.size, compute)
@@ -117,7 +117,7 @@ def _by_formula(
         return numbers.unit_rows(len(rows), operation.size, operation.identity)
     if exponent < 0 and not accuracy.applies(operation, numbers):
         division.require_division(exponent, operation, numbers)
-        rows = memory.zero_padded(algebra.canonical(rows, numbers), operation.size, 1)
+        rows = padding.zero_padded(algebra.canonical(rows, numbers), operation.size, 1)
         rows, exponent = division.quotient(None, rows, operation, numbers, workers, "a"), -exponent
         if exponent == 1:
             return rows
@@ -148,7 +148,7 @@ def _by_products(
     def add(x: Array, y: Array) -> Array:
         length = max(x.shape[1], y.shape[1])
         return algebra.add(
-            memory.zero_padded(x, length, 1), memory.zero_padded(y, length, 1), numbers
+            padding.zero_padded(x, length, 1), padding.zero_padded(y, length, 1), numbers
         )
 
     base = algebra.canonical(rows, numbers).copy()
@@ -160,7 +160,7 @@ def _linear_power(numbers: Numbers, summed: bool, call: Call) -> Array:
     """Return a power under "linear", or the sum of the powers up to it."""
     exponent = call.extra
     if exponent < 0:
-        raise options.needs_fixed_length("a negative power")
+        raise operations.needs_fixed_length("a negative power")
     size = exponent * (call.longest - 1) + 1
     operation = Operation("linear", (size,))
 
@@ -201,7 +201,7 @@ def _require_square(
     operation: Operation, whole: int, numbers: Numbers, call: Call, held: int
 ) -> None:
     """Refuse a power whose largest product, of `whole` entries, cannot fit beside `held` bytes."""
-    rows, size, length = int(call.count), operation.size, 1 << (whole - 1).bit_length()
+    rows, size, length = int(call.count), operation.size, padding.power_of_two_for(whole)
 
     def bits_for(call: Call) -> int:
         weight = bounds.weight_of(polynomials.residue_sizes(call)[0] * call.longest)

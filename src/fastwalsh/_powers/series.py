@@ -7,10 +7,11 @@ f(low) + f'(low) * high * x, so each bit costs convolutions of half the size, an
 import numpy as np
 
 from .._algebra.numbers import Numbers
-from .._algebra.operations import Operation, radices_for
+from .._algebra.operations import Operation
 from .._convolution import products
 from .._convolution.rounding import Product
 from .._modular import algebra
+from .._thin_layer import padding
 from .._types import Array
 from . import division
 
@@ -20,7 +21,7 @@ def _bits(a: Array) -> int:
 
 
 def _subset(size: int) -> Operation:
-    return Operation("subset", radices_for(2, size))
+    return Operation("subset", padding.radices_for(2, size))
 
 
 def _upper_half(a: Array, bit: int) -> Array:

@@ -15,7 +15,7 @@ from .._driver import Call, remembered
 from .._modular import algebra, bounds
 from .._system import memory
 from .._system.isa import core
-from .._thin_layer import choice
+from .._thin_layer import choice, padding
 from .._types import Array
 from . import series
 
@@ -25,13 +25,13 @@ _SHORT = 1 << 10
 
 
 def _size_of(call: Call, length: int) -> int:
-    size = 1 << (length - 1).bit_length()
+    size = padding.power_of_two_for(length)
     memory.require(32 * size * int(call.count), "a set power series", size * int(call.count))
     return size
 
 
 def _padded(rows: Array, size: int, numbers: Numbers) -> Array:
-    return memory.zero_padded(algebra.canonical(rows, numbers), size, 1)
+    return padding.zero_padded(algebra.canonical(rows, numbers), size, 1)
 
 
 def _require_first(function: str, mod: int | None, a: Array) -> None:
@@ -47,7 +47,7 @@ def _require_first(function: str, mod: int | None, a: Array) -> None:
 
 def _plan_function(numbers: Numbers, length: int, function: str) -> Planned:
     """Of "exp", "log" or "reciprocal"."""
-    operation = options.operation("subset", 2, length)
+    operation = padding.padded_operation("subset", 2, length)
 
     def plan_in(bits: int | None) -> core.Plan | None:
         return choice.plan_for(operation, numbers, bits, lambda ring: (), operation.size)

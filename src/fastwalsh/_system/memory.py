@@ -1,6 +1,5 @@
 """The refusal of work that cannot fit."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -43,14 +42,3 @@ def converted(a: Array, dtype: Any) -> Array:
     size = OBJECT_BYTES if dtype is object else np.dtype(dtype).itemsize
     require(a.size * size, "a converted array", a.size)
     return a.astype(dtype)
-
-
-def zero_padded(a: Array, size: int, axis: int) -> Array:
-    if a.shape[axis] == size:
-        return a
-    shape = list(a.shape)
-    shape[axis] = size
-    require(math.prod(shape) * a.itemsize, "a padded array", math.prod(shape))
-    padded = np.zeros(shape, a.dtype)
-    padded[tuple(map(slice, a.shape))] = a
-    return padded

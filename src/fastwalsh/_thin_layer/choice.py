@@ -53,18 +53,20 @@ def plan_for(
 
 def _closed(operation: Operation, numbers: Numbers) -> Iterator[Arithmetic | None]:
     if numbers.mod:
-        yield modulus.modular(numbers.mod, operation.divisor)
+        yield modulus.for_modulus(numbers.mod, operation.divisor)
     elif isinstance(numbers, Floats):
         if not numbers.is_complex:
-            yield modulus.floating(numbers, operation.divisor)
-        yield modulus.floating(numbers, operation.divisor, True)
+            yield modulus.for_floats(numbers, operation.divisor)
+        yield modulus.for_floats(numbers, operation.divisor, is_complex=True)
 
 
 def _bounded(operation: Operation, numbers: Numbers, bits: int) -> Iterator[Arithmetic | None]:
     if numbers is INTEGERS:
-        yield modulus.wrapping(bits, operation.divisor)
+        yield modulus.for_small_integers(bits, operation.divisor)
     limit = _MAX_PRIMES
     if not operation.has_integer_transform:  # the alternative is quadratic
         limit = max(limit, operation.size**2 // 8)
     if bits <= limit * PRIME_BITS and not has_long_prime(operation):
-        yield modulus.several_primes(bits, numbers.mod, operation.divisor, operation.root_order)
+        yield modulus.several_primes(
+            bits, numbers.mod, operation.divisor, root_order=operation.root_order
+        )

@@ -1,151 +1,178 @@
-"""The rings for each kind of number, their inverse scaling, and how their results are joined."""
+"""Selects the arithmetic: the rings whose lanes compute under a modulus, or hold an exact result.
+
+A power of two takes lanes that wrap around, which is the 2^64 trick. An odd modulus takes
+Montgomery lanes. Any other is split into one of each, and whatever fits no ring is computed modulo
+several primes. Every function takes the `divisor` N of an inverse transform, and scale.py says how
+each ring divides by it.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from .._algebra.number_theory import primes_with_roots, shared_part, trailing_zeros
+from .._algebra.number_theory import primes_with_roots, trailing_zeros
 from .._algebra.numbers import WORD, Floats
 from .._driver import remembered
 from .._system.isa import core
-from .._tables.constants import lanes_of, words_of
+from .._tables import joins
 from .._tables.cuts import WRAP96_TERMS
-from .._types import Array
+from . import scale
+from .scale import InverseScale
 
+# The sizes of primes that stand in for a modulus. Lazy reduction needs two spare bits in a lane.
 PRIME_BITS = 30
 _WIDE_PRIME_BITS = 62
-_WRAPPING = {32: core.Wrap32, 64: core.Wrap64, 96: core.Wrap96}
-_FLOATING = {"f": core.Float32, "d": core.Float64, "F": core.Complex64, "D": core.Complex128}
+_WRAPPING_RINGS = {32: core.Wrap32, 64: core.Wrap64, 96: core.Wrap96}
+_FLOAT_RINGS = {"f": core.Float32, "d": core.Float64, "F": core.Complex64, "D": core.Complex128}
 
 
 class Arithmetic(NamedTuple):
-    """Rings with coprime moduli, any even one last. Their results come divided by a divisor."""
+    """Rings with coprime moduli, any even one last, and the join of their results if several."""
 
     rings: tuple[core.Ring, ...]
     join: core.Join | None = None
 
     @property
     def nbytes(self) -> int:
+        """Return about how much memory this holds, for the cache."""
         return 1024 * len(self.rings) + (self.join.nbytes if self.join else 0)
 
 
-def _odd_ring(modulus: int, divisor: int = 1) -> core.Ring | None:
-    """With g the part of the divisor that shares its primes, lanes that hold the divisor times a
-    result modulo m * g give it modulo m. So m * g must be below 2^64. An even m has sums but no
-    products."""
-    shared = 1 if math.gcd(divisor, modulus) == 1 else shared_part(divisor, modulus)
-    working = modulus * shared
-    if working >= WORD:
-        return None
-    ring = core.Mod64 if working >> 63 else core.Mod63 if working >> 31 else core.Mod31
-    return ring(working, modulus, pow(divisor // shared, -1, working), 0, pow(shared, -1, WORD))
+def for_modulus(mod: int, divisor: int = 1, *, multiplies: bool = True) -> Arithmetic | None:
+    """Return rings that compute under the modulus itself, or None if a part of it fits none.
 
-
-def _wrapping_ring(modulus: int, divisor: int, is_signed: bool = False) -> core.Ring | None:
-    """For a power of two up to 2^64. The lanes need as many more bits as the divisor has twos, and
-    at most 28 more in Wrap96. Its odd part is undone by an inverse modulo 2^64."""
-    shift = trailing_zeros(divisor)
-    for bits, ring in _WRAPPING.items():
-        if modulus << shift <= 1 << bits and (bits < 96 or divisor <= WRAP96_TERMS):
-            return ring(1 << bits, modulus, 1, shift, pow(divisor >> shift, -1, WORD), is_signed)
-    return None
-
-
-def modular(mod: int, divisor: int = 1, multiplies: bool = True) -> Arithmetic | None:
-    """A ring for the odd part of the modulus and one for its power of two, if both fit.
-
-    Work that only adds needs no such split.
+    Montgomery's product needs an odd modulus, so an even one is split into its odd part and its
+    power of two. Work that only adds needs no such split.
     """
     even = mod & -mod
     if mod > WORD:
         return None
     if even == mod:  # modulo 1 every divisor is a unit, and every result is masked away
-        ring = _wrapping_ring(mod, divisor if mod > 1 else 1)
+        ring = _wraparound_ring(mod, divisor if mod > 1 else 1)
     elif even == 1 or not multiplies:
-        ring = _odd_ring(mod, divisor)
+        ring = _montgomery_ring(mod, divisor)
     else:
         odd = mod // even
-        first, second = _odd_ring(odd, divisor), _wrapping_ring(even, divisor)
+        first, second = _montgomery_ring(odd, divisor), _wraparound_ring(even, divisor)
         join = core.Join(odd=odd, inverse=pow(odd, -1, even))
         return Arithmetic((first, second), join) if first and second else None
     return Arithmetic((ring,)) if ring else None
 
 
-def residues(mod: int, divisor: int = 1, multiplies: bool = True) -> Arithmetic:
-    """As `modular`, for a modulus up to 2^64 and a divisor that is coprime to it."""
-    arithmetic = modular(mod, divisor, multiplies)
+def for_residues(mod: int, divisor: int = 1, *, multiplies: bool = True) -> Arithmetic:
+    """Return `for_modulus` where it cannot fail: up to 2^64, with a divisor that is coprime."""
+    arithmetic = for_modulus(mod, divisor, multiplies=multiplies)
     assert arithmetic is not None
     return arithmetic
 
 
-def floating(numbers: Floats, divisor: float = 1, is_complex: bool = False) -> Arithmetic:
+def for_floats(numbers: Floats, divisor: float = 1, *, is_complex: bool = False) -> Arithmetic:
+    """Return the real or the complex ring that has the precision of these numbers."""
     code = numbers.real_dtype.char
-    return Arithmetic((_FLOATING[code.upper() if is_complex else code](0, 0, 1 / divisor),))
+    ring = _FLOAT_RINGS[code.upper() if is_complex else code]
+    return Arithmetic((_new_ring(ring, 0, 0, scale.for_floats(divisor)),))
 
 
-def wrapping(
-    bits: int, divisor: int = 1, widths: Sequence[int] = (32, 64, 96)
+def for_small_integers(
+    bits: int, divisor: int = 1, *, widths: Sequence[int] = (32, 64, 96)
 ) -> Arithmetic | None:
-    """One wraparound ring for exact results below 2^bits in size, if they fit beside a sign."""
+    """Return one wraparound ring for exact results below 2^bits in size, or None if none will do.
+
+    They are computed modulo a power of two that leaves room for a sign. `widths` has the bits of
+    the lanes that may be used.
+    """
     for width in widths:
         room = min(width - trailing_zeros(divisor), 64)
-        if max(bits, 0) < room and (ring := _wrapping_ring(1 << room, divisor, True)):
+        if max(bits, 0) < room and (ring := _wraparound_ring(1 << room, divisor, is_signed=True)):
             return Arithmetic((ring,))
     return None
 
 
+def several_primes(
+    bits: int, mod: int | None, divisor: int = 1, *, root_order: int = 1, wide: bool = False
+) -> Arithmetic:
+    """Return enough primes to hold values below 2^bits in size, each with roots of this order.
+
+    With a modulus the values must not be negative, and they are reduced when they are joined. The
+    primes have 30 bits, or 62 if `wide` is set or the narrow ones run out.
+    """
+    return _several_primes(bits, mod, divisor, root_order, wide)
+
+
 def bits_held(rings: Sequence[core.Ring]) -> int:
-    """By exact results. With primes, a sign is read from the top digit alone, which costs two
-    bits."""
+    """Return b such that these rings hold any exact result below 2^b in size.
+
+    With several primes the sign is read from the top digit alone, which costs one more bit.
+    """
     return math.prod(ring.modulus for ring in rings).bit_length() - (2 if len(rings) == 1 else 3)
 
 
+def _new_ring(
+    ring: type[core.Ring], working: int, modulus: int, steps: InverseScale, is_signed: bool = False
+) -> core.Ring:
+    """Return a ring whose lanes compute modulo `working`, and give results modulo `modulus`."""
+    return ring(
+        working,
+        modulus,
+        scale=steps.factor,
+        shift=steps.shift,
+        cofactor=steps.word_factor,
+        is_signed=is_signed,
+    )
+
+
+def _montgomery_ring(modulus: int, divisor: int) -> core.Ring | None:
+    """Return the narrowest ring for a modulus that is no power of two, or None past 64 bits.
+
+    Under an even modulus, the ring can add but not multiply.
+    """
+    working = scale.working_modulus(modulus, divisor)
+    if working >= WORD:
+        return None
+    ring = core.Mod64 if working >> 63 else core.Mod63 if working >> 31 else core.Mod31
+    return _new_ring(ring, working, modulus, scale.for_odd_modulus(modulus, working, divisor))
+
+
+def _wraparound_ring(modulus: int, divisor: int, *, is_signed: bool = False) -> core.Ring | None:
+    """Return the narrowest ring of the 2^64 trick for a power of two, or None past 96 bits.
+
+    Its lanes need the bits of the modulus and those that the scale shifts out. Wrap96 delays its
+    carries, which limits the number of terms in a sum.
+    """
+    steps = scale.for_wraparound(divisor)
+    for bits, ring in _WRAPPING_RINGS.items():
+        if modulus << steps.shift <= 1 << bits and (bits < 96 or divisor <= WRAP96_TERMS):
+            return _new_ring(ring, 1 << bits, modulus, steps, is_signed)
+    return None
+
+
 @remembered
-def several_primes(
-    bits: int, mod: int | None, divisor: int = 1, order: int = 1, wide: bool = False
+def _several_primes(
+    bits: int, mod: int | None, divisor: int, root_order: int, wide: bool
 ) -> Arithmetic:
-    """Primes with roots of this order, for values below 2^bits in size, which with a modulus must
-    not be negative. They are narrow unless those run out."""
+    """Return `several_primes`, whose arguments the cache needs by position."""
     rings: list[core.Ring] = []
     product = 1
-    for prime in primes_with_roots(order, _WIDE_PRIME_BITS if wide else PRIME_BITS):
-        if divisor % prime and (ring := _odd_ring(prime, divisor)):
+    # Exact results have a sign, which `bits_held` explains, and are always joined from two or more.
+    needed_bits, fewest = (bits, 1) if mod else (bits + 2, 2)
+    for prime in primes_with_roots(root_order, _WIDE_PRIME_BITS if wide else PRIME_BITS):
+        if divisor % prime and (ring := _montgomery_ring(prime, divisor)):
             rings.append(ring)
             product *= prime
-        if product >> bits and rings if mod else len(rings) > 1 and product >> bits + 2:
-            return Arithmetic(tuple(rings), _join(rings, mod))
+        if len(rings) >= fewest and product >> needed_bits:
+            return Arithmetic(tuple(rings), _join_of(rings, mod))
     if wide:
-        raise ValueError(f"too few primes have roots of order {order} for values of {bits} bits")
-    arithmetic: Arithmetic = several_primes(bits, mod, divisor, order, True)
-    return arithmetic
+        raise ValueError(
+            f"too few primes have roots of order {root_order} for values of {bits} bits"
+        )
+    return several_primes(bits, mod, divisor, root_order=root_order, wide=True)
 
 
-def _places(primes: Sequence[int], modulus: int) -> list[int]:
-    """What each digit counts, in the mixed radix of these primes and one more."""
-    places = [1 % modulus]
-    for prime in primes:
-        places.append(places[-1] * prime % modulus)
-    return places
-
-
-def _garner(rings: Sequence[core.Ring], primes: Sequence[int]) -> Iterator[Array]:
-    for i, ring in enumerate(rings):
-        *below, own = _places(primes[:i], ring.modulus)
-        inverse = pow(own, -1, ring.modulus)
-        yield words_of(lanes_of(ring, [*(-place * inverse for place in below), inverse]))
-
-
-def _join(rings: Sequence[core.Ring], mod: int | None) -> core.Join:
-    primes = [ring.modulus for ring in rings]
-    garner = list(_garner(rings, primes))
+def _join_of(rings: Sequence[core.Ring], mod: int | None) -> core.Join:
+    """Return the quickest way from residues modulo these primes to exact or reduced results."""
     if mod is None:
-        words = -(-math.prod(primes).bit_length() // 64)
-        return core.Join(rings=rings, garner=garner, dtype=np.dtype(f"V{8 * words}"))
-    places = _places(primes[:-1], mod)
+        return joins.exact_join(rings)
     if mod % 2 and 1 < mod < 1 << 31 and rings[0].lane == 4:
-        (last,) = residues(mod).rings
-        return core.Join(rings=[*rings, last], garner=[*garner, words_of(lanes_of(last, places))])
-    factors = np.array([(place, (place << 64) // mod) for place in places], np.uint64)
-    return core.Join(rings=rings, garner=garner, places=factors, largest=mod - 1)
+        (result_ring,) = for_residues(mod).rings
+        return joins.join_in_ring(rings, result_ring)
+    return joins.join_in_words(rings, mod)

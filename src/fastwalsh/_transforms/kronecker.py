@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._algebra.numbers import Numbers
-from .._algebra.operations import radices_for
 from .._arguments import options
 from .._arguments.fronts import front
 from .._arguments.matrices import read_digits, read_matrices
@@ -17,6 +16,7 @@ from .._digit_maps.maps import Map
 from .._driver import Call
 from .._system import memory
 from .._system.isa import core
+from .._thin_layer import padding
 from .._types import Matrices
 from . import kron_inverses
 
@@ -45,13 +45,13 @@ def _apply(given: Numbers, call: Call) -> Any:
 
 def _radices(matrices: Matrices, is_shared: bool, length: int) -> tuple[int, ...]:
     if is_shared:
-        radices = radices_for(matrices[0].shape[1], length)
+        radices = padding.radices_for(matrices[0].shape[1], length)
     elif isinstance(matrices, np.ndarray):
         radices = matrices.shape[2:] * len(matrices)
     else:
         radices = tuple([each.shape[1] for each in matrices])
     if (size := math.prod(radices)) != length:
-        options.require_length(length, size, lambda: f"matrix, with sizes {shown(radices)},")
+        padding.require_padding(length, size, lambda: f"matrix, with sizes {shown(radices)},")
     return radices
 
 

@@ -12,6 +12,7 @@ from .._digit_maps import maps
 from .._modular import algebra
 from .._system.isa import core
 from .._tables.digits import LARGEST_PRIME, LONGEST_COMPILED, fourier_digit, has_large_prime
+from .._thin_layer import padding
 from .._types import Array
 
 
@@ -69,7 +70,7 @@ def _bluestein(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
     unchirp = powers[-exponents[:radix]]
     rows = algebra.multiply(x.swapaxes(1, 2).reshape(-1, radix), unchirp, numbers, workers)
     chirp = np.broadcast_to(powers[exponents], (len(rows), len(exponents)))
-    cyclic = Operation("add", (1 << (2 * radix - 2).bit_length(),))
+    cyclic = Operation("add", (padding.power_of_two_for(2 * radix - 1),))
     rows = products.convolve_rows(rows[:, ::-1], chirp, cyclic, numbers, workers)
     rows = algebra.multiply(rows[:, radix - 1 : 2 * radix - 1], unchirp, numbers, workers)
     return rows.reshape(outer, inner, radix).swapaxes(1, 2)

@@ -7,12 +7,12 @@ from typing import Any
 from .._algebra.number_theory import FactoringError, root_of_unity
 from .._algebra.numbers import Floats, Numbers
 from .._algebra.operations import Operation
-from .._arguments import options
 from .._arguments.fronts import Planned, front
 from .._arguments.messages import shown
 from .._digit_maps import maps, plain
 from .._driver import Call
 from .._system.isa import core
+from .._thin_layer import padding
 from .._types import Array
 from . import long_fourier
 
@@ -20,7 +20,7 @@ _INSTEAD = "convolve, power and Spectrum work in every case"
 
 
 def _plan(given: Numbers, length: int, radix: Any, op: Any, sign: int) -> Planned:
-    operation, inverse = options.operation(op, radix, length), sign < 0
+    operation, inverse = padding.padded_operation(op, radix, length), sign < 0
     numbers = plain.spectrum_numbers(operation, given)
     _require_transform(operation, numbers, inverse)
 

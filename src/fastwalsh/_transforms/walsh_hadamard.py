@@ -19,6 +19,7 @@ from .._driver import Call
 from .._modular import bounds
 from .._system import memory
 from .._system.isa import core
+from .._thin_layer import padding, scale
 from .._types import Array, ArrayInput
 
 ORDERS = {
@@ -54,7 +55,7 @@ def _unscaled(size: int, order: str, direction: str) -> tuple[int, str, str, str
 
 def _size(n: Any, length: int, order: str, name: str = "n") -> int:
     if n is None:
-        return 1 << (length - 1).bit_length()
+        return padding.power_of_two_for(length)
     size = options.integer(n, name, 1)
     if dense_order(size, name) > 1 and order != "natural":
         raise ValueError(
@@ -78,12 +79,9 @@ def _plan(
         matrix = paley.paley_matrix(top)
         each += core.dense_digits([matrix.T if direction == "backward" else matrix])
     digits = core.Digits(each, ORDERS[order])
-    if norm not in (direction, "ortho"):
+    divisor = scale.walsh_divisor(size * other_axes, norm, inverse=direction == "backward")
+    if divisor is None:
         return maps.planned(Map(digits), numbers)
-    divisor: float = size * other_axes
-    if norm == "ortho":
-        root = math.isqrt(size * other_axes)
-        divisor = root if root * root == divisor else math.sqrt(divisor)
     if numbers is not INTEGERS:
         return maps.planned(Map(digits, divisor), numbers)
     return partial(
