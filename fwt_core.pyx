@@ -10,10 +10,10 @@ from cpython.object cimport PyObject
 from libc.math cimport ceil
 
 from fastwalsh._driver cimport (
-    BOOLEAN, C_OR_FORTRAN, COMPLEX, FLOAT, LANES, LIKE_AN_OPERAND, ROWS_TOGETHER, SIGNED, UNSIGNED, Axis,
-    Block, Buffer, Call, Job, Layout, Rows, Team, Turn, add_axis, block_at, block_count, bytes_of,
-    cut_into_blocks, list_item, merge_axes, new_buffer, new_team, prefer_long_axis, rows_of, tuple_item,
-    view_of,
+    BOOLEAN, C_OR_FORTRAN, COMPLEX, FLOAT, LANES, LIKE_AN_OPERAND, NO_AXIS, RESIDUES, ROWS_TOGETHER, SIGNED,
+    UNSIGNED, Axis, Block, Buffer, Call, Job, Layout, ResultOrder, Rows, Team, Turn, add_axis, block_at,
+    block_count, bytes_of, cut_into_blocks, list_item, merge_axes, new_buffer, new_team, prefer_long_axis,
+    rows_of, tuple_item, view_of,
 )
 
 # The includes are in order: none needs a later one, and each folder is one layer.

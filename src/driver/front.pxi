@@ -1,48 +1,39 @@
-# The front of every call: read the operands, find the plan by its key, and run it.
+# The front of every call: it reads the operands, finds the plan by its key, and runs it.
 #
 # No option is checked here. A plan is kept only once the planner has accepted the options in its
-# key, and no bad option has the key of a good one, so it always meets the planner.
+# key, and no bad option has the key of a good one, so a bad option always meets the planner.
 
 from cpython.number cimport PyIndex_Check, PyNumber_Index
 
 cdef extern from "Python.h":
     object PyUnicode_FromObject(object text)
 
-# How the operands of a family fit together.
-cpdef enum:
-    SEQUENCES  # rows along an axis
+# How the operands of a function fit together.
+cdef enum Fitting:
+    SEQUENCES  # as rows along an axis, whose other axes broadcast
     ENTRIES  # entry by entry, scalars included
-    MATRICES  # on the last two axes
+    MATRICES  # as matrices on the last two axes, whose other axes broadcast
 
-cdef enum:
-    # Kinds of number in an object array come after NumPy's type numbers.
-    FIRST_OBJECT_KIND = 32
+globals().update(SEQUENCES=SEQUENCES, ENTRIES=ENTRIES, MATRICES=MATRICES)  # as plain ints, for Python
 
-cdef object NO_KEY = object()
+cdef object NO_KEY = object()  # stands for options whose plan is made afresh at every call
+cdef object NO_OPERAND = object()
 cdef object NUMPY_MEMMAP = numpy.memmap
 cdef object NUMPY_MATRIX = numpy.matrix
 
 
 cdef key_of(value, int depth):
-    """Exact integers, strings and tuples with the same meaning as an option, or else NO_KEY.
-    True, 1.0 and Fraction(1) all equal 1, so nothing else may stand in a key."""
+    """Return exact integers, strings and tuples of them that mean what this option does, or else NO_KEY.
+
+    True, 1.0 and Fraction(1) all equal 1, so nothing else may stand in a key. `depth` counts the lists
+    that hold the value, as one may hold itself.
+    """
     if type(value) is int or type(value) is str or value is None:
         return value
-    if type(value) is tuple:
-        for item in <tuple>value:
-            if not (type(item) is int or type(item) is str or item is None):
-                break
-        else:
-            return value
     if cnp.PyArray_CheckExact(value) and value.ndim == 1 and value.dtype.kind in "iuU":
         value = value.tolist()
     if is_list(value) and depth < DEEPEST:
-        keys = []
-        for item in value:
-            keys.append(key_of(item, depth + 1))
-            if keys[len(keys) - 1] is NO_KEY:
-                return NO_KEY
-        return tuple(keys)
+        return key_of_each(value, depth + 1)
     if isinstance(value, str):
         return PyUnicode_FromObject(value)
     if type(value) is bool or not PyIndex_Check(value):
@@ -56,22 +47,45 @@ cdef key_of(value, int depth):
     return NO_KEY
 
 
-cdef int size_class(radix, Py_ssize_t length) except -1:
-    """Tells apart the lengths that pad to different sizes, and those that listed radices, or indices of
-    32 bits, cannot hold."""
-    cdef double base = 2, size = 1, listed = 1
+cdef key_of_each(values, int depth):
+    """Return a tuple with the key of each value in a list or tuple, or NO_KEY if one has none."""
+    cdef tuple given = tuple(values)
+    for value in given:
+        if not (type(value) is int or type(value) is str or value is None):
+            break
+    else:
+        return given
+    keys = [key_of(value, depth) for value in given]
+    for key in keys:
+        if key is NO_KEY:
+            return NO_KEY
+    return tuple(keys)
+
+
+cdef int length_class(radix, Py_ssize_t length) except -1:
+    """Return a number that two lengths share only if one plan can serve them both.
+
+    That is so if they pad to the same power of the radix, which is 2 unless it is one integer, and are on
+    the same side of two limits: the product of listed radices, and 2^32, which gcd and lcm refuse. This
+    only keys the cache; fastwalsh/_thin_layer/padding.py decides the padding.
+    """
+    cdef double base = 2, size = 1, listed_size = 1
     cdef int digits = 0
     if type(radix) is int and 2 < radix < 1 << 62:
         base = radix
     while size < length:
         digits, size = digits + 1, size * base
     for each in <tuple>radix if type(radix) is tuple else ():
-        listed *= <double>min(each, length) if type(each) is int and each > 0 else 1
-    return 4 * digits + 2 * (length >> 32 > 0) + (listed < length)
+        listed_size *= <double>min(each, length) if type(each) is int and each > 0 else 1
+    cdef bint exceeds_32_bits = length >> 32 > 0, exceeds_listed = listed_size < length
+    return 4 * digits + 2 * exceeds_32_bits + exceeds_listed
 
 
 cpdef usual_array(value, mod, bint may_be_scalar):
-    """The array of a value that needs no check, else None."""
+    """Return the value as an array that kernels can read as it is, or None if Python must look at it.
+
+    Those are plain arrays and lists of machine integers, and of floats where there is no modulus.
+    """
     if is_list(value):
         value = packed_list(value, UNCHECKED_ENTRIES)
     elif not cnp.PyArray_Check(value):
@@ -83,12 +97,29 @@ cpdef usual_array(value, mod, bint may_be_scalar):
         return None
     if cnp.PyArray_NDIM(<cnp.ndarray>value) == 0 and not may_be_scalar:
         return None
-    cdef int kind = cnp.PyArray_TYPE(<cnp.ndarray>value)
-    if cnp.PyTypeNum_ISBOOL(kind) or cnp.PyTypeNum_ISINTEGER(kind):
+    cdef int number = cnp.PyArray_TYPE(<cnp.ndarray>value)
+    if cnp.PyTypeNum_ISBOOL(number) or cnp.PyTypeNum_ISINTEGER(number):
         return value
-    if mod is None and kind in (cnp.NPY_FLOAT, cnp.NPY_DOUBLE, cnp.NPY_CFLOAT, cnp.NPY_CDOUBLE):
+    if mod is None and number in (cnp.NPY_FLOAT, cnp.NPY_DOUBLE, cnp.NPY_CFLOAT, cnp.NPY_CDOUBLE):
         return value
     return None
+
+
+cdef read_operand(Call call, value, bint may_be_scalar):
+    """Append the value to the call's operands as an array, and return the part of the key that it makes.
+
+    That is NumPy's number for its dtype or, since a dtype does not tell what objects are, their Numbers.
+    """
+    array, numbers = usual_array(value, call.mod, may_be_scalar), None
+    if array is None:
+        name = call.names[len(call.operands)]
+        array, numbers = call.python_side.read_operand(value, name, call.mod, scalar=may_be_scalar)
+    call.operands.append(array)
+    call.ndim = max(call.ndim, cnp.PyArray_NDIM(<cnp.ndarray>array))
+    if cnp.PyArray_ISOBJECT(<cnp.ndarray>array):
+        call.has_objects = True
+        return numbers
+    return cnp.PyArray_TYPE(<cnp.ndarray>array)
 
 
 cdef int require_room_for_result(Call call) except -1:
@@ -107,61 +138,66 @@ cdef int require_room_for_result(Call call) except -1:
 
 @cython.final
 cdef class Front:
-    """Of one public function, or of a few that differ only in their options.
-
-    planner(numbers, length, *options) checks the options, and gives a function of a Call that serves
-    every length which pads to the same size. `reader` has the plain Python for unusual arguments.
-    """
+    """The way from one function's arguments to its plan; fastwalsh/_arguments/fronts.py makes each."""
     cdef object planner
-    cdef tuple names
-    cdef object reader
-    cdef int fitting
+    cdef tuple operand_names
+    cdef tuple option_names
+    cdef Py_ssize_t radix_index  # of "radix" among the options, or -1
+    cdef Fitting fitting
+    cdef object python_side
 
-    def __init__(self, planner, names, reader, int fitting=SEQUENCES):
-        self.planner, self.names, self.reader, self.fitting = planner, tuple(names), reader, fitting
+    def __init__(self, planner, *, operands, options, Fitting fitting, python_side):
+        """Make the front of a function whose operands and options have these names.
 
-    def run(self, tuple operands, mod, tuple options, workers, axis=-1, out=None, extra=None):
-        """If the family has a radix, it is the first option. `extra` is no part of the key."""
+        planner(numbers, length, **options) checks the options, and returns a function of a Call that serves
+        every length which pads to the same size. `python_side` is the module that reads unusual arguments.
+        """
+        self.planner, self.fitting, self.python_side = planner, fitting, python_side
+        self.operand_names, self.option_names = tuple(operands), tuple(options)
+        self.radix_index = options.index("radix") if "radix" in options else -1
+
+    def run(self, a, b=NO_OPERAND, /, *, mod=None, axis=-1, out=None, workers=1, **keywords):
+        """Return the function's result for one or two operands, from a kept plan if there is one.
+
+        The keywords that are options choose the plan. The others, such as an exponent, are passed to it.
+        """
         cdef Call call = Call.__new__(Call)
-        cdef int overflow = 0, code = 0, kind, i
-        call.reader, call.names, call.extra, call.operands = self.reader, self.names, extra, []
+        cdef int overflow = 0
+        call.python_side, call.names, call.operands = self.python_side, self.operand_names, []
+        call.given_axis = axis
         if type(workers) is int:
             call.workers = PyLong_AsLongLongAndOverflow(<PyObject*>workers, &overflow)
         if call.workers < 1:
-            call.workers = self.reader.worker_count(workers)
-        call.mod = mod = mod if mod is None or type(mod) is int and mod > 0 else self.reader.modulus(mod)
-        call.out = out if out is None or cnp.PyArray_CheckExact(out) else self.reader.plain_out(out, mod)
-        for i in range(len(operands)):
-            array, kind = usual_array(operands[i], mod, self.fitting != SEQUENCES), -1
-            if array is None:
-                array, kind = self.reader.operand(operands[i], self.names[i], mod, self.fitting != SEQUENCES)
-            call.operands.append(array)
-            call.has_objects |= kind >= 0
-            call.ndim = max(call.ndim, cnp.PyArray_NDIM(<cnp.ndarray>array))
-            code = (
-                code << 8 | (FIRST_OBJECT_KIND + kind if kind >= 0 else cnp.PyArray_TYPE(<cnp.ndarray>array))
-            )
+            call.workers = self.python_side.worker_count(workers)
+        call.mod = mod if mod is None or type(mod) is int and mod > 0 else self.python_side.modulus(mod)
+        is_plain_out = out is None or cnp.PyArray_CheckExact(out)
+        call.out = out if is_plain_out else self.python_side.plain_out(out, call.mod)
+        a_kind = read_operand(call, a, may_be_scalar=self.fitting != SEQUENCES)
+        b_kind = None if b is NO_OPERAND else read_operand(call, b, may_be_scalar=self.fitting != SEQUENCES)
 
         if self.fitting == SEQUENCES:
             call.along(axis)
         elif self.fitting == ENTRIES:
-            call.broadcast(0, 0)
+            call.broadcast(NO_AXIS, NO_AXIS)
         else:
             call.broadcast(-2, -1)
         require_room_for_result(call)
 
-        chosen = key_of(options, 0)
-        radix = chosen[0] if chosen is not NO_KEY and options else None
-        cdef tuple key = (self, mod, code << 9 | size_class(radix, call.longest), chosen)
+        plan = self.plan_for(call, a_kind, b_kind, keywords)
+        result = plan(call, **keywords) if keywords else plan(call)
+        return result if out is None else out
+
+    cdef plan_for(self, Call call, a_kind, b_kind, dict keywords):
+        """Return the plan from the cache or else from the planner, and take the options out of `keywords`."""
+        given = [keywords.pop(name) for name in self.option_names] if self.option_names else ()
+        options = key_of_each(given, 0)
+        radix = options[self.radix_index] if self.radix_index >= 0 and options is not NO_KEY else None
+        cdef tuple key = (self, call.mod, a_kind, b_kind, length_class(radix, call.longest), options)
         cdef Entry entry = find(key)
         if entry is not None:
-            plan = entry.value
-        else:
-            kinds = [code >> 8 * i & 255 for i in range(len(operands) - 1, -1, -1)]
-            numbers = self.reader.numbers_of(call.operands, [each - FIRST_OBJECT_KIND for each in kinds], mod)
-            plan = self.planner(numbers, call.longest, *options)
-            # If another thread changed a list among the options, the plan may not be the key's.
-            if chosen is not NO_KEY and key_of(options, 0) == chosen:
-                keep(key, plan)
-        result = plan(call)
-        return result if out is None else out
+            return entry.value
+        numbers = self.python_side.common_numbers(call.operands, (a_kind, b_kind), call.mod)
+        if options is NO_KEY:
+            return self.planner(numbers, call.longest, **dict(zip(self.option_names, given)))
+        # The planner gets the key's own values, so the plan is the key's even if a list has changed since.
+        return keep(key, self.planner(numbers, call.longest, **dict(zip(self.option_names, options))))

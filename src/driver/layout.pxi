@@ -1,25 +1,27 @@
-# From any axes and strides to blocks of rows.
+# Turns arrays of any axes and strides into a Layout: a numbered sequence of blocks of rows.
+#
+# The axes that are not along a row make the batch. They are sorted into the order of memory and merged
+# where possible, so that a dense batch of any shape has one axis, which is then cut into blocks.
 
-cdef inline size_t reach(const Layout* layout, const Axis* axis) noexcept nogil:
-    """How far a step along an axis goes, in the target unless that holds one total for each row.
-    An axis that only repeats counts as the slowest."""
+cdef inline size_t step_size(const Layout* layout, const Axis* axis) noexcept nogil:
+    """Return a number that orders axes by how far one step moves in memory.
+
+    The target decides, unless it holds one total for each row, and then operand a does. An axis that only
+    repeats has the stride 0, which wraps around here so that it counts as the slowest.
+    """
     cdef bint by_target = (
         layout.first.target.length > 1 or layout.first.a.length <= layout.first.target.length
     )
-    cdef Py_ssize_t stride = axis.strides[2 if by_target else 0]
+    cdef Py_ssize_t stride = axis.target_stride if by_target else axis.a_stride
     return <size_t>(stride if stride > 0 else -stride) - 1
 
 
-cdef void add_axis(
-    Layout* layout, Py_ssize_t size, Py_ssize_t a, Py_ssize_t b, Py_ssize_t target
-) noexcept nogil:
-    """Axes are kept in the order of memory, the slowest first."""
-    cdef Axis axis
+cdef void add_axis(Layout* layout, Axis axis) noexcept nogil:
+    """Insert an axis into the batch, whose axes stay in the order of memory with the slowest first."""
     cdef int place = layout.ndim
-    if size == 1:
+    if axis.size == 1:
         return
-    axis.size, axis.strides[0], axis.strides[1], axis.strides[2] = size, a, b, target
-    while place and reach(layout, &layout.axes[place - 1]) < reach(layout, &axis):
+    while place and step_size(layout, &layout.axes[place - 1]) < step_size(layout, &axis):
         layout.axes[place] = layout.axes[place - 1]
         place -= 1
     layout.axes[place] = axis
@@ -27,14 +29,16 @@ cdef void add_axis(
 
 
 cdef inline bint continues(const Axis* slow, const Axis* fast) noexcept nogil:
-    cdef int i
-    for i in range(3):
-        if slow.strides[i] != fast.strides[i] * fast.size:
-            return False
-    return True
+    """Return whether, in all three arrays, a step along the slow axis is a whole run of the fast one."""
+    return (
+        slow.a_stride == fast.a_stride * fast.size
+        and slow.b_stride == fast.b_stride * fast.size
+        and slow.target_stride == fast.target_stride * fast.size
+    )
 
 
 cdef void merge_axes(Layout* layout) noexcept nogil:
+    """Replace each run of axes that continue one another by one longer axis."""
     cdef int kept = 0, i
     for i in range(layout.ndim):
         if kept and continues(&layout.axes[kept - 1], &layout.axes[i]):
@@ -46,7 +50,7 @@ cdef void merge_axes(Layout* layout) noexcept nogil:
 
 
 cdef void prefer_long_axis(Layout* layout, Py_ssize_t enough) noexcept nogil:
-    """Blocks run along the fastest axis of at least this size, or else along the longest."""
+    """Make the fastest axis of at least this size the last, or else the longest. Blocks run along it."""
     cdef int last = layout.ndim - 1, chosen = last, i
     for i in range(last - 1, -1, -1):
         if layout.axes[chosen].size < min(enough, layout.axes[i].size):
@@ -56,60 +60,81 @@ cdef void prefer_long_axis(Layout* layout, Py_ssize_t enough) noexcept nogil:
 
 
 cdef void cut_into_blocks(Layout* layout, Py_ssize_t entries, Py_ssize_t length) noexcept nogil:
-    """Of about this many entries, in whole rows of this length."""
+    """Give each block about this many entries, in whole rows of this length, and at least one row."""
     if layout.ndim:
         layout.height = min(max(entries // length, 1), layout.axes[layout.ndim - 1].size)
 
 
-cdef inline Py_ssize_t pieces(Py_ssize_t total, Py_ssize_t size) noexcept nogil:
+cdef inline Py_ssize_t piece_count(Py_ssize_t total, Py_ssize_t size) noexcept nogil:
+    """Return how many pieces of this size cover the total; a size of 0 leaves it in one piece."""
     return (total + size - 1) // size if 0 < size < total else 1
 
 
 cdef Py_ssize_t block_count(const Layout* layout) noexcept nogil:
-    cdef Py_ssize_t count = pieces(layout.first.a.length, layout.width)
+    """Return the number of blocks in the layout."""
+    cdef Py_ssize_t count = piece_count(layout.first.a.length, layout.width), height
     cdef int i
     for i in range(layout.ndim):
-        count *= pieces(layout.axes[i].size, layout.height if layout.height and i == layout.ndim - 1 else 1)
+        height = layout.height if layout.height and i == layout.ndim - 1 else 1
+        count *= piece_count(layout.axes[i].size, height)
     return count
 
 
-cdef Block block_at(const Layout* layout, Py_ssize_t turn) noexcept nogil:
-    """No block is larger than the first."""
+cdef inline void select_columns(Rows* rows, Py_ssize_t start, Py_ssize_t width) noexcept nogil:
+    """Keep up to `width` entries of each row, from `start` on, if the call has this array."""
+    if rows.data != NULL:
+        rows.data += start * rows.stride
+        rows.length = min(rows.length - start, width)
+
+
+cdef inline void select_rows(
+    Rows* rows, Py_ssize_t stride, Py_ssize_t start, Py_ssize_t count
+) noexcept nogil:
+    """Move to index `start` of an axis with this stride, and take `count` rows along it unless that is 0."""
+    if rows.data != NULL:
+        rows.data += start * stride
+        if count:
+            rows.count, rows.row_stride = count, stride
+
+
+cdef Block block_at(const Layout* layout, Py_ssize_t number) noexcept nogil:
+    """Return the block with this number, counting in the order of memory. None is larger than the first."""
     cdef Block block = layout.first
-    cdef Rows* arrays = <Rows*>&block
-    cdef Py_ssize_t count = pieces(block.a.length, layout.width), step, start
+    cdef Py_ssize_t pieces = piece_count(block.a.length, layout.width), height, start, count
     cdef const Axis* axis
-    cdef int i, k
-    if count > 1:
-        start, turn = turn % count * layout.width, turn // count
-        for k in range(3):
-            if arrays[k].data != NULL:
-                arrays[k].data += start * arrays[k].stride
-                arrays[k].length = min(arrays[k].length - start, layout.width)
+    cdef int i
+    if pieces > 1:
+        start, number = number % pieces * layout.width, number // pieces
+        select_columns(&block.a, start, layout.width)
+        select_columns(&block.b, start, layout.width)
+        select_columns(&block.target, start, layout.width)
     for i in range(layout.ndim - 1, -1, -1):
         axis = &layout.axes[i]
-        step = layout.height if i == layout.ndim - 1 else 0
+        height = layout.height if i == layout.ndim - 1 else 0
         start = 0
-        if turn:
-            count = pieces(axis.size, step or 1)
-            start, turn = turn % count * (step or 1), turn // count
-        for k in range(3):
-            if arrays[k].data != NULL:
-                arrays[k].data += start * axis.strides[k]
-                if step:
-                    arrays[k].count, arrays[k].row_stride = min(axis.size - start, step), axis.strides[k]
+        if number:  # which spares the first block, often the only one, its divisions
+            pieces = piece_count(axis.size, height or 1)
+            start, number = number % pieces * (height or 1), number // pieces
+        count = min(axis.size - start, height)
+        select_rows(&block.a, axis.a_stride, start, count)
+        select_rows(&block.b, axis.b_stride, start, count)
+        select_rows(&block.target, axis.target_stride, start, count)
     return block
 
 
-cdef inline Rows one_entry(cnp.ndarray array) noexcept:
+cdef inline Rows first_entry_of(cnp.ndarray array) noexcept:
+    """Return an array's first entry, as one row of length 1."""
     cdef Py_ssize_t size = cnp.PyArray_ITEMSIZE(array)
-    return Rows(cnp.PyArray_BYTES(array), 1, 1, 0, size, size, array.descr.kind)
+    return Rows(
+        data=cnp.PyArray_BYTES(array), count=1, length=1, row_stride=0, stride=size, item_bytes=size,
+        kind=array.descr.kind,
+    )
 
 
 cdef Rows rows_of(array) except *:
-    """An array of up to two axes, as a matrix."""
+    """Return an array of up to two axes as a matrix. The caller must keep the array alive."""
     cdef cnp.ndarray given = <cnp.ndarray?>array
-    cdef Rows rows = one_entry(given)
+    cdef Rows rows = first_entry_of(given)
     cdef int ndim = cnp.PyArray_NDIM(given)
     if ndim:
         rows.length, rows.stride = cnp.PyArray_DIM(given, ndim - 1), cnp.PyArray_STRIDE(given, ndim - 1)

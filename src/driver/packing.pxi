@@ -1,4 +1,4 @@
-# Between Python's numbers and machine words, without NumPy's guess at their type.
+# Converts between Python's numbers and machine words, without NumPy's guess at their type.
 
 from cpython.sequence cimport PySequence_Fast_GET_ITEM, PySequence_Fast_GET_SIZE
 
@@ -33,10 +33,12 @@ cdef tuple NUMPY_INTEGERS = (
 
 
 cdef inline bint is_list(items) noexcept:
+    """Return whether this is a list or a tuple, and no subclass, which could run code of its own."""
     return type(items) is list or type(items) is tuple
 
 
 cdef inline bint is_integer(PyObject* item) noexcept:
+    """Return whether this is exactly an int, a bool or one of NumPy's integers."""
     if PyLong_CheckExact(item) or PyBool_Check(item):
         return True
     for kind in NUMPY_INTEGERS:
@@ -46,6 +48,7 @@ cdef inline bint is_integer(PyObject* item) noexcept:
 
 
 cdef inline bint is_float(PyObject* item) noexcept:
+    """Return whether this is exactly a float of Python or a float64 of NumPy."""
     return PyFloat_CheckExact(item) or type(<object>item) is NUMPY_FLOAT
 
 
@@ -84,7 +87,10 @@ cdef bint pack(items, int ndim, const cnp.npy_intp* shape, char** cursor, bint f
 
 
 cpdef packed_list(items, double most_entries):
-    """Nested lists of machine integers, or of floats, as an array; else None."""
+    """Return nested lists of machine integers, or of floats, as an array; return None for any others.
+
+    None is also the answer for more than `most_entries`, and for lists that are empty or ragged.
+    """
     cdef cnp.npy_intp shape[DEEPEST]
     cdef double entries = 1
     cdef int ndim = 0
@@ -103,7 +109,7 @@ cpdef packed_list(items, double most_entries):
 
 
 cdef packed_scalar(value):
-    """A machine integer as an array with no axes; else None."""
+    """Return an integer that fits in int64 as an array with no axes, and None for anything else."""
     cdef int overflow = 0
     if not is_integer(<PyObject*>value):
         return None
@@ -114,7 +120,7 @@ cdef packed_scalar(value):
 
 
 cpdef unpacked(cnp.ndarray numbers):
-    """Dense entries of several words in two's complement: as int64 if all fit, else as Python ints."""
+    """Return dense entries of several words, in two's complement, as int64 if all fit, else as ints."""
     cdef Py_ssize_t count = cnp.PyArray_SIZE(numbers), words = cnp.PyArray_ITEMSIZE(numbers) // 8, i, j
     cdef const uint64_t* data = <const uint64_t*>cnp.PyArray_DATA(numbers)
     cdef bint fits = True

@@ -11,51 +11,55 @@ cdef extern from "Python.h" nogil:
 
 cdef enum:
     MOST_AXES = 66  # NumPy's 64, one cut from a row, and one for the parts of complex numbers
-    # Kinds of entry: NumPy's letters, and one for a ring's own lanes.
-    BOOLEAN = 98
-    COMPLEX = 99
-    FLOAT = 102
-    SIGNED = 105
-    LANES = 108
-    UNSIGNED = 117
+    NO_AXIS = 0  # a call counts its axes from -1 down
 
-# A 2-D part of an array of any type and strides.
+# What the entries of some Rows are. But for LANES, each is the letter of NumPy's dtype.kind.
+cdef enum:
+    BOOLEAN = 98  # b
+    COMPLEX = 99  # c
+    FLOAT = 102  # f
+    SIGNED = 105  # i
+    UNSIGNED = 117  # u
+    RESIDUES = 86  # V: of a Python int, as one unsigned word for each ring of the plan
+    LANES = 108  # a ring's own numbers, as its kernels hold them
+
+# A 2-D part of an array of any type and strides: `count` rows of `length` entries.
 cdef struct Rows:
     char* data
     Py_ssize_t count
     Py_ssize_t length
-    Py_ssize_t row_stride
-    Py_ssize_t stride
+    Py_ssize_t row_stride  # in bytes, from one row to the next
+    Py_ssize_t stride  # in bytes, from one entry of a row to the next
     Py_ssize_t item_bytes
     int kind
 
-# The same rows of each array of a call. An array that the call lacks has no data.
+# The same rows of both operands and of the target. An array that the call lacks has NULL as its data.
 cdef struct Block:
     Rows a
     Rows b
     Rows target
 
+# One axis of a batch, and how many bytes a step along it moves in each array.
 cdef struct Axis:
     Py_ssize_t size
-    Py_ssize_t strides[3]  # of a, b and the target
+    Py_ssize_t a_stride
+    Py_ssize_t b_stride
+    Py_ssize_t target_stride
 
-# A batch of rows. Its blocks have `height` rows along the last axis, or if that is 0 are all like
-# the first. With a `width`, rows are cut into pieces that long.
+# A batch of rows, cut into blocks. src/driver/layout.pxi describes the functions on it.
 cdef struct Layout:
-    Block first
-    Py_ssize_t height
-    Py_ssize_t width
+    Block first  # the first row, or the first matrix
+    Py_ssize_t height  # the rows of a block, along the last axis; if 0, each block is like `first`
+    Py_ssize_t width  # if not 0, rows are cut into pieces this long, each in a block of its own
     int ndim
     Axis axes[MOST_AXES]
 
-cdef void add_axis(
-    Layout* layout, Py_ssize_t size, Py_ssize_t a, Py_ssize_t b, Py_ssize_t target
-) noexcept nogil
+cdef void add_axis(Layout* layout, Axis axis) noexcept nogil
 cdef void merge_axes(Layout* layout) noexcept nogil
 cdef void prefer_long_axis(Layout* layout, Py_ssize_t enough) noexcept nogil
 cdef void cut_into_blocks(Layout* layout, Py_ssize_t entries, Py_ssize_t length) noexcept nogil
 cdef Py_ssize_t block_count(const Layout* layout) noexcept nogil
-cdef Block block_at(const Layout* layout, Py_ssize_t turn) noexcept nogil
+cdef Block block_at(const Layout* layout, Py_ssize_t number) noexcept nogil
 
 cpdef Py_ssize_t bytes_of(value) except -1
 cdef uint64_t[::1] view_of(const void* data, Py_ssize_t size) noexcept nogil
@@ -76,41 +80,41 @@ cdef class Buffer:
 cdef Buffer new_buffer(double size)
 
 
+# How a new result lies in memory.
+cdef enum ResultOrder:
+    ROWS_TOGETHER  # in C order, but with the call's axis the fastest
+    LIKE_AN_OPERAND  # as the first operand that has its shape, as NumPy's ufuncs do
+    C_OR_FORTRAN  # in Fortran order if an operand is
+
+
+# The arrays and shared arguments of one call. src/driver/call.pxi describes its methods.
 cdef class Call:
-    cdef object reader
-    cdef readonly tuple names
+    cdef object python_side  # the module that reads unusual arguments, makes copies and words errors
+    cdef readonly tuple names  # of the operands, for errors
     cdef readonly list operands
     cdef readonly object mod
     cdef readonly object out
-    cdef readonly object extra
+    cdef readonly object given_axis  # as the caller wrote it, unchecked
     cdef readonly Py_ssize_t workers
-    cdef readonly int axis
-    cdef readonly bint has_objects
-    cdef readonly Py_ssize_t longest
+    cdef readonly int axis  # that of the sequences, counted from the end
+    cdef readonly bint has_objects  # whether an operand is an array of Python objects
+    cdef readonly Py_ssize_t longest  # the greater and the lesser length of the operands' sequences
     cdef readonly Py_ssize_t shortest
-    cdef readonly double count
-    cdef double result_bytes
-    cdef Py_ssize_t ring_strides[2]
+    cdef readonly double count  # of rows, entries or matrices in the batch; a double cannot overflow
+    cdef double result_bytes  # of a new result, once there is one
     cdef bint has_sequences
     cdef int ndim
-    cdef Py_ssize_t sizes[MOST_AXES]
+    cdef Py_ssize_t sizes[MOST_AXES]  # what the operands broadcast to, until a family sets the result's
     cdef Layout layout
 
-    cdef int broadcast(self, int first_skipped, int last_skipped) except -1
+    cdef int broadcast(self, int first_inner, int last_inner) except -1
     cdef int along(self, axis) except -1
     cdef Py_ssize_t size_along(self, array, int axis) noexcept
-    cdef int for_rings(self, rings, numbers) except -1
-    cdef new_result(self, dtype, int order)
-    cdef target_for(self, numbers, dtype, int order, bint may_write_out)
-    cdef deliver(self, result)
-    cdef int lay_out(self, target, int first_skipped, int last_skipped) except -1
-
-
-# How a new result lies in memory.
-cdef enum:
-    ROWS_TOGETHER
-    LIKE_AN_OPERAND
-    C_OR_FORTRAN
+    cdef int convert_objects(self, rings, numbers) except -1
+    cdef new_result(self, dtype, ResultOrder order)
+    cdef target_for(self, numbers, dtype, ResultOrder order, bint may_write_out)
+    cdef deliver(self, target)
+    cdef int lay_out(self, target, int first_inner, int last_inner) except -1
 
 
 cdef class Job

@@ -32,7 +32,7 @@ class Call:
     operands: list[Array]
     mod: int | None
     out: Array | None
-    extra: Any
+    given_axis: Any
     workers: int
     axis: int
     has_objects: bool
@@ -46,18 +46,22 @@ class Call:
 class Front:
     def __init__(
         self,
-        planner: Callable[..., Callable[[Call], Any]],
-        names: Sequence[str],
-        reader: object,
-        fitting: int = ...,
+        planner: Callable[..., Callable[..., Any]],
+        *,
+        operands: Sequence[str],
+        options: Sequence[str],
+        fitting: int,
+        python_side: object,
     ) -> None: ...
     def run(
         self,
-        operands: tuple[Any, ...],
-        mod: Any,
-        options: tuple[Any, ...],
-        workers: Any,
+        a: Any,
+        b: Any = ...,
+        /,
+        *,
+        mod: Any = None,
         axis: Any = -1,
         out: Array | None = None,
-        extra: Any = None,
+        workers: Any = 1,
+        **keywords: Any,
     ) -> Array: ...

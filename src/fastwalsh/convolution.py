@@ -36,4 +36,4 @@ def convolve(
     >>> fw.convolve([1, 2, 3], [0, 1], "add", radix=3, mod=2)
     array([1, 1, 0])
     """
-    return products.convolve.run((a, b), mod, (radix, op, 1), workers, axis)
+    return products.convolve(a, b, op=op, radix=radix, mod=mod, axis=axis, workers=workers)

@@ -37,6 +37,13 @@ def kron_transform(
     >>> fw.kron_transform([1, 2, 3, 4], [[1, 1], [1, -1]], digits=[1])
     array([ 4,  6, -2, -2])
     """
-    return kronecker.kron_transform.run(
-        (a,), mod, (), workers, axis, out, (matrix, digits, inverse)
+    return kronecker.kron_transform(
+        a,
+        matrix=matrix,
+        positions=digits,
+        inverse=inverse,
+        mod=mod,
+        axis=axis,
+        out=out,
+        workers=workers,
     )

@@ -8,7 +8,6 @@ stands for p times the inverse of q. Results lie in [0, mod), and one with no ax
 from typing import Any, SupportsIndex, TypeAlias
 
 from ._modular import entrywise, matrix_powers, matrix_products, totals
-from ._system.isa import core
 from ._types import Array, ArrayInput, Workers
 
 __all__ = [
@@ -28,13 +27,6 @@ __all__ = [
 
 _Modulus: TypeAlias = SupportsIndex | float
 
-_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE = (
-    (core.ADD,),
-    (core.SUBTRACT,),
-    (core.MULTIPLY,),
-    (core.DIVIDE,),
-)
-
 
 def add(
     x: ArrayInput,
@@ -49,7 +41,7 @@ def add(
     >>> fw.modular.add([5, 6], 3, mod=7)
     array([1, 2])
     """
-    return entrywise.combine.run((x, y), mod, _ADD, workers, -1, out)
+    return entrywise.add(x, y, mod=mod, out=out, workers=workers)
 
 
 def subtract(
@@ -65,7 +57,7 @@ def subtract(
     >>> fw.modular.subtract(1, [2, 3], mod=7)
     array([6, 5])
     """
-    return entrywise.combine.run((x, y), mod, _SUBTRACT, workers, -1, out)
+    return entrywise.subtract(x, y, mod=mod, out=out, workers=workers)
 
 
 def multiply(
@@ -81,7 +73,7 @@ def multiply(
     >>> fw.modular.multiply([2**40, -1], 2**40, mod=10**18)
     array([819614629174706176, 999998900488372224])
     """
-    return entrywise.combine.run((x, y), mod, _MULTIPLY, workers, -1, out)
+    return entrywise.multiply(x, y, mod=mod, out=out, workers=workers)
 
 
 def divide(
@@ -99,7 +91,7 @@ def divide(
     >>> fw.modular.divide(1, [1, 2, 3], mod=7)
     array([1, 4, 5])
     """
-    return entrywise.combine.run((x, y), mod, _DIVIDE, workers, -1, out)
+    return entrywise.divide(x, y, mod=mod, out=out, workers=workers)
 
 
 def power(
@@ -117,7 +109,7 @@ def power(
     >>> fw.modular.power(2, [0, 10, -1], mod=1001)
     array([  1,  23, 501])
     """
-    return entrywise.power(x, exponent, mod, out, workers)
+    return entrywise.power(x, exponent, mod=mod, out=out, workers=workers)
 
 
 def sum(
@@ -128,7 +120,7 @@ def sum(
     >>> fw.modular.sum([[1, 2], [3, 4]], mod=5)
     array([3, 2])
     """
-    return totals.gather.run((x,), mod, (core.ADD, 0, 1), workers, -1, None, axis)
+    return totals.sums(x, mod=mod, axis=axis, workers=workers)
 
 
 def dot(
@@ -146,7 +138,7 @@ def dot(
     >>> fw.modular.dot([1, 2, 3], [4, 5, 6], mod=10)
     2
     """
-    return totals.gather.run((x, y), mod, (core.ADD, 0, 2), workers, -1, None, axis)
+    return totals.dots(x, y, mod=mod, axis=axis, workers=workers)
 
 
 def prod(
@@ -157,7 +149,7 @@ def prod(
     >>> fw.modular.prod([[1, 2], [3, 4]], mod=7)
     array([2, 5])
     """
-    return totals.gather.run((x,), mod, (core.MULTIPLY, 0, 1), workers, -1, None, axis)
+    return totals.products(x, mod=mod, axis=axis, workers=workers)
 
 
 def cumsum(
@@ -173,7 +165,7 @@ def cumsum(
     >>> fw.modular.cumsum([5, 6, 7], mod=7)
     array([5, 4, 4])
     """
-    return totals.gather.run((x,), mod, (core.ADD, 1, 1), workers, -1, out, axis)
+    return totals.running_sums(x, mod=mod, axis=axis, out=out, workers=workers)
 
 
 def cumprod(
@@ -189,7 +181,7 @@ def cumprod(
     >>> fw.modular.cumprod(range(1, 7), mod=7)
     array([1, 2, 6, 3, 1, 6])
     """
-    return totals.gather.run((x,), mod, (core.MULTIPLY, 1, 1), workers, -1, out, axis)
+    return totals.running_products(x, mod=mod, axis=axis, out=out, workers=workers)
 
 
 def matmul(
@@ -206,7 +198,7 @@ def matmul(
     array([[9, 2],
            [3, 0]])
     """
-    return matrix_products.matmul.run((x, y), mod, (), workers, -1, out)
+    return matrix_products.matmul(x, y, mod=mod, out=out, workers=workers)
 
 
 def matrix_power(

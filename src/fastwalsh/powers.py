@@ -32,7 +32,7 @@ def power(
     array([125, 126, 125])
     """
     count = options.integer(exponent, "exponent")
-    return raising.power.run((a,), mod, (radix, op, 0), workers, axis, None, count)
+    return raising.power(a, exponent=count, op=op, radix=radix, mod=mod, axis=axis, workers=workers)
 
 
 def power_sum(
@@ -51,4 +51,6 @@ def power_sum(
     array([3, 1, 1, 2])
     """
     count = options.integer(exponent, "exponent", 0)
-    return raising.power.run((a,), mod, (radix, op, 1), workers, axis, None, count)
+    return raising.power_sum(
+        a, exponent=count, op=op, radix=radix, mod=mod, axis=axis, workers=workers
+    )

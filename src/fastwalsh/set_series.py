@@ -25,7 +25,7 @@ def exp(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     >>> fw.set_series.exp([0, 1, 1, 1, 1, 1, 1, 1])
     array([1, 1, 1, 2, 1, 2, 2, 5])
     """
-    return set_functions.function.run((a,), mod, ("exp",), workers)
+    return set_functions.exp(a, mod=mod, workers=workers)
 
 
 def log(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
@@ -34,7 +34,7 @@ def log(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     >>> fw.set_series.log([1, 1, 1, 2, 1, 2, 2, 5])
     array([0, 1, 1, 1, 1, 1, 1, 1])
     """
-    return set_functions.function.run((a,), mod, ("log",), workers)
+    return set_functions.log(a, mod=mod, workers=workers)
 
 
 def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
@@ -43,7 +43,7 @@ def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> A
     >>> fw.set_series.reciprocal([1, 2, 3, 4])
     array([ 1, -2, -3,  8])
     """
-    return set_functions.function.run((a,), mod, ("reciprocal",), workers)
+    return set_functions.reciprocal(a, mod=mod, workers=workers)
 
 
 def compose(
@@ -57,7 +57,7 @@ def compose(
     coefficients = read_array(coefficients, "coefficients", options.modulus(mod))
     if coefficients.shape[-1:] == (0,):  # the zero polynomial
         coefficients = np.zeros((*coefficients.shape[:-1], 1), np.int8)
-    return set_functions.composition.run((coefficients, a), mod, (), workers)
+    return set_functions.compose(coefficients, a, mod=mod, workers=workers)
 
 
 def power_projection(
@@ -73,4 +73,4 @@ def power_projection(
     >>> fw.set_series.power_projection([1, 2, 3, 4], [0, 0, 0, 1], 4)
     array([ 0,  4, 20, 48])
     """
-    return set_functions.projection.run((a, weights), mod, (), workers, -1, None, count)
+    return set_functions.power_projection(a, weights, count=count, mod=mod, workers=workers)

@@ -34,7 +34,9 @@ def transform(
     >>> fw.transform([1, 2, 3], "add", radix=3, mod=7)
     array([6, 1, 3])
     """
-    return plain_transforms.transform.run((a,), mod, (radix, op, 1), workers, axis, out)
+    return plain_transforms.transform(
+        a, op=op, radix=radix, mod=mod, axis=axis, out=out, workers=workers
+    )
 
 
 def inverse_transform(
@@ -55,4 +57,6 @@ def inverse_transform(
     >>> fw.inverse_transform([1, 3, 4, 10], "or")
     array([1, 2, 3, 4])
     """
-    return plain_transforms.transform.run((a,), mod, (radix, op, -1), workers, axis, out)
+    return plain_transforms.inverse_transform(
+        a, op=op, radix=radix, mod=mod, axis=axis, out=out, workers=workers
+    )

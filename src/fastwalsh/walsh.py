@@ -40,7 +40,7 @@ def fwht(
     >>> fw.fwht([1, 2, 3], order="sequency", norm="forward")
     array([ 1.5,  0. , -1. ,  0.5])
     """
-    return walsh_hadamard.walsh.run((x,), None, (n, order, norm, "forward", 1), workers, axis, out)
+    return walsh_hadamard.fwht(x, n=n, order=order, norm=norm, axis=axis, out=out, workers=workers)
 
 
 def ifwht(
@@ -58,7 +58,7 @@ def ifwht(
     >>> fw.ifwht([6, 2, 0, -4])
     array([1., 2., 3., 0.])
     """
-    return walsh_hadamard.walsh.run((x,), None, (n, order, norm, "backward", 1), workers, axis, out)
+    return walsh_hadamard.ifwht(x, n=n, order=order, norm=norm, axis=axis, out=out, workers=workers)
 
 
 def fwhtn(
@@ -80,7 +80,9 @@ def fwhtn(
     array([[10, -2],
            [-4,  0]])
     """
-    return walsh_hadamard.walsh_over_axes(x, s, axes, order, norm, "forward", out, workers)
+    return walsh_hadamard.over_axes(
+        x, s, axes, order=order, norm=norm, inverse=False, out=out, workers=workers
+    )
 
 
 def ifwhtn(
@@ -99,7 +101,9 @@ def ifwhtn(
     array([[1., 2.],
            [3., 4.]])
     """
-    return walsh_hadamard.walsh_over_axes(x, s, axes, order, norm, "backward", out, workers)
+    return walsh_hadamard.over_axes(
+        x, s, axes, order=order, norm=norm, inverse=True, out=out, workers=workers
+    )
 
 
 def hadamard(n: SupportsIndex, dtype: Any = int) -> Array:

@@ -121,8 +121,8 @@ cdef void lay_out_entries(Layout* layout) noexcept:
         layout.ndim -= 1
         along = &layout.axes[layout.ndim]
         first.a.length = first.b.length = first.target.length = along.size
-        first.a.stride, first.b.stride = along.strides[OF_A], along.strides[OF_B]
-        first.target.stride = along.strides[OF_TARGET]
+        first.a.stride, first.b.stride = along.a_stride, along.b_stride
+        first.target.stride = along.target_stride
     layout.width = ENTRYWISE_BLOCK
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 
@@ -150,7 +150,7 @@ def combine_entries(Plan plan, Action action, Call call, *, Powering powering=No
         products = 4 + 2 * exponent_bits if powering is None else powering.products()
     target = call.target_for(plan.numbers, plan.dtype, LIKE_AN_OPERAND, action != DIVIDE)
     if call.count:
-        call.lay_out(target, 0, 0)
+        call.lay_out(target, NO_AXIS, NO_AXIS)
         lay_out_entries(&call.layout)
         action = MULTIPLY_PLAIN if action == MULTIPLY else action
         # Streaming that stops early is done again, so it must not have written over an operand.

@@ -112,10 +112,10 @@ cdef class Spectra:
         cdef Encoding job
         cdef Team team
         cdef Py_ssize_t i
-        call.for_rings(plan.rings, plan.numbers)
+        call.convert_objects(plan.rings, plan.numbers)
         for i in range(len(plan.rings)):
             call.lay_out(None, -1, -1)
-            call.layout.first.a.data += i * call.ring_strides[0]
+            call.layout.first.a = for_ring(call.layout.first.a, i)
             team = new_team(call, call.workers, self.words * floor_log2(plan.size) / 4.0)
             job = new_encoding(self, held)
             job.assign_ring(plan, i, plan.size)

@@ -64,7 +64,7 @@ def measure(Call call):
     cdef Py_ssize_t length, i
     cdef double entries = call.count * max(call.longest, 1)
     if call.has_objects:
-        return call.reader.measure(call)
+        return call.python_side.measure(call)
     call.lay_out(None, call.axis, call.axis)
     cut_into_blocks(&call.layout, MEASURED_AT_ONCE, max(call.longest, 1))
     cdef Team team = new_team(call, 1, entries / 4)

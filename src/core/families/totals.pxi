@@ -224,7 +224,7 @@ def total_entries(Plan plan, Action action, bint is_running, Call call, int axis
         layout.first.b.length, layout.first.b.stride = length, 0
     prefer_long_axis(layout, FEWEST_ACROSS)
     cdef bint lie_side_by_side = (
-        layout.ndim and abs(layout.axes[layout.ndim - 1].strides[OF_A]) < abs(layout.first.a.stride)
+        layout.ndim and abs(layout.axes[layout.ndim - 1].a_stride) < abs(layout.first.a.stride)
     )
     cut_into_blocks(
         layout, TOTALS_CHUNK if lie_side_by_side else 4 * TOTALS_CHUNK,

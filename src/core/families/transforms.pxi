@@ -6,14 +6,14 @@ cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
     many, or 0 if only the target allows it."""
     cdef Block* first = &layout.first
     cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
-    if not layout.ndim or inner.strides[OF_TARGET] != first.target.item_bytes:
+    if not layout.ndim or inner.target_stride != first.target.item_bytes:
         return 1
-    if first.target.length > 1 and first.target.stride != inner.size * inner.strides[OF_TARGET]:
+    if first.target.length > 1 and first.target.stride != inner.size * inner.target_stride:
         return 1
-    if first.a.length > 1 and first.a.stride != inner.size * inner.strides[OF_A]:
+    if first.a.length > 1 and first.a.stride != inner.size * inner.a_stride:
         return 0
-    first.a.length, first.a.stride = first.a.length * inner.size, inner.strides[OF_A]
-    first.target.length, first.target.stride = first.target.length * inner.size, inner.strides[OF_TARGET]
+    first.a.length, first.a.stride = first.a.length * inner.size, inner.a_stride
+    first.target.length, first.target.stride = first.target.length * inner.size, inner.target_stride
     layout.ndim -= 1
     return inner.size
 
@@ -26,7 +26,9 @@ cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) exce
     if first.target.kind == COMPLEX and (<Ring>plan.rings[0]).parts == 1:
         first.a.item_bytes = first.target.item_bytes = first.target.item_bytes // 2
         first.a.kind = first.target.kind = FLOAT
-        add_axis(layout, 2, first.a.item_bytes, 0, first.a.item_bytes)
+        add_axis(
+            layout, Axis(size=2, a_stride=first.a.item_bytes, b_stride=0, target_stride=first.a.item_bytes)
+        )
         merge_axes(layout)
     return fold_inner_axis(layout) if digits.size and digits.outputs > 1 else 1
 
@@ -45,21 +47,20 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     cdef Digit digit
     for digit in digits.digits:
         products += digit.outputs / 2 if needs_matrix(digit.kind) else 0
-    may_write_out &= not call.has_objects  # a new target lies as their residues do, so these need no copy
-    call.for_rings(plan.rings, plan.numbers)
+    call.convert_objects(plan.rings, plan.numbers)
     if (<Ring>plan.rings[0]).parts == 1 and plan.dtype.kind == "c" and call.operands[0].dtype != plan.dtype:
-        call.replace(0, call.reader.converted(call.operands[0], plan.dtype))
+        call.replace(0, call.python_side.converted(call.operands[0], plan.dtype))
     call.sizes[call.ndim + call.axis] = digits.outputs or size
     if digits.order != NATURAL and call.out is not None:  # which moves dense entries of 4 bytes or more
         may_write_out = may_write_out and call.out.flags.forc and call.out.itemsize >= 4
-    cdef int order = ROWS_TOGETHER if plan.join is not None and plan.join.words else C_OR_FORTRAN
+    cdef ResultOrder order = ROWS_TOGETHER if plan.join is not None and plan.join.words else C_OR_FORTRAN
     target = call.target_for(plan.numbers, plan.dtype, order, may_write_out and digits.is_square)
     if call.count == 0:
         return call.deliver(target)
     inner = lay_out_digits(plan, digits, call, target)
     cdef const Rows* rows = &layout.first.target
     if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
-        call.replace(0, call.reader.copied(call.operands[0], target))
+        call.replace(0, call.python_side.copied(call.operands[0], target))
         inner = lay_out_digits(plan, digits, call, target)
     cdef bint is_narrow = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
     if is_narrow and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
@@ -75,9 +76,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
     cdef Py_ssize_t length = max(size * inner, rows.length)
     cdef bint lie_close = (
-        layout.ndim and 0 < abs(
-            layout.axes[layout.ndim - 1].strides[OF_TARGET]
-        ) < abs(rows.stride) and digits.size
+        layout.ndim and 0 < abs(layout.axes[layout.ndim - 1].target_stride) < abs(rows.stride) and digits.size
     )
     cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
     cdef Block block = block_at(layout, 0)
@@ -105,12 +104,15 @@ cdef Digits transform_low_digits(Plan plan, Digits digits, Call call, Py_ssize_t
         return digits
     cdef Layout whole = layout[0]
     cdef Block* first = &layout.first
-    add_axis(layout, first.a.length // span, span * first.a.stride, 0, span * first.target.stride)
+    add_axis(layout, Axis(
+        size=first.a.length // span, a_stride=span * first.a.stride, b_stride=0,
+        target_stride=span * first.target.stride,
+    ))
     first.a.length = first.target.length = span
     cut_into_blocks(layout, most, span)
     compute(new_digit_transform(Digits(digits.digits[:low]), scales_result=False), plan, call, products)
     whole.first.a = whole.first.target
     for axis in range(whole.ndim):
-        whole.axes[axis].strides[OF_A] = whole.axes[axis].strides[OF_TARGET]
+        whole.axes[axis].a_stride = whole.axes[axis].target_stride
     layout[0] = whole
     return Digits(digits.digits[low:])

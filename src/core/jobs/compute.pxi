@@ -31,8 +31,8 @@ cdef int compute(
 
 cdef rows_result(Plan plan, Call call, Py_ssize_t length, Py_ssize_t block_entries):
     """A new result with rows of this length, and the call laid out in blocks of them."""
-    call.for_rings(plan.rings, plan.numbers)
-    call.rearrange()
+    call.convert_objects(plan.rings, plan.numbers)
+    call.make_rows_dense()
     call.sizes[call.ndim + call.axis] = length
     result = call.new_result(plan.dtype, ROWS_TOGETHER)
     call.lay_out(result, call.axis, call.axis)

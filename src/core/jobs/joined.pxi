@@ -10,7 +10,7 @@ cdef JoinedJob new_joined_job(RingJob first, Plan plan, Call call):
     cdef RingJob part
     cdef Py_ssize_t i
     cdef JoinedJob job = JoinedJob.__new__(JoinedJob)
-    job.join, job.ring_strides, job.has_new_target = plan.join, call.ring_strides, call.out is None
+    job.join, job.has_new_target = plan.join, call.out is None
     size = plan.size or call.layout.first.target.length
     job.parts = []
     for i in range(len(plan.rings)):
@@ -30,7 +30,6 @@ cdef class JoinedJob(Job):
     cdef Join join
     cdef list parts
     cdef Py_ssize_t count
-    cdef Py_ssize_t ring_strides[2]
     cdef bint has_new_target
     cdef bint is_in_target
     cdef Py_ssize_t waiting_bytes
@@ -78,12 +77,9 @@ cdef class JoinedJob(Job):
         return rows_in(waiting, target.count, target.length, self.waiting_bytes, UNSIGNED)
 
     cdef void point_at_results(self, RingJob part) noexcept nogil:
-        part.block = self.block
+        part.block.a = for_ring(self.block.a, part.ring_index)
+        part.block.b = for_ring(self.block.b, part.ring_index)
         part.block.target = self.results_of(0 if part.works_in_target else part.ring_index)
-        if self.ring_strides[0]:
-            part.block.a.data += part.ring_index * self.ring_strides[0]
-        if self.ring_strides[1]:
-            part.block.b.data += part.ring_index * self.ring_strides[1]
 
     cdef void run_part(self, RingJob part) noexcept nogil:
         self.point_at_results(part)

@@ -1,12 +1,5 @@
 # Functions that ask how Rows lie in memory, or return a part of them. None reads an entry.
 
-# Where an Axis has the stride of each array of a call.
-cdef enum:
-    OF_A = 0
-    OF_B = 1
-    OF_TARGET = 2
-
-
 cdef inline bint is_one_run(const Rows* rows) noexcept nogil:
     return rows.count == 1 or rows.row_stride == rows.length * rows.stride
 
@@ -39,6 +32,13 @@ cdef inline Rows columns_of(Rows rows, Py_ssize_t start, Py_ssize_t length) noex
     rows.length = max(min(rows.length - start, length), 0)
     if rows.length:
         rows.data += start * rows.stride
+    return rows
+
+
+cdef inline Rows for_ring(Rows rows, Py_ssize_t ring_index) noexcept nogil:
+    """Return the rows as one ring loads them: of entries that hold every ring's residue, just its own."""
+    if rows.kind == RESIDUES:
+        rows.data, rows.item_bytes, rows.kind = rows.data + 8 * ring_index, 8, UNSIGNED
     return rows
 
 

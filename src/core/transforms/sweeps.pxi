@@ -352,12 +352,14 @@ cdef class DigitTransform(ButterflyJob):
             item_bytes=target.item_bytes, kind=target.kind,
         )
         columns.first.b.data, columns.ndim, columns.height, columns.width = NULL, 0, 0, 0
-        add_axis(columns, source.count, source.row_stride, 0, target.row_stride)
-        add_axis(
-            columns, source.length // (size * below), size * below * source.stride, 0,
-            outputs * below * target.stride,
-        )
-        add_axis(columns, below, source.stride, 0, target.stride)
+        add_axis(columns, Axis(
+            size=source.count, a_stride=source.row_stride, b_stride=0, target_stride=target.row_stride
+        ))
+        add_axis(columns, Axis(
+            size=source.length // (size * below), a_stride=size * below * source.stride, b_stride=0,
+            target_stride=outputs * below * target.stride,
+        ))
+        add_axis(columns, Axis(size=below, a_stride=source.stride, b_stride=0, target_stride=target.stride))
         merge_axes(columns)
         prefer_long_axis(columns, PANEL * self.ring.lanes)
         if columns.ndim:

@@ -5,49 +5,68 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._algebra.numbers import FLOATS, INTEGERS, OBJECTS, RATIONALS, WORD, Floats, Numbers, Residues
+from .._algebra.numbers import FLOATS, INTEGERS, WORD, Floats, Numbers, Residues
 from .._driver import Call
 from .._system import memory
 from .._system.isa import core
 from .._system.memory import converted
-from .._types import Array, ArrayInput
+from .._types import Array
 from . import inputs
 from .inputs import Operand
+from .inputs import read as read_operand
 from .options import axis_index, modulus, worker_count
 from .outputs import assign, check_out, plain_out
 
-__all__ = ["assign", "axis_index", "check_out", "converted", "modulus", "plain_out", "worker_count"]
+# The driver and the core call these by name, and every public function that is defined below.
+__all__ = [
+    "assign",
+    "axis_index",
+    "check_out",
+    "converted",
+    "modulus",
+    "plain_out",
+    "read_operand",
+    "worker_count",
+]
 
-# What an object array may hold. Its dtype does not tell, so the place in this list joins the key.
-_OBJECT_KINDS = INTEGERS, RATIONALS, OBJECTS
 # Columns copied together when a far axis becomes the last: each is a stream that L1 must keep.
 _COLUMNS_AT_ONCE = 16
 _ENTRIES_AT_ONCE = 1 << 12
 
 
-def operand(value: ArrayInput, name: str, mod: int | None, scalar: bool) -> tuple[Array, int]:
-    array, numbers = inputs.read(value, name, mod, scalar)
-    if not array.dtype.hasobject:
-        return array, -1
-    return array, 0 if mod else _OBJECT_KINDS.index(numbers)
-
-
-def numbers_of(arrays: Sequence[Array], kinds: Sequence[int], mod: int | None) -> Numbers:
+def common_numbers(
+    arrays: Sequence[Array], kinds: Sequence[Numbers | int | None], mod: int | None
+) -> Numbers:
+    """Return the kind of number that a call works in. `kinds` has that of each array of objects."""
     if mod:
         return Residues(mod)
-    numbers = (FLOATS.get(a.dtype.char) or _OBJECT_KINDS[max(k, 0)] for a, k in zip(arrays, kinds))
-    return inputs.common_numbers(*map(Operand, arrays, numbers))
+    operands = (
+        Operand(
+            array, kind if isinstance(kind, Numbers) else FLOATS.get(array.dtype.char, INTEGERS)
+        )
+        for array, kind in zip(arrays, kinds)
+    )
+    return inputs.common_numbers(*operands)
 
 
 def for_rings(array: Array, name: str, rings: Sequence[core.Ring], numbers: Numbers) -> Array:
-    """Python ints in a type that kernels load, with a first axis for the rings."""
+    """Return Python ints as an array of the same shape that the kernels of these rings can load.
+
+    With several rings, each entry is a void of one word for each, so a copy keeps them all.
+    """
     if isinstance(numbers, Floats):
-        return inputs.as_kind(array, numbers, name)[None]
+        return inputs.as_kind(array, numbers, name)
+    words = residue_words(array, rings)
+    return (words.view(f"V{8 * len(rings)}") if len(rings) > 1 else words)[..., 0]
+
+
+def residue_words(array: Array, rings: Sequence[core.Ring]) -> Array:
+    """Return the residues of Python ints as uint64, with a new last axis for the rings."""
     memory.require((8 * len(rings) + memory.OBJECT_BYTES) * array.size, "residues", array.size)
-    stack = np.empty((len(rings), *array.shape), np.uint64)
+    words = np.empty((*array.shape, len(rings)), np.uint64)
     for i, ring in enumerate(rings):
-        stack[i] = array % min(ring.working, WORD)
-    return stack
+        words[..., i] = array % min(ring.working, WORD)
+    return words
 
 
 def measure(call: Call) -> list[tuple[int, int, bool]]:
@@ -69,7 +88,7 @@ def copied(array: Array, model: Array | None = None) -> Array:
     return result
 
 
-def rows_together(array: Array, axis: int) -> Array:
+def with_dense_rows(array: Array, axis: int) -> Array:
     """A copy if other rows lie between the entries of one, made so as to read each line once."""
     step = abs(array.strides[axis]) if array.shape[axis] > 1 else 0
     if not any(size > 1 and 0 < abs(s) < step for size, s in zip(array.shape, array.strides)):
@@ -83,14 +102,15 @@ def rows_together(array: Array, axis: int) -> Array:
     return result.swapaxes(axis, -1)
 
 
-def refuse_shapes(call: Call, first_skipped: int, last_skipped: int) -> NoReturn:
+def refuse_shapes(call: Call, inner_axes: range) -> NoReturn:
+    """Raise the error for operands whose axes, but for the inner ones, do not broadcast."""
+
     def batch(shape: tuple[int, ...]) -> tuple[int, ...]:
-        axes = enumerate(shape, -len(shape))
-        kept = tuple(size for axis, size in axes if not first_skipped <= axis <= last_skipped)
-        return () if last_skipped and len(shape) == 1 else kept
+        kept = tuple(size for axis, size in enumerate(shape, -len(shape)) if axis not in inner_axes)
+        return () if inner_axes and len(shape) == 1 else kept
 
     listed = " and ".join(f"{name} {batch(a.shape)}" for name, a in zip(call.names, call.operands))
-    what = "batch shapes" if last_skipped else "shapes"
+    what = "batch shapes" if inner_axes else "shapes"
     raise ValueError(f"the {what} of {listed} do not broadcast; make each axis equal or 1")
 
 

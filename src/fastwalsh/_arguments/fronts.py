@@ -1,4 +1,4 @@
-"""The driver's front, which reads a call's operands and finds its plan."""
+"""Makes fronts: the compiled functions that read a call's operands, find its plan and run it."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
@@ -7,25 +7,33 @@ from .._driver import SEQUENCES, Call, Front
 from .._types import Array
 from . import for_driver
 
-# What a planner gives. It is kept, and serves every call with the same options and size.
-Planned: TypeAlias = Callable[[Call], Any]
+# What a planner returns. It takes a Call, and by keyword the arguments that are no options, such as
+# an exponent. It is kept, and serves every call with the same options, numbers and padded size.
+Planned: TypeAlias = Callable[..., Any]
 
 
-def front(planner: Callable[..., Planned], names: Sequence[str], fitting: int = SEQUENCES) -> Front:
-    """planner(numbers, length, *options) is asked only for a new operation, size or modulus."""
-    return Front(planner, names, for_driver, fitting)
+def front(
+    planner: Callable[..., Planned],
+    *,
+    operands: Sequence[str],
+    options: Sequence[str] = (),
+    fitting: int = SEQUENCES,
+) -> Callable[..., Array]:
+    """Return a function of the one or two operands with these names, which runs a kept plan.
+
+    It takes the keywords `mod`, `axis`, `out` and `workers`, and one for each of the `options`. Any
+    other keyword goes to the plan. planner(numbers, length, **options) must check the options, and
+    is asked only for a new combination of them, the kind of number and the padded size.
+    """
+    return Front(
+        planner, operands=operands, options=options, fitting=fitting, python_side=for_driver
+    ).run
 
 
-_given = front(lambda numbers, length: lambda call: call.extra(call), ["the input"])
+def _run_given_plan(call: Call, plan: Planned) -> Any:
+    """Return the result of a plan that came with the call."""
+    return plan(call)
 
 
-def run_on(
-    planned: Planned,
-    a: Array,
-    mod: int | None,
-    workers: int,
-    axis: int = -1,
-    out: Array | None = None,
-) -> Array:
-    """For a plan that the caller already has."""
-    return _given.run((a,), mod, (), workers, axis, out, planned)
+# run_plan(a, plan=..., mod=..., axis=...) is for a caller that has chosen the plan itself.
+run_plan = front(lambda numbers, length: _run_given_plan, operands=["the input"])

@@ -151,24 +151,23 @@ def require_wide_residues(call: Call, numbers: Numbers, size: int, wraps: bool) 
 
 
 def _plan_sums(numbers: Numbers, _: int) -> Planned:
-    """Return the plan of `sum_floats`, whose call has the operation as its `extra`."""
-    plan = _direct(numbers, None)[0]
+    """Return the plan of `sum_floats`."""
+    plan, _cost = _direct(numbers, None)
 
-    def multiply(call: Call) -> Array:
-        operation = call.extra
-        return core.multiply_float_polynomials(plan, call, operation.size, operation.has_transform)[
-            0
-        ]
+    def multiply(call: Call, operation: Operation) -> Array:
+        size, wraps = operation.size, operation.has_transform
+        product, _is_finite = core.multiply_float_polynomials(plan, call, size, wraps)
+        return product
 
     return multiply
 
 
-_float_sums = front(_plan_sums, "ab")
+_float_sums = front(_plan_sums, operands=["a", "b"])
 
 
 def sum_floats(operation: Operation, a: Array, b: Array) -> Array:
     """Return the products of rows of finite floats by the definition, however long they are."""
-    return _float_sums.run((a, b), None, (), 1, extra=operation)
+    return _float_sums(a, b, operation=operation)
 
 
 @remembered

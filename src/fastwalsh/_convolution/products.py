@@ -26,10 +26,14 @@ _MANY_ROWS = 64
 _SMALL_RADIX = 32
 
 
-def _plan(numbers: Numbers, length: int, radix: Any, op: Any, guards: int) -> Planned:
-    """`guards` is 0 for the products that the guarantee for floats itself takes."""
+def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, check_rounding: bool) -> Planned:
+    """Return the plan of a convolution whose longer operand has this length.
+
+    `check_rounding` gives float products that discard terms the guarantee of accuracy.py. It is
+    false when that check is itself the caller.
+    """
     operation = padding.padded_operation(op, radix, length, may_grow=True)
-    is_guarded = guards == 1 and accuracy.applies(operation, numbers)
+    is_guarded = check_rounding and accuracy.applies(operation, numbers)
     composed = partial(_composed, operation, numbers, is_guarded)
     if not numbers.is_compiled:
         return composed
@@ -53,7 +57,10 @@ def _plan(numbers: Numbers, length: int, radix: Any, op: Any, guards: int) -> Pl
     return by_digits
 
 
-convolve = front(_plan, "ab")
+convolve = front(partial(_plan, check_rounding=True), operands=["a", "b"], options=["op", "radix"])
+_convolve_unchecked = front(
+    partial(_plan, check_rounding=False), operands=["a", "b"], options=["op", "radix"]
+)
 
 
 def _loop_of(operation: Operation) -> Callable[[core.Plan, Call], Array]:
@@ -200,12 +207,19 @@ def _guarded(a: Array, b: Array, operation: Operation, numbers: Numbers, workers
 
 
 def convolve_rows(
-    a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int, guards: int = 0
+    a: Array,
+    b: Array,
+    operation: Operation,
+    numbers: Numbers,
+    workers: int,
+    *,
+    check_rounding: bool = False,
 ) -> Array:
     """Of equally many rows. Under "gcd" and "lcm", the longer has the operation's size."""
     if not numbers.is_compiled:
         return _indirectly(a, b, operation, numbers, workers)
-    return convolve.run((a, b), numbers.mod, (operation.radix, operation.name, guards), workers)
+    run = convolve if check_rounding else _convolve_unchecked
+    return run(a, b, op=operation.name, radix=operation.radix, mod=numbers.mod, workers=workers)
 
 
 def _float_product(workers: int) -> Product:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._algebra.numbers import INTEGERS, OBJECTS, Floats, Numbers
 from .._arguments import inputs, outputs
-from .._arguments.fronts import Planned, run_on
+from .._arguments.fronts import Planned, run_plan
 from .._driver import Call, Refused, remembered, same_entries
 from .._modular import algebra, bounds
 from .._system import memory
@@ -62,7 +62,7 @@ def planned(mapping: Map, numbers: Numbers) -> Planned:
 def apply(a: Array, mapping: Map, numbers: Numbers, workers: int) -> Array:
     """To the middle axis of a 3-D array. The result is new and canonical."""
     if numbers.is_compiled:
-        return run_on(planned(mapping, numbers), a, numbers.mod, workers, 1)
+        return run_plan(a, plan=planned(mapping, numbers), mod=numbers.mod, axis=1, workers=workers)
     sums = objects.apply_digits(a, mapping.digits, numbers)
     return (
         sums
@@ -148,7 +148,8 @@ def _divided_apart(mapping: Map, plan: core.Plan | None, bits: int, call: Call) 
     def compute(a: Array) -> Array:
         if plan is None:
             return _exact_quotients(apply(a, Map(digits), INTEGERS, call.workers), mapping)
-        quotients: Array = run_on(partial(core.transform, plan, digits), a, None, call.workers, 1)
+        transform = partial(core.transform, plan, digits)
+        quotients = run_plan(a, plan=transform, axis=1, workers=call.workers)
         # A quotient modulo the primes is the true one exactly when it is this small.
         if max(int(quotients.max()), -int(quotients.min())) * divisor >> bits:
             raise ValueError(mapping.not_whole)
@@ -183,11 +184,12 @@ def _inverts_in_place(mapping: Map, call: Call) -> bool:
     bound = max(int(a.max()), -int(a.min())) * divisor * mapping.digits.gains[0]
     if not outputs.holds(out.dtype, -bound, max(bound, divisor)):
         return False
-    run_on(partial(_exactly, Map(mapping.digits)), out, None, call.workers, call.axis, out)
+    in_place = partial(run_plan, out, axis=call.axis, out=out, workers=call.workers)
+    in_place(plan=partial(_exactly, Map(mapping.digits)))
     with np.nditer(out, ["external_loop", "buffered"], buffersize=_WORTH_NO_COPY) as pieces:
         is_whole = not any(np.any(piece % divisor) for piece in pieces)
     if not is_whole:
-        run_on(partial(_exactly, Map(mapping.undoing)), out, None, call.workers, call.axis, out)
+        in_place(plan=partial(_exactly, Map(mapping.undoing)))
     out //= divisor
     if not is_whole:
         raise ValueError(mapping.not_whole)

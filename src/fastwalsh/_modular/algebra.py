@@ -19,7 +19,7 @@ _UFUNCS = {core.ADD: np.add, core.SUBTRACT: np.subtract, core.MULTIPLY: np.multi
 
 def canonical(a: Array, numbers: Numbers) -> Array:
     if numbers.mod and numbers.is_compiled:
-        result: Array = entrywise.reduced(a, numbers.mod)
+        result: Array = entrywise.reduced(a, mod=numbers.mod)
         return result
     if numbers.mod:  # in pieces, so that Ctrl-C is noticed while Python ints are reduced
         return np.asarray(interruptible.entrywise(numbers.canonical, a))
@@ -29,7 +29,8 @@ def canonical(a: Array, numbers: Numbers) -> Array:
 def combine(action: int, x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
     """The action is the core's ADD, SUBTRACT or MULTIPLY, or under a modulus DIVIDE."""
     if numbers.mod:
-        return entrywise.combine.run((x, y), numbers.mod, (action,), workers)
+        residues: Array = entrywise.BY_ACTION[action](x, y, mod=numbers.mod, workers=workers)
+        return residues
     function = _UFUNCS[action]
     if numbers is INTEGERS and _may_overflow(action, x, y):
         return INTEGERS.canonical(interruptible.entrywise(partial(function, dtype=object), x, y))

@@ -32,7 +32,7 @@ def residue_product_bits(call: Call, collects_all: bool) -> int:
     findings = core.measure(call)
     for i, (largest, _, has_negatives) in enumerate(findings):
         if has_negatives or largest >> call.mod.bit_length():
-            call.replace(i, reduced(call.operands[i], call.mod, call.workers))
+            call.replace(i, reduced(call.operands[i], mod=call.mod, workers=call.workers))
             findings = []
     return _product_bits(findings or core.measure(call), collects_all)
 

@@ -65,7 +65,7 @@ def _require_units(name: str, mod: int, a: Array) -> None:
     if mod > WORD or entries.size == 1:
         first = next((i for i, x in enumerate(entries.tolist()) if math.gcd(x, mod) != 1), None)
     else:
-        residues = reduced(entries, mod).view(np.uint64)
+        residues = reduced(entries, mod=mod).view(np.uint64)
         shared = ~residues & 1 != 0 if mod == WORD else np.gcd(residues, np.uint64(mod)) != 1
         first = int(shared.argmax()) if shared.any() else None
     if first is not None:
@@ -76,11 +76,13 @@ def _require_units(name: str, mod: int, a: Array) -> None:
         ) from None
 
 
-def _plan_combination(given: Numbers, _: int, action: int) -> Planned:
+def _plan_combination(given: Numbers, _: int, *, action: int) -> Planned:
+    """Return the plan that adds, subtracts, multiplies or divides entries, or for COPY reduces."""
     numbers = require_modulus(given)
     if action == core.DIVIDE and numbers.mod > 1:
         return partial(_divide, numbers, plan_of(numbers, True) if numbers.is_compiled else None)
-    action = min(action, core.MULTIPLY)
+    if action == core.DIVIDE:  # modulo 1 every entry is a unit, and every result is 0
+        action = core.MULTIPLY
     if numbers.is_compiled:
         needs_odd = action == core.MULTIPLY and numbers.mod >= PLAIN_PRODUCTS
         return partial(core.combine_entries, plan_of(numbers, needs_odd), action)
@@ -97,59 +99,68 @@ def _divide(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
     )
 
 
-combine = front(_plan_combination, "xy", ENTRIES)
-_invert = front(_plan_combination, "1x", ENTRIES)
+def _front(action: int, *operands: str) -> Callable[..., Any]:
+    """Return the function that does this action on each entry of operands with these names."""
+    return front(partial(_plan_combination, action=action), operands=operands, fitting=ENTRIES)
 
 
-def apply(action: int, x: Any, y: Any, mod: int, out: Array | None = None) -> Any:
-    return combine.run((x, y), mod, (action,), 1, -1, out)
+# Each of these takes its operands, and the keywords `mod`, `out` and `workers`.
+add = _front(core.ADD, "x", "y")
+subtract = _front(core.SUBTRACT, "x", "y")
+multiply = _front(core.MULTIPLY, "x", "y")
+divide = _front(core.DIVIDE, "x", "y")
+reduced = _front(core.COPY, "x")
+_divide_by_base = _front(core.DIVIDE, "1", "x")  # whose errors call the divisor x, as `power` does
+BY_ACTION = {core.ADD: add, core.SUBTRACT: subtract, core.MULTIPLY: multiply, core.DIVIDE: divide}
 
 
-add, subtract = partial(apply, core.ADD), partial(apply, core.SUBTRACT)
-multiply, divide = partial(apply, core.MULTIPLY), partial(apply, core.DIVIDE)
+def _plan_one_exponent(given: Numbers, _: int) -> Planned:
+    """Return the plan that raises every entry to one positive `exponent` of any size."""
+    numbers = require_modulus(given)
+    plan = plan_of(numbers, multiplies=True) if numbers.is_compiled else None
+
+    def run(call: Call, exponent: int) -> Any:
+        if plan is None:
+            return _entries_on_objects(
+                call, numbers, lambda x: _power_of_objects(x, exponent, numbers.mod)
+            )
+        digits = [reduced_exponent(exponent, ring, PLAIN, summed=False) for ring in plan.rings]
+        return core.combine_entries(plan, core.POWER, call, powering=core.Powering(digits))
+
+    return run
 
 
-def reduced(a: Any, mod: Any, workers: Any = 1) -> Any:
-    return combine.run((a,), mod, (core.COPY,), workers)
-
-
-def _plan_power(given: Numbers, _: int) -> Planned:
-    """To an operand of machine integers that are not negative, or else to the call's `extra`."""
+def _plan_many_exponents(given: Numbers, _: int) -> Planned:
+    """Return the plan that raises x to an operand of exponents from 0 to below 2^exponent_bits."""
     numbers = require_modulus(given)
     if numbers.is_compiled:
-        return partial(_raise, plan_of(numbers, True))
-    return lambda call: _entries_on_objects(
-        call, numbers, lambda x, e=call.extra: _power_of_objects(x, e, numbers.mod)
+        return partial(core.combine_entries, plan_of(numbers, multiplies=True), core.POWER)
+    return lambda call, exponent_bits: _entries_on_objects(
+        call, numbers, lambda x, exponents: _power_of_objects(x, exponents, numbers.mod)
     )
 
 
-def _raise(plan: core.Plan, call: Call) -> Any:
-    if len(call.operands) == 2:
-        return core.combine_entries(plan, core.POWER, call, exponent_bits=call.extra)
-    digits = [reduced_exponent(call.extra, ring, PLAIN, False) for ring in plan.rings]
-    return core.combine_entries(plan, core.POWER, call, powering=core.Powering(digits))
+_raise_all = front(_plan_one_exponent, operands=["x"], fitting=ENTRIES)
+_raise_each = front(_plan_many_exponents, operands=["x", "exponent"], fitting=ENTRIES)
 
 
-_power = front(_plan_power, ("x", "exponent"), ENTRIES)
-
-
-def power(x: Any, exponent: Any, mod: Any, out: Array | None, workers: Any) -> Any:
+def power(x: Any, exponent: Any, *, mod: Any, out: Array | None = None, workers: Any = 1) -> Any:
+    """Return x ** exponent modulo `mod`, for an exponent of any size and sign, or an array."""
     if type(exponent) is not int:
         exponent = _read_exponents(exponent)
     if type(exponent) is int and exponent:
-        base = x if exponent > 0 else _invert.run((1, x), mod, (core.DIVIDE,), workers)
-        return _power.run((base,), mod, (), workers, -1, out, abs(exponent))
+        base = x if exponent > 0 else _divide_by_base(1, x, mod=mod, workers=workers)
+        return _raise_all(base, exponent=abs(exponent), mod=mod, out=out, workers=workers)
     exponents = np.asarray(exponent)
     if exponents.dtype.kind != "u" and exponents.min(initial=0) < 0:
         x = _inverted_where(x, exponents < 0, mod, workers)
         exponents = np.asarray(np.abs(exponents), exponents.dtype)
-        exponents = (
-            exponents if exponents.dtype.hasobject else exponents.view(f"u{exponents.itemsize}")
-        )
+        if not exponents.dtype.hasobject:  # the least integer of a type is its own abs()
+            exponents = exponents.view(f"u{exponents.itemsize}")
     if exponents.dtype.hasobject:
         return _huge_powers(x, exponents, mod, out, workers)
     bits = int(exponents.max(initial=0)).bit_length()
-    return _power.run((x, exponents), mod, (), workers, -1, out, bits)
+    return _raise_each(x, exponents, exponent_bits=bits, mod=mod, out=out, workers=workers)
 
 
 def _read_exponents(exponent: Any) -> Any:
@@ -162,9 +173,11 @@ def _read_exponents(exponent: Any) -> Any:
 
 def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array:
     given, numbers = inputs.read(x, "x", options.modulus(mod), scalar=True)
-    both = _power.run((given, np.ones_like(is_negative, np.uint8)), mod, (), workers, -1, None, 1)
+    both = _raise_each(
+        given, np.ones_like(is_negative, np.uint8), exponent_bits=1, mod=mod, workers=workers
+    )
     divisors = np.where(is_negative, given, np.ones((), given.dtype))
-    inverses = _invert.run((1, divisors), mod, (core.DIVIDE,), workers)
+    inverses = _divide_by_base(1, divisors, mod=mod, workers=workers)
     return np.where(
         is_negative, np.asarray(inverses, numbers.dtype), np.asarray(both, numbers.dtype)
     )
@@ -172,11 +185,14 @@ def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array
 
 def _huge_powers(x: Any, exponents: Array, mod: Any, out: Array | None, workers: Any) -> Any:
     """Exponents of over 63 bits, from their lowest words up."""
-    x = reduced(x, mod, workers)
+    x = reduced(x, mod=mod, workers=workers)
     result: Any = 1
     while exponents.size and np.max(exponents) >> 63:
-        factor = power(x, np.asarray(exponents & (1 << 63) - 1, np.int64), mod, None, workers)
-        result = combine.run((result, factor), mod, (core.MULTIPLY,), workers)
-        x, exponents = power(x, 1 << 63, mod, None, workers), np.asarray(exponents >> 63, object)
-    factor = power(x, exponents.astype(np.int64), mod, None, workers)
-    return combine.run((result, factor), mod, (core.MULTIPLY,), workers, -1, out)
+        factor = power(x, np.asarray(exponents & (1 << 63) - 1, np.int64), mod=mod, workers=workers)
+        result = multiply(result, factor, mod=mod, workers=workers)
+        x, exponents = (
+            power(x, 1 << 63, mod=mod, workers=workers),
+            np.asarray(exponents >> 63, object),
+        )
+    factor = power(x, exponents.astype(np.int64), mod=mod, workers=workers)
+    return multiply(result, factor, mod=mod, out=out, workers=workers)

@@ -23,18 +23,18 @@ def inverse(matrices: Array, mod: int) -> Array | None:
     used = 0  # Columns of the identity from here on are still zero in every pivot row.
     for column in range(n):
         try:
-            scales = entrywise.divide(1, rows[:, column, column], mod)
+            scales = entrywise.divide(1, rows[:, column, column], mod=mod)
         except ValueError:
             if (lowest := _make_pivots_units(rows, column, mod)) is None:
                 return None
             used = max(used, lowest + 1)
-            scales = entrywise.divide(1, rows[:, column, column], mod)
+            scales = entrywise.divide(1, rows[:, column, column], mod=mod)
         used = max(used, column + 1)
         window = rows[:, :, column + 1 : n + used]
-        pivot_rows = entrywise.multiply(window[:, column], scales[:, None], mod)
+        pivot_rows = entrywise.multiply(window[:, column], scales[:, None], mod=mod)
         multiples = np.empty_like(window)
-        entrywise.multiply(rows[:, :, column, None], pivot_rows[:, None], mod, multiples)
-        entrywise.subtract(window, multiples, mod, window)
+        entrywise.multiply(rows[:, :, column, None], pivot_rows[:, None], mod=mod, out=multiples)
+        entrywise.subtract(window, multiples, mod=mod, out=window)
         window[:, column] = pivot_rows
     return rows[:, :, n:].copy().reshape(matrices.shape)
 
@@ -58,12 +58,12 @@ def _make_pivots_units(rows: Array, column: int, mod: int) -> int | None:
         pending = pending[np.gcd(rows[pending, column, column].astype(object), mod) != 1]
         if not len(pending):
             return lowest
-        raised = entrywise.power(rows[pending, column:, column], mod.bit_length(), mod, None, 1)
+        raised = entrywise.power(rows[pending, column:, column], mod.bit_length(), mod=mod)
         parts = np.gcd(raised[:, :1].astype(object), mod)
         remaining = np.gcd(raised.astype(object), parts)
         best = column + remaining.argmin(1)
         if (best == column).any():  # a prime divides the whole column
             return None
-        multiples = entrywise.multiply(rows[pending, best], mod // parts, mod)
-        rows[pending, column] = entrywise.add(rows[pending, column], multiples, mod)
+        multiples = entrywise.multiply(rows[pending, best], mod // parts, mod=mod)
+        rows[pending, column] = entrywise.add(rows[pending, column], multiples, mod=mod)
         lowest = max(lowest, int(best.max()))

@@ -24,7 +24,7 @@ def matrix_power(x: Any, exponent: Any, mod: Any, workers: Any) -> Array:
     if count == 0:
         identity = np.eye(array.shape[-1], dtype=np.uint8)
         array, count = np.broadcast_to(identity, array.shape), 1
-    base: Array | None = reduced(array, numbers.mod, workers)
+    base: Array | None = reduced(array, mod=numbers.mod, workers=workers)
     if base is not None and count < 0:
         base = matrix_inverse.inverse(base, numbers.mod)
     if base is None:
@@ -32,4 +32,6 @@ def matrix_power(x: Any, exponent: Any, mod: Any, workers: Any) -> Array:
             f"exponent={shown(count)} needs the inverse of x, but its determinant is not a unit "
             f"modulo mod={shown(numbers.mod)}; pass a matrix whose determinant is coprime to it"
         )
-    return raise_power(base, abs(count), lambda u, v: matmul.run((u, v), numbers.mod, (), workers))
+    return raise_power(
+        base, abs(count), lambda u, v: matmul(u, v, mod=numbers.mod, workers=workers)
+    )

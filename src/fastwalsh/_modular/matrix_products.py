@@ -13,7 +13,7 @@ from .._system.isa import core
 from .._thin_layer import modulus
 from . import interruptible
 from .entrywise import on_objects, plan_of, reduced, require_modulus
-from .totals import gather
+from .totals import dots
 
 # Fewer columns than this would leave most lanes empty, so each is a dot product.
 _FEWEST_COLUMNS = 8
@@ -51,17 +51,15 @@ def _multiply(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
     outputs.check_out(call.out, shape, numbers)
     if y.ndim > 1:
         x, y = x[..., None], y[..., None, :, :] if x.ndim > 1 else y
-    sums = gather.run(
-        (x, y), numbers.mod, (core.ADD, 0, 2), call.workers, -1, None, -1 - (y.ndim > 1)
-    )
+    sums = dots(x, y, mod=numbers.mod, axis=-2 if y.ndim > 1 else -1, workers=call.workers)
     return outputs.delivered(np.asarray(sums, numbers.dtype, "C"), call.out)
 
 
 def _in_primes(numbers: Residues, call: Call) -> core.Plan:
     for i, operand in enumerate(call.operands):
-        call.replace(i, reduced(operand, numbers.mod, call.workers))
+        call.replace(i, reduced(operand, mod=numbers.mod, workers=call.workers))
     bits = ((numbers.mod - 1) ** 2 * call.operands[0].shape[-1]).bit_length()
     return core.Plan(numbers, *modulus.several_primes(bits, numbers.mod))
 
 
-matmul = front(_plan, "xy", MATRICES)
+matmul = front(_plan, operands=["x", "y"], fitting=MATRICES)

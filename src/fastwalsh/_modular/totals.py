@@ -1,7 +1,8 @@
-"""The plans of fastwalsh.modular that gather an axis. The axis is the call's `extra`."""
+"""The plans of fastwalsh.modular that add or multiply along an axis."""
 
-from functools import partial
-from typing import Any
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,59 +12,75 @@ from .._arguments.fronts import Planned, front
 from .._driver import ENTRIES, Call
 from .._system import memory
 from .._system.isa import core
+from .._types import Array
 from . import interruptible
 from .entrywise import PLAIN_PRODUCTS, on_objects, plan_of, require_modulus
 
 
-def _plan(given: Numbers, _: int, action: int, is_running: int, count: int) -> Planned:
-    """With a count of two operands, the terms are their products."""
+class Total(NamedTuple):
+    """What is made of the terms along an axis."""
+
+    action: int  # the core's ADD or MULTIPLY
+    is_running: bool = False  # whether every partial total is kept, and not just the last
+    of_products: bool = False  # whether the terms are the products of two operands' entries
+
+
+def _plan(total: Total, given: Numbers, _: int) -> Planned:
+    """Return the plan that makes this total."""
     numbers = require_modulus(given)
-    needs_odd = action == core.MULTIPLY or (count > 1 and numbers.mod >= PLAIN_PRODUCTS)
+    needs_odd = total.action == core.MULTIPLY or (
+        total.of_products and numbers.mod >= PLAIN_PRODUCTS
+    )
     plan = plan_of(numbers, needs_odd) if numbers.is_compiled else None
-    return partial(_gather, numbers, plan, action, is_running)
+    return partial(_along_axis, total, numbers, plan)
 
 
-def _gather(
-    numbers: Residues, plan: core.Plan | None, action: int, is_running: int, call: Call
-) -> Any:
-    shape, axis = call.shape, call.extra
+def _along_axis(total: Total, numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
+    """Return the totals along the call's axis, or over all axes if that is None."""
+    shape, axis = call.shape, call.given_axis
     if axis is not None:  # as in NumPy, a scalar is its own sum along the first or last axis
         axis = options.axis_index(axis, len(shape) or 1) - len(shape)
     if not shape or (axis is None and len(shape) > 1):
-        return _gather_all(action, is_running, call)
+        return _over_all_axes(total, call)
     axis = -1 if axis is None else axis
     if plan is not None and call.count:
-        return core.total_entries(plan, action, is_running, call, axis)
-    mod, is_sum = numbers.mod, action == core.ADD
+        return core.total_entries(plan, total.action, total.is_running, call, axis)
+    mod, is_sum = numbers.mod, total.action == core.ADD
     step = np.frompyfunc(lambda x, y: (x + y if is_sum else x * y) % mod, 2, 1)
 
     def compute(*factors: Any) -> Any:
         terms = interruptible.entrywise(np.multiply, *factors) if len(factors) > 1 else factors[0]
         return (
             interruptible.accumulate(step, terms, axis)
-            if is_running
+            if total.is_running
             else interruptible.reduce(step, terms, axis, 1 - is_sum)
         )
 
-    kept = shape if is_running else shape[:axis] + shape[len(shape) + axis + 1 :]
+    kept = shape if total.is_running else shape[:axis] + shape[len(shape) + axis + 1 :]
     return on_objects(call, numbers, kept, compute)
 
 
-def _gather_all(action: int, is_running: int, call: Call) -> Any:
-    """As one row where that takes no copy, or is asked for, and else an axis at a time."""
+def _over_all_axes(total: Total, call: Call) -> Any:
+    """Return the total of every entry, or the running totals of the flattened operand."""
     shape, operands = call.shape, call.operands
-    if is_running or all(a.shape == shape and a.flags.c_contiguous for a in operands):
+    compute = partial(_front(total), mod=call.mod, workers=call.workers)
+    if total.is_running or all(a.shape == shape and a.flags.c_contiguous for a in operands):
         if not operands[0].flags.c_contiguous:
             memory.require(2 * operands[0].nbytes, "a flat copy", operands[0].size)
-        rows = tuple(a.reshape(-1) for a in operands)
-        return gather.run(
-            rows, call.mod, (action, is_running, len(rows)), call.workers, -1, call.out, -1
-        )
-    longest = shape.index(max(shape))
-    totals = gather.run(
-        tuple(operands), call.mod, (action, 0, len(operands)), call.workers, -1, None, longest
-    )
-    return gather.run((totals.ravel("K"),), call.mod, (action, 0, 1), call.workers, -1, None, -1)
+        return compute(*(a.reshape(-1) for a in operands), out=call.out)
+    # Flattening would take a copy, so the longest axis goes first, which leaves the fewest totals.
+    totals = compute(*operands, axis=shape.index(max(shape)))
+    return _front(Total(total.action))(totals.ravel("K"), mod=call.mod, workers=call.workers)
 
 
-gather = front(_plan, "xy", ENTRIES)
+@cache
+def _front(total: Total) -> Callable[..., Array]:
+    """Return the function that makes this total. It takes `mod`, `axis`, `out` and `workers`."""
+    return front(partial(_plan, total), operands=["x", "y"], fitting=ENTRIES)
+
+
+sums = _front(Total(core.ADD))
+dots = _front(Total(core.ADD, of_products=True))
+products = _front(Total(core.MULTIPLY))
+running_sums = _front(Total(core.ADD, is_running=True))
+running_products = _front(Total(core.MULTIPLY, is_running=True))

@@ -7,7 +7,7 @@ from typing import Any
 from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
 from .._arguments import for_driver
-from .._arguments.fronts import run_on
+from .._arguments.fronts import run_plan
 from .._driver import Refused, remembered
 from .._modular import bounds
 from .._system.isa import core
@@ -33,7 +33,7 @@ class CompiledSpectra(Domain):
         self.with_scalar = self.combine
 
     def encode(self, rows: Array, workers: int) -> Any:
-        return run_on(self._spectra.encode, rows, self.numbers.mod, workers)
+        return run_plan(rows, plan=self._spectra.encode, mod=self.numbers.mod, workers=workers)
 
     def decode(self, x: Any, workers: int) -> Array:
         return self._spectra.decode(x, workers, self._plan, self.operation.size)
@@ -41,9 +41,7 @@ class CompiledSpectra(Domain):
     def held_scalar(self, scalar: Array) -> Array:
         if isinstance(self.numbers, Floats):
             return scalar
-        return for_driver.for_rings(
-            scalar.astype(object), "the scalar", self._plan.rings, self.numbers
-        ).ravel()
+        return for_driver.residue_words(scalar.astype(object), self._plan.rings).ravel()
 
     def coefficient(self, x: Any, index: int) -> Any:
         operation, plan = self.operation, self._plan

@@ -82,7 +82,7 @@ def series_quotient(
     first = numbers.array([scalar_inverse(x, numbers, f"{name}[0]") for x in firsts])[:, None]
     if operation.family == "subset" and numbers.mod and numbers.is_compiled:
         a = np.broadcast_to(np.int8(1), (len(b), 1)) if a is None else a
-        return _subset_quotient.run((a, b), numbers.mod, (), workers)
+        return _subset_quotient(a, b, mod=numbers.mod, workers=workers)
     if multiply is termwise.multiply:
         return termwise.divide(numbers.unit_rows(len(b), 1, 0) if a is None else a, b, operation)
     radices = tuple(radix for _, radix in operation.digits)
@@ -95,7 +95,7 @@ def _plan_subset_quotient(numbers: Residues, length: int) -> Planned:
     return partial(core.combine_subsets, plan, core.DIVIDE if numbers.mod > 1 else core.MULTIPLY)
 
 
-_subset_quotient = front(_plan_subset_quotient, "ab")
+_subset_quotient = front(_plan_subset_quotient, operands=["a", "b"])
 
 
 def _series_reciprocal(

@@ -179,7 +179,9 @@ class Untransformed(_ArrayDomain):
 
     def _combine(self, action: int, x: Array, y: Array, workers: int) -> Array:
         if action == core.MULTIPLY:
-            return products.convolve_rows(x, y, self.operation, self.numbers, workers, guards=1)
+            return products.convolve_rows(
+                x, y, self.operation, self.numbers, workers, check_rounding=True
+            )
         return super()._combine(action, x, y, workers)
 
     def quotient(self, x: Array | None, y: Array, workers: int) -> Array:

@@ -1,4 +1,4 @@
-"""The plans of `power` and `power_sum`. The exponent is the call's `extra`."""
+"""The plans of `power` and `power_sum`."""
 
 from collections.abc import Callable
 from functools import partial
@@ -27,10 +27,10 @@ from .domains import array_domain
 _LONG_SQUARE = 1 << 13
 
 
-def _plan(numbers: Numbers, length: int, radix: Any, op: Any, summed: int) -> Planned:
+def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, summed: bool) -> Planned:
     operation = padding.padded_operation(op, radix, length, may_grow=True)
     if operation.family == "linear":
-        return partial(_linear_power, numbers, summed == 1)
+        return partial(_linear_power, numbers, summed)
 
     def plan_in(bits: int | None, batched: bool) -> core.Plan | None:
         tables_for = partial(
@@ -40,28 +40,35 @@ def _plan(numbers: Numbers, length: int, radix: Any, op: Any, summed: int) -> Pl
             operation, numbers, bits, tables_for, operation.size * operation.is_padded
         )
 
-    return partial(_raise, operation, numbers, summed == 1, remembered(plan_in))
+    return partial(_raise, operation, numbers, summed, remembered(plan_in))
 
 
-power = front(_plan, "a")
+# Each takes a and the keywords of `convolve`, and an `exponent` that is a Python int.
+power = front(partial(_plan, summed=False), operands=["a"], options=["op", "radix"])
+power_sum = front(partial(_plan, summed=True), operands=["a"], options=["op", "radix"])
 
 
 def _raise(
-    operation: Operation, numbers: Numbers, summed: bool, plan_in: Callable[..., Any], call: Call
+    operation: Operation,
+    numbers: Numbers,
+    summed: bool,
+    plan_in: Callable[..., Any],
+    call: Call,
+    exponent: int,
 ) -> Array:
-    exponent, operation = call.extra, operation.fitted(call.longest)
+    operation = operation.fitted(call.longest)
     is_float_polynomial = exponent > 0 and operation.is_univariate and isinstance(numbers, Floats)
     if operation.is_univariate and call.count * operation.size > polynomials.WORTH_AN_ESTIMATE:
-        _require_digit_power(operation, numbers, call)
+        _require_digit_power(operation, numbers, call, exponent)
     if call.count and numbers.is_compiled and (exponent > 0 or (exponent and numbers.mod)):
-        bits = _exact_bits(operation, summed, call) if numbers is INTEGERS else None
+        bits = _exact_bits(operation, summed, call, exponent) if numbers is INTEGERS else None
         if operation.has_transform and (plan := plan_in(bits, is_batch(operation, call.count))):
             try:
                 result = core.raise_spectra(plan, call, powering(plan, exponent, summed), summed)
             except Refused:
                 raise division.not_a_unit(operation, numbers) from None
             if is_float_polynomial and (found := core.screen_result(plan, call, result)):
-                return _mended(result, found, operation, numbers, summed, call)
+                return _mended(result, found, operation, numbers, summed, call, exponent)
             return result
     compute = partial(_by_formula, operation, numbers, exponent, summed, call.workers)
     result = on_rows(call, numbers, operation.size, compute)
@@ -70,11 +77,17 @@ def _raise(
     found = core.SIGN_BIT if operation.has_transform else 0
     if np.count_nonzero(np.isfinite(result)) < result.size:
         found |= core.NOT_FINITE
-    return _mended(result, found, operation, numbers, summed, call) if found else result
+    return _mended(result, found, operation, numbers, summed, call, exponent) if found else result
 
 
 def _mended(
-    result: Array, found: int, operation: Operation, numbers: Numbers, summed: bool, call: Call
+    result: Array,
+    found: int,
+    operation: Operation,
+    numbers: Numbers,
+    summed: bool,
+    call: Call,
+    exponent: int,
 ) -> Array:
     """Return a float power of one digit, rid of the faults that a screening may have found in it.
 
@@ -90,21 +103,21 @@ def _mended(
     def compute(rows: Array) -> Array:
         chosen = np.flatnonzero(~np.isfinite(powers if operation.has_transform else rows).all(1))
         if chosen.size:
-            again = _by_products(rows[chosen], call.extra, summed, operation, numbers, call.workers)
+            again = _by_products(rows[chosen], exponent, summed, operation, numbers, call.workers)
             powers[chosen] = padding.zero_padded(again, operation.size, 1)
         return powers
 
     return on_rows(call, numbers, operation.size, compute)
 
 
-def _exact_bits(operation: Operation, summed: bool, call: Call) -> int:
+def _exact_bits(operation: Operation, summed: bool, call: Call, exponent: int) -> int:
     """The entries are looked at again only if a quick bound passes the narrowest ring."""
     ((_, total, _),) = core.measure(call)
-    bits = bounds.bits_of(bounds.power_weight(bounds.weight_of(total), call.extra, summed))
+    bits = bounds.bits_of(bounds.power_weight(bounds.weight_of(total), exponent, summed))
     if bits < 32 or (bits < 64 and call.count == 1):
         return bits
     bits = bounds.bits_of(
-        growth.power_weight(rows_of(call, INTEGERS)[0], call.extra, summed, operation)
+        growth.power_weight(rows_of(call, INTEGERS)[0], exponent, summed, operation)
     )
     bounds.require_exact(bits, int(call.count) * operation.size)
     return bits
@@ -122,8 +135,8 @@ def _by_formula(
         if exponent == 1:
             return rows
         if numbers.is_compiled:
-            again = operation.radix, operation.name, 0
-            return power.run((rows,), numbers.mod, again, workers, -1, None, exponent)
+            op, radix, mod = operation.name, operation.radix, numbers.mod
+            return power(rows, exponent=exponent, op=op, radix=radix, mod=mod, workers=workers)
     if numbers is RATIONALS:
         growth.require_rational_power(rows, exponent, operation)
     domain = array_domain(operation, numbers)
@@ -142,7 +155,9 @@ def _by_products(
 
     def multiply(x: Array, y: Array) -> Array:
         whole = x.shape[1] + y.shape[1] - 1
-        product = products.convolve_rows(x, y, operation.fitted(whole), numbers, workers, guards=1)
+        product = products.convolve_rows(
+            x, y, operation.fitted(whole), numbers, workers, check_rounding=True
+        )
         return product[:, :whole] if operation.is_padded else product
 
     def add(x: Array, y: Array) -> Array:
@@ -156,9 +171,8 @@ def _by_products(
     return algebra.raise_power(base, exponent, multiply, add, one)
 
 
-def _linear_power(numbers: Numbers, summed: bool, call: Call) -> Array:
+def _linear_power(numbers: Numbers, summed: bool, call: Call, exponent: int) -> Array:
     """Return a power under "linear", or the sum of the powers up to it."""
-    exponent = call.extra
     if exponent < 0:
         raise operations.needs_fixed_length("a negative power")
     size = exponent * (call.longest - 1) + 1
@@ -179,14 +193,14 @@ def _linear_power(numbers: Numbers, summed: bool, call: Call) -> Array:
         # The last square is the largest product; its operand, and any sum so far, are alive too.
         square = exponent // 2 * 2 * (call.longest - 1) + 1
         held = int(call.count) * square * numbers.dtype.itemsize * (3 if summed else 1) // 2
-        _require_square(Operation("linear", (square,)), square, numbers, call, held)
+        _require_square(Operation("linear", (square,)), square, numbers, call, exponent, held)
     return on_rows(call, numbers, size, compute)
 
 
-def _require_digit_power(operation: Operation, numbers: Numbers, call: Call) -> None:
+def _require_digit_power(operation: Operation, numbers: Numbers, call: Call, exponent: int) -> None:
     """Refuse a power of one long digit that cannot fit, before a row is padded or a table made."""
     rows, size = int(call.count), operation.size
-    if call.extra in (0, 1):
+    if exponent in (0, 1):
         return
     held = rows * size * numbers.dtype.itemsize
     if operation.has_transform and numbers.is_compiled:
@@ -194,11 +208,13 @@ def _require_digit_power(operation: Operation, numbers: Numbers, call: Call) -> 
         memory.require((rows + 2) * size * numbers.dtype.itemsize, "a power", rows * size)
     else:
         wraps_itself = operation.has_transform and size & (size - 1) == 0
-        _require_square(operation, size if wraps_itself else 2 * size - 1, numbers, call, held)
+        _require_square(
+            operation, size if wraps_itself else 2 * size - 1, numbers, call, exponent, held
+        )
 
 
 def _require_square(
-    operation: Operation, whole: int, numbers: Numbers, call: Call, held: int
+    operation: Operation, whole: int, numbers: Numbers, call: Call, exponent: int, held: int
 ) -> None:
     """Refuse a power whose largest product, of `whole` entries, cannot fit beside `held` bytes."""
     rows, size, length = int(call.count), operation.size, padding.power_of_two_for(whole)
@@ -206,8 +222,8 @@ def _require_square(
     def bits_for(call: Call) -> int:
         weight = bounds.weight_of(polynomials.residue_sizes(call)[0] * call.longest)
         # A reciprocal has residues of any size, as a high power has.
-        exponent = call.extra if call.extra > 0 else length
-        return bounds.bits_of(bounds.power_weight(weight, exponent, True))
+        count = exponent if exponent > 0 else length
+        return bounds.bits_of(bounds.power_weight(weight, count, summed=True))
 
     if whole < _LONG_SQUARE:
         return

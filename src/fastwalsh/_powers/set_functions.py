@@ -45,7 +45,7 @@ def _require_first(function: str, mod: int | None, a: Array) -> None:
             )
 
 
-def _plan_function(numbers: Numbers, length: int, function: str) -> Planned:
+def _plan_function(numbers: Numbers, length: int, *, function: str) -> Planned:
     """Of "exp", "log" or "reciprocal"."""
     operation = padding.padded_operation("subset", 2, length)
 
@@ -97,8 +97,8 @@ def _compose(numbers: Numbers, call: Call) -> Array:
     return on_rows(call, numbers, size, compute)
 
 
-def _project(numbers: Numbers, call: Call) -> Array:
-    count, size = options.integer(call.extra, "count", 0), _size_of(call, call.longest)
+def _project(numbers: Numbers, call: Call, count: Any) -> Array:
+    count, size = options.integer(count, "count", 0), _size_of(call, call.longest)
     memory.require(48 * count * int(call.count), "a projection", count * int(call.count))
 
     def compute(rows: Array, weights: Array) -> Array:
@@ -113,6 +113,8 @@ def _project(numbers: Numbers, call: Call) -> Array:
     return on_rows(call, numbers, count, compute)
 
 
-function = front(_plan_function, "a")
-composition = front(lambda numbers, _: partial(_compose, numbers), ("coefficients", "a"))
-projection = front(lambda numbers, _: partial(_project, numbers), ("a", "weights"))
+exp = front(partial(_plan_function, function="exp"), operands=["a"])
+log = front(partial(_plan_function, function="log"), operands=["a"])
+reciprocal = front(partial(_plan_function, function="reciprocal"), operands=["a"])
+compose = front(lambda numbers, _: partial(_compose, numbers), operands=["coefficients", "a"])
+power_projection = front(lambda numbers, _: partial(_project, numbers), operands=["a", "weights"])

@@ -9,7 +9,6 @@ import numpy as np
 from .._algebra.number_theory import factorise, shared_part
 from .._algebra.operations import RULES, Operation
 from .._modular import entrywise, totals
-from .._system.isa import core
 from .._types import Array
 
 # The convolution of equally many canonical rows, under an operation and a modulus.
@@ -30,14 +29,14 @@ def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) ->
         if rough is None:
             return None
         others = mod // power
-        share = entrywise.multiply(rough, others * pow(others, -1, power), mod)
-        result = entrywise.add(result, share, mod)
+        share = entrywise.multiply(rough, others * pow(others, -1, power), mod=mod)
+        result = entrywise.add(result, share, mod=mod)
         exponent = round(math.log(power, prime))
         nilpotency = max(nilpotency, shared_part(operation.root_order, prime) * exponent)
     # (1 - rows * result)^nilpotency is 0, and each of Newton's steps squares that error.
     for _ in range((nilpotency - 1).bit_length()):
         excess = product(product(rows, result, operation, mod), result, operation, mod)
-        result = entrywise.add(result, entrywise.subtract(result, excess, mod), mod)
+        result = entrywise.add(result, entrywise.subtract(result, excess, mod=mod), mod=mod)
     return result
 
 
@@ -49,13 +48,13 @@ def _rough_reciprocal(
 
     Wrapping each cyclic digit at the rest of its radix drops just such terms.
     """
-    folded, kept = entrywise.reduced(rows, prime), []
+    folded, kept = entrywise.reduced(rows, mod=prime), []
     for radix, is_cyclic in _digits(operation):
         turns = shared_part(radix, prime) if is_cyclic else 1
         kept.append(radix // turns)
         if turns > 1:
             blocks = folded.reshape(-1, turns, math.prod(kept))
-            folded = totals.gather.run((blocks,), prime, (core.ADD, 0, 1), 1, extra=1)
+            folded = totals.sums(blocks, mod=prime, axis=1)
     smaller = Operation(operation.name, tuple(kept))
     inverse = _by_norm(folded.reshape(len(rows), -1), smaller, prime, product)
     if inverse is None:
@@ -95,7 +94,9 @@ def _by_norm(rows: Array, operation: Operation, prime: int, product: Product) ->
 def _conjugate(rows: Array, operation: Operation, prime: int, count: int) -> Array:
     """rows^(prime^count): cyclic digits are multiplied by that, and the others are idempotent."""
     sources = (
-        entrywise.multiply(np.arange(radix), pow(prime, -count, radix) if is_cyclic else 1, radix)
+        entrywise.multiply(
+            np.arange(radix), pow(prime, -count, radix) if is_cyclic else 1, mod=radix
+        )
         for radix, is_cyclic in _digits(operation)
     )
     return rows.take(_indices(sources, operation), axis=1)

@@ -23,8 +23,7 @@ from . import kron_inverses
 _NOT_WHOLE = "the exact inverse of a under matrix is not whole; pass a mod, floats or Fractions"
 
 
-def _apply(given: Numbers, call: Call) -> Any:
-    matrix, positions, inverse = call.extra
+def _apply(given: Numbers, call: Call, *, matrix: Any, positions: Any, inverse: Any) -> Any:
     if not isinstance(inverse, options.BOOL_TYPES):
         raise TypeError(f"inverse={shown(inverse)} is not a bool; pass True or False")
     matrices, is_shared, numbers = read_matrices(matrix, call.operands[0], given)
@@ -74,4 +73,4 @@ def _digits(
         raise
 
 
-kron_transform = front(lambda numbers, _: partial(_apply, numbers), "a")
+kron_transform = front(lambda numbers, _: partial(_apply, numbers), operands=["a"])

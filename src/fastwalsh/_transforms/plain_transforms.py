@@ -19,13 +19,14 @@ from . import long_fourier
 _INSTEAD = "convolve, power and Spectrum work in every case"
 
 
-def _plan(given: Numbers, length: int, radix: Any, op: Any, sign: int) -> Planned:
-    operation, inverse = padding.padded_operation(op, radix, length), sign < 0
+def _plan(given: Numbers, length: int, *, op: Any, radix: Any, inverse: bool) -> Planned:
+    operation = padding.padded_operation(op, radix, length)
     numbers = plain.spectrum_numbers(operation, given)
     _require_transform(operation, numbers, inverse)
 
     def root(radix: int) -> int:
-        return pow(_root(radix, numbers.mod or 1), sign, numbers.mod)
+        mod = numbers.mod or 1
+        return pow(_root(radix, mod), -1 if inverse else 1, mod)
 
     def fourier(radix: int) -> core.Digit | None:
         if not numbers.mod:
@@ -56,7 +57,8 @@ def _plan(given: Numbers, length: int, radix: Any, op: Any, sign: int) -> Planne
     return partial(with_long_digits, mapping)
 
 
-transform = front(_plan, "a")
+transform = front(partial(_plan, inverse=False), operands=["a"], options=["op", "radix"])
+inverse_transform = front(partial(_plan, inverse=True), operands=["a"], options=["op", "radix"])
 
 
 def _require_transform(operation: Operation, numbers: Numbers, inverse: bool) -> None:

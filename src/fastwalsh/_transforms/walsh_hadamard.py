@@ -10,7 +10,7 @@ from .._algebra import paley
 from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers
 from .._arguments import inputs, options, outputs
 from .._arguments.entries import EXACT_FLOATS
-from .._arguments.fronts import Planned, front, run_on
+from .._arguments.fronts import Planned, front, run_plan
 from .._arguments.messages import shown
 from .._arguments.recognition import is_sequence
 from .._digit_maps import maps
@@ -48,11 +48,6 @@ def _checked(order: Any, norm: Any) -> tuple[str, str]:
     return "natural" if order == "hadamard" else order, norm
 
 
-def _unscaled(size: int, order: str, direction: str) -> tuple[int, str, str, str, int]:
-    """The options of a transform that divides by nothing."""
-    return size, order, "forward" if direction == "backward" else "backward", direction, 1
-
-
 def _size(n: Any, length: int, order: str, name: str = "n") -> int:
     if n is None:
         return padding.power_of_two_for(length)
@@ -67,9 +62,19 @@ def _size(n: Any, length: int, order: str, name: str = "n") -> int:
 
 
 def _plan(
-    numbers: Numbers, length: int, n: Any, order: Any, norm: Any, direction: str, other_axes: int
+    numbers: Numbers,
+    length: int,
+    *,
+    n: Any,
+    order: Any,
+    norm: Any,
+    inverse: bool,
+    other_entries: int = 1,
 ) -> Planned:
-    """Divides if `norm` names this direction, by the size times that of `other_axes`."""
+    """Return the plan of `fwht`, or of `ifwht`, along one axis of this length.
+
+    `other_entries` is the product of the lengths of other axes that were transformed unscaled.
+    """
     order, norm = _checked(order, norm)
     size = _size(n, length, order)
     # In every order the binary part is symmetric, so only the dense digit is transposed.
@@ -77,9 +82,9 @@ def _plan(
     each = [core.Digit(core.XOR, 2)] * ((size // top).bit_length() - 1)
     if top > 1:
         matrix = paley.paley_matrix(top)
-        each += core.dense_digits([matrix.T if direction == "backward" else matrix])
+        each += core.dense_digits([matrix.T if inverse else matrix])
     digits = core.Digits(each, ORDERS[order])
-    divisor = scale.walsh_divisor(size * other_axes, norm, inverse=direction == "backward")
+    divisor = scale.walsh_divisor(size * other_entries, norm, inverse=inverse)
     if divisor is None:
         return maps.planned(Map(digits), numbers)
     if numbers is not INTEGERS:
@@ -93,33 +98,43 @@ def _scale_integers(digits: core.Digits, divisor: float, in_floats: Planned, cal
     """Sums that floats would round are taken exactly."""
     if 1 << bounds.mapped_bits(call, digits)[0] <= EXACT_FLOATS:
         return in_floats(call)
-    sums = run_on(
-        maps.planned(Map(digits), INTEGERS), call.operands[0], None, call.workers, call.axis
-    )
+    exactly = maps.planned(Map(digits), INTEGERS)
+    sums = run_plan(call.operands[0], plan=exactly, axis=call.axis, workers=call.workers)
     outputs.check_out(call.out, sums.shape, FLOATS["d"])
     return np.divide(inputs.as_kind(sums, FLOATS["d"], "x"), divisor, out=call.out)
 
 
-walsh = front(_plan, "x")
+fwht = front(partial(_plan, inverse=False), operands=["x"], options=["n", "order", "norm"])
+ifwht = front(partial(_plan, inverse=True), operands=["x"], options=["n", "order", "norm"])
+# The last axis of `over_axes`, which scales for the others too.
+_last_options = ["n", "order", "norm", "other_entries"]
+_last_fwht = front(partial(_plan, inverse=False), operands=["x"], options=_last_options)
+_last_ifwht = front(partial(_plan, inverse=True), operands=["x"], options=_last_options)
 
 
-def walsh_over_axes(
+def over_axes(
     x: ArrayInput,
     s: Any,
     axes: Any,
+    *,
     order: Any,
     norm: Any,
-    direction: str,
+    inverse: bool,
     out: Array | None,
     workers: Any,
 ) -> Array:
+    """Return `fwhtn` or `ifwhtn` of x, by a transform along each axis in turn."""
     array, numbers = inputs.read(x, "x", None)
     order, norm = _checked(order, norm)
     sizes = _sizes(array.shape, s, axes, order)
+    along, along_last = (ifwht, _last_ifwht) if inverse else (fwht, _last_fwht)
+    unscaled = (
+        "forward" if inverse else "backward"
+    )  # the norm under which this direction is not scaled
     if not sizes:  # a new axis of length 1 gives a copy, with the usual checks
         target = None if out is None else outputs.plain_out(out, None)[None]
-        copy: Array = walsh.run(
-            (array[None],), None, _unscaled(1, order, direction), workers, 0, target
+        copy = along(
+            array[None], n=1, order=order, norm=unscaled, axis=0, out=target, workers=workers
         )
         return copy[0] if out is None else out
     # All the scaling comes with the last axis, so integers stay exact until then. Floats cannot
@@ -130,10 +145,18 @@ def walsh_over_axes(
     last, size = sizes.popitem()
     room = out if is_in_place else None
     for axis, n in sizes.items():
-        array = walsh.run((array,), None, _unscaled(n, order, direction), workers, axis, room)
+        array = along(array, n=n, order=order, norm=unscaled, axis=axis, out=room, workers=workers)
         room = array if is_in_place else None
-    choices = size, order, norm, direction, math.prod(sizes.values())
-    return walsh.run((array,), None, choices, workers, last, room if out is None else out)
+    return along_last(
+        array,
+        n=size,
+        order=order,
+        norm=norm,
+        other_entries=math.prod(sizes.values()),
+        axis=last,
+        out=room if out is None else out,
+        workers=workers,
+    )
 
 
 def _listed(value: Any) -> list[Any]:
