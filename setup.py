@@ -121,6 +121,12 @@ CPU = Module("fastwalsh._cpu", "src/driver/cpu.c")
 MODULES = [
     *kernels(sysconfig.get_platform()),
     Module("fastwalsh._driver", "src/driver/driver.pyx", headers=["src/driver"], uses_numpy=True),
+    Module(
+        "fastwalsh._text",
+        "src/text/text.pyx",
+        headers=["src/text", "src/core/simd"],
+        flags=Flags(("-O3",)),
+    ),
     CPU,
 ]
 

@@ -5,6 +5,7 @@
 array([70, 68, 62, 60])
 """
 
+from . import io as io  # not in __all__, where it would hide Python's own
 from . import modular, set_series
 from ._version import __version__
 from .build import build_info

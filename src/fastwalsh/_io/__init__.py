@@ -1,0 +1,1 @@
+"""What fastwalsh.io does around its compiled loops: files, encodings, and unusual numbers."""

@@ -1,0 +1,58 @@
+"""Turns text, as it was saved, into what a scanner takes: UTF-8 whose white space is ASCII."""
+
+import codecs
+
+from .._text import Scanner
+from .long_integers import parse_long
+
+# All that str.split splits at beyond ASCII, and the byte-order mark, which joined files also have
+# in their middle.
+_WIDE_SPACES = "\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))
+_WIDE_LINE_ENDS = "\x85\u2028\u2029"
+
+
+def scanner_of(data: bytes | str, encoding: str = "utf-8", errors: str = "strict") -> Scanner:
+    """Return a scanner over the words of a text. Plain ASCII bytes are not copied.
+
+    Bytes that are neither UTF-8 nor UTF-16 are decoded by `encoding` and `errors`, which are those
+    of the file that they came from.
+    """
+    if isinstance(data, str):
+        text = _from_str(data)
+    elif (scanner := Scanner(data, parse_long)).is_plain:
+        return scanner
+    elif (text := _from_bytes(data, _likely_encoding(data), "strict")) is None:
+        text = _from_bytes(data, encoding, errors)
+    if text is None:
+        raise ValueError("the input is not text in UTF-8 or UTF-16; save it as one of them")
+    return Scanner(text, parse_long)
+
+
+def _likely_encoding(data: bytes) -> str:
+    """Return the encoding that the first bytes show. Unmarked UTF-16 has a zero among them."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    return "utf-8-sig"
+
+
+def _from_bytes(data: bytes, encoding: str, errors: str) -> bytes | None:
+    """Return what `_from_str` does, or None if the bytes are no text in this encoding."""
+    try:
+        return _from_str(data.decode(encoding, errors))
+    except UnicodeError:
+        return None
+
+
+def _from_str(text: str) -> bytes | None:
+    """Return UTF-8 with ASCII white space, or None for a zero or an undecoded byte's escape."""
+    for wide, plain in (_WIDE_SPACES, " "), (_WIDE_LINE_ENDS, "\n"):
+        for character in wide:
+            text = text.replace(character, plain)
+    try:
+        return None if "\0" in text else text.encode()
+    except UnicodeError:
+        return None

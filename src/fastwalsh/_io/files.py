@@ -1,0 +1,138 @@
+"""Reads all of a source, and writes all of a text, whatever kind of file it is."""
+
+import codecs
+import errno
+import io
+import os
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from .._text import Scanner
+from .decoding import scanner_of
+
+
+def read_all(source: Any) -> Scanner:
+    """Return a scanner over all that is left of a reader's source."""
+    if source is None:
+        if (source := sys.stdin) is None:
+            raise ValueError("this process has no standard input; pass a path or an open file")
+    elif isinstance(source, str | os.PathLike):
+        return scanner_of(_contents(source))
+    elif isinstance(source, bytes | bytearray | memoryview):
+        return scanner_of(bytes(source))
+    if not hasattr(source, "read"):
+        raise TypeError(
+            f"source is a {type(source).__name__}; pass a path, bytes, an open file, or None for "
+            "standard input"
+        )
+    descriptor = _make_blocking(source)
+    try:
+        if _may_bypass_decoder(source):
+            return scanner_of(source.buffer.read(), source.encoding, source.errors)
+        data = source.read()
+    finally:
+        if descriptor is not None:
+            os.set_blocking(descriptor, False)
+    if not isinstance(data, str | bytes | bytearray | memoryview):
+        raise TypeError(f"source.read() gave a {type(data).__name__}; it must give bytes or a str")
+    return scanner_of(data if isinstance(data, str) else bytes(data))
+
+
+def write_all(pieces: Iterable[str], file: Any) -> None:
+    """Write the pieces to a text file, or as UTF-8 to a binary one.
+
+    A text file gets text, and never bytes in its buffer: so it keeps its encoding and its line
+    ends, and its order with `print`.
+    """
+    takes_text = _takes_text(file)
+    if not takes_text:
+        for stream in sys.stdout, sys.stderr:
+            if getattr(stream, "buffer", None) is file:
+                stream.flush()  # what was printed earlier may still wait above the buffer
+    descriptor = _make_blocking(file)
+    try:
+        for piece in pieces:
+            if takes_text:
+                file.write(piece)
+            else:
+                _write_bytes(piece.encode(), file)
+        if descriptor is not None:
+            file.flush()
+    finally:
+        if descriptor is not None:
+            os.set_blocking(descriptor, False)
+
+
+def _contents(path: str | os.PathLike[str]) -> bytes:
+    """Return the bytes of the file at a path."""
+    try:
+        with open(path, "rb") as file:
+            return file.read()
+    except OSError as error:
+        if isinstance(path, str) and len(path.split(maxsplit=1)) != 1:
+            error.add_note("A str source is a path. To read the text itself, pass text.encode().")
+        raise
+
+
+def _may_bypass_decoder(file: Any) -> bool:
+    """Return whether to read a text file's bytes, which is faster and finds their true encoding.
+
+    That is for standard input, whose encoding nobody chose, and for files opened as UTF-8. After a
+    first read, as by `input`, the text layer holds characters that its buffer no longer has.
+    """
+    if type(file) is not io.TextIOWrapper:
+        return False
+    if file is not sys.stdin and codecs.lookup(file.encoding).name != "utf-8":
+        return False
+    try:
+        file.reconfigure(encoding=file.encoding, errors=file.errors)  # refused after a first read
+    except io.UnsupportedOperation:
+        return False
+    return True
+
+
+def _make_blocking(file: Any) -> int | None:
+    """Make a non-blocking file wait, and return its descriptor, to undo that; for others, None.
+
+    Python's layers take a pause in such a file for its end, and drop text that it has no room for.
+    """
+    binary = getattr(file, "buffer", file)
+    raw = getattr(binary, "raw", binary)
+    if not isinstance(raw, io.FileIO):
+        return None
+    descriptor = raw.fileno()
+    try:
+        if os.get_blocking(descriptor):
+            return None
+    except (AttributeError, OSError):  # Windows can tell only of pipes, and only from Python 3.12
+        return None
+    os.set_blocking(descriptor, True)
+    return descriptor
+
+
+def _takes_text(file: Any) -> bool:
+    """Return whether a file is written with str, and not with bytes; refuse what is no file."""
+    if isinstance(file, io.TextIOBase):
+        return True
+    if isinstance(file, io.RawIOBase | io.BufferedIOBase):
+        return False
+    if not hasattr(file, "write"):
+        raise TypeError(f'file is a {type(file).__name__}; pass an open file, as open(path, "w")')
+    try:
+        file.write("")  # a wrapper's mode does not tell: that of a codec's writer is "wb"
+    except TypeError:
+        return False
+    return True
+
+
+def _write_bytes(data: bytes, file: Any) -> None:
+    """Write all of the data to a binary file. A raw one may take only a part at a time."""
+    if not isinstance(file, io.RawIOBase):
+        file.write(data)
+        return
+    rest = memoryview(data)
+    while rest:
+        if not (taken := file.write(rest)):
+            raise BlockingIOError(errno.EAGAIN, "file takes no more data; pass one that blocks")
+        rest = rest[taken:]

@@ -1,0 +1,112 @@
+"""Turns a scalar, a sequence or a matrix into lines of text, a piece at a time."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from .._text import LONGEST_INTEGER, MARGIN, pack_integers, print_integers
+from .._types import Array
+from .long_integers import in_decimal
+
+# The most text in one piece. With the copies that a file makes of it, that stays in the cache.
+_PIECE_BYTES = 3 << 16
+# A word that waits to be joined also costs a str's header and a pointer.
+_WORD_OVERHEAD = 64
+_ENTRIES_AT_ONCE = 1 << 10
+# Python prints this many integers in less time than it takes to set up the compiled loop.
+_FEW_ENTRIES = 24
+
+
+def pieces_of(x: Any, sep: str) -> Iterable[str]:
+    """Return the text of x in pieces. What cannot be printed is refused before the first."""
+    if type(x) is int or type(x) is float or isinstance(x, str):
+        return [_word(x) + "\n"]
+    array = _as_array(x)
+    if array.ndim > 2:
+        raise ValueError(
+            f"x has {array.ndim} axes, and at most 2 can be printed; pass "
+            "x.reshape(-1, x.shape[-1]), or one matrix at a time"
+        )
+    width = array.shape[-1] if array.ndim else 1
+    if array.size == 0:
+        return _empty_lines(len(array) if array.ndim == 2 else 1)
+    if array.ndim == 1 and array.dtype.kind in "iu" and width <= _FEW_ENTRIES:
+        return [sep.join(map(str, array.tolist())) + "\n"]
+    if array.dtype.kind in "biu":
+        return _integer_pieces(array, width, sep.encode())
+    return _joined(_words(array), width, sep)
+
+
+def _as_array(x: Any) -> Array:
+    """Return x as an array of machine numbers, or of objects that `_word` takes."""
+    if type(x) is np.ndarray and x.dtype.kind in "biu":
+        return x
+    if type(x) is list and pack_integers(x, packed := np.empty(len(x), np.int64)):
+        return packed
+    from .entries import printable  # integers in an array or a list do without its imports
+
+    return printable(x)
+
+
+def _empty_lines(count: int) -> Iterator[str]:
+    """Yield this many line ends."""
+    for done in range(0, count, _PIECE_BYTES):
+        yield "\n" * min(count - done, _PIECE_BYTES)
+
+
+def _runs(array: Array, dtype: Any, longest: int) -> Iterable[Any]:
+    """Return the entries, row by row, as contiguous runs of a dtype. Each replaces the last."""
+    needs: Any = ["readonly", "contig", "aligned"]  # NumPy's stubs lack "contig"
+    return np.nditer(
+        array, ["external_loop", "buffered", "refs_ok"], needs, dtype, order="C", buffersize=longest
+    )
+
+
+def _integer_pieces(array: Array, width: int, separator: bytes) -> Iterator[str]:
+    """Yield the text of an array of machine integers or booleans, by the compiled loop."""
+    is_signed = array.dtype.kind == "i"
+    entry_bytes = LONGEST_INTEGER + max(len(separator), 1)
+    longest = min(max(_PIECE_BYTES // entry_bytes, 1), array.size)
+    text = np.empty(MARGIN + longest * entry_bytes, np.uint8).data
+    column = 0
+    for run in _runs(array, np.int64 if is_signed else np.uint64, longest):
+        start = print_integers(text, run.view(np.uint64), is_signed, separator, width, column)
+        column = (column + len(run)) % width
+        yield str(text[start:], "utf-8")
+
+
+def _words(array: Array) -> Iterator[str]:
+    """Return the word of each entry of an array of floats or of objects, row by row."""
+    runs = _runs(array, array.dtype.newbyteorder("="), _ENTRIES_AT_ONCE)
+    if array.dtype.type is np.float64:
+        return map(repr, chain.from_iterable(run.tolist() for run in runs))
+    return map(_word, chain.from_iterable(runs))
+
+
+def _word(entry: Any) -> str:
+    """Return the text of a Python int, a float of any width, or a str."""
+    if type(entry) is int:
+        return in_decimal(entry)
+    if isinstance(entry, str):
+        return str.__str__(entry)
+    # NumPy gives the fewest digits that identify a narrow float, and Python the notation.
+    if isinstance(entry, np.float16 | np.float32):
+        return repr(float(np.format_float_scientific(entry)))
+    if isinstance(entry, np.complex64):
+        return repr(complex(float(_word(entry.real)), float(_word(entry.imag))))
+    return repr(float(entry) if isinstance(entry, float) else complex(entry))
+
+
+def _joined(words: Iterator[str], width: int, sep: str) -> Iterator[str]:
+    """Yield the words in lines of `width`. A piece ends with the word that fills it."""
+    waiting, room = [], _PIECE_BYTES
+    for count, word in enumerate(words, 1):
+        ended = word + (sep if count % width else "\n")
+        waiting.append(ended)
+        if (room := room - len(ended) - _WORD_OVERHEAD) <= 0:
+            yield "".join(waiting)
+            waiting, room = [], _PIECE_BYTES
+    if waiting:
+        yield "".join(waiting)
