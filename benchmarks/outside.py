@@ -20,21 +20,27 @@ class Stopwatch:
             start = perf_counter()
             result = function(*arguments, **keywords)
             self.seconds += perf_counter() - start
-            return WatchedSpectrum(result, self) if isinstance(result, fw.Spectrum) else result
+            has_methods = isinstance(result, fw.Spectrum | fw.io.Reader)
+            return Watched(result, self) if has_methods else result
 
         return watched
 
     def around_all(self, module: ModuleType) -> SimpleNamespace:
         public = {name: getattr(module, name) for name in module.__all__}
-        return SimpleNamespace(**{name: self.around(item) for name, item in public.items()})
+        watched = {name: self.around(item) for name, item in public.items()}
+        return SimpleNamespace(
+            **watched, **({"io": self.around_all(fw.io)} if module is fw else {})
+        )
 
 
-class WatchedSpectrum:
-    def __init__(self, spectrum: fw.Spectrum, stopwatch: Stopwatch) -> None:
-        self._spectrum, self._stopwatch = spectrum, stopwatch
+class Watched:
+    """Stands for a spectrum or a reader, and times its methods."""
+
+    def __init__(self, subject: fw.Spectrum | fw.io.Reader, stopwatch: Stopwatch) -> None:
+        self._subject, self._stopwatch = subject, stopwatch
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
-        return self._stopwatch.around(getattr(self._spectrum, name))
+        return self._stopwatch.around(getattr(self._subject, name))
 
 
 class IdleSpectrum:

@@ -7,8 +7,10 @@ That is entry 0 of the xor convolution of all the 1 + 2 x^a, less the empty pair
 spectrum holds only 3 and -1, and one transform of the counts tells how many give 3 at each entry.
 """
 
+import sys
+from typing import Any
+
 import numpy as np
-from reading import Numbers, main
 
 import fastwalsh as fw
 from fastwalsh import modular
@@ -23,9 +25,26 @@ def count_pairs(values: np.ndarray) -> int:
     return ((-1) ** n * int(fw.inverse_transform(spectrum, mod=MOD, out=spectrum)[0]) - 1) % MOD
 
 
-def solve(numbers: Numbers) -> list[int]:
-    return [count_pairs(numbers.take(numbers.one("n", 1), "the numbers", 0, 10**6))]
+def within(values: Any, what: str, least: int, most: float = np.inf) -> Any:
+    """Return an integer or an array, unless it leaves least..most. Messages call it `what`."""
+    if np.any(values < least):
+        raise ValueError(f"{what} must be at least {least}, not {np.min(values)}")
+    if np.any(values > most):
+        raise ValueError(f"{what} must be at most {most}, not {np.max(values)}")
+    return values
+
+
+def solve(reader: fw.io.Reader) -> list[int]:
+    """Read and check the whole input, and return the answers."""
+    n = within(reader.integer(), "n", 1)
+    values = within(reader.integers(n), "the numbers", 0, 10**6)
+    reader.finish()
+    return [count_pairs(values)]
 
 
 if __name__ == "__main__":
-    main(solve)
+    try:
+        answers = solve(fw.io.Reader())
+    except (ValueError, MemoryError) as error:
+        sys.exit(f"error: {str(error) or 'out of memory'}")
+    fw.io.write(answers, sep="\n")

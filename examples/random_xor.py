@@ -7,8 +7,10 @@ With p the probabilities, steps * (p - 1) under xor convolution is -1 everywhere
 fixes the spectrum of the steps except at entry 0, which only adds a constant to all of them.
 """
 
+import sys
+from typing import Any
+
 import numpy as np
-from reading import Numbers, main
 
 import fastwalsh as fw
 from fastwalsh import modular
@@ -23,10 +25,26 @@ def expected_steps(weights: np.ndarray) -> np.ndarray:
     return modular.subtract(steps, int(steps[0]), mod=MOD, out=steps)
 
 
-def solve(numbers: Numbers) -> list[int]:
-    size = 1 << numbers.one("N", 1, 18)
-    return expected_steps(numbers.take(size, "the weights", 1, 1000)).tolist()
+def within(values: Any, what: str, least: int, most: float = np.inf) -> Any:
+    """Return an integer or an array, unless it leaves least..most. Messages call it `what`."""
+    if np.any(values < least):
+        raise ValueError(f"{what} must be at least {least}, not {np.min(values)}")
+    if np.any(values > most):
+        raise ValueError(f"{what} must be at most {most}, not {np.max(values)}")
+    return values
+
+
+def solve(reader: fw.io.Reader) -> np.ndarray:
+    """Read and check the whole input, and return the answers."""
+    size = 1 << within(reader.integer(), "N", 1, 18)
+    weights = within(reader.integers(size), "the weights", 1, 1000)
+    reader.finish()
+    return expected_steps(weights)
 
 
 if __name__ == "__main__":
-    main(solve)
+    try:
+        answers = solve(fw.io.Reader())
+    except (ValueError, MemoryError) as error:
+        sys.exit(f"error: {str(error) or 'out of memory'}")
+    fw.io.write(answers, sep="\n")

@@ -8,8 +8,10 @@ Row k of a table holds the subset sums of the values on sets of k elements. Each
 the rows before it, so the rows are found in turn.
 """
 
+import sys
+from typing import Any
+
 import numpy as np
-from reading import Numbers, main
 
 import fastwalsh as fw
 from fastwalsh import modular
@@ -33,10 +35,27 @@ def whole_value(g: np.ndarray, w: np.ndarray) -> int:
     return int(f_rows[n, -1])
 
 
-def solve(numbers: Numbers) -> list[int]:
-    size = 1 << numbers.one("n", 1, 21)
-    return [whole_value(numbers.take(size, "g", 0, MOD - 1), numbers.take(size, "w", 1, MOD - 1))]
+def within(values: Any, what: str, least: int, most: float = np.inf) -> Any:
+    """Return an integer or an array, unless it leaves least..most. Messages call it `what`."""
+    if np.any(values < least):
+        raise ValueError(f"{what} must be at least {least}, not {np.min(values)}")
+    if np.any(values > most):
+        raise ValueError(f"{what} must be at most {most}, not {np.max(values)}")
+    return values
+
+
+def solve(reader: fw.io.Reader) -> list[int]:
+    """Read and check the whole input, and return the answers."""
+    size = 1 << within(reader.integer(), "n", 1, 21)
+    g = within(reader.integers(size), "g", 0, MOD - 1)
+    w = within(reader.integers(size), "w", 1, MOD - 1)
+    reader.finish()
+    return [whole_value(g, w)]
 
 
 if __name__ == "__main__":
-    main(solve)
+    try:
+        answers = solve(fw.io.Reader())
+    except (ValueError, MemoryError) as error:
+        sys.exit(f"error: {str(error) or 'out of memory'}")
+    fw.io.write(answers, sep="\n")

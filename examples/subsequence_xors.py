@@ -11,9 +11,10 @@ one product of matrices pairs them all.
 """
 
 import math
+import sys
+from typing import Any
 
 import numpy as np
-from reading import Numbers, main
 
 import fastwalsh as fw
 from fastwalsh import modular
@@ -60,11 +61,27 @@ def total_score(values: np.ndarray, m: int, k: int) -> int:
     return modular.dot(counts, modular.power(np.arange(len(counts)), k, mod=MOD), mod=MOD)
 
 
-def solve(numbers: Numbers) -> list[int]:
-    n, m = numbers.one("N", 1, 200_000), numbers.one("M", 1, 100)
-    k = numbers.one("K", 1, 200_000)
-    return [total_score(numbers.take(n, "A", 0, 2**20 - 1), m, k)]
+def within(values: Any, what: str, least: int, most: float = np.inf) -> Any:
+    """Return an integer or an array, unless it leaves least..most. Messages call it `what`."""
+    if np.any(values < least):
+        raise ValueError(f"{what} must be at least {least}, not {np.min(values)}")
+    if np.any(values > most):
+        raise ValueError(f"{what} must be at most {most}, not {np.max(values)}")
+    return values
+
+
+def solve(reader: fw.io.Reader) -> list[int]:
+    """Read and check the whole input, and return the answers."""
+    n, m = within(reader.integer(), "N", 1, 200_000), within(reader.integer(), "M", 1, 100)
+    k = within(reader.integer(), "K", 1, 200_000)
+    values = within(reader.integers(n), "A", 0, 2**20 - 1)
+    reader.finish()
+    return [total_score(values, m, k)]
 
 
 if __name__ == "__main__":
-    main(solve)
+    try:
+        answers = solve(fw.io.Reader())
+    except (ValueError, MemoryError) as error:
+        sys.exit(f"error: {str(error) or 'out of memory'}")
+    fw.io.write(answers, sep="\n")

@@ -7,8 +7,10 @@ A subtree whose top is a given node takes, from each child, nothing or a subtree
 child. The counts stay in the transform domain throughout.
 """
 
+import sys
+from typing import Any
+
 import numpy as np
-from reading import Numbers, main
 
 import fastwalsh as fw
 
@@ -28,14 +30,29 @@ def count_subtrees(values: np.ndarray, parents: np.ndarray) -> np.ndarray:
     return (total + topped_by[0]).to_array()
 
 
-def solve(numbers: Numbers) -> list[int]:
-    n = numbers.one("n", 1)
-    values = numbers.take(n, "the values", 0, LIMIT - 1)
-    parents = numbers.take(n - 1, "the parents", 1) - 1
+def within(values: Any, what: str, least: int, most: float = np.inf) -> Any:
+    """Return an integer or an array, unless it leaves least..most. Messages call it `what`."""
+    if np.any(values < least):
+        raise ValueError(f"{what} must be at least {least}, not {np.min(values)}")
+    if np.any(values > most):
+        raise ValueError(f"{what} must be at most {most}, not {np.max(values)}")
+    return values
+
+
+def solve(reader: fw.io.Reader) -> np.ndarray:
+    """Read and check the whole input, and return the answers."""
+    n = within(reader.integer(), "n", 1)
+    values = within(reader.integers(n), "the values", 0, LIMIT - 1)
+    parents = within(reader.integers(n - 1), "the parents", 1) - 1
+    reader.finish()
     if (parents > np.arange(n - 1)).any():
         raise ValueError("each parent must come before its child")
-    return count_subtrees(values, parents).tolist()
+    return count_subtrees(values, parents)
 
 
 if __name__ == "__main__":
-    main(solve)
+    try:
+        answers = solve(fw.io.Reader())
+    except (ValueError, MemoryError) as error:
+        sys.exit(f"error: {str(error) or 'out of memory'}")
+    fw.io.write(answers, sep="\n")

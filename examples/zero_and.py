@@ -7,8 +7,10 @@ Superset sums count the numbers that contain each mask. Any non-empty choice of 
 that contains it, and the inverse transform turns "contains" into "equals".
 """
 
+import sys
+from typing import Any
+
 import numpy as np
-from reading import Numbers, main
 
 import fastwalsh as fw
 from fastwalsh import modular
@@ -22,9 +24,26 @@ def count_subsets(values: np.ndarray) -> int:
     return int(fw.inverse_transform(choices, "and", mod=MOD, out=choices)[0])
 
 
-def solve(numbers: Numbers) -> list[int]:
-    return [count_subsets(numbers.take(numbers.one("n", 1), "the numbers", 0, 10**6))]
+def within(values: Any, what: str, least: int, most: float = np.inf) -> Any:
+    """Return an integer or an array, unless it leaves least..most. Messages call it `what`."""
+    if np.any(values < least):
+        raise ValueError(f"{what} must be at least {least}, not {np.min(values)}")
+    if np.any(values > most):
+        raise ValueError(f"{what} must be at most {most}, not {np.max(values)}")
+    return values
+
+
+def solve(reader: fw.io.Reader) -> list[int]:
+    """Read and check the whole input, and return the answers."""
+    n = within(reader.integer(), "n", 1)
+    values = within(reader.integers(n), "the numbers", 0, 10**6)
+    reader.finish()
+    return [count_subsets(values)]
 
 
 if __name__ == "__main__":
-    main(solve)
+    try:
+        answers = solve(fw.io.Reader())
+    except (ValueError, MemoryError) as error:
+        sys.exit(f"error: {str(error) or 'out of memory'}")
+    fw.io.write(answers, sep="\n")

@@ -48,7 +48,7 @@ unpack_aarch64() {
 case $variant in
 bounds)
     build "-O1 -DFASTWALSH_BOUNDSCHECK"
-    set -- --ignore tests/test_platforms.py --ignore tests/test_reading.py "$@" # they run no kernel
+    set -- --ignore tests/test_platforms.py "$@" # they run no kernel
     ;;
 sanitizers)
     sanitize="-fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -58,7 +58,7 @@ sanitizers)
     # The interpreter never frees everything; tests/test_memory.py looks for leaks instead.
     export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 FASTWALSH_TEST_NO_CAP=1
     # These run no kernel, so the sanitizers would only slow them.
-    set -- --ignore tests/test_platforms.py --ignore tests/test_reading.py "$@"
+    set -- --ignore tests/test_platforms.py "$@"
     ;;
 gcc | clang)
     CC=$variant LDSHARED="$variant -shared" build "$warnings"

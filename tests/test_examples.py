@@ -5,6 +5,7 @@ import math
 import operator
 import random
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -23,8 +24,7 @@ def example(fw, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
 
     def load(name):
-        for stale in name, "graphs":
-            sys.modules.pop(stale, None)
+        sys.modules.pop(name, None)
         return importlib.import_module(name)
 
     return load
@@ -35,12 +35,9 @@ def text_of(lines):
 
 
 @pytest.fixture
-def solve(example):
+def solve(fw, example):
     def answers(name, *lines):
-        numbers = example("reading").Numbers(text_of(lines))
-        result = example(name).solve(numbers)
-        numbers.finish()
-        return result
+        return list(map(int, example(name).solve(fw.io.Reader(text_of(lines).encode()))))
 
     return answers
 
@@ -89,6 +86,7 @@ def test_key_sequences_at_its_limits(solve):
     """With one key of order 3, every third length reaches it."""
     answers = solve("key_sequences", [1, 1, 8, 2], [1] * 8, [10**9, *[1] * 8])
     assert answers == [(10**9 + 2) // 3 % 2333]
+    assert solve("key_sequences", [1, 1, 1, 2], [1], [10**30, 1]) == [(10**30 + 2) // 3 % 2333]
 
 
 def struggle_by_brute_force(a, b, c, d, e, f):
@@ -113,8 +111,8 @@ def test_struggle(fw):
 
 def test_struggle_in_small_pieces(example, monkeypatch):
     """Full-size ellipses are cut into chunks and blocks, and these reach the tables' ends."""
-    monkeypatch.setattr(example("ellipses"), "CHUNK", 16)
     struggle = example("struggle")
+    monkeypatch.setattr(struggle, "CHUNK", 16)
     monkeypatch.setattr(struggle, "BLOCK", 8)
     cases = [(1, 64, 1, 64, 0, 63**2), (9, 40, 1, 70, 5, 900), (25, 9, 100, 9, 99, 20)]
     for chosen in cases, cases[:1]:
@@ -228,10 +226,15 @@ def test_subtree_xors_on_a_star():
     ("name", "text", "message"),
     [
         ("radix_sum", "", "is empty"),
-        ("radix_sum", "4\n5 7", "expected 4 numbers for x, found 2"),
+        ("radix_sum", "4\n5 7", "line 2: the input ends early: expected 4 numbers, found 2"),
         ("radix_sum", "1\n100000", "x must be at most 99999"),
-        ("radix_sum", "1\n5 7", "1 number too many"),
+        ("radix_sum", "1\n5 7", "1 word too many"),
+        ("radix_sum", f"1\n{2**64}", f"x must be at most 99999, not {2**64}"),
+        ("radix_sum", "-1", "n must be at least 1, not -1"),
         ("key_sequences", "1 1 1 2\n1\n4", "ends early"),
+        ("key_sequences", "1 1 1 2\n1\n-4 0", "c must be at least 0"),
+        ("key_sequences", "1 1 1 2\n1\n4 3", "a target's digits must be at most 2"),
+        ("struggle", "0", "T must be at least 1"),
         ("key_sequences", "1 1 1 2\n3\n4 0", "digits must be at most 2"),
         ("key_sequences", "1 1 12 9", "at most 6561"),
         ("struggle", "1\n1 2 1 2 0", "ends early"),
@@ -245,7 +248,7 @@ def test_subtree_xors_on_a_star():
         ("subsequence_xors", "2 101 1\n1 2", "M must be at most 100"),
         ("subsequence_xors", "2 1 0\n1 2", "K must be at least 1"),
         ("subsequence_xors", "2 1 1\n1 1048576", "A must be at most 1048575"),
-        ("state_division", "2\n1 1 1 1\n1 1", "4 numbers for w"),
+        ("state_division", "2\n1 1 1 1\n1 1", "line 3: the input ends early"),
         ("subtree_xors", "2\n1 128\n1", "at most 127"),
         ("subtree_xors", "3\n1 2 3\n2 1", "before its child"),
     ],
@@ -257,15 +260,38 @@ def test_bad_input_is_refused_in_one_line(solve, name, text, message):
 
 
 @pytest.mark.parametrize(
-    ("name", "lines", "expected"),
+    ("name", "text", "expected"),
     [
-        ("radix_sum", [[2], [5, 0]], [2, 0]),
-        ("key_sequences", [[1, 1, 1, 2], [1], [4, 1]], [2]),
-        ("state_division", [[1], [1, 6], [1, 2]], [3]),
+        ("radix_sum", "2\n5 0", "2\n0\n"),
+        ("key_sequences", "1 1 1 2\n1\n4 1", "2\n"),
+        ("key_sequences", "1 0 1 2\n1", ""),
+        ("state_division", "1\n1 6\n1 2", "3\n"),
+        ("struggle", "1\n1 1 1 1 0 0", "0\n"),
+        ("random_xor", "1\n1 1", "0\n2\n"),
+        ("equal_xors", "2\n3 3", "4\n"),
+        ("zero_and", "4\n2 3 3 1", "4\n"),
+        ("subsequence_xors", "2 1 1\n1 2", "6\n"),
+        ("subtree_xors", "1\n1", "0\n1\n" + "0\n" * 126),
     ],
+    ids=lambda value: value[:20],
 )
-def test_as_programs(name, lines, expected):
-    assert judge(name, *lines) == expected
+def test_a_program_copied_by_itself_prints_its_answers_or_one_message(
+    tmp_path, name, text, expected
+):
+    program = shutil.copy(EXAMPLES / f"{name}.py", tmp_path)
+    process = run_python(program, input=text)
+    assert (process.returncode, process.stdout, process.stderr) == (0, expected, "")
+    process = run_python(program, input=text + " 9")
+    line = text.count("\n") + 1
+    message = f"error: line {line}: the input has 1 word too many, starting with '9'\n"
+    assert (process.returncode, process.stdout, process.stderr) == (1, "", message)
+
+
+def test_no_example_imports_another():
+    names = {path.stem for path in EXAMPLES.glob("*.py")}
+    for name in names:
+        text = (EXAMPLES / f"{name}.py").read_text("utf-8")
+        assert not names & set(re.findall(r"^ *(?:from|import) (\w+)", text, re.MULTILINE))
 
 
 GRAPHS = [

@@ -64,8 +64,8 @@ def from_arrays(name: str, function: str, arrays: list[Any], targets: dict[str, 
 
 def from_text(name: str, *numbers: Any) -> Program:
     module = example(name)
-    text = " ".join(map(str, np.concatenate([np.ravel(part) for part in numbers])))
-    return Program(module, Row(lambda: module.solve(module.Numbers(text))))
+    text = " ".join(map(str, np.concatenate([np.ravel(part) for part in numbers]))).encode()
+    return Program(module, Row(lambda: module.solve(module.fw.io.Reader(text))))
 
 
 def one_middle_step(name: str, function: str, size: int, largest: int) -> Program:
