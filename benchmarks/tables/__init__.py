@@ -11,12 +11,14 @@ from . import (
     rarer_operations,
     scale,
     small_calls,
+    solution,
     transforms,
 )
 
 TABLES = [
     module.TABLE
     for module in (
+        solution,
         small_calls,
         changing_calls,
         first_calls,
