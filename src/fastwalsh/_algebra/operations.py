@@ -94,6 +94,7 @@ class Operation:
         self.needs_roots = self.root_order > 2
         self.has_transform = self.family in ("digits", "divisors")
         self.has_integer_transform = self.has_transform and not self.needs_roots
+        self.discards_terms = self.family in ("subset", "truncated")
         self.is_padded = self.family not in ("divisors", "linear")
         # Whether it multiplies polynomials in one variable.
         self.is_univariate = self.family == "linear" or (self.needs_roots and len(self.digits) == 1)

@@ -4,8 +4,6 @@ A row of the fast result is kept if its estimated error is within sqrt(eps) of i
 Otherwise it is made again: term by term if it is short, else from more careful products.
 """
 
-import sys
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -13,6 +11,7 @@ import numpy as np
 
 from .._algebra.numbers import FLOATS, Floats, Numbers
 from .._algebra.operations import Operation
+from .._arguments.messages import warn
 from .._system import memory
 from .._types import Array
 from . import rounding, termwise
@@ -30,7 +29,7 @@ _DOUBLES = {code: FLOATS["D" if code.isupper() else "d"] for code in FLOATS}
 
 
 def applies(operation: Operation, numbers: Numbers) -> bool:
-    return isinstance(numbers, Floats) and operation.family in ("subset", "truncated")
+    return isinstance(numbers, Floats) and operation.discards_terms
 
 
 def product(a: Array, b: Array, operation: Operation, numbers: Numbers, fast: Product) -> Array:
@@ -157,14 +156,9 @@ def _repair(
 
 
 def _warn(operation: Operation, is_finite: bool) -> None:
-    level = 1
-    while sys._getframe(level - 1).f_globals.get("__name__", "").startswith("fastwalsh."):
-        level += 1
     cause = "round away the terms that are kept" if is_finite else "overflow"
-    warnings.warn(
+    warn(
         f"this float result under op={operation.name!r} may be inaccurate, as far larger terms "
         f"that are discarded or cancel {cause}; scale the entries to one magnitude, use exact "
-        f"integers or Fractions, or keep to {_ALWAYS_RIGHT} entries",
-        RuntimeWarning,
-        level,
+        f"integers or Fractions, or keep to {_ALWAYS_RIGHT} entries"
     )

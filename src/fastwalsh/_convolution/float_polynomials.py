@@ -4,12 +4,19 @@ NaN and infinity reach just the entries that depend on them, nothing overflows o
 finite entry, and operands with no negative entry give none. Ordinary rows pay only for a look.
 """
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from .._algebra.numbers import FLOATS, Floats
 from .._algebra.operations import Operation
+from .._arguments.batches import on_rows
+from .._arguments.fronts import Planned
+from .._driver import Call
+from .._system.isa import core
+from .._thin_layer import choice
 from .._types import Array
 from . import float_fft, nonfinite, polynomials
 from .nonfinite import Multiply
@@ -22,9 +29,41 @@ _SMALLEST_SAFE, _LARGEST_SAFE = 2.0**-_SAFE_EXPONENT, 2.0**_SAFE_EXPONENT
 _MOST_TERMS = 1 << 30
 
 
-def by_fft(
-    a: Array, b: Array, operation: Operation, floats: Floats, multiply_integers: Multiply
-) -> Array:
+def multiply(
+    operation: Operation,
+    floats: Floats,
+    plan_by_digits: Callable[[None, bool], core.Plan | None],
+    in_python: Planned,
+    call: Call,
+) -> Any:
+    """Return a product of floats in one variable, mended where a kernel's may be wrong.
+
+    `plan_by_digits` gives the plan that transforms many short rows side by side. `in_python` is the
+    plan for long rows, which comes back to `by_fft`.
+    """
+    size = operation.size if operation.is_padded else call.longest + call.shortest - 1
+    wraps = operation.has_transform
+    if (
+        wraps
+        and polynomials.are_many_short_rows(call, size)
+        and (plan := plan_by_digits(None, choice.is_batch(operation, call.count)))
+    ):
+        result = core.convolve_spectra(plan, call)
+        found = core.screen_result(plan, call, result)
+        if found & core.SIGN_BIT:
+            keep_nonnegative(result, call.operands)
+        is_right = not found & core.NOT_FINITE
+    elif plan := polynomials.plan_for(call, floats, size, wraps):
+        result, is_right = core.multiply_float_polynomials(plan, call, size, wraps)
+    else:
+        if call.count * size > polynomials.WORTH_AN_ESTIMATE:
+            whole = call.longest + call.shortest - 1
+            float_fft.require(operation.fitted(size), int(call.count), whole)
+        return in_python(call)
+    return result if is_right else _mended(result, operation.fitted(size), floats, call)
+
+
+def by_fft(a: Array, b: Array, operation: Operation, floats: Floats, workers: int) -> Array:
     """Return the products of equally many rows, through numpy.fft."""
     float_fft.require(operation, len(a), a.shape[1] + b.shape[1] - 1)
     a, b = _in_doubles(a, floats), _in_doubles(b, floats)
@@ -39,24 +78,23 @@ def by_fft(
             if floats.real_dtype == np.float64 or np.isfinite(result).all():
                 return result
         finite = partial(_scaled_fft, operation, floats)
-        return nonfinite.product(a, b, finite, multiply_integers)
+        return nonfinite.product(a, b, finite, nonfinite.integer_product(operation, workers))
 
 
-def mend(
-    result: Array,
-    a: Array,
-    b: Array,
-    operation: Operation,
-    floats: Floats,
-    multiply_integers: Multiply,
-) -> Array:
-    """Make again in place, by the definition, each row of a product that is not finite."""
-    rows = np.flatnonzero(~np.isfinite(result).all(1))
-    if rows.size:
-        x, y = floats.canonical(a[rows]), floats.canonical(b[rows])
-        finite = partial(_by_definition, operation, floats)
-        result[rows] = nonfinite.product(x, y, finite, multiply_integers)
-    return result
+def _mended(result: Array, operation: Operation, floats: Floats, call: Call) -> Array:
+    """Return a call's result, with each row that is not finite made again by the definition."""
+    products = np.moveaxis(result, call.axis, -1).reshape(-1, operation.size)
+    finite = partial(_by_definition, operation, floats)
+    exactly = nonfinite.integer_product(operation, call.workers)
+
+    def mend(a: Array, b: Array) -> Array:
+        rows = np.flatnonzero(~np.isfinite(products).all(1))
+        if rows.size:
+            x, y = floats.canonical(a[rows]), floats.canonical(b[rows])
+            products[rows] = nonfinite.product(x, y, finite, exactly)
+        return products
+
+    return on_rows(call, floats, operation.size, mend)
 
 
 def keep_nonnegative(result: Array, operands: list[Array]) -> None:

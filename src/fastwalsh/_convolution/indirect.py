@@ -1,8 +1,5 @@
 """Convolutions that the core has no plan for, led to a case that it has, or to NumPy."""
 
-from collections.abc import Callable
-from typing import TypeAlias
-
 import numpy as np
 
 from .._algebra.numbers import INTEGERS, Floats, Numbers
@@ -14,20 +11,15 @@ from .._thin_layer import padding
 from .._thin_layer.choice import has_long_prime
 from .._types import Array
 from . import definition, float_fft, float_polynomials
+from .products import convolve_rows
 
-Convolve: TypeAlias = Callable[[Array, Array, Operation, Numbers, int], Array]
 
-
-def convolve(
-    a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int, direct: Convolve
-) -> Array:
+def convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
     if numbers.mod and not numbers.is_compiled:
         a, b = algebra.canonical(a, numbers), algebra.canonical(b, numbers)
-        return algebra.canonical(direct(a, b, operation, INTEGERS, workers), numbers)
+        return algebra.canonical(convolve_rows(a, b, operation, INTEGERS, workers), numbers)
     if isinstance(numbers, Floats) and operation.is_univariate:
-        return float_polynomials.by_fft(
-            a, b, operation, numbers, lambda x, y: direct(x, y, operation, INTEGERS, workers)
-        )
+        return float_polynomials.by_fft(a, b, operation, numbers, workers)
     if isinstance(numbers, Floats) and operation.family == "truncated":
         return numbers.canonical(float_fft.by_ranks(a, b, operation, numbers.is_complex))
     if (
@@ -35,15 +27,13 @@ def convolve(
         and not operation.is_univariate
         and has_long_prime(operation)
     ):
-        return _padded(a, b, operation, numbers, workers, direct)
+        return _padded(a, b, operation, numbers, workers)
     if plain.exists(operation, numbers):
         return plain.convolve(a, b, operation, numbers, workers)
     return numbers.canonical(definition.convolve(a, b, operation))
 
 
-def _padded(
-    a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int, direct: Convolve
-) -> Array:
+def _padded(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
     """Give each digit with a large prime factor room not to wrap around, and wrap it afterwards."""
     names = [name for name, radix in zip(operation.names, operation.radices) if radix > 1]
     shape = (len(a), *(radix for _, radix in reversed(operation.digits)))
@@ -61,7 +51,7 @@ def _padded(
         return digits.reshape(len(rows), -1)
 
     longer = Operation(tuple(names), tuple(roomy[:0:-1]))
-    result = direct(spread(a), spread(b), longer, numbers, workers).reshape(roomy)
+    result = convolve_rows(spread(a), spread(b), longer, numbers, workers).reshape(roomy)
     for i in large:
         low, high, _ = np.split(result, [shape[i], 2 * shape[i]], axis=i)
         result = algebra.add(low, padding.zero_padded(high, shape[i], i), numbers)

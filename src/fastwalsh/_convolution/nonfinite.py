@@ -9,7 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from .._algebra.numbers import INTEGERS
+from .._algebra.operations import Operation
 from .._types import Array
+from .products import convolve_rows
 
 Multiply: TypeAlias = Callable[[Array, Array], Array]
 
@@ -34,6 +37,11 @@ def product(a: Array, b: Array, multiply_finite: Multiply, multiply_integers: Mu
         else:
             _overwrite(result, sums(a, b))
     return result
+
+
+def integer_product(operation: Operation, workers: int) -> Multiply:
+    """Return the function that convolves rows of exact integers under this operation."""
+    return lambda a, b: convolve_rows(a, b, operation, INTEGERS, workers)
 
 
 def _overwrite(entries: Array, sums: Array) -> None:

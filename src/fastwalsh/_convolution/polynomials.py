@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from .._algebra.numbers import Floats, Numbers
 from .._algebra.operations import Operation
@@ -36,8 +37,32 @@ _FLOAT_LEVEL_COST = 30
 _FLOAT_CALL_COST = 600_000
 # Beyond this many primes, or one for each term of a sum, Python ints are faster.
 _MAX_PRIMES = 32
+# Rows of one small digit are faster side by side in the lanes, if there are this many.
+_MANY_ROWS = 64
+_SMALL_RADIX = 32
 # A product of fewer entries in machine words is left to the allocator to refuse.
 WORTH_AN_ESTIMATE = 1 << 18
+
+
+def multiply(
+    operation: Operation, numbers: Numbers, by_digits: Planned, in_python: Planned, call: Call
+) -> Any:
+    """Return a product of integers or residues in one variable.
+
+    `by_digits` is the plan that transforms many short rows side by side, and `in_python` the one
+    for integers that are too large for several primes.
+    """
+    size = operation.size if operation.is_padded else call.longest + call.shortest - 1
+    wraps = operation.has_transform
+    if wraps and are_many_short_rows(call, size):
+        return by_digits(call)
+    plan = plan_for(call, numbers, size, wraps)
+    return in_python(call) if plan is None else core.multiply_polynomials(plan, call, size, wraps)
+
+
+def are_many_short_rows(call: Call, size: int) -> bool:
+    """Return whether the rows of one "add" digit are best transformed side by side."""
+    return size <= _SMALL_RADIX and call.count >= _MANY_ROWS and call.shortest > size // 2
 
 
 def transform_length(call: Call, size: int, wraps: bool) -> int:

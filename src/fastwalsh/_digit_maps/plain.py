@@ -11,7 +11,8 @@ from .._algebra.operations import Operation
 from .._modular import algebra
 from .._system import memory
 from .._system.isa import core
-from .._tables.digits import LARGEST_PRIME, each_digit, fourier_digit, plain_tables
+from .._tables.digits import LARGEST_PRIME, each_digit, plain_tables
+from .._tables.programs import fourier_digit
 from .._thin_layer import padding
 from .._types import Array
 from . import maps

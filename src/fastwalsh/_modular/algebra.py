@@ -1,7 +1,6 @@
 """Entry-by-entry algebra on canonical arrays of any kind of number, for the formulas."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -74,6 +73,7 @@ def divide(x: Array, y: Array, numbers: Numbers) -> Array:
 
 def quotients(x: Array, y: Any) -> Array:
     """Two ints give an int if they can, and else a Fraction."""
+    from fractions import Fraction  # which is slow to import, as it loads decimal
 
     def quotient(value: Any, divisor: Any) -> Any:
         if not (isinstance(value, int) and isinstance(divisor, int)):

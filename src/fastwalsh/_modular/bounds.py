@@ -8,7 +8,6 @@ from .._driver import Call
 from .._system import memory
 from .._system.isa import core
 from .._types import Array
-from .entrywise import reduced
 
 # A large integer is multiplied with a few copies of itself alive.
 _WORKING_COPIES = 4
@@ -32,6 +31,8 @@ def residue_product_bits(call: Call, collects_all: bool) -> int:
     findings = core.measure(call)
     for i, (largest, _, has_negatives) in enumerate(findings):
         if has_negatives or largest >> call.mod.bit_length():
+            from .entrywise import reduced  # which few products need
+
             call.replace(i, reduced(call.operands[i], mod=call.mod, workers=call.workers))
             findings = []
     return _product_bits(findings or core.measure(call), collects_all)

@@ -11,7 +11,7 @@ from .._arguments.fronts import run_plan
 from .._driver import Refused, remembered
 from .._modular import bounds
 from .._system.isa import core
-from .._tables.cuts import cut_for
+from .._tables.cuts import Use, cut_for
 from .._tables.extensions import powering
 from .._thin_layer import choice, modulus
 from .._types import Array
@@ -49,7 +49,7 @@ class CompiledSpectra(Domain):
             return core.coefficient(self._spectra, x, index).item()
         if operation.needs_roots and operation.size >= _WORTH_TABLES:
             # The inverse of these cuts gives only the column that holds the index.
-            use = choice.use_of(self.numbers, False, False)
+            use = Use(one_product=False, batched=False, is_real=self.numbers.dtype.kind == "f")
             cuts: tuple[Any, ...] = tuple(cut_for(operation, r, use, index) for r in plan.rings)
             height = cuts[0].height
             if all(cut.height == height for cut in cuts):
@@ -78,9 +78,7 @@ def domain_for(operation: Operation, numbers: Numbers, bits: int) -> Domain:
         bounds.require_exact(bits, operation.size)
     plan = None
     if operation.has_transform and numbers.is_compiled:
-        tables_for = partial(
-            choice.spectral_tables, operation, choice.use_of(numbers, False, False)
-        )
+        tables_for = partial(choice.spectral_tables, operation, numbers)
         plan = choice.plan_for(
             operation, numbers, bits if numbers is INTEGERS else None, tables_for, operation.size
         )

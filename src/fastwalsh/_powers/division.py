@@ -11,7 +11,7 @@ from .._algebra.numbers import FLOATS, INTEGERS, Floats, Numbers, Residues
 from .._algebra.operations import Operation
 from .._arguments.fronts import Planned, front
 from .._arguments.messages import shown
-from .._convolution import products, termwise
+from .._convolution import composed, products, termwise
 from .._convolution.rounding import Product
 from .._digit_maps import maps, plain
 from .._modular import algebra
@@ -65,7 +65,7 @@ def quotient(
     def formula(numbers: Numbers, multiply: Product, b: Array, a: Array | None = None) -> Array:
         return series_quotient(a, b, operation, numbers, multiply, workers, name)
 
-    return products.evaluate(formula, [b] if a is None else [b, a], operation, numbers, workers)
+    return composed.evaluate(formula, [b] if a is None else [b, a], operation, numbers, workers)
 
 
 def series_quotient(

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._algebra.numbers import INTEGERS, OBJECTS, Numbers
 from .._algebra.operations import Operation
-from .._convolution import accuracy, products
+from .._convolution import accuracy, composed, products
 from .._convolution.rounding import Product
 from .._digit_maps import plain
 from .._modular import algebra
@@ -191,7 +191,7 @@ class Untransformed(_ArrayDomain):
         operation, numbers = self.operation, self.numbers
         if accuracy.applies(operation, numbers):
             formula = partial(self._float_power, exponent, summed)
-            return products.evaluate(formula, [x], operation, numbers, workers)
+            return composed.evaluate(formula, [x], operation, numbers, workers)
         by_series = operation.family == "subset" and operation.size >= _WORTH_A_SERIES
         # Derivatives would overflow floats long before the power does.
         if not by_series or exponent <= 2 or not (numbers.mod or numbers is INTEGERS):

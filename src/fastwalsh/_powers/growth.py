@@ -39,7 +39,7 @@ def require_rational_power(a: Array, exponent: int, operation: Operation) -> Non
     """Numerators and denominators grow as exact integers do."""
     if exponent <= _MODEST_EXPONENT or not all(hasattr(entry, "denominator") for entry in a.flat):
         return
-    if operation.family in ("subset", "truncated"):
+    if operation.discards_terms:
         groups = a[:, :1]
     elif operation.has_integer_transform:  # whose entries are raised one by one
         groups = plain.forward(a, operation, RATIONALS, 1).reshape(-1, 1)

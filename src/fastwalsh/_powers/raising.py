@@ -16,7 +16,6 @@ from .._driver import Call, Refused, remembered
 from .._modular import algebra, bounds
 from .._system import memory
 from .._system.isa import core
-from .._tables.cuts import is_batch
 from .._tables.extensions import powering
 from .._thin_layer import choice, padding
 from .._types import Array
@@ -33,9 +32,7 @@ def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, summed: bool) -
         return partial(_linear_power, numbers, summed)
 
     def plan_in(bits: int | None, batched: bool) -> core.Plan | None:
-        tables_for = partial(
-            choice.spectral_tables, operation, choice.use_of(numbers, False, batched)
-        )
+        tables_for = partial(choice.spectral_tables, operation, numbers, batched=batched)
         return choice.plan_for(
             operation, numbers, bits, tables_for, operation.size * operation.is_padded
         )
@@ -62,7 +59,9 @@ def _raise(
         _require_digit_power(operation, numbers, call, exponent)
     if call.count and numbers.is_compiled and (exponent > 0 or (exponent and numbers.mod)):
         bits = _exact_bits(operation, summed, call, exponent) if numbers is INTEGERS else None
-        if operation.has_transform and (plan := plan_in(bits, is_batch(operation, call.count))):
+        if operation.has_transform and (
+            plan := plan_in(bits, choice.is_batch(operation, call.count))
+        ):
             try:
                 result = core.raise_spectra(plan, call, powering(plan, exponent, summed), summed)
             except Refused:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._algebra.numbers import Numbers
 from .._algebra.operations import Operation
-from .._convolution import products
+from .._convolution import composed
 from .._convolution.rounding import Product
 from .._modular import algebra
 from .._thin_layer import padding
@@ -37,7 +37,7 @@ def evaluate(
         result: Array = getattr(Series(numbers, multiply, workers), method)(*rows, **options)
         return result
 
-    return products.evaluate(formula, operands, _subset(size), numbers, workers)
+    return composed.evaluate(formula, operands, _subset(size), numbers, workers)
 
 
 class Series:

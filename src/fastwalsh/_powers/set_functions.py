@@ -50,7 +50,7 @@ def _plan_function(numbers: Numbers, length: int, *, function: str) -> Planned:
     operation = padding.padded_operation("subset", 2, length)
 
     def plan_in(bits: int | None) -> core.Plan | None:
-        return choice.plan_for(operation, numbers, bits, lambda ring: (), operation.size)
+        return choice.plan_for(operation, numbers, bits, choice.no_tables, operation.size)
 
     return partial(_evaluate, numbers, function, remembered(plan_in))
 

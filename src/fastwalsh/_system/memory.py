@@ -6,13 +6,19 @@ import numpy as np
 
 from .._driver import guard_memory
 from .._types import Array
-from .limits import memory_limit
 
 # Smaller requests go straight to the allocator: looking up the limits would cost more than they do.
 _WORTH_CHECKING = 1 << 26
 
 # The least that an entry of an object array costs: a pointer and a small Python number.
 OBJECT_BYTES = 40
+
+
+def memory_limit() -> int:
+    """Return the most bytes that the process can have. Small calls never load the code for it."""
+    from . import limits
+
+    return limits.memory_limit()
 
 
 def _describe(size: int) -> str:

@@ -9,6 +9,9 @@ from .._algebra.number_theory import powers_of
 from .._system.isa import core
 from .._types import Array
 
+# Wrap96 can add 2^31 values before it must settle its carries; the other 2^3 covers the sums that
+# an inverse transform forms beyond N for each plane.
+WRAP96_TERMS = 1 << 28
 _FLOAT_LANES = {core.Float32: "f", core.Float64: "d", core.Complex64: "F", core.Complex128: "D"}
 
 

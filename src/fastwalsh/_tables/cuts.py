@@ -16,16 +16,11 @@ from .._algebra.operations import Operation, Rule
 from .._driver import remembered
 from .._system.isa import core
 from .._types import Array
-from .constants import is_complex, lanes_of, root_powers
+from .constants import WRAP96_TERMS, is_complex, lanes_of, root_powers
 from .digits import LONGEST_COMPILED, has_large_prime, needs_root
 from .extensions import Orders, degrees_of, extension_by
 from .programs import Builder
 
-# Wrap96 can add 2^31 values before it must settle its carries; the other 2^3 covers the sums that
-# an inverse transform forms beyond N for each plane.
-WRAP96_TERMS = 1 << 28
-# Rows share the lanes of a vector only if there are enough of them to fill it.
-_FEWEST_IN_BATCH = 16
 # A product in an extension costs its degree per coefficient. Beyond this, several primes with
 # roots of their own are faster for one product; a chain of them, which would be transformed again
 # at every step, bears more.
@@ -74,14 +69,6 @@ class Use(NamedTuple):
     one_product: bool
     batched: bool
     is_real: bool = False
-
-
-def is_batch(operation: Operation, rows: float) -> bool:
-    return (
-        rows >= _FEWEST_IN_BATCH
-        and operation.needs_roots
-        and operation.size <= 2 * LONGEST_COMPILED
-    )
 
 
 def _radices(digits: RulesAndRadices) -> tuple[int, ...]:

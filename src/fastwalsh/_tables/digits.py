@@ -9,9 +9,7 @@ from .._algebra.operations import Operation, Rule
 from .._driver import remembered
 from .._system.isa import core
 from .._types import Array
-from .constants import root_powers
 from .extensions import PLAIN
-from .programs import Builder
 
 # A longer digit would leave most lanes of a program empty.
 LONGEST_COMPILED = 2048
@@ -54,13 +52,6 @@ def plain_tables(operation: Operation) -> core.PlainTables:
 
 def _no_root(radix: int) -> core.Digit:
     raise AssertionError(f"radix {radix} needs a root of unity")
-
-
-@remembered
-def fourier_digit(ring: core.Ring, radix: int, root: int) -> core.Digit:
-    builder = Builder(ring)
-    order = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
-    return core.Digit(core.FOURIER, radix, program=builder.forward(), frequency_rows=order)
 
 
 @remembered

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._algebra.number_theory import factorise
+from .._driver import remembered
 from .._system.isa import core
 from .._types import Array
-from .constants import lanes_of, words_of
+from .constants import lanes_of, root_powers, words_of
 
 
 class _StoredLine(NamedTuple):
@@ -226,3 +227,10 @@ class Builder:
         if q > 1:
             self.scale_back(planes, q)
         return planes, remainders
+
+
+@remembered
+def fourier_digit(ring: core.Ring, radix: int, root: int) -> core.Digit:
+    builder = Builder(ring)
+    order = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
+    return core.Digit(core.FOURIER, radix, program=builder.forward(), frequency_rows=order)

@@ -1,4 +1,4 @@
-"""Pairs an operation with an arithmetic in whose every ring it has tables."""
+"""Pairs an operation with an arithmetic in whose every ring it has tables, which makes a Plan."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
@@ -6,52 +6,87 @@ from typing import Any, TypeAlias
 from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._algebra.operations import Operation
 from .._system.isa import core
-from .._tables.cuts import Use, cut_for
-from .._tables.digits import has_large_prime, needs_root, plain_tables
+from .._tables.digits import LONGEST_COMPILED, has_large_prime, needs_root, plain_tables
 from . import modulus
 from .modulus import PRIME_BITS, Arithmetic
 
-# None for a ring that does not suit.
+# Returns the tables that a loop needs in one ring, or None if that ring does not suit.
 TablesFor: TypeAlias = Callable[[core.Ring], Any]
 
 # Beyond this many primes, transforming Python ints is faster.
 _MAX_PRIMES = 32
-
-
-def has_long_prime(operation: Operation) -> bool:
-    """Such a digit becomes a longer convolution."""
-    return any(
-        needs_root(rule, radix) and has_large_prime(radix) for rule, radix in operation.digits
-    )
-
-
-def use_of(numbers: Numbers, one_product: bool, batched: bool) -> Use:
-    return Use(one_product, batched, numbers.dtype.kind == "f")
-
-
-def spectral_tables(operation: Operation, use: Use, ring: core.Ring) -> core.Tables | None:
-    if operation.has_integer_transform:
-        has_kernel = operation.family == "digits" or not isinstance(
-            ring, core.Complex64 | core.Complex128
-        )
-        return plain_tables(operation) if has_kernel else None
-    return cut_for(operation, ring, use) if operation.has_transform else None
+# Rows share the lanes of a vector only if there are enough of them to fill it.
+_FEWEST_IN_BATCH = 16
 
 
 def plan_for(
     operation: Operation, numbers: Numbers, bits: int | None, tables_for: TablesFor, size: int
 ) -> core.Plan | None:
-    """With no bits, in rings that any chain of operations stays within. With them, for integers
-    below 2^bits in size, which are reduced at the end if there is a modulus."""
-    choices = _closed(operation, numbers) if bits is None else _bounded(operation, numbers, bits)
+    """Return the best plan for rows padded to this size, or None if no rings have tables.
+
+    With no `bits`, the rings compute in the numbers themselves, so any chain of operations stays
+    right. With them, the rings hold integers below 2^bits in size, which are reduced at the end if
+    there is a modulus.
+    """
+    if bits is None:
+        choices = _closed_arithmetics(operation, numbers)
+    else:
+        choices = _bounded_arithmetics(operation, numbers, bits)
     for choice in filter(None, choices):
         tables = tuple([tables_for(ring) for ring in choice.rings])
         if None not in tables:
-            return core.Plan(numbers, *choice, size, tables)
+            return core.Plan(numbers, choice.rings, choice.join, size=size, tables=tables)
     return None
 
 
-def _closed(operation: Operation, numbers: Numbers) -> Iterator[Arithmetic | None]:
+def spectral_tables(
+    operation: Operation,
+    numbers: Numbers,
+    ring: core.Ring,
+    *,
+    one_product: bool = False,
+    batched: bool = False,
+) -> core.Tables | None:
+    """Return the tables that transform under an operation in this ring, or None if there are none.
+
+    The best tables depend on whether the spectra meet in just `one_product` or in a chain of them,
+    and on whether `is_batch` holds.
+    """
+    if operation.has_integer_transform:
+        # The sieve of "gcd" and "lcm" is not compiled for complex lanes.
+        is_complex = isinstance(ring, core.Complex64 | core.Complex128)
+        return None if is_complex and operation.family != "digits" else plain_tables(operation)
+    if not operation.has_transform:
+        return None
+    from .._tables import cuts  # which is slow to import, and only base-K Fourier digits need
+
+    use = cuts.Use(one_product=one_product, batched=batched, is_real=numbers.dtype.kind == "f")
+    return cuts.cut_for(operation, ring, use)
+
+
+def no_tables(ring: core.Ring) -> tuple[()]:
+    """Return the tables of a loop that needs none, such as that of "subset". Any ring suits it."""
+    return ()
+
+
+def is_batch(operation: Operation, rows: float) -> bool:
+    """Return whether so many rows with Fourier digits are best transformed one in each lane."""
+    return (
+        rows >= _FEWEST_IN_BATCH
+        and operation.needs_roots
+        and operation.size <= 2 * LONGEST_COMPILED
+    )
+
+
+def has_long_prime(operation: Operation) -> bool:
+    """Return whether the radix of an "add" digit has a prime factor too large for a butterfly."""
+    return any(
+        needs_root(rule, radix) and has_large_prime(radix) for rule, radix in operation.digits
+    )
+
+
+def _closed_arithmetics(operation: Operation, numbers: Numbers) -> Iterator[Arithmetic | None]:
+    """Yield the arithmetics that compute in the residues or floats themselves, the best first."""
     if numbers.mod:
         yield modulus.for_modulus(numbers.mod, operation.divisor)
     elif isinstance(numbers, Floats):
@@ -60,13 +95,16 @@ def _closed(operation: Operation, numbers: Numbers) -> Iterator[Arithmetic | Non
         yield modulus.for_floats(numbers, operation.divisor, is_complex=True)
 
 
-def _bounded(operation: Operation, numbers: Numbers, bits: int) -> Iterator[Arithmetic | None]:
+def _bounded_arithmetics(
+    operation: Operation, numbers: Numbers, bits: int
+) -> Iterator[Arithmetic | None]:
+    """Yield the arithmetics that hold integers below 2^bits in size, the best first."""
     if numbers is INTEGERS:
         yield modulus.for_small_integers(bits, operation.divisor)
-    limit = _MAX_PRIMES
-    if not operation.has_integer_transform:  # the alternative is quadratic
-        limit = max(limit, operation.size**2 // 8)
-    if bits <= limit * PRIME_BITS and not has_long_prime(operation):
+    most_primes = _MAX_PRIMES
+    if not operation.has_integer_transform:  # then Python ints would go by the definition, in N^2
+        most_primes = max(most_primes, operation.size**2 // 8)
+    if bits <= most_primes * PRIME_BITS and not has_long_prime(operation):
         yield modulus.several_primes(
             bits, numbers.mod, operation.divisor, root_order=operation.root_order
         )

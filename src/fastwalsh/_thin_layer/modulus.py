@@ -15,7 +15,7 @@ from .._algebra.numbers import WORD, Floats
 from .._driver import remembered
 from .._system.isa import core
 from .._tables import joins
-from .._tables.cuts import WRAP96_TERMS
+from .._tables.constants import WRAP96_TERMS
 from . import scale
 from .scale import InverseScale
 

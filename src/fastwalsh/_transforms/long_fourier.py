@@ -11,7 +11,8 @@ from .._convolution import products
 from .._digit_maps import maps
 from .._modular import algebra
 from .._system.isa import core
-from .._tables.digits import LARGEST_PRIME, LONGEST_COMPILED, fourier_digit, has_large_prime
+from .._tables.digits import LARGEST_PRIME, LONGEST_COMPILED, has_large_prime
+from .._tables.programs import fourier_digit
 from .._thin_layer import padding
 from .._types import Array
 
