@@ -47,14 +47,3 @@ def test_every_build_rounds_floats_alike(fw, rng):
         low, high = expected.reshape(-1, 2, 1 << level).swapaxes(0, 1)
         expected = np.stack([low + high, low - high], axis=1).ravel()
     assert np.array_equal(fw.fwht(x), expected)
-
-
-def test_the_import_loads_everything():
-    script = """
-import sys, fastwalsh as fw
-loaded = set(sys.modules)
-fw.convolve([1, 2], [3], "subset"), fw.power([1, 2, 3], 2, "add", radix=3), fw.set_series.exp([0])
-late = [name for name in set(sys.modules) - loaded if "fastwalsh" in name]
-print(late, "__getattr__" in vars(fw))
-"""
-    assert run_python("-c", script).stdout == "[] False\n"

@@ -255,8 +255,10 @@ def test_nan_and_infinity_propagate_quietly(fw, size, special):
 @pytest.fixture
 def fast_only(fw, monkeypatch):
     """Fails a test in which a row is made again."""
-    monkeypatch.setattr(fw._convolution.accuracy, "_ALWAYS_RIGHT", 0)
-    monkeypatch.setattr(fw._convolution.rounding, "careful", lambda *_: pytest.fail("made again"))
+    monkeypatch.setattr("fastwalsh._convolution.accuracy._ALWAYS_RIGHT", 0)
+    monkeypatch.setattr(
+        "fastwalsh._convolution.rounding.careful", lambda *_: pytest.fail("made again")
+    )
 
 
 @one_build

@@ -23,6 +23,7 @@ def ones(*shape, one=np.int8(1)):
     return np.broadcast_to(one, shape)
 
 # As a container's limit does, this one lets every allocation succeed. The cap stops a runaway.
+import fastwalsh._system.memory
 fw._system.memory.memory_limit = lambda: 200 << 20
 resource.setrlimit(resource.RLIMIT_AS, (status("VmSize") + (2 << 30),) * 2)
 before = status("VmHWM")

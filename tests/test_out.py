@@ -161,7 +161,7 @@ def test_a_memory_map_beyond_the_limit_is_transformed_in_place(fw, monkeypatch, 
     size = 1 << 25
     x = np.memmap(tmp_path / "entries", dtype, "w+", shape=size)
     x[0] = 3
-    monkeypatch.setattr(fw._system.memory, "memory_limit", lambda: 100 << 20)
+    monkeypatch.setattr("fastwalsh._system.memory.memory_limit", lambda: 100 << 20)
     assert fw.fwht(x, size, out=x) is x
     assert x.min() == x.max() == 3
     with pytest.raises(MemoryError):

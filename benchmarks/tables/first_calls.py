@@ -12,13 +12,14 @@ import peers
 from report import RATIO_COLUMNS, Line, Table, comparison
 
 SCRIPT = str(Path(__file__).parents[1] / "first_call.py")
-# The star would load anything that the package had put off.
 IMPORTS = """from time import perf_counter as now
 start = now()
 import numpy
 middle = now()
-from fastwalsh import *
+{statement}
 print(middle - start, now() - middle)"""
+# The call is timed too, since its plan may load more modules.
+FOR_CONVOLVE = "import fastwalsh; fastwalsh.convolve([1, 2], [3, 4], mod=998244353)"
 
 
 def in_new_process(*arguments: str) -> list[float]:
@@ -52,10 +53,15 @@ class FirstCall:
         yield comparison(min(ours), f"C++ {rival}", min(theirs), self.target)
 
 
+@dataclass
 class Import:
+    statement: str
+    target: float
+
     def measure(self, seconds: float) -> Iterator[Line]:
-        theirs, ours = zip(*(in_new_process("-c", IMPORTS) for _ in rounds(2 * seconds)))
-        yield comparison(min(ours), "import numpy", min(theirs), 3)
+        program = IMPORTS.format(statement=self.statement)
+        theirs, ours = zip(*(in_new_process("-c", program) for _ in rounds(2 * seconds)))
+        yield comparison(min(ours), "import numpy", min(theirs), self.target)
 
 
 TABLE = Table(
@@ -66,7 +72,8 @@ TABLE = Table(
         "and 2^20 mod P": partial(FirstCall, "and_convolve", 2),
         "add 3^12 mod P": partial(FirstCall, "ternary_convolve", 1.5),
         "add power 10^5 mod 2^58": partial(FirstCall, "decimal_power", 3),
-        "import fastwalsh, after NumPy": Import,
+        "import as far as convolve needs, after NumPy": partial(Import, FOR_CONVOLVE, 7),
+        "import every name, after NumPy": partial(Import, "from fastwalsh import *", 3),
     },
     RATIO_COLUMNS,
     seconds=2.5,

@@ -5,16 +5,32 @@
 array([70, 68, 62, 60])
 """
 
-from . import io as io  # not in __all__, where it would hide Python's own
-from . import modular, set_series
+# Each function's module is loaded when it is first asked for, since a short program spends more
+# time on imports than on anything else. Only the build is chosen now, so that a bad one fails here.
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from ._system import isa as _isa  # noqa: F401
 from ._version import __version__
-from .build import build_info
-from .convolution import convolve
-from .kron import kron_transform
-from .powers import power, power_sum
-from .spectrum import Spectrum
-from .transforms import inverse_transform, transform
-from .walsh import fwht, fwhtn, hadamard, ifwht, ifwhtn
+
+if TYPE_CHECKING:
+    from . import build as build
+    from . import convolution as convolution
+    from . import io as io  # not in __all__, where it would hide Python's own
+    from . import kron as kron
+    from . import modular, set_series
+    from . import powers as powers
+    from . import spectrum as spectrum
+    from . import transforms as transforms
+    from . import walsh as walsh
+    from .build import build_info
+    from .convolution import convolve
+    from .kron import kron_transform
+    from .powers import power, power_sum
+    from .spectrum import Spectrum
+    from .transforms import inverse_transform, transform
+    from .walsh import fwht, fwhtn, hadamard, ifwht, ifwhtn
 
 __all__ = [
     "Spectrum",
@@ -34,3 +50,34 @@ __all__ = [
     "set_series",
     "transform",
 ]
+
+# Every module that is loaded on first use, with the names that the package takes from it.
+_MODULES: dict[str, list[str]] = {
+    "build": ["build_info"],
+    "convolution": ["convolve"],
+    "io": [],
+    "kron": ["kron_transform"],
+    "modular": [],
+    "powers": ["power", "power_sum"],
+    "set_series": [],
+    "spectrum": ["Spectrum"],
+    "transforms": ["inverse_transform", "transform"],
+    "walsh": ["fwht", "fwhtn", "hadamard", "ifwht", "ifwhtn"],
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        """Load a public module, or the module of a public name, and return what was asked for."""
+        if name in _MODULES:
+            return _import_module(f".{name}", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    """Return the package's names, whether or not they have been loaded."""
+    return sorted({*globals(), *_MODULES, *_HOMES})
