@@ -56,6 +56,8 @@ DIRECTIVES = {
 
 
 class Flags(NamedTuple):
+    """The same compiler flags in the spelling of each family of compilers."""
+
     gnu: tuple[str, ...] = ()  # GCC and Clang
     msvc: tuple[str, ...] = ()
 
@@ -91,6 +93,7 @@ class Module(Extension):
         isa: str | None = None,
         uses_numpy: bool = False,
     ) -> None:
+        """Describe an extension. With an `isa`, it is the build for that instruction set."""
         super().__init__(f"{name}_{isa}" if isa else name, [source], include_dirs=list(headers))
         self.plain_name, self.source, self.isa = name, source, isa
         self.flags = flags or Flags()
@@ -102,7 +105,7 @@ class Module(Extension):
 
 
 def kernels(platform: str) -> list[Module]:
-    """One build for each instruction set that the platform may have, slowest first."""
+    """Return a build of the core for each instruction set of the platform, the slowest first."""
     is_universal = platform.endswith("universal2")
     has_x86 = is_universal or platform.endswith(("x86_64", "amd64"))
     modules = []
@@ -132,7 +135,10 @@ MODULES = [
 
 
 def wrapper(module: Module, translated: Path) -> str:
-    """The source of one build. It holds no folder's name, which MSVC misreads unless ASCII."""
+    """Return the C source of one build, which selects its primitives and includes the rest.
+
+    It holds no folder's name, which MSVC misreads unless it is ASCII.
+    """
     include = f'#include "{translated.name}"\n'
     if module.isa is None:
         return include
@@ -147,21 +153,28 @@ def wrapper(module: Module, translated: Path) -> str:
 
 
 def digest(files: Iterable[Path], *settings: object) -> str:
-    """By content, since neither times nor folders survive pip's isolated environments."""
+    """Return a key for these files and settings.
+
+    It goes by content, since neither times nor folders survive pip's isolated environments.
+    """
     contents = sorted((path.name, hashlib.sha256(path.read_bytes()).digest()) for path in files)
     return hashlib.sha256(repr((contents, settings)).encode()).hexdigest()[:16]
 
 
 class CachedBuildExt(build_ext):
+    """Builds the selected extensions side by side, and reuses what build/cache holds."""
+
     spreads = False
 
     def run(self) -> None:
+        """Build, leaving it to the digests to decide what is out of date."""
         # The digests decide what is out of date; setuptools would go by the times of files.
         self.ignores_cache, self.force = self.force, True
         self.is_in_place = self.inplace  # which setuptools clears while it builds
         super().run()
 
     def build_extensions(self) -> None:
+        """Translate and compile each selected module, and copy it to its place."""
         modules = self.selected(os.environ.get("FASTWALSH_BUILD", "").strip().lower() or "all")
         for module in MODULES:
             if module not in modules:
@@ -185,6 +198,7 @@ class CachedBuildExt(build_ext):
             list(pool.map(finish, modules))
 
     def selected(self, choice: str) -> list[Module]:
+        """Return the modules that this value of FASTWALSH_BUILD asks for."""
         offered = [module.isa for module in MODULES if module.isa]
         if choice == "all":
             wanted = offered
@@ -199,12 +213,13 @@ class CachedBuildExt(build_ext):
         return [module for module in MODULES if module.isa in (None, *wanted)]
 
     def runnable(self) -> list[str]:
-        """Asks the very code that will choose at import."""
+        """Return this machine's instruction sets, from the very code that chooses at import."""
         spec = spec_from_file_location(CPU.name, self.compiled(CPU, Path(CPU.source)).resolve())
         assert spec
         return list(module_from_spec(spec).runnable())
 
     def links_with(self, flags: list[str]) -> bool:
+        """Return whether the compiler accepts these flags without a warning."""
         with tempfile.TemporaryDirectory() as scratch:
             source = Path(scratch, "probe.c")
             source.write_text("int probe(void) { return 0; }\n", "ascii")
@@ -213,11 +228,12 @@ class CachedBuildExt(build_ext):
             return subprocess.run([*command, *output], capture_output=True).returncode == 0
 
     def remove_old_build(self, module: Module) -> None:
-        """Left in an editable install, it could be imported in place of the new one."""
+        """Remove a build from an editable install, where it could be imported by mistake."""
         for suffix in EXTENSION_SUFFIXES if self.is_in_place else ():
             Path("src", module.name.replace(".", "/") + suffix).unlink(missing_ok=True)
 
     def translation_key(self, module: Module) -> str:
+        """Return the digest of all that a module's translation to C depends on."""
         found = map(Path, create_dependency_tree().all_dependencies(module.source))  # type: ignore[no-untyped-call]
         files = [path for path in found if path.suffix in (".pyx", ".pxi", ".pxd")]
         declarations = Path("src/fastwalsh").glob("*.pxd")
@@ -226,6 +242,8 @@ class CachedBuildExt(build_ext):
         )
 
     def translated(self, module: Module, key: str) -> Path:
+        """Return the path of a module's C source, running Cython unless it is cached."""
+
         def translate(target: Path) -> None:
             command = [sys.executable, "-c", RUN_CYTHON, "--module-name", module.plain_name]
             command += ["-I", "src", *(f"-X{name}={value}" for name, value in DIRECTIVES.items())]
@@ -234,6 +252,7 @@ class CachedBuildExt(build_ext):
         return self.cached(Path(module.source).stem + ".c", key, translate)
 
     def compiled(self, module: Module, source: Path) -> Path:
+        """Return the path of the compiled module, running the compiler unless it is cached."""
         is_msvc = self.compiler.compiler_type == "msvc"
         # Unlike CFLAGS, the user's flags come last and so override the rest.
         flags = [*COMMON_FLAGS[is_msvc], *module.flags[is_msvc], *USER_FLAGS]
@@ -255,13 +274,14 @@ class CachedBuildExt(build_ext):
         return self.cached(Path(self.get_ext_fullpath(module.name)).name, key, compile_and_link)
 
     def toolchain(self) -> list[object]:
-        """The commands include CC, CFLAGS and LDFLAGS; the compiler's date marks an upgrade."""
+        """Return what identifies the compiler: its commands, and its date to mark an upgrade."""
         commands = [getattr(self.compiler, name, []) for name in ("compiler_so", "linker_so")]
         programs = [shutil.which(command[0]) for command in commands if command]
         dates = [os.path.getmtime(program) for program in programs if program]
         return [sys.version, self.plat_name, self.debug, self.define, self.undef, commands, dates]
 
     def cached(self, name: str, key: str, make: Callable[[Path], None]) -> Path:
+        """Return the path of a cached file, having make(path) write it if it is missing."""
         result = CACHE / name / key / name
         if self.ignores_cache or not result.exists():
             CACHE.mkdir(parents=True, exist_ok=True)
@@ -277,8 +297,10 @@ class CachedBuildExt(build_ext):
 
 
 class FreshBuild(build):
+    """Builds into an empty folder."""
+
     def run(self) -> None:
-        """A wheel takes all that is in this folder, even modules that have since been removed."""
+        """Remove the last build first, as a wheel would take even modules that are now gone."""
         if Path(self.build_base) in Path(self.build_lib).parents:
             shutil.rmtree(Path(self.build_lib, "fastwalsh"), ignore_errors=True)
         super().run()

@@ -1,4 +1,4 @@
-"""Primes, factors and roots of unity."""
+"""Finds primes, factors and roots of unity, on Python ints."""
 
 import math
 from collections import Counter
@@ -23,6 +23,7 @@ class FactoringError(ValueError):
 
 @remembered
 def is_prime(n: int) -> bool:
+    """Return whether n is prime, by the Miller-Rabin test."""
     if n < 2 or any(n % p == 0 for p in _SMALL_PRIMES):
         return n in _SMALL_PRIMES
     twos = trailing_zeros(n - 1)
@@ -40,11 +41,12 @@ def is_prime(n: int) -> bool:
 
 
 def trailing_zeros(n: int) -> int:
+    """Return the exponent of the highest power of two that divides n, which must not be 0."""
     return (n & -n).bit_length() - 1
 
 
 def _divisor(n: int) -> int:
-    """A proper divisor of a composite, by Pollard's rho with Brent's cycle search."""
+    """Return a proper divisor of a composite, by Pollard's rho with Brent's cycle search."""
     for p in _SMALL_PRIMES:
         if n % p == 0:
             return p
@@ -65,7 +67,10 @@ def _divisor(n: int) -> int:
 
 @remembered
 def factorise(n: int) -> tuple[tuple[int, int], ...]:
-    """Pairs of a prime and its highest power in n, the smallest prime first."""
+    """Return pairs of a prime and its highest power in n, the smallest prime first.
+
+    For 12 they are (2, 4) and (3, 3). Far above 64 bits this may raise FactoringError.
+    """
     primes: Counter[int] = Counter()
     pending = [n] if n > 1 else []
     while pending:
@@ -79,22 +84,27 @@ def factorise(n: int) -> tuple[tuple[int, int], ...]:
 
 
 def largest_prime_factor(n: int) -> int:
+    """Return the largest prime that divides n, which must be at least 2."""
     return factorise(n)[-1][0]
 
 
 def shared_part(n: int, m: int) -> int:
-    """The largest divisor of n whose primes all divide m."""
+    """Return the largest divisor of n whose primes all divide m."""
     return math.gcd(n, pow(m, n.bit_length(), n))
 
 
 def _has_order(root: int, order: int, modulus: int) -> bool:
+    """Return whether `order` is the least positive exponent that takes the root to 1."""
     return pow(root, order, modulus) == 1 and all(
         pow(root, order // p, modulus) != 1 for p, _ in factorise(order)
     )
 
 
 def _root_in_prime_power(order: int, prime: int, power: int) -> int | None:
-    """A zero of the cyclotomic polynomial of this order."""
+    """Return a zero of the cyclotomic polynomial of this order modulo `power`, or None.
+
+    `power` is a power of `prime`. The zero is found modulo the prime and then lifted.
+    """
     # Modulo a prime that divides the order, the polynomial is a power of that of the rest of the
     # order. Its zeros then do not lift to the prime's square, except for -1.
     rest = order // shared_part(order, prime)
@@ -110,7 +120,7 @@ def _root_in_prime_power(order: int, prime: int, power: int) -> int | None:
 
 @remembered
 def root_of_unity(order: int, modulus: int) -> int | None:
-    """A zero of the cyclotomic polynomial that has exactly this order, if there is one.
+    """Return a zero of the cyclotomic polynomial that has exactly this order, or None.
 
     Modulo a prime q it is g^((q - 1) / order) for the least g that gives that order. Other moduli
     take the root that agrees with this choice modulo each of their primes.
@@ -131,6 +141,7 @@ def root_of_unity(order: int, modulus: int) -> int | None:
 
 @remembered
 def _prime_below(limit: int, step: int, floor: int) -> int | None:
+    """Return the largest prime below `limit` that is 1 modulo `step`, or None under `floor`."""
     for candidate in count((limit - 2) // step * step + 1, -step):
         if candidate < floor or is_prime(candidate):
             break
@@ -138,13 +149,14 @@ def _prime_below(limit: int, step: int, floor: int) -> int | None:
 
 
 def primes_with_roots(order: int, bits: int) -> Iterator[int]:
-    """Primes that are 1 modulo the order, from 2^bits down to a sixteenth of that."""
+    """Yield the primes that are 1 modulo the order, from 2^bits down to a sixteenth of that."""
     prime: int | None = 1 << bits
     while prime and (prime := _prime_below(prime, math.lcm(order, 2), 1 << (bits - 4))):
         yield prime
 
 
 def primes_below(limit: int) -> Array:
+    """Return the primes below the limit in rising order, by the sieve of Eratosthenes."""
     unmarked = np.ones(max(limit, 2), bool)
     unmarked[:2] = False
     for p in range(2, math.isqrt(limit) + 1):
@@ -154,4 +166,5 @@ def primes_below(limit: int) -> Array:
 
 
 def powers_of(base: int, length: int, modulus: int) -> list[int]:
+    """Return base^0 to base^(length - 1) under the modulus."""
     return list(accumulate(range(1, length), lambda power, _: power * base % modulus, initial=1))

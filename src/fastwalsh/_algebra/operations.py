@@ -1,4 +1,4 @@
-"""Which operation: one row of a table for each, and how it reads the indices of a given length."""
+"""The operations on indices: a Rule for each name, and an Operation for a name with its radices."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,6 +13,8 @@ BUTTERFLIES = {core.XOR: [[1, 1], [1, -1]], core.XNOR: [[-1, 1], [1, 1]]}
 
 
 class Rule(NamedTuple):
+    """How one named operation combines two digits, and how it is transformed."""
+
     # A Fourier transform is undone by dividing by N, a prefix sum by taking differences. The other
     # families concern the whole index: products without carries or with no limit, and divisors.
     family: Literal["fourier", "prefix", "truncated", "linear", "divisors"]
@@ -27,18 +29,22 @@ class Rule(NamedTuple):
 
 
 def _add(i: Any, j: Any, k: int) -> Any:
+    """Return the sum of two digits of radix k, with no carry."""
     return (i + j) % k
 
 
 def _max(i: Any, j: Any, _: int) -> Any:
+    """Return the greater of two digits."""
     return np.maximum(i, j)
 
 
 def _min(i: Any, j: Any, _: int) -> Any:
+    """Return the lesser of two digits."""
     return np.minimum(i, j)
 
 
 def _lcm(i: Any, j: Any, k: int) -> Any:
+    """Return the least common multiple of two indices, or 0 where that is k or more."""
     multiple = np.lcm(i, j)
     return multiple * (multiple < k)
 
@@ -70,8 +76,11 @@ class Operation:
     def __init__(
         self, name: str | tuple[str, ...], radices: tuple[int, ...], has_roots: bool = False
     ) -> None:
-        """For "truncated", `has_roots` says that one ring has those of any power of two that it
-        needs."""
+        """Make the operation from a name and radices that have been checked.
+
+        `has_roots` matters only for "truncated". It says that the modulus has roots of unity for a
+        transform of twice the size, which changes the best `cyclic_radices`.
+        """
         self.name = name
         self.radices = radices
         self._has_roots = has_roots
@@ -104,18 +113,24 @@ class Operation:
         )
 
     def __eq__(self, other: object) -> bool:
+        """Return whether both were made from the same arguments."""
         return isinstance(other, Operation) and self._key == other._key
 
     def __hash__(self) -> int:
+        """Return a hash that equal operations share, as they are parts of keys in the cache."""
         return hash(self._key)
 
     def fitted(self, length: int) -> "Operation":
-        """For another length that pads to the same power of two."""
+        """Return this operation at a call's own length, if it is one that is not padded.
+
+        One plan of "gcd", "lcm" or "linear" serves many lengths, so its operation has just the
+        first.
+        """
         return self if self.is_padded else Operation(self.name, (length,))
 
     @property
     def cyclic_radices(self) -> tuple[int, ...]:
-        """For "truncated": those of the "add" products that make it up.
+        """Return the radices of the "add" products that make up a "truncated" product.
 
         Its own will do while their roots of unity cost little, as with many small radices.
         Otherwise the index is one digit, with room for a whole product.
@@ -128,7 +143,7 @@ class Operation:
 
     @property
     def identity(self) -> int:
-        """The index at which the identity is 1."""
+        """Return the index at which the identity of convolution is 1."""
         if self.family == "divisors":
             return int(self.name == "lcm" and self.size > 1)
         index = 0
@@ -138,5 +153,5 @@ class Operation:
 
     @property
     def radix(self) -> tuple[int, ...]:
-        """As callers give it."""
+        """Return the `radix` argument that gives this operation: none for those that take none."""
         return self.radices if self.is_padded else ()

@@ -24,7 +24,10 @@ MAX_DENSE_ORDER = 4096
 
 
 def dense_order(n: int) -> int | None:
-    """The least order m of a Paley matrix with n / m a power of two; 1 if n is one itself."""
+    """Return the least order m of a Paley matrix with n / m a power of two, or None.
+
+    It is 1 if n is a power of two itself. A transform of length n has one dense digit of radix m.
+    """
     if n < 1:
         return None
     odd = n // (n & -n)
@@ -39,7 +42,7 @@ def dense_order(n: int) -> int | None:
 
 
 def next_order(n: int) -> int:
-    """The least length above n that has a `dense_order`."""
+    """Return the least length above n that has a `dense_order`."""
     n = max(n, 0)
     # A length's odd part is below MAX_DENSE_ORDER, so only its leading bits can be set.
     step = 1 << (n // MAX_DENSE_ORDER).bit_length()
@@ -50,7 +53,7 @@ def next_order(n: int) -> int:
 
 
 def paley_matrix(m: int) -> Array:
-    """The Hadamard matrix of order m, with ones in its first row and column."""
+    """Return the Hadamard matrix of order m, with ones in its first row and column."""
     if m == 1:
         return np.ones((1, 1), np.int8)
     field = _field_for(m)
@@ -74,7 +77,7 @@ def paley_matrix(m: int) -> Array:
 
 
 def _field_for(m: int) -> tuple[int, int] | None:
-    """The p and k of the field that gives order m. The first construction is preferred."""
+    """Return the p and k of the field that gives order m, by construction 1 if it can, or None."""
     if m < 4 or m % 4:
         return None
     # The first needs q % 4 == 3, which m - 1 always has, and the second q % 4 == 1.
@@ -82,14 +85,17 @@ def _field_for(m: int) -> tuple[int, int] | None:
 
 
 def _prime_power(q: int) -> tuple[int, int] | None:
-    """The p and k with p^k == q, for an odd q above 1."""
+    """Return the prime p and the k with p^k == q, for an odd q above 1, or None."""
     p = next((d for d in range(3, math.isqrt(q) + 1, 2) if q % d == 0), q)
     k = round(math.log(q, p))
     return (p, k) if p**k == q else None
 
 
 def _jacobsthal(p: int, k: int) -> Array:
-    """Q. Subtraction is cyclic on each digit, so its rows are windows on a tiled character."""
+    """Return Q, Jacobsthal's matrix of the field of p^k elements.
+
+    Subtraction is cyclic on each digit, so its rows are windows on a tiled quadratic character.
+    """
     digits = (p,) * k
     tiled = np.tile(_quadratic_character(p, k).reshape(digits), (2,) * k)
     windows = sliding_window_view(tiled, digits)
@@ -98,7 +104,7 @@ def _jacobsthal(p: int, k: int) -> Array:
 
 
 def _quadratic_character(p: int, k: int) -> Array:
-    """For each element by number: 0 at zero, 1 at the other squares, and -1 elsewhere."""
+    """Return, by the number of each element, 0 at zero, 1 at other squares and -1 elsewhere."""
     q = p**k
     places = p ** np.arange(k)
     elements = np.arange(q)[:, None] // places % p

@@ -1,7 +1,7 @@
-"""The guarantee for floats under "subset" and "truncated": right, or a warning.
+"""Keeps the guarantee for floats under "subset" and "truncated": a right result, or a warning.
 
 A row of the fast result is kept if its estimated error is within sqrt(eps) of its largest entry.
-Otherwise it is made again: term by term if it is short, else from more careful products.
+Otherwise it is made again: term by term if it is short, and else from more careful products.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,11 +29,15 @@ _DOUBLES = {code: FLOATS["D" if code.isupper() else "d"] for code in FLOATS}
 
 
 def applies(operation: Operation, numbers: Numbers) -> bool:
+    """Return whether the guarantee covers products under this operation in these numbers."""
     return isinstance(numbers, Floats) and operation.discards_terms
 
 
 def product(a: Array, b: Array, operation: Operation, numbers: Numbers, fast: Product) -> Array:
-    """As `evaluate` for one product, which on most rows needs only three norms."""
+    """Return fast(a, b, operation), with the rows that may be inaccurate made again.
+
+    This is `evaluate` for a single product, where three norms are enough to accept most rows.
+    """
     x, y = _in_doubles((a, b), operation, numbers)
     c = fast(x, y, operation)
     # No error exceeds this times the operands' norms, as a subset transform can reach sqrt(N)
@@ -59,7 +63,10 @@ def evaluate(
     numbers: Numbers,
     fast: Product,
 ) -> Array:
-    """The formula on equally many rows of each operand. `fast` is given doubles."""
+    """Return a formula of many products on rows of floats, with inaccurate rows made again.
+
+    `fast` is the unchecked product, and is given doubles.
+    """
     doubles, operands = _DOUBLES[numbers.dtype.char], _in_doubles(operands, operation, numbers)
     is_finite = all(np.isfinite(rows).all() for rows in operands)
     # While nothing is negative nothing cancels, and a product only adds the relative errors of its
@@ -90,16 +97,19 @@ def evaluate(
 
 
 def _in_doubles(operands: Sequence[Array], operation: Operation, numbers: Numbers) -> list[Array]:
+    """Return the operands in double precision, or refuse a product that cannot fit in memory."""
     doubles, entries = _DOUBLES[numbers.dtype.char], len(operands[0]) * operation.size
     memory.require(3 * entries * doubles.dtype.itemsize, "a float product", entries)
     return [doubles.canonical(rows) for rows in operands]
 
 
 def _is_nonnegative(rows: Array) -> bool:
+    """Return whether the rows are real, with no negative entry and no NaN."""
     return rows.dtype.kind == "f" and bool(rows.min() >= 0)
 
 
 def _is_within(result: Array, error: Array, numbers: Numbers) -> Array:
+    """Return, for each row, whether its errors are within the tolerance of its largest entry."""
     allowed = _TOLERANCE[numbers.dtype.char] * abs(result).max(1)
     return np.asarray((error.max(1) <= allowed) & (allowed < np.inf))
 
@@ -111,7 +121,7 @@ def _is_stable(
     numbers: Numbers,
     estimated: Estimated,
 ) -> Array:
-    """Which rows of the formula's result are right.
+    """Return, for each row of a formula's result, whether it is right to within the tolerance.
 
     Later steps may amplify a product's error or cancel what it is relative to. So the formula runs
     again with every product disturbed by its estimated error, to see how far the result moves.
@@ -136,7 +146,10 @@ def _repair(
     numbers: Numbers,
     fast: Product,
 ) -> None:
-    """Make the other rows again in place, but for those whose operands hold NaN or infinity."""
+    """Make again in place each row that is not right, and warn if one is still doubtful.
+
+    Rows whose operands hold NaN or infinity are left as they are.
+    """
     if is_right.all():
         return
     is_finite = np.all([np.isfinite(rows).all(1) for rows in operands], 0)
@@ -156,6 +169,7 @@ def _repair(
 
 
 def _warn(operation: Operation, is_finite: bool) -> None:
+    """Warn that a result may be inaccurate: from rounding if it is finite, else from overflow."""
     cause = "round away the terms that are kept" if is_finite else "overflow"
     warn(
         f"this float result under op={operation.name!r} may be inaccurate, as far larger terms "

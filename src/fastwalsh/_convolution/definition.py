@@ -1,4 +1,4 @@
-"""Convolution by its definition, for entries that can only be added and multiplied."""
+"""Convolves by the definition, for entries that can only be added and multiplied."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from .._types import Array
 
 
 def convolve(a: Array, b: Array, operation: Operation) -> Array:
+    """Return the convolutions of equally many rows as Python objects, in O(N^2) products."""
     size = len(a) * operation.size
     memory.require(size * memory.OBJECT_BYTES, "a convolution", size)
     a, b = a.astype(object), b.astype(object)

@@ -1,4 +1,4 @@
-"""Convolutions that the core has no plan for, led to a case that it has, or to NumPy."""
+"""Leads convolutions that the core has no plan for to a case that it has, or to NumPy."""
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from .products import convolve_rows
 
 
 def convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    """Return the convolutions of equally many rows, by the first indirect way that suits them.
+
+    Under a modulus above 2^64 they are exact products, reduced. Long floats go to numpy.fft, and a
+    digit with a large prime factor is padded. Objects take a plain transform or the definition.
+    """
     if numbers.mod and not numbers.is_compiled:
         a, b = algebra.canonical(a, numbers), algebra.canonical(b, numbers)
         return algebra.canonical(convolve_rows(a, b, operation, INTEGERS, workers), numbers)
@@ -34,7 +39,10 @@ def convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, workers
 
 
 def _padded(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
-    """Give each digit with a large prime factor room not to wrap around, and wrap it afterwards."""
+    """Return a product in which each "add" digit with a large prime factor is padded.
+
+    Such a digit is given room not to wrap around, and is wrapped afterwards.
+    """
     names = [name for name, radix in zip(operation.names, operation.radices) if radix > 1]
     shape = (len(a), *(radix for _, radix in reversed(operation.digits)))
     large = [i for i in range(1, len(shape)) if names[-i] == "add" and has_large_prime(shape[i])]

@@ -71,7 +71,11 @@ def transform_length(call: Call, size: int, wraps: bool) -> int:
 
 
 def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan | None:
-    """The cheapest for these lengths; None for numpy.fft, or for Python ints."""
+    """Return the cheapest plan for the call's lengths: the definition, or transforms in primes.
+
+    The result has this size, and with `wraps` its high terms wrap around. Returns None where
+    numpy.fft or Python ints are faster.
+    """
     length = transform_length(call, size, wraps)
     terms, levels = call.shortest * call.longest, length * length.bit_length()
     if isinstance(numbers, Floats):
@@ -208,13 +212,17 @@ def _direct(numbers: Numbers, bits: int | None) -> tuple[core.Plan, float]:
 
 
 def _transformed(numbers: Numbers, rings: Arithmetic, length: int) -> core.Plan | None:
+    """Return the plan of transforms of this length in these rings, or None if one lacks roots."""
     tables = tuple(roots_for(ring, length) for ring in rings.rings)
     return None if None in tables else core.Plan(numbers, *rings, 0, tables)
 
 
 @remembered
 def _with_own_roots(numbers: Numbers, length: int) -> core.Plan | None:
-    """Several narrow primes are as fast as one wide one."""
+    """Return the plan of transforms under the modulus itself, or None if it cannot serve.
+
+    Only one below 2^30 is tried, as several narrow primes are as fast as one wide one.
+    """
     mod = numbers.mod or 1
     return (
         _transformed(numbers, modulus.for_residues(mod), length)
@@ -225,7 +233,10 @@ def _with_own_roots(numbers: Numbers, length: int) -> core.Plan | None:
 
 @remembered
 def _in_primes(numbers: Numbers, bits: int, length: int) -> core.Plan | None:
-    """With a length of 0, by the definition."""
+    """Return the plan in several primes for sums below 2^bits.
+
+    It goes by transforms of this length or, with a length of 0, by the definition.
+    """
     if not length:
         return core.Plan(numbers, *modulus.several_primes(bits, numbers.mod))
     return _transformed(

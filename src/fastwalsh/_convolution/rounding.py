@@ -1,7 +1,8 @@
-"""Float products that discard terms, each with an estimate of the error in its entries.
+"""Makes float products that discard terms, each with an estimate of the error in its entries.
 
 A transform rounds the discarded terms along with the others, so the error follows the operands'
-norms and not the result. Everything here is in double precision.
+norms and not the result. The rank of an index is the sum of its digits, and every kept pair adds
+its ranks. Everything here is in double precision.
 """
 
 from collections.abc import Callable
@@ -30,21 +31,21 @@ _BANDS = 1024
 
 
 def squared_norms(rows: Array) -> Any:
-    """Of each row; a scalar for one short row, on which that saves most of the time."""
+    """Return the squared norm of each row; for one short row as a scalar, which is much quicker."""
     if len(rows) == 1 and rows.size <= 4096:
         return np.vdot(rows, rows).real
     return np.einsum("ij,ij->i", rows, rows.conj()).real
 
 
 def _norms(rows: Array) -> Array:
-    """As a column, however large or small the entries."""
+    """Return the norm of each row as a column, however large or small the entries."""
     squares = squared_norms(rows)
     is_safe = squares.min() > UNDERFLOW and squares.max() < np.inf
     return np.asarray(np.sqrt(squares) if is_safe else np.hypot.reduce(abs(rows), 1)).reshape(-1, 1)
 
 
 def _ranks(radices: tuple[int, ...]) -> Array:
-    """The sum of each index's digits, which a kept pair of indices adds."""
+    """Return the rank of each index under these radices."""
     ranks = np.zeros(1, np.intp)
     for radix in radices:
         ranks = np.add.outer(np.arange(radix), ranks).ravel()
@@ -53,12 +54,13 @@ def _ranks(radices: tuple[int, ...]) -> Array:
 
 @remembered
 def _short_sets(bits: int) -> tuple[Array, Array]:
-    """Their ranks, as numbers and as the column that holds a 1."""
+    """Return the rank of each set of so many bits: as a number, and as a one-hot row."""
     ranks = _ranks((2,) * bits)
     return ranks, np.eye(bits + 1)[ranks]
 
 
 def _set_ranks(bits: int) -> Array:
+    """Return the rank of each set of so many bits, which is its number of elements."""
     ranks = _short_sets(min(bits, _TABLE_BITS))[0]
     return (
         np.add.outer(_set_ranks(bits - _TABLE_BITS), ranks).ravel() if bits > _TABLE_BITS else ranks
@@ -66,6 +68,7 @@ def _set_ranks(bits: int) -> Array:
 
 
 def _rank_sums(rows: Array, bits: int) -> Array:
+    """Return, for each row of 2^bits entries, the sum of the entries of each rank."""
     low = min(bits, _TABLE_BITS)
     sums = rows.reshape(-1, 1 << low) @ _short_sets(low)[1]
     if bits > low:
@@ -75,7 +78,7 @@ def _rank_sums(rows: Array, bits: int) -> Array:
 
 
 def _transformed_sizes(rows: Array, bits: int) -> Array:
-    """About the largest value in the subset transform of each rank."""
+    """Return, for each row and rank, about the largest value in that rank's subset transform."""
     try:
         with np.errstate(over="raise", under="raise"):
             norms = np.sqrt(_rank_sums(np.square(abs(rows)), bits))
@@ -86,7 +89,10 @@ def _transformed_sizes(rows: Array, bits: int) -> Array:
 
 
 def _subset_error(a: Array, b: Array, c: Array, operation: Operation) -> Array:
-    """Ranks are transformed apart, so rank k is disturbed only by ranks that add up to k."""
+    """Return the estimated error in each entry of c, the subset product of a and b.
+
+    Ranks are transformed apart, so rank k is disturbed only by pairs of ranks that add up to k.
+    """
     bits = len(operation.digits)
     a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
     x = _transformed_sizes(a, bits)
@@ -100,19 +106,23 @@ def _subset_error(a: Array, b: Array, c: Array, operation: Operation) -> Array:
 
 
 def plain(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
+    """Return the fast product, and the estimated error in its entries."""
     c = fast(a, b, operation)
     return c, error_of(a, b, c, operation)
 
 
 def error_of(a: Array, b: Array, c: Array, operation: Operation) -> Array:
-    """Of the fast product c, in one column if it is the same for all entries."""
+    """Return the estimated error of the fast product c, in one column if all entries share it."""
     if operation.family == "subset":
         return _subset_error(a, b, c, operation)
     return np.asarray(ROUNDING * _norms(a) * _norms(b))
 
 
 def careful(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
-    """A product that keeps small entries too, at several times the cost."""
+    """Return a product of one row that keeps small entries too, and its estimated error.
+
+    It costs several times as much as the fast one.
+    """
     if min(np.count_nonzero(a), np.count_nonzero(b)) * operation.size <= _MOST_TERMS:
         return _termwise(a, b, operation)
     if operation.family == "subset":  # tilting would not change how its ranks round
@@ -122,6 +132,7 @@ def careful(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Ar
 
 
 def _termwise(a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
+    """Return the product by the definition, and the estimated error in its entries."""
     error = termwise.multiply(ROUNDING * abs(a), abs(b), operation)
     return termwise.multiply(a, b, operation), error
 
@@ -129,9 +140,11 @@ def _termwise(a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
 def _tilted(
     fast: Product, a: Array, b: Array, operation: Operation, rank: int
 ) -> tuple[Array, Array]:
-    """Of one row. Scaling each entry by r^rank commutes with the product, and flattens growth.
+    """Return a "truncated" product of one row and its error, from operands that are tilted flat.
 
-    Tries the r that suits this rank, then half of it and so on, and keeps each entry's best.
+    To tilt is to scale each entry by r^rank, which commutes with the product and flattens growth.
+    This tries the r that suits the given rank, then half that rank and so on, and keeps the best
+    value of each entry.
     """
     if termwise.is_short(operation):
         return _termwise(a, b, operation)
@@ -155,7 +168,7 @@ def _tilted(
 
 
 def _slope(a: Array, b: Array, ranks: Array, rank: int) -> float:
-    """The -log r at which the mean ranks of the tilted rows add up to `rank`, by bisection."""
+    """Return, by bisection, the -log r at which the tilted rows' mean ranks add up to `rank`."""
     top = int(ranks[-1])
     width = top // _BANDS + 1
     logs = np.log([np.bincount(ranks // width, abs(row)) for row in (a, b)])

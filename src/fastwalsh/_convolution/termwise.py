@@ -1,4 +1,4 @@
-"""Float products and quotients that discard terms, summed term by term from the definition."""
+"""Sums float products and quotients that discard terms, term by term from the definition."""
 
 import math
 from collections.abc import Iterator
@@ -19,12 +19,13 @@ _FEW_ROWS = 32
 
 
 def is_short(operation: Operation) -> bool:
+    """Return whether a product has so few kept terms that a table can list them."""
     return math.prod(radix * (radix + 1) // 2 for radix in operation.radices) <= _FEW_TERMS
 
 
 @remembered
 def _terms(radices: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    """The kept pairs of indices in the order of their sums, and where each sum starts."""
+    """Return both indices of each kept pair, ordered by their sum, and where each sum starts."""
     is_kept = np.ones((1, 1), bool)
     for radix in radices:
         is_kept = np.kron(np.tri(radix, dtype=bool), is_kept)
@@ -33,20 +34,23 @@ def _terms(radices: tuple[int, ...]) -> tuple[Array, Array, Array]:
 
 
 def _by_digit(rows: Array, operation: Operation) -> Array:
-    """A copy with an axis for each digit, the top one first, and then one for the rows."""
+    """Return a padded copy with an axis for each digit, the top first, then one for the rows."""
     shape = [radix for _, radix in reversed(operation.digits)]
     return padding.zero_padded(rows, operation.size, 1).T.copy().reshape(*shape, len(rows))
 
 
 def _boxes(shape: tuple[int, ...]) -> Iterator[tuple[Box, Box]]:
-    """For each index in turn, those that add to it without a carry, and the sums."""
+    """Yield, for each index, slices of those that add to it without a carry, and of the sums."""
     partners = product(*([slice(radix - i) for i in range(radix)] for radix in shape))
     sums = product(*([slice(i, None) for i in range(radix)] for radix in shape))
     return zip(partners, sums)
 
 
 def multiply(a: Array, b: Array, operation: Operation) -> Array:
-    """But for a few short rows, takes one pass for each nonzero entry of the sparser operand."""
+    """Return the products of equally many rows by the definition.
+
+    But for a few short rows, it takes one pass for each nonzero entry of the sparser operand.
+    """
     if len(a) <= _FEW_ROWS and is_short(operation):
         i, j, starts = _terms(operation.radices)
         a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
@@ -62,7 +66,10 @@ def multiply(a: Array, b: Array, operation: Operation) -> Array:
 
 
 def divide(a: Array, b: Array, operation: Operation) -> Array:
-    """Long division. Newton's iteration would amplify the rounding again at each doubling."""
+    """Return the quotients of equally many rows, by long division.
+
+    Newton's iteration would amplify the rounding again at each doubling.
+    """
     rest, divisor = _by_digit(a, operation), _by_digit(b, operation)
     entries = rest.reshape(-1, len(b))
     result = np.empty(b.shape, b.dtype)

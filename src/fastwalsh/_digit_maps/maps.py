@@ -1,4 +1,4 @@
-"""A linear map along an axis, in any kind of number, into `out` if there is one."""
+"""Applies a linear map along an axis, in any kind of number, and into `out` if there is one."""
 
 import math
 from collections.abc import Callable
@@ -25,10 +25,11 @@ _WORTH_NO_COPY = 1 << 19
 
 
 class Map(NamedTuple):
-    """Digits, and then a division.
+    """A matrix on each digit, and then a division.
 
-    For an exact inverse, `not_whole` is the message of its error, and `undoing` gives the divisor
-    times the input back from the undivided result.
+    Among exact integers the quotients may not be whole, and `not_whole` is the message of that
+    error. `undoing` is the map that gives the divisor times the input back from the undivided
+    result, so that a failed inverse in place can restore its input.
     """
 
     digits: core.Digits
@@ -39,7 +40,7 @@ class Map(NamedTuple):
 
 @remembered
 def plan_for(numbers: Numbers, divisor: Any, multiplies: bool, is_complex: bool) -> core.Plan:
-    """For floats, or a modulus up to 2^64 that is coprime to the divisor."""
+    """Return the rings of a map on floats, or modulo at most 2^64 with a coprime divisor."""
     if isinstance(numbers, Floats):
         return core.Plan(numbers, *modulus.for_floats(numbers, divisor, is_complex=is_complex))
     return core.Plan(
@@ -49,7 +50,7 @@ def plan_for(numbers: Numbers, divisor: Any, multiplies: bool, is_complex: bool)
 
 
 def planned(mapping: Map, numbers: Numbers) -> Planned:
-    """The operand is padded or cut to fit."""
+    """Return the plan that applies a map to a call's operand, which is padded or cut to fit."""
     digits = mapping.digits
     if digits.has_objects or not numbers.is_compiled:
         return partial(on_objects, mapping, numbers)
@@ -60,7 +61,7 @@ def planned(mapping: Map, numbers: Numbers) -> Planned:
 
 
 def apply(a: Array, mapping: Map, numbers: Numbers, workers: int) -> Array:
-    """To the middle axis of a 3-D array. The result is new and canonical."""
+    """Return the map applied to the middle axis of a 3-D array, as a new canonical array."""
     if numbers.is_compiled:
         return run_plan(a, plan=planned(mapping, numbers), mod=numbers.mod, axis=1, workers=workers)
     sums = objects.apply_digits(a, mapping.digits, numbers)
@@ -74,7 +75,10 @@ def apply(a: Array, mapping: Map, numbers: Numbers, workers: int) -> Array:
 def on_blocks(
     call: Call, numbers: Numbers, size: int, length: int, compute: Callable[[Array], Array]
 ) -> Array:
-    """compute() takes a 3-D array whose middle axis has this size, and gives it this length."""
+    """Return or fill a call's result by a function of 3-D arrays, along their middle axis.
+
+    That axis is padded or cut to `size` for compute(), which must give it this `length`.
+    """
     (a,) = call.operands
     axis = a.ndim + call.axis
     shape = (*a.shape[:axis], length, *a.shape[axis + 1 :])
@@ -92,6 +96,8 @@ def on_blocks(
 
 
 def on_objects(mapping: Map, numbers: Numbers, call: Call) -> Array:
+    """Return the map applied to a call's operand as Python objects."""
+
     def compute(a: Array) -> Array:
         if numbers is not INTEGERS:
             return apply(a, mapping, numbers, 1)
@@ -105,8 +111,11 @@ def on_objects(mapping: Map, numbers: Numbers, call: Call) -> Array:
 
 @remembered
 def _exact_plan(bits: int, divisor: int) -> core.Plan | None:
-    """For sums below 2^bits in size. Passes are made in the result, which leaves no room for 96
-    bits."""
+    """Return the rings for exact sums below 2^bits in size and their quotients, or None.
+
+    With None the division, or for huge sums all the work, is left to Python. The butterflies work
+    in the result itself, which leaves no room for lanes of 96 bits.
+    """
     if bits >= 64:
         is_worth_primes = bits <= _MAX_BITS and divisor < 1 << 58
         rings = modulus.several_primes(bits, None, divisor, wide=True) if is_worth_primes else None
@@ -120,6 +129,7 @@ def _exact_plan(bits: int, divisor: int) -> core.Plan | None:
 
 
 def _exactly(mapping: Map, call: Call) -> Array:
+    """Return the map applied to exact integers, in an arithmetic chosen from their bound."""
     digits, divisor, out = mapping.digits, mapping.divisor, call.out
     bits, is_signed = bounds.mapped_bits(call, digits)
     plan = _exact_plan(bits, divisor)
@@ -142,7 +152,10 @@ def _exactly(mapping: Map, call: Call) -> Array:
 
 
 def _divided_apart(mapping: Map, plan: core.Plan | None, bits: int, call: Call) -> Array:
-    """Where the kernels cannot tell whether the quotients are whole."""
+    """Return an exact map whose quotients the kernels cannot check for being whole.
+
+    With no plan, the sums are made first and divided in Python.
+    """
     digits, divisor = mapping.digits, mapping.divisor
 
     def compute(a: Array) -> Array:
@@ -161,6 +174,7 @@ def _divided_apart(mapping: Map, plan: core.Plan | None, bits: int, call: Call) 
 
 
 def _exact_quotients(sums: Array, mapping: Map) -> Array:
+    """Return the sums over the map's divisor, or raise its error if one is not whole."""
     divisor = mapping.divisor
     if divisor >> 63:
         sums = sums.astype(object)
@@ -170,7 +184,11 @@ def _exact_quotients(sums: Array, mapping: Map) -> Array:
 
 
 def _inverts_in_place(mapping: Map, call: Call) -> bool:
-    """Whether an exact inverse is whole shows only at the end, and then it can be undone."""
+    """Make an exact inverse in `out` and return True, if that is the operand and wide enough.
+
+    Whether the result is whole shows only at the end. If it is not, the input is restored before
+    the error is raised. Returns False, with nothing changed, where this way cannot be taken.
+    """
     (a,), out, divisor = call.operands, call.out, mapping.divisor
     if (
         out is None

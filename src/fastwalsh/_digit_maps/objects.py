@@ -1,4 +1,4 @@
-"""Linear maps on arrays of Python objects."""
+"""Applies linear maps to arrays of Python objects, a digit at a time in NumPy."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from .._types import Array
 
 
 def apply_digits(a: Array, digits: core.Digits, numbers: Numbers) -> Array:
-    """To the middle axis of a 3-D array, which is left alone."""
+    """Return the digits applied to the middle axis of a 3-D array, which is left alone."""
     outer, _, inner = a.shape
     a, below = canonical(a, numbers), inner
     for digit in digits.digits:
@@ -32,6 +32,7 @@ def apply_digits(a: Array, digits: core.Digits, numbers: Numbers) -> Array:
 
 
 def _apply_digit(x: Array, digit: core.Digit) -> Array:
+    """Return one digit applied to the middle axis of a 3-D array, whose length is its radix."""
     if digit.matrix is not None or digit.kind in BUTTERFLIES:
         return _times_matrix(
             x, BUTTERFLIES[digit.kind] if digit.matrix is None else digit.matrix.tolist()
@@ -51,6 +52,10 @@ def _apply_digit(x: Array, digit: core.Digit) -> Array:
 
 
 def _times_matrix(x: Array, matrix: list[list[Any]]) -> Array:
+    """Return the matrix times the middle axis of x.
+
+    Entries of 0, 1 and -1 make no products, which keeps symbolic results short.
+    """
     result = np.zeros((len(x), len(matrix), x.shape[2]), object)
     for i, row in enumerate(matrix):
         total = None
@@ -69,7 +74,10 @@ def _times_matrix(x: Array, matrix: list[list[Any]]) -> Array:
 
 
 def _over_divisors(x: Array, multiples: bool, inverse: bool) -> Array:
-    """In place along the first axis. Index 0 is a multiple of every number."""
+    """Return x, changed in place to its sums over divisors or multiples, or their inverse.
+
+    The sums run along the first axis. Index 0 is a multiple of every number.
+    """
     zeroth, rest = x[:1], x[1:]
     if multiples and inverse:
         rest[...] = interruptible.entrywise(np.subtract, rest, zeroth)

@@ -1,4 +1,8 @@
-"""An operation's plain transform on rows, also where no single loop of the core makes it."""
+"""Makes an operation's plain transform: the one with ordinary numbers as its values.
+
+The core keeps spectra in forms of its own. These are for `transform`, and for the products and
+powers that the core has no spectra for, such as those of Python objects and of long float digits.
+"""
 
 import math
 from collections.abc import Callable
@@ -25,7 +29,7 @@ _FFT_COPIES = 10
 
 
 def exists(operation: Operation, numbers: Numbers) -> bool:
-    """Whether the transform can be made and undone."""
+    """Return whether the plain transform can be made and undone in these numbers, and pays."""
     if isinstance(numbers, Floats):
         return operation.has_transform
     if not operation.has_integer_transform:
@@ -38,30 +42,36 @@ def exists(operation: Operation, numbers: Numbers) -> bool:
 
 
 def spectrum_numbers(operation: Operation, numbers: Numbers) -> Numbers:
-    """Real floats become complex under roots of unity."""
+    """Return the numbers of the transform: real floats become complex under roots of unity."""
     if operation.needs_roots and isinstance(numbers, Floats):
         return FLOATS[numbers.dtype.char.upper()]
     return numbers
 
 
 def float_digit(numbers: Numbers, inverse: bool, radix: int) -> core.Digit | None:
-    """None where numpy.fft is faster."""
+    """Return a Fourier digit on complex floats, or None for a radix that numpy.fft does faster."""
     (ring,) = maps.plan_for(numbers, 1, True, True).rings
     return fourier_digit(ring, radix, -1 if inverse else 1) if radix <= LARGEST_PRIME else None
 
 
 def require_fft(entries: int, length: int) -> None:
+    """Refuse a numpy.fft of so many entries, in rows of this length, if it cannot fit in memory."""
     memory.require(16 * (3 * entries + _FFT_COPIES * length), "a Fourier transform", entries)
 
 
 def numpy_digit(numbers: Numbers, inverse: bool, x: Array) -> Array:
+    """Return the Fourier transform of axis 1 by numpy.fft; the inverse does not divide."""
     with np.errstate(all="ignore"):
         result = np.fft.ifft(x, axis=1, norm="forward") if inverse else np.fft.fft(x, axis=1)
     return numbers.canonical(result)
 
 
 def map_of(operation: Operation, inverse: bool, fourier: Callable[[int], core.Digit | None]) -> Map:
-    """It leaves out the digits for which fourier(radix) gives None."""
+    """Return the operation's transform, or its inverse, as a map on digits.
+
+    fourier(radix) must return each digit that needs a root of unity, or None for one that the
+    caller will transform. The map skips those.
+    """
     if operation.needs_roots:
         digits = core.Digits(
             each_digit(
@@ -84,8 +94,10 @@ def map_of(operation: Operation, inverse: bool, fourier: Callable[[int], core.Di
 def apply(
     a: Array, mapping: Map, numbers: Numbers, workers: int, long_digit: Callable[[Array], Array]
 ) -> Array:
-    """To the middle axis of a 3-D array, with long_digit() likewise for each digit that was left
-    out."""
+    """Return a map from `map_of` applied to the middle axis of a 3-D array.
+
+    long_digit() must transform the middle axis likewise, for each digit that the map skips.
+    """
     a = maps.apply(a, mapping, numbers, workers)
     shape, below = a.shape, a.shape[2]
     for digit in mapping.digits.digits:
@@ -98,6 +110,7 @@ def apply(
 def _transformed(
     rows: Array, operation: Operation, held: Numbers, workers: int, inverse: bool
 ) -> Array:
+    """Return the transform or the inverse of 2-D rows, in the `held` numbers of the spectrum."""
     if any(radix > LARGEST_PRIME for radix in operation.radices) and operation.needs_roots:
         require_fft(len(rows) * operation.size, max(operation.radices))
     mapping = map_of(operation, inverse, partial(float_digit, held, inverse))
@@ -106,16 +119,19 @@ def _transformed(
 
 
 def forward(rows: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    """Return the plain transform of each row, in `spectrum_numbers`."""
     return _transformed(rows, operation, spectrum_numbers(operation, numbers), workers, False)
 
 
 def backward(spectra: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    """Return the rows, in these numbers, whose plain transforms are given."""
     held = spectrum_numbers(operation, numbers)
     rows = _transformed(spectra, operation, held, workers, True)
     return rows if held == numbers else np.ascontiguousarray(rows.real)
 
 
 def convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
+    """Return the convolutions of equally many rows, by multiplying their plain transforms."""
     size = len(a) * operation.size
     memory.require(4 * size * numbers.dtype.itemsize, "a convolution", size)
     x, y = (forward(rows, operation, numbers, workers) for rows in (a, b))

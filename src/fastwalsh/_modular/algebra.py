@@ -1,4 +1,4 @@
-"""Entry-by-entry algebra on canonical arrays of any kind of number, for the formulas."""
+"""Computes entry by entry on canonical arrays of any kind of number, for formulas in Python."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +17,7 @@ _UFUNCS = {core.ADD: np.add, core.SUBTRACT: np.subtract, core.MULTIPLY: np.multi
 
 
 def canonical(a: Array, numbers: Numbers) -> Array:
+    """Return `numbers.canonical(a)`, with residues of up to 64 bits reduced in the kernels."""
     if numbers.mod and numbers.is_compiled:
         result: Array = entrywise.reduced(a, mod=numbers.mod)
         return result
@@ -26,7 +27,7 @@ def canonical(a: Array, numbers: Numbers) -> Array:
 
 
 def combine(action: int, x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
-    """The action is the core's ADD, SUBTRACT or MULTIPLY, or under a modulus DIVIDE."""
+    """Return x and y combined by the core's ADD, SUBTRACT, MULTIPLY or, for residues, DIVIDE."""
     if numbers.mod:
         residues: Array = entrywise.BY_ACTION[action](x, y, mod=numbers.mod, workers=workers)
         return residues
@@ -42,6 +43,7 @@ def combine(action: int, x: Array, y: Array, numbers: Numbers, workers: int = 1)
 
 
 def _may_overflow(action: int, x: Array, y: Array) -> bool:
+    """Return whether this action on exact integers could give a result beyond int64."""
     if x.dtype.hasobject or y.dtype.hasobject:
         return True
     x_size, y_size = (max(int(z.max(initial=0)), -int(z.min(initial=0))) for z in (x, y))
@@ -49,19 +51,22 @@ def _may_overflow(action: int, x: Array, y: Array) -> bool:
 
 
 def add(x: Array, y: Array, numbers: Numbers) -> Array:
+    """Return x + y in these numbers."""
     return combine(core.ADD, x, y, numbers)
 
 
 def multiply(x: Array, y: Array, numbers: Numbers, workers: int = 1) -> Array:
+    """Return x * y in these numbers."""
     return combine(core.MULTIPLY, x, y, numbers, workers)
 
 
 def negate(x: Array, numbers: Numbers) -> Array:
+    """Return -x in these numbers."""
     return combine(core.SUBTRACT, np.zeros(1, x.dtype), x, numbers)
 
 
 def divide(x: Array, y: Array, numbers: Numbers) -> Array:
-    """By units. Exact integers give Python ints and Fractions."""
+    """Return x / y, where y holds units. Exact integers give Python ints and Fractions."""
     if numbers.mod:
         return combine(core.DIVIDE, x, y, numbers)
     if not isinstance(numbers, Floats):
@@ -72,7 +77,7 @@ def divide(x: Array, y: Array, numbers: Numbers) -> Array:
 
 
 def quotients(x: Array, y: Any) -> Array:
-    """Two ints give an int if they can, and else a Fraction."""
+    """Return x / y for Python objects. Two ints give an int if they can, and else a Fraction."""
     from fractions import Fraction  # which is slow to import, as it loads decimal
 
     def quotient(value: Any, divisor: Any) -> Any:
@@ -86,7 +91,7 @@ def quotients(x: Array, y: Any) -> Array:
 
 
 def powers(base: Array, count: int, numbers: Numbers) -> Array:
-    """The first `count` powers of each entry, along a last axis that has length 1 in `base`."""
+    """Return powers 0 to count - 1 of each entry, along a last axis that has length 1 in `base`."""
     result = np.broadcast_to(numbers.array([1]), base.shape).copy()
     while (done := result.shape[-1]) < count:
         result = np.concatenate([result, multiply(result[..., : count - done], base, numbers)], -1)
@@ -96,15 +101,16 @@ def powers(base: Array, count: int, numbers: Numbers) -> Array:
 
 
 def subtract(x: Array, y: Array, numbers: Numbers) -> Array:
+    """Return x - y in these numbers."""
     return combine(core.SUBTRACT, x, y, numbers)
 
 
 def raise_power(
     x: Array, exponent: int, multiply: Combine, add: Combine = np.add, one: Array | None = None
 ) -> Array:
-    """x^exponent for an exponent of at least 1; given `one`, the sum of the powers up to it.
+    """Return x^exponent for an exponent of at least 1 or, given `one`, the sum of powers 0 to it.
 
-    Sums go by doubling, since 1 - x need not be invertible.
+    It goes by square and multiply. Sums go by doubling too, since 1 - x need not be invertible.
     """
     power = total = x
     for bit in f"{exponent:b}"[1:]:

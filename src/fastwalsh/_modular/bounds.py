@@ -1,4 +1,9 @@
-"""Proven bounds on exact results. A weight is the base-2 logarithm of a bound."""
+"""Proves bounds on exact results, from which their arithmetic is chosen.
+
+A number of bits b means that every value is below 2^b in size. A weight is the base-2 logarithm of
+a bound, as a float. `core.measure` gives, for each operand, the largest size of an entry, the
+largest sum of sizes in a row, and whether an entry is negative.
+"""
 
 import math
 
@@ -14,19 +19,25 @@ _WORKING_COPIES = 4
 
 
 def product_bits(call: Call, collects_all: bool) -> int:
-    """For a convolution in which one result may collect every product, or else pairs any entry of a
-    with at most one of b."""
+    """Return the bits of the convolution of a call's two operands.
+
+    With `collects_all`, one entry of the result may collect every product. Otherwise it pairs each
+    entry of one operand with at most one of the other.
+    """
     return _product_bits(core.measure(call), collects_all)
 
 
 def _product_bits(findings: list[tuple[int, int, bool]], collects_all: bool) -> int:
+    """Return `product_bits` from the measures of the two operands."""
     (a, a_total, _), (b, b_total, _) = findings
     return (a_total * b_total if collects_all else min(a * b_total, a_total * b)).bit_length()
 
 
 def residue_product_bits(call: Call, collects_all: bool) -> int:
-    """The same for primes that stand in for a modulus. Operands that are far from reduced become
-    so."""
+    """Return `product_bits` for primes that stand in for the call's modulus.
+
+    An operand that is negative or far above the modulus is first replaced by its residues.
+    """
     assert call.mod is not None
     findings = core.measure(call)
     for i, (largest, _, has_negatives) in enumerate(findings):
@@ -39,7 +50,7 @@ def residue_product_bits(call: Call, collects_all: bool) -> int:
 
 
 def mapped_bits(call: Call, digits: core.Digits) -> tuple[int, bool]:
-    """For every sum that a linear map makes, and whether one may be negative."""
+    """Return the bits of every sum that a linear map makes, and whether one may be negative."""
     by_rows, by_entries = digits.gains
     if not digits.size:  # in an inverse, index 0 meets a sum of values of the Moebius function
         by_rows, by_entries = by_rows * call.longest, call.longest if digits.has_negatives else 1
@@ -52,11 +63,15 @@ def mapped_bits(call: Call, digits: core.Digits) -> tuple[int, bool]:
 
 
 def weight_of(bound: int) -> float:
+    """Return the weight of an integer, which is 0 for those below 2 in size."""
     return math.log2(max(abs(bound), 1))
 
 
 def row_weight(a: Array) -> float:
-    """The weight of the largest sum of sizes in a row: tight, since powers multiply it."""
+    """Return the weight of the largest sum of sizes in a row of a 2-D array.
+
+    It is made tight, since a power multiplies it by the exponent.
+    """
     if a.dtype.hasobject:
         return weight_of(np.abs(a).sum(axis=1).max())
     sums = np.add.reduce(np.abs(a, dtype=np.float64), 1)
@@ -64,15 +79,20 @@ def row_weight(a: Array) -> float:
 
 
 def power_weight(weight: float, exponent: int, summed: bool) -> float:
+    """Return the weight of a power, or of the sum of the powers up to it, from that of its base.
+
+    The exponent is capped to fit a float, at a size that is refused in any case.
+    """
     return weight * min(exponent, 1 << 900) + (weight_of(exponent + 1) if summed else 0)
 
 
 def bits_of(weight: float) -> int:
-    """Values of this weight are below 2^bits. The margin covers rounding in the weight."""
+    """Return the bits of values of this weight, with a margin for rounding in the weight."""
     return int(weight * (1 + 1e-9) + 1e-6) + 1
 
 
 def require_exact(bits: int, entries: int) -> None:
+    """Refuse an exact result with so many entries of these bits, if it cannot fit in memory."""
     if bits > 64:
         digits = f"{bits * math.log10(2):.3g}"
         size = entries * (memory.OBJECT_BYTES + _WORKING_COPIES * bits // 8)

@@ -29,12 +29,17 @@ _power_of_objects = np.frompyfunc(pow, 3, 1)
 
 
 def require_modulus(numbers: Numbers) -> Residues:
+    """Return a call's numbers if they are residues, and refuse mod=None."""
     if not isinstance(numbers, Residues):
         raise TypeError("mod=None is no modulus; pass an integer >= 1")
     return numbers
 
 
 def plan_of(numbers: Residues, multiplies: bool) -> core.Plan:
+    """Return the plan for arithmetic modulo at most 2^64.
+
+    Only if it `multiplies` in Montgomery form is an even modulus split into two rings.
+    """
     rings, join = modulus.for_residues(numbers.mod, multiplies=multiplies)
     return core.Plan(numbers, rings, join, 0, (PLAIN,) * len(rings))
 
@@ -42,7 +47,10 @@ def plan_of(numbers: Residues, multiplies: bool) -> core.Plan:
 def on_objects(
     call: Call, numbers: Residues, shape: tuple[int, ...], compute: Callable[..., Any]
 ) -> Any:
-    """compute(*operands as Python ints) need not reduce."""
+    """Return or fill the call's result, of this shape, by compute(*operands as Python ints).
+
+    This serves moduli above 2^64 and empty operands. `compute` need not reduce.
+    """
     outputs.check_out(call.out, shape, numbers)
     entries = max(math.prod(shape), int(call.count))
     # An entry is alive both before and after its reduction.
@@ -60,7 +68,7 @@ def _entries_on_objects(call: Call, numbers: Residues, function: Callable[..., A
 
 
 def _require_units(name: str, mod: int, a: Array) -> None:
-    """Raises for the first entry that is no unit."""
+    """Raise a ValueError that names the first entry of `a` with no inverse, if there is one."""
     entries = a.reshape(-1)
     if mod > WORD or entries.size == 1:
         first = next((i for i, x in enumerate(entries.tolist()) if math.gcd(x, mod) != 1), None)
@@ -90,6 +98,7 @@ def _plan_combination(given: Numbers, _: int, *, action: int) -> Planned:
 
 
 def _divide(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
+    """Return x / y. If the kernel meets an entry with no inverse, Python finds it for the error."""
     if plan is not None and call.count:
         with suppress(Refused):
             return core.combine_entries(plan, core.DIVIDE, call)
@@ -164,6 +173,7 @@ def power(x: Any, exponent: Any, *, mod: Any, out: Array | None = None, workers:
 
 
 def _read_exponents(exponent: Any) -> Any:
+    """Return one exponent as a Python int, or several as an array of integers."""
     if type(exponent) is np.ndarray and exponent.dtype.kind in "iu" and exponent.dtype.isnative:
         return exponent
     if form_of(exponent) in (Form.NUMBER, Form.UNKNOWN):
@@ -172,6 +182,7 @@ def _read_exponents(exponent: Any) -> Any:
 
 
 def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array:
+    """Return the residues of x broadcast against a mask, and inverted where that is true."""
     given, numbers = inputs.read(x, "x", options.modulus(mod), scalar=True)
     both = _raise_each(
         given, np.ones_like(is_negative, np.uint8), exponent_bits=1, mod=mod, workers=workers
@@ -184,7 +195,7 @@ def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array
 
 
 def _huge_powers(x: Any, exponents: Array, mod: Any, out: Array | None, workers: Any) -> Any:
-    """Exponents of over 63 bits, from their lowest words up."""
+    """Return `power` for an array of Python ints that are not negative, 63 bits at a time."""
     x = reduced(x, mod=mod, workers=workers)
     result: Any = 1
     while exponents.size and np.max(exponents) >> 63:

@@ -22,11 +22,13 @@ _WORTH_PRIMES = 24
 
 
 def _plan(given: Numbers, _: int) -> Planned:
+    """Return the plan that multiplies matrices under the given modulus."""
     numbers = require_modulus(given)
     return partial(_multiply, numbers, plan_of(numbers, True) if numbers.is_compiled else None)
 
 
 def _multiply(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
+    """Return x @ y: by the matrix kernel if y has enough columns, and else as dot products."""
     x, y = call.operands
     if not (x.ndim and y.ndim) or x.shape[-1] != y.shape[-2 if y.ndim > 1 else 0]:
         raise ValueError(
@@ -56,6 +58,7 @@ def _multiply(numbers: Residues, plan: core.Plan | None, call: Call) -> Any:
 
 
 def _in_primes(numbers: Residues, call: Call) -> core.Plan:
+    """Reduce the call's operands, and return a plan of narrow primes that hold their product."""
     for i, operand in enumerate(call.operands):
         call.replace(i, reduced(operand, mod=numbers.mod, workers=call.workers))
     bits = ((numbers.mod - 1) ** 2 * call.operands[0].shape[-1]).bit_length()

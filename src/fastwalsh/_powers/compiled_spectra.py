@@ -23,7 +23,10 @@ _WORTH_TABLES = 1 << 17
 
 
 class CompiledSpectra(Domain):
+    """Holds one row as the core's spectra, whose sums, products and powers are compiled."""
+
     def __init__(self, operation: Operation, plan: core.Plan) -> None:
+        """Make the domain of an operation in the rings of this plan."""
         is_exact = plan.numbers is INTEGERS
         super().__init__(
             operation, plan.numbers, modulus.bits_held(plan.rings) if is_exact else math.inf
@@ -33,17 +36,21 @@ class CompiledSpectra(Domain):
         self.with_scalar = self.combine
 
     def encode(self, rows: Array, workers: int) -> Any:
+        """Return a buffer with the spectra of one row."""
         return run_plan(rows, plan=self._spectra.encode, mod=self.numbers.mod, workers=workers)
 
     def decode(self, x: Any, workers: int) -> Array:
+        """Return the row whose spectra are in this buffer."""
         return self._spectra.decode(x, workers, self._plan, self.operation.size)
 
     def held_scalar(self, scalar: Array) -> Array:
+        """Return a scalar as the core takes it: a float as it is, or its residue in each ring."""
         if isinstance(self.numbers, Floats):
             return scalar
         return for_driver.residue_words(scalar.astype(object), self._plan.rings).ravel()
 
     def coefficient(self, x: Any, index: int) -> Any:
+        """Return one entry of the row, by as little of the inverse transform as it needs."""
         operation, plan = self.operation, self._plan
         if operation.is_padded and not operation.needs_roots:
             return core.coefficient(self._spectra, x, index).item()
@@ -59,12 +66,14 @@ class CompiledSpectra(Domain):
         return self.decode(x, 1).item(index)
 
     def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
+        """Return a power or a sum of powers. Under a modulus the exponent may also be negative."""
         try:
             return self._spectra.power(x, powering(self._plan, exponent, summed), summed, workers)
         except Refused:
             raise division.not_a_unit(self.operation, self.numbers) from None
 
     def quotient(self, x: Any, y: Any, workers: int) -> Any:
+        """Return x / y, or with no x the reciprocal. Under a modulus it stays in the spectra."""
         if not self.numbers.mod:
             return super().quotient(x, y, workers)
         inverse = self.power(y, -1, False, workers)
@@ -73,7 +82,7 @@ class CompiledSpectra(Domain):
 
 @remembered
 def domain_for(operation: Operation, numbers: Numbers, bits: int) -> Domain:
-    """For one row whose exact entries may reach 2^bits; other numbers ignore that."""
+    """Return the best domain for one row. `bits` bounds exact entries, and is else ignored."""
     if numbers is INTEGERS:
         bounds.require_exact(bits, operation.size)
     plan = None

@@ -1,4 +1,4 @@
-"""Quotients under convolution, by formulas on canonical rows of the operation's size."""
+"""Divides under convolution, by formulas on canonical rows of the operation's size."""
 
 import math
 from functools import partial
@@ -23,6 +23,7 @@ from . import units
 
 
 def require_division(exponent: int, operation: Operation, numbers: Numbers) -> None:
+    """Refuse a negative exponent on exact integers, unless the operation is one of power series."""
     if numbers is INTEGERS and operation.has_transform:
         raise ValueError(
             f"exponent={shown(exponent)} needs an inverse, which among exact integers is seldom "
@@ -31,6 +32,7 @@ def require_division(exponent: int, operation: Operation, numbers: Numbers) -> N
 
 
 def not_a_unit(operation: Operation, numbers: Numbers) -> ValueError:
+    """Return the error for a divisor whose transform has an entry with no inverse."""
     where = f" modulo mod={shown(numbers.mod)}" if numbers.mod else ""
     entry = "coprime to the modulus" if numbers.mod else "further from zero than its rounding"
     return ValueError(
@@ -40,6 +42,7 @@ def not_a_unit(operation: Operation, numbers: Numbers) -> ValueError:
 
 
 def scalar_inverse(value: Any, numbers: Numbers, what: str) -> Any:
+    """Return the inverse of one number, or raise an error that calls it `what`."""
     if numbers.mod:
         if math.gcd(value, numbers.mod) == 1:
             return pow(value, -1, numbers.mod)
@@ -58,7 +61,7 @@ def scalar_inverse(value: Any, numbers: Numbers, what: str) -> Any:
 def quotient(
     a: Array | None, b: Array, operation: Operation, numbers: Numbers, workers: int, name: str
 ) -> Array:
-    """a / b, or with no a the reciprocal. Errors call b by this name."""
+    """Return a / b for each row, or with no a the reciprocal. Errors call b by this name."""
     if operation.has_transform:
         return _by_transform(a, b, operation, numbers, workers)
 
@@ -77,7 +80,11 @@ def series_quotient(
     workers: int,
     name: str,
 ) -> Array:
-    """As `quotient` under "subset" and "truncated", as one step of a formula."""
+    """Return `quotient` under "subset" or "truncated", as one step of a formula.
+
+    `multiply` is the product that the formula was given. Where that sums floats term by term, so
+    does the division.
+    """
     firsts = b[:, 0].tolist()
     first = numbers.array([scalar_inverse(x, numbers, f"{name}[0]") for x in firsts])[:, None]
     if operation.family == "subset" and numbers.mod and numbers.is_compiled:
@@ -91,6 +98,7 @@ def series_quotient(
 
 
 def _plan_subset_quotient(numbers: Residues, length: int) -> Planned:
+    """Return the plan of the compiled subset division. Modulo 1 a product gives the same zeros."""
     plan = core.Plan(numbers, *modulus.for_residues(numbers.mod), length)
     return partial(core.combine_subsets, plan, core.DIVIDE if numbers.mod > 1 else core.MULTIPLY)
 
@@ -101,7 +109,11 @@ _subset_quotient = front(_plan_subset_quotient, operands=["a", "b"])
 def _series_reciprocal(
     b: Array, first: Array, radices: tuple[int, ...], numbers: Numbers, multiply: Product
 ) -> Array:
-    """Newton's iteration on the top digit: if r inverts b's low half, the rest is -r * r * b."""
+    """Return the reciprocals of power series, given those of their first entries.
+
+    This is Newton's iteration on the top digit: if r inverts the low half of b, the high half of
+    the reciprocal is that of -r * r * b.
+    """
     if not radices:
         return first
     *low, top = radices
@@ -122,6 +134,7 @@ def _series_reciprocal(
 def _by_transform(
     a: Array | None, b: Array, operation: Operation, numbers: Numbers, workers: int
 ) -> Array:
+    """Return `quotient` for an operation that has a transform, by dividing its entries."""
     if numbers is INTEGERS:
         raise ValueError(
             f"under op={shown(operation.name)} a quotient of exact integers is seldom whole; pass "
@@ -151,6 +164,8 @@ def _by_transform(
 def _by_products(
     a: Array | None, b: Array, operation: Operation, numbers: Numbers, workers: int
 ) -> Array:
+    """Return `quotient` from products alone, for a modulus under which no transform is at hand."""
+
     def product(x: Array, y: Array, operation: Operation, mod: int) -> Array:
         return products.convolve_rows(x, y, operation, Residues(mod), workers)
 
@@ -161,12 +176,12 @@ def _by_products(
 
 
 def _is_symbolic(operation: Operation, numbers: Numbers) -> bool:
-    """Products of such entries go by the definition, but quotients cannot."""
+    """Return whether these are objects that have a transform, even if their products avoid it."""
     return operation.has_integer_transform and not numbers.mod
 
 
 def _rounding(rows: Array, operation: Operation, workers: int) -> Array:
-    """About the error in each entry of a transform: eps times the sizes that it adds up."""
+    """Return about the error in each entry of a float transform: eps times the sizes it adds."""
     sizes = np.abs(rows)[..., None]
     summed: list[core.Digit] = []
     below = 1

@@ -1,4 +1,4 @@
-"""Ways to hold rows so that sums, products and powers of them are cheap."""
+"""Domains: ways to hold rows so that sums, products and powers of them are cheap."""
 
 import math
 from collections.abc import Callable
@@ -26,7 +26,7 @@ _WORTH_A_SERIES = 1 << 10
 
 
 class Domain:
-    """The algebra on rows in one domain. A value in that domain is never changed once made.
+    """A way to hold rows, with the algebra on what is held. A held value is never changed.
 
     Exact results are right while they are below 2^bits in size.
     """
@@ -47,6 +47,7 @@ class Domain:
     with_scalar: dict[int, Callable[[Any, Any, int], Any]]
 
     def __init__(self, operation: Operation, numbers: Numbers, bits: float = math.inf) -> None:
+        """Make the domain of one operation in one kind of number."""
         self.key = operation, numbers, bits
         self.operation = operation
         self.numbers = numbers
@@ -56,63 +57,71 @@ class Domain:
         self.plain_scalars = () if self.is_exact else numbers.scalar_types
 
     def encode(self, rows: Array, workers: int) -> Any:
+        """Return 2-D rows as this domain holds them."""
         raise NotImplementedError
 
     def decode(self, x: Any, workers: int) -> Array:
-        """New canonical rows."""
+        """Return a held value as new canonical rows."""
         raise NotImplementedError
 
     def coefficient(self, x: Any, index: int) -> Any:
-        """One entry of a single row, as a Python number."""
+        """Return one entry of a held single row, as a Python number."""
         raise NotImplementedError
 
     def held_scalar(self, scalar: Array) -> Array:
-        """From a canonical array of one entry."""
+        """Return a canonical array of one entry in the form that `with_scalar` takes."""
         return scalar
 
     def scaled_on_left(self, x: Any, scalar: Any, workers: int) -> Any:
-        """The side matters only for entries that do not commute."""
+        """Return scalar * x. The side matters only for entries that do not commute."""
         return self.with_scalar[core.MULTIPLY](x, scalar, workers)
 
     def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
-        """For an exponent of at least 1."""
+        """Return x to an exponent of at least 1, or the sum of its powers up to that."""
         raise NotImplementedError
 
     def quotient(self, x: Any, y: Any, workers: int) -> Any:
-        """With no x, the reciprocal."""
+        """Return x / y, or with no x the reciprocal, by way of the rows themselves."""
         a, b = None if x is None else self.decode(x, workers), self.decode(y, workers)
         rows = division.quotient(a, b, self.operation, self.numbers, workers, "the divisor")
         return self.encode(rows, workers)
 
 
 class _ArrayDomain(Domain):
-    """Canonical arrays of `held` numbers, added entry by entry."""
+    """A domain whose values are canonical arrays, which are added entry by entry."""
 
     def __init__(self, operation: Operation, numbers: Numbers, held: Numbers) -> None:
+        """Make the domain for rows in `numbers`, whose arrays have entries in `held`."""
         super().__init__(operation, numbers)
         self._held = held
         self.combine = {action: partial(self._combine, action) for action in ACTIONS}
         self.with_scalar = {action: partial(self._with_scalar, action) for action in ACTIONS}
 
     def _constant(self, scalar: Array, like: Array) -> Array:
+        """Return the scalar times the identity, held in the shape of `like`."""
         raise NotImplementedError
 
     def _combine(self, action: int, x: Array, y: Array, workers: int) -> Array:
+        """Return the sum, difference or product of two held values."""
         return algebra.combine(action, x, y, self._held, workers)
 
     def _as_held(self, scalar: Any) -> Array:
+        """Return a Python number, or an array of one, as an array of the held numbers."""
         value = scalar if isinstance(scalar, np.ndarray) else self._held.array([scalar])
         return value if self._held.mod else self._held.canonical(value)
 
     def _with_scalar(self, action: int, x: Array, scalar: Any, workers: int) -> Array:
+        """Return x plus, minus or times that multiple of the identity which a scalar gives."""
         if action == core.MULTIPLY:
             return algebra.multiply(x, self._as_held(scalar), self._held, workers)
         return self._combine(action, x, self._constant(self._as_held(scalar), x), workers)
 
     def scaled_on_left(self, x: Array, scalar: Any, workers: int) -> Array:
+        """Return scalar * x, with the scalar as the left factor of each entry."""
         return algebra.multiply(self._as_held(scalar), x, self._held, workers)
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        """Return a power or a sum of powers, by square and multiply."""
         return raise_power(
             x,
             exponent,
@@ -123,19 +132,22 @@ class _ArrayDomain(Domain):
 
 
 class PlainSpectra(_ArrayDomain):
-    """The plain values of the transform: for long float digits, huge numbers and other objects."""
+    """Holds the plain transform, for long float digits, huge numbers and other objects."""
 
     def __init__(self, operation: Operation, numbers: Numbers) -> None:
+        """Make the domain of an operation whose plain transform exists in these numbers."""
         super().__init__(operation, numbers, plain.spectrum_numbers(operation, numbers))
 
     def encode(self, rows: Array, workers: int) -> Array:
+        """Return the plain transform of each row."""
         return plain.forward(rows, self.operation, self.numbers, workers)
 
     def decode(self, x: Array, workers: int) -> Array:
+        """Return the rows that have these plain transforms."""
         return plain.backward(x, self.operation, self.numbers, workers)
 
     def coefficient(self, x: Array, index: int) -> Any:
-        """Undo the top digit and keep the part that holds the index, until one entry is left."""
+        """Return one entry, by undoing the top digit and keeping the part that holds the index."""
         operation, held = self.operation, self._held
         if not operation.is_padded:
             return self.decode(x, 1).item(index)
@@ -148,36 +160,43 @@ class PlainSpectra(_ArrayDomain):
         return entry if self._held == self.numbers else entry.real
 
     def _constant(self, scalar: Array, like: Array) -> Array:
+        """Return the scalar in every entry, as the transform of the identity is all ones."""
         return np.broadcast_to(scalar, like.shape)
 
 
 class Untransformed(_ArrayDomain):
-    """The rows themselves, each product being a whole convolution.
+    """Holds the rows themselves, so that each product is a whole convolution.
 
-    For a modulus that must be reduced after each product, and for "subset" and "truncated", where
+    It serves a modulus that must be reduced after each product, and "subset" and "truncated", where
     a table of every rank would cost more to multiply than two rows do to convolve.
     """
 
     def __init__(self, operation: Operation, numbers: Numbers) -> None:
+        """Make the domain of any operation in any numbers."""
         super().__init__(operation, numbers, numbers)
 
     def encode(self, rows: Array, workers: int) -> Array:
+        """Return a canonical, padded copy of the rows."""
         canonical = algebra.canonical(rows, self.numbers)
         padded = padding.zero_padded(canonical, self.operation.size, 1)
         return padded.copy() if padded is rows else padded
 
     def decode(self, x: Array, workers: int) -> Array:
+        """Return a copy of the rows."""
         return x.copy()
 
     def coefficient(self, x: Array, index: int) -> Any:
+        """Return one entry of the row."""
         return x.item(index)
 
     def _constant(self, scalar: Array, like: Array) -> Array:
+        """Return rows with the scalar at the identity's index, and zeros elsewhere."""
         result = np.zeros(like.shape, scalar.dtype)
         result[:, self.operation.identity] = scalar
         return result
 
     def _combine(self, action: int, x: Array, y: Array, workers: int) -> Array:
+        """Return the sum or difference of the rows, or their convolution."""
         if action == core.MULTIPLY:
             return products.convolve_rows(
                 x, y, self.operation, self.numbers, workers, check_rounding=True
@@ -185,9 +204,11 @@ class Untransformed(_ArrayDomain):
         return super()._combine(action, x, y, workers)
 
     def quotient(self, x: Array | None, y: Array, workers: int) -> Array:
+        """Return x / y, or with no x the reciprocal."""
         return division.quotient(x, y, self.operation, self.numbers, workers, "the divisor")
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
+        """Return a power or a sum of powers; a long subset power goes by its Taylor series."""
         operation, numbers = self.operation, self.numbers
         if accuracy.applies(operation, numbers):
             formula = partial(self._float_power, exponent, summed)
@@ -204,7 +225,10 @@ class Untransformed(_ArrayDomain):
     def _float_power(
         self, exponent: int, summed: bool, numbers: Numbers, multiply: Product, x: Array
     ) -> Array:
-        """The exponent may be negative, since the power amplifies the reciprocal's error."""
+        """Return a float power as one formula, so that its rounding is checked as a whole.
+
+        The exponent may be negative, since the power amplifies the reciprocal's error.
+        """
         operation = self.operation
         if exponent < 0:
             x = division.series_quotient(None, x, operation, numbers, multiply, 1, "a")
@@ -213,7 +237,10 @@ class Untransformed(_ArrayDomain):
 
 
 def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | None) -> Array:
-    """Of x^exponent or of the sum of the powers up to it, from its truncated Taylor series."""
+    """Return derivatives 0 to count - 1, at a point, of x^exponent or the sum of powers up to it.
+
+    They come from raising the Taylor series at + x, cut to `count` terms.
+    """
 
     def multiply(x: Array, y: Array) -> Array:
         product = np.convolve(x, y)[:count]
@@ -226,5 +253,5 @@ def _derivatives(at: int, count: int, exponent: int, summed: bool, mod: int | No
 
 
 def array_domain(operation: Operation, numbers: Numbers) -> Domain:
-    """For what the core keeps no spectra of."""
+    """Return the domain for an operation and numbers of which the core keeps no spectra."""
     return (PlainSpectra if plain.exists(operation, numbers) else Untransformed)(operation, numbers)

@@ -1,4 +1,4 @@
-"""How large the exact powers of a row can become."""
+"""Bounds how large the exact powers of a row can become."""
 
 import math
 
@@ -14,7 +14,7 @@ _MODEST_EXPONENT = 16
 
 
 def power_weight(a: Array, exponent: int, summed: bool, operation: Operation) -> float:
-    """The weight of the sum of sizes in a row of an exact power."""
+    """Return the weight of the sum of the sizes in any row of an exact power of these rows."""
     row_weight = bounds.row_weight(a)
     weight = bounds.power_weight(row_weight, exponent, summed)
     # These operations can keep the powers of large rows small: [1, -1] is its own square under or.
@@ -36,7 +36,7 @@ def power_weight(a: Array, exponent: int, summed: bool, operation: Operation) ->
 
 
 def require_rational_power(a: Array, exponent: int, operation: Operation) -> None:
-    """Numerators and denominators grow as exact integers do."""
+    """Refuse a power of Fractions whose numerators or denominators cannot fit in memory."""
     if exponent <= _MODEST_EXPONENT or not all(hasattr(entry, "denominator") for entry in a.flat):
         return
     if operation.discards_terms:

@@ -27,6 +27,7 @@ _LONG_SQUARE = 1 << 13
 
 
 def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, summed: bool) -> Planned:
+    """Return the plan of a power, or a sum of powers, of rows of this length."""
     operation = padding.padded_operation(op, radix, length, may_grow=True)
     if operation.family == "linear":
         return partial(_linear_power, numbers, summed)
@@ -53,6 +54,10 @@ def _raise(
     call: Call,
     exponent: int,
 ) -> Array:
+    """Return a power of fixed length: in the core's spectra, or else by a formula.
+
+    plan_in(bits, batched) must return the core's plan, or None if it has none.
+    """
     operation = operation.fitted(call.longest)
     is_float_polynomial = exponent > 0 and operation.is_univariate and isinstance(numbers, Floats)
     if operation.is_univariate and call.count * operation.size > polynomials.WORTH_AN_ESTIMATE:
@@ -110,7 +115,10 @@ def _mended(
 
 
 def _exact_bits(operation: Operation, summed: bool, call: Call, exponent: int) -> int:
-    """The entries are looked at again only if a quick bound passes the narrowest ring."""
+    """Return b such that an exact power of the call's rows is below 2^b in size.
+
+    The entries are looked at more closely only if a quick bound is beyond the narrowest ring.
+    """
     ((_, total, _),) = core.measure(call)
     bits = bounds.bits_of(bounds.power_weight(bounds.weight_of(total), exponent, summed))
     if bits < 32 or (bits < 64 and call.count == 1):
@@ -125,6 +133,7 @@ def _exact_bits(operation: Operation, summed: bool, call: Call, exponent: int) -
 def _by_formula(
     operation: Operation, numbers: Numbers, exponent: int, summed: bool, workers: int, rows: Array
 ) -> Array:
+    """Return the power of rows that the core cannot raise by itself, for any exponent."""
     if exponent == 0:
         return numbers.unit_rows(len(rows), operation.size, operation.identity)
     if exponent < 0 and not accuracy.applies(operation, numbers):

@@ -1,7 +1,7 @@
-"""Power series under subset convolution, on canonical rows whose length is a power of two.
+"""Computes power series under subset convolution, on canonical rows of 2^n entries.
 
-Split a series at its top bit as low + high * x, where x * x = 0. Then f(low + high * x) is
-f(low) + f'(low) * high * x, so each bit costs convolutions of half the size, and nothing divides.
+Split a series at its top bit as low + high * x, where x * x = 0. Then f(low + high * x) is f(low) +
+f'(low) * high * x, so each bit costs convolutions of half the size, and nothing divides.
 """
 
 import numpy as np
@@ -17,21 +17,24 @@ from . import division
 
 
 def _bits(a: Array) -> int:
+    """Return n, for rows of 2^n entries."""
     return int(a.shape[-1]).bit_length() - 1
 
 
 def _subset(size: int) -> Operation:
+    """Return the operation "subset" on rows of this size."""
     return Operation("subset", padding.radices_for(2, size))
 
 
 def _upper_half(a: Array, bit: int) -> Array:
+    """Return the entries of the sets whose top element is this bit."""
     return a[..., 1 << bit : 2 << bit]
 
 
 def evaluate(
     method: str, operands: list[Array], size: int, numbers: Numbers, workers: int, **options: int
 ) -> Array:
-    """A method of `Series`, on series of this size."""
+    """Return the result of the named method of `Series`, with the guarantee for floats."""
 
     def formula(numbers: Numbers, multiply: Product, *rows: Array) -> Array:
         result: Array = getattr(Series(numbers, multiply, workers), method)(*rows, **options)
@@ -41,32 +44,39 @@ def evaluate(
 
 
 class Series:
+    """The functions of set power series, all made from one given subset product."""
+
     def __init__(self, numbers: Numbers, multiply: Product, workers: int) -> None:
+        """Keep the numbers to compute in, and the function that convolves their rows."""
         self._numbers = numbers
         self._workers = workers
         self._multiply = multiply
 
     def _convolve(self, x: Array, y: Array) -> Array:
-        """Along the last axis; y is broadcast to the shape of x."""
+        """Return the subset products along the last axis, with y broadcast to the shape of x."""
         size = x.shape[-1]
         rows = x.reshape(-1, size), np.broadcast_to(y, x.shape).reshape(-1, size)
         return self._multiply(*rows, _subset(size)).reshape(x.shape)
 
     def _product(self, x: Array, y: Array) -> Array:
+        """Return x * y entry by entry."""
         return algebra.multiply(x, y, self._numbers, self._workers)
 
     def exp(self, a: Array) -> Array:
+        """Return the exponential of each row, whose first entry is taken for 0."""
         result = self._numbers.unit_rows(len(a), 1, 0)
         for bit in range(_bits(a)):
             result = np.hstack([result, self._convolve(result, _upper_half(a, bit))])
         return result
 
     def reciprocal(self, a: Array) -> Array:
+        """Return the reciprocal of each row, whose first entry must be a unit."""
         return division.series_quotient(
             None, a, _subset(a.shape[1]), self._numbers, self._multiply, self._workers, "a"
         )
 
     def log(self, a: Array) -> Array:
+        """Return the logarithm of each row, whose first entry is taken for 1."""
         one = self._numbers.unit_rows(len(a), 1, 0)
         lower = np.hstack([one, a[:, 1 : a.shape[1] // 2]])  # a[0] may only equal 1
         reciprocal = self.reciprocal(lower)
@@ -77,7 +87,7 @@ class Series:
         return np.hstack([np.zeros_like(one), *halves])
 
     def from_derivatives(self, derivatives: Array, a: Array) -> Array:
-        """f(a), from f and its first n derivatives at each row's first entry."""
+        """Return f(a), given f and its first n derivatives at each row's first entry."""
         series = derivatives[..., None]  # of each derivative still needed, on the bits so far
         for bit in range(_bits(a)):
             upper = self._convolve(series[:, 1:], _upper_half(a[:, None], bit))
@@ -85,6 +95,7 @@ class Series:
         return algebra.canonical(series[:, 0], self._numbers)
 
     def compose(self, coefficients: Array, a: Array) -> Array:
+        """Return the sum of coefficients[k] * a^k for each row."""
         used = np.flatnonzero((coefficients != 0).any(axis=0))
         coefficients = coefficients[:, : used[-1] + 1 if used.size else 1]
         counting = algebra.canonical(np.arange(1, coefficients.shape[1]), self._numbers)
@@ -95,7 +106,7 @@ class Series:
         return self.from_derivatives(np.hstack(values), a)
 
     def _evaluate(self, coefficients: Array, x: Array) -> Array:
-        """A polynomial at x, by joining its terms in pairs."""
+        """Return each row's polynomial at its own x, by joining the terms in pairs."""
         while (count := coefficients.shape[1]) > 1:
             paired = count - count % 2
             odd = self._product(coefficients[:, 1::2], x)
@@ -105,7 +116,10 @@ class Series:
         return coefficients
 
     def power_projection(self, a: Array, weights: Array, count: int) -> Array:
-        """The transpose of compose: the same steps backwards, each with its adjoint."""
+        """Return dot(weights, a^k) for each row and each k below `count`.
+
+        This is the transpose of `compose`: the same steps backwards, each with its adjoint.
+        """
         numbers = self._numbers
         series = weights[:, None]
         for bit in reversed(range(_bits(a))):

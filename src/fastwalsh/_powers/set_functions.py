@@ -25,16 +25,19 @@ _SHORT = 1 << 10
 
 
 def _size_of(call: Call, length: int) -> int:
+    """Return the padded length, or refuse it if the call's formulas cannot fit in memory."""
     size = padding.power_of_two_for(length)
     memory.require(32 * size * int(call.count), "a set power series", size * int(call.count))
     return size
 
 
 def _padded(rows: Array, size: int, numbers: Numbers) -> Array:
+    """Return the rows in canonical form, padded to this size."""
     return padding.zero_padded(algebra.canonical(rows, numbers), size, 1)
 
 
 def _require_first(function: str, mod: int | None, a: Array) -> None:
+    """Refuse rows whose first entry is not the one that "exp" or "log" needs."""
     value = _FIRST_ENTRIES[function]
     for first in a[..., 0].ravel().tolist():
         if (first - value) % mod if mod else first - value != 0:
@@ -46,7 +49,7 @@ def _require_first(function: str, mod: int | None, a: Array) -> None:
 
 
 def _plan_function(numbers: Numbers, length: int, *, function: str) -> Planned:
-    """Of "exp", "log" or "reciprocal"."""
+    """Return the plan of the function "exp", "log" or "reciprocal", for rows of this length."""
     operation = padding.padded_operation("subset", 2, length)
 
     def plan_in(bits: int | None) -> core.Plan | None:
@@ -56,6 +59,10 @@ def _plan_function(numbers: Numbers, length: int, *, function: str) -> Planned:
 
 
 def _evaluate(numbers: Numbers, function: str, plan_in: Callable[..., Any], call: Call) -> Array:
+    """Return a function of the call's rows: compiled if it can be, and else by its formula.
+
+    plan_in(bits) must return the core's plan, or None if it has none.
+    """
     size, plan = _size_of(call, call.longest), None
     if function in _ACTIONS:
         _require_first(function, numbers.mod, call.operands[0])
@@ -80,13 +87,14 @@ def _evaluate(numbers: Numbers, function: str, plan_in: Callable[..., Any], call
 
 
 def _require_powers(rows: Array, numbers: Numbers, count: int, length: int) -> None:
-    """An exact result holds powers of a[0] up to this count."""
+    """Refuse an exact result of this length if the powers of a[0] up to `count` cannot fit."""
     if numbers is INTEGERS:
         weight = bounds.power_weight(bounds.row_weight(rows[:, :1]), count, False)
         bounds.require_exact(bounds.bits_of(weight), length * len(rows))
 
 
 def _compose(numbers: Numbers, call: Call) -> Array:
+    """Return `set_series.compose` of the call's two operands."""
     size = _size_of(call, call.operands[1].shape[-1])
 
     def compute(terms: Array, rows: Array) -> Array:
@@ -98,6 +106,7 @@ def _compose(numbers: Numbers, call: Call) -> Array:
 
 
 def _project(numbers: Numbers, call: Call, count: Any) -> Array:
+    """Return `set_series.power_projection` of the call's two operands."""
     count, size = options.integer(count, "count", 0), _size_of(call, call.longest)
     memory.require(48 * count * int(call.count), "a projection", count * int(call.count))
 

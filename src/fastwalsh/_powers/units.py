@@ -1,4 +1,10 @@
-"""Inverses under digitwise operations from products alone, for moduli that keep no spectrum."""
+"""Inverts under a digitwise operation from products alone, for moduli that keep no spectrum.
+
+Modulo a prime p, (x + y)^p is x^p + y^p. So the power p multiplies each cyclic digit of the indices
+by p, and leaves the others alone. Those powers are the conjugates of a sequence, and their product
+is its norm, which is easy to invert. Newton's iteration then lifts the inverses from the primes to
+the modulus.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -16,9 +22,9 @@ Product: TypeAlias = Callable[[Array, Array, Operation, int], Array]
 
 
 def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) -> Array | None:
-    """Of canonical rows of the operation's size, or None if one is no unit. mod is at most 2^64.
+    """Return the inverses of canonical rows of the operation's size, or None if one is no unit.
 
-    Takes O(log N + log p) products for each prime p of the modulus.
+    The modulus is at most 2^64. It takes O(log N + log p) products for each of its primes p.
     """
     result = np.zeros_like(rows)
     if not len(rows):
@@ -43,9 +49,9 @@ def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) ->
 def _rough_reciprocal(
     rows: Array, operation: Operation, prime: int, product: Product
 ) -> Array | None:
-    """Modulo the prime, an inverse but for an error whose q-th power is 0, where q is the highest
-    power of the prime in a cyclic radix.
+    """Return inverses modulo a prime that are right but for a nilpotent error, or None.
 
+    The q-th power of that error is 0, where q is the highest power of the prime in a cyclic radix.
     Wrapping each cyclic digit at the rest of its radix drops just such terms.
     """
     folded, kept = entrywise.reduced(rows, mod=prime), []
@@ -65,9 +71,10 @@ def _rough_reciprocal(
 
 
 def _by_norm(rows: Array, operation: Operation, prime: int, product: Product) -> Array | None:
-    """For a prime that divides no cyclic radix, so that rows^prime only permutes the entries.
+    """Return the inverses modulo a prime that divides no cyclic radix, or None if one has none.
 
-    The product of all the conjugates is its own prime-th power, so Fermat's theorem inverts it.
+    Then rows^prime only permutes the entries. The product of all the conjugates is its own prime-th
+    power, so Fermat's theorem inverts it.
     """
 
     def times(x: Array, y: Array) -> Array:
@@ -92,7 +99,7 @@ def _by_norm(rows: Array, operation: Operation, prime: int, product: Product) ->
 
 
 def _conjugate(rows: Array, operation: Operation, prime: int, count: int) -> Array:
-    """rows^(prime^count): cyclic digits are multiplied by that, and the others are idempotent."""
+    """Return rows^(prime^count), which multiplies each cyclic digit of an index by that power."""
     sources = (
         entrywise.multiply(
             np.arange(radix), pow(prime, -count, radix) if is_cyclic else 1, mod=radix
@@ -103,13 +110,13 @@ def _conjugate(rows: Array, operation: Operation, prime: int, count: int) -> Arr
 
 
 def _digits(operation: Operation) -> list[tuple[int, bool]]:
-    """Each radix, and whether it wraps around. xnor is xor with its two digits renamed."""
+    """Return each radix, and whether its digit is cyclic. xnor is xor with 0 and 1 exchanged."""
     pairs = zip(operation.names, operation.radices)
     return [(radix, RULES[name].family == "fourier") for name, radix in pairs]
 
 
 def _indices(choices: Iterable[Array], operation: Operation) -> Array:
-    """Every index that takes each digit from its choices, the lowest digit varying fastest."""
+    """Return every index that takes each digit from its choices, the lowest varying fastest."""
     indices: Array = np.zeros(1, np.intp)
     place = 1
     for digits, radix in zip(choices, operation.radices):
@@ -118,7 +125,7 @@ def _indices(choices: Iterable[Array], operation: Operation) -> Array:
 
 
 def _order(prime: int, modulus: int) -> int:
-    """The least positive exponent that takes the prime to 1, a divisor of Euler's totient."""
+    """Return the least positive exponent that takes the prime to 1 under the modulus."""
     order = math.prod(power - power // p for p, power in factorise(modulus))
     for p, _ in factorise(order):
         while order % p == 0 and pow(prime, order // p, modulus) == 1:

@@ -14,6 +14,7 @@ AVAILABLE = tuple(name for name in runnable() if find_spec(f"fastwalsh._core_{na
 
 
 def _choose(requested: str) -> str:
+    """Return the instruction set to use: the one requested or, for "", the fastest available."""
     if not AVAILABLE:
         raise ImportError(
             "this copy of fastwalsh was built for another processor; install it again here"

@@ -1,4 +1,4 @@
-"""How much memory the system lets this process have."""
+"""Finds how much memory the system lets this process have."""
 
 import os
 import sys
@@ -9,7 +9,7 @@ _ADDRESS_SPACE = min(sys.maxsize, 1 << 47)
 
 
 def memory_limit() -> int:
-    """The least of all limits, in bytes. It is read afresh, since limits can change."""
+    """Return the least of all limits, in bytes. It is read afresh, since limits can change."""
     return min(limit for limit in (_ADDRESS_SPACE, *_system_limits()) if limit > 0)
 
 
@@ -17,7 +17,7 @@ if sys.platform == "win32":
     import ctypes
 
     class _JobLimits(ctypes.Structure):
-        """JOBOBJECT_EXTENDED_LIMIT_INFORMATION"""
+        """The fields of Windows' JOBOBJECT_EXTENDED_LIMIT_INFORMATION."""
 
         _fields_ = (
             ("user_times", ctypes.c_int64 * 2),
@@ -33,7 +33,7 @@ if sys.platform == "win32":
         )
 
     class _MemoryStatus(ctypes.Structure):
-        """MEMORYSTATUSEX"""
+        """The fields of Windows' MEMORYSTATUSEX."""
 
         _fields_ = (
             ("length", ctypes.c_uint32),
@@ -48,6 +48,7 @@ if sys.platform == "win32":
     _LIMITS_JOB_MEMORY = 0x200
 
     def _system_limits() -> Iterator[int]:
+        """Yield the physical memory, and any limits of the Windows job that the process is in."""
         status = _MemoryStatus(ctypes.sizeof(_MemoryStatus))
         if _KERNEL.GlobalMemoryStatusEx(ctypes.byref(status)):
             yield status.physical
@@ -68,6 +69,7 @@ else:
     _LIMIT_FILES = {"cgroup": "memory.limit_in_bytes", "cgroup2": "memory.max"}
 
     def _system_limits() -> Iterator[int]:
+        """Yield the physical memory, the limit on address space, and each control group's limit."""
         with suppress(OSError, ValueError):
             yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         yield resource.getrlimit(resource.RLIMIT_AS)[0]
@@ -76,7 +78,10 @@ else:
                 yield int(_read(path))
 
     def _cgroup_files() -> Iterator[str]:
-        """Of our group and every one above it: Slurm and systemd set their limits on a parent."""
+        """Yield the path of the limit of our control group, and of every group above it.
+
+        Slurm and systemd set their limits on a parent.
+        """
         groups = dict(_memory_groups())
         for kind, root, mount_point in _cgroup_mounts():
             # A container may mount only its own part of the tree.
@@ -89,6 +94,7 @@ else:
                 yield "/".join([mount_point, *names[:depth], _LIMIT_FILES[kind]])
 
     def _memory_groups() -> Iterator[tuple[str, str]]:
+        """Yield the kind of each tree of groups that can limit memory, and our path in it."""
         for line in _read(f"{_PROCESS}/cgroup").splitlines():
             controllers, _, group = line.partition(":")[2].partition(":")
             if not controllers:
@@ -97,7 +103,7 @@ else:
                 yield "cgroup", group
 
     def _cgroup_mounts() -> Iterator[tuple[str, str, str]]:
-        """The kind, root and mount point of each tree that can limit memory."""
+        """Yield the kind, root and mount point of each tree of groups that can limit memory."""
         for line in _read(f"{_PROCESS}/mountinfo").splitlines():
             mount, _, system = line.partition(" - ")
             kind, options = system.partition(" ")[0], system.rpartition(" ")[2].split(",")
@@ -106,11 +112,12 @@ else:
                 yield kind, root, mount_point
 
     def _unescaped(path: str) -> str:
-        """The kernel writes spaces and backslashes, which systemd's names have, in octal."""
+        """Return a path from mountinfo, where spaces and backslashes are written in octal."""
         first, *rest = path.split("\\")
         return first + "".join(chr(int(part[:3], 8)) + part[3:] for part in rest)
 
     def _read(path: str) -> str:
+        """Return the text of a file, or "" if it cannot be read."""
         with suppress(OSError), open(path, "rb") as file:
             return os.fsdecode(file.read())
         return ""

@@ -1,4 +1,4 @@
-"""The refusal of work that cannot fit."""
+"""Refuses work that cannot fit in memory, before it starts."""
 
 from typing import Any
 
@@ -22,11 +22,15 @@ def memory_limit() -> int:
 
 
 def _describe(size: int) -> str:
+    """Return a number of bytes as a message gives it, even one that is too large for a float."""
     return f"{size / 2**30:.3g} GiB" if size < 1 << 1000 else f"2**{size.bit_length() - 1} bytes"
 
 
 def require(size: int, work: str, entries: int) -> None:
-    """Refuse work on this many entries that needs more bytes than the process can have."""
+    """Raise MemoryError if work needs `size` bytes and the process cannot have so many.
+
+    The message calls it "`work` of `entries` entries".
+    """
     if size > _WORTH_CHECKING and size > (limit := memory_limit()):
         count = entries if entries < 10**60 else f"over 2**{entries.bit_length() - 1}"
         raise MemoryError(
@@ -44,7 +48,7 @@ def require_result(entries: int) -> None:
 
 
 def converted(a: Array, dtype: Any) -> Array:
-    """A copy, which a broadcast array can make far larger than itself."""
+    """Return a copy in this dtype, or refuse it: a broadcast array can be far smaller than one."""
     size = OBJECT_BYTES if dtype is object else np.dtype(dtype).itemsize
     require(a.size * size, "a converted array", a.size)
     return a.astype(dtype)

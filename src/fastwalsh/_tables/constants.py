@@ -1,4 +1,4 @@
-"""Numbers as the lanes of a ring hold them."""
+"""Converts constants to the form in which the lanes of a ring hold them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,11 +16,16 @@ _FLOAT_LANES = {core.Float32: "f", core.Float64: "d", core.Complex64: "F", core.
 
 
 def is_complex(ring: core.Ring) -> bool:
+    """Return whether the lanes of this ring hold complex floats."""
     return isinstance(ring, core.Complex64 | core.Complex128)
 
 
 def lanes_of(ring: core.Ring, values: Sequence[Any] | Array) -> Array:
-    """In Montgomery form. In Wrap96 a constant such as -1 must be right to all 96 bits."""
+    """Return the values as an array of this ring's lanes, in Montgomery form if it has one.
+
+    A lane of Wrap96 is two words, for the low 32 bits and the rest. A constant such as -1 must be
+    right to all 96 bits there.
+    """
     if not ring.working:
         return np.asarray(values, _FLOAT_LANES[type(ring)])
     factor, working = ring.montgomery, ring.working
@@ -31,15 +36,17 @@ def lanes_of(ring: core.Ring, values: Sequence[Any] | Array) -> Array:
 
 
 def words_of(lanes: Array) -> Array:
-    """Padded with zeros to whole words, of which there is at least one."""
+    """Return the bytes of the lanes as uint64, padded with zeros to at least one whole word."""
     words = np.zeros(lanes.nbytes // 8 + 1, np.uint64)
     words.view(np.uint8)[: lanes.nbytes] = lanes.ravel().view(np.uint8)
     return words
 
 
 def root_powers(ring: core.Ring, root: int, order: int) -> Sequence[Any] | Array:
-    """Of a root of this order. In a complex ring that is exp(-2j * pi / order) to the power
-    `root`."""
+    """Return the powers 0 to order - 1 of a root of unity that has this order.
+
+    In a complex ring the root is exp(-2j * pi / order) to the power `root`.
+    """
     if ring.working:
         return powers_of(root, order, ring.working)
     return np.fft.fft(np.arange(order) == root % order)

@@ -1,7 +1,8 @@
-"""Where to cut an index with Fourier digits, which roots to use, and the programs for each side.
+"""Plans a transform with Fourier digits: where to cut the index, its roots, and its programs.
 
 A row of N entries is read as a matrix. The high digits are transformed down its columns; it is
-transposed; and the low digits are transformed down the columns again.
+transposed; and the low digits are transformed down the columns again. Each of those two sides is a
+program of programs.py.
 """
 
 import math
@@ -40,7 +41,7 @@ _ROW_OVERHEAD = 32
 
 
 class RootChoice(NamedTuple):
-    """A root of unity that the ring has, and those adjoined for the other primes."""
+    """A root of unity that the ring has, with its order, and the orders that must be adjoined."""
 
     root: int
     order: int
@@ -52,7 +53,10 @@ RulesAndRadices = tuple[tuple[Rule, int], ...]
 
 
 class Sides(NamedTuple):
-    """The digits on each side, most significant first, and the radix of one that lies on both."""
+    """The digits on each side of a cut, most significant first.
+
+    `shared` is the radix of a digit that is split between the sides, or 0 if none is.
+    """
 
     high: RulesAndRadices
     low: RulesAndRadices
@@ -60,6 +64,7 @@ class Sides(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Return the height and the row length of the matrix that a row is read as."""
         return math.prod(_radices(self.high)), math.prod(_radices(self.low))
 
 
@@ -72,10 +77,12 @@ class Use(NamedTuple):
 
 
 def _radices(digits: RulesAndRadices) -> tuple[int, ...]:
+    """Return the radices of these digits."""
     return tuple(radix for _, radix in digits)
 
 
 def _choose_roots(order: int, ring: core.Ring, adjoin_all: bool) -> RootChoice:
+    """Return the roots for this order: the ring's own where it has one, unless `adjoin_all`."""
     if is_complex(ring):
         return RootChoice(1, order, ())
     wanted = tuple(pair for pair in factorise(order) if pair[1] > 2)
@@ -93,12 +100,13 @@ def _choose_roots(order: int, ring: core.Ring, adjoin_all: bool) -> RootChoice:
 
 
 def _powers(ring: core.Ring, roots: RootChoice, order: int) -> Sequence[Any] | Array:
-    """Of the ring's root of this order."""
+    """Return the powers of the ring's root of this order, which must divide `roots.order`."""
     root = pow(roots.root, roots.order // order, ring.working) if ring.working else 1
     return root_powers(ring, root, order)
 
 
 def _cuts(digits: RulesAndRadices, may_share: bool) -> Iterator[Sides]:
+    """Yield every cut between two digits and, if `may_share`, through a composite Fourier digit."""
     for i in range(len(digits) + 1):
         yield Sides(digits[:i], digits[i:])
     for i, (rule, radix) in enumerate(digits if may_share else ()):
@@ -110,27 +118,36 @@ def _cuts(digits: RulesAndRadices, may_share: bool) -> Iterator[Sides]:
 
 
 def _padded(ring: core.Ring, count: int) -> int:
+    """Return a number of lanes rounded up to whole tiles, as the programs run on those."""
     return count + -count % ring.tile
 
 
 def _cost(cut: Sides, ring: core.Ring, degree: int) -> float:
+    """Return about how many lanes a transform with this cut touches, at an extension's degree."""
     height, length = cut.shape
     lanes = height * _padded(ring, length) + degree * length * _padded(ring, height // degree + 1)
     return (lanes + _ROW_OVERHEAD * (height + degree * length)) * (1.5 if cut.shared else 1)
 
 
 class _FourierBuilder(Builder):
-    """Rows have one leading axis of planes for each adjoined root, then the digits' axes."""
+    """Builds the program of one side, on an array of row numbers.
+
+    That array has one leading axis of planes for each adjoined root, and then the digits' axes.
+    """
 
     def __init__(self, ring: core.Ring, roots: RootChoice) -> None:
+        """Start an empty program for this ring and these roots."""
         super().__init__(ring)
         self._roots = roots
 
     def transform_rooted(
         self, digits: RulesAndRadices, rows: Array
     ) -> tuple[Array, list[list[int]]]:
-        """Split each Fourier digit into coprime factors, which needs no twiddles, and transform
-        all but those with adjoined roots. Also returns the axes left for each of these."""
+        """Add the butterflies of all that needs no adjoined root.
+
+        Each Fourier digit is split into coprime factors, which needs no twiddles, and each factor
+        gets an axis. Returns the rows, and for each adjoined root the axes that are left for it.
+        """
         _, order, adjoined = self._roots
         planes = len(adjoined)
         owners: list[int] = []
@@ -154,15 +171,17 @@ class _FourierBuilder(Builder):
         return rows, axes
 
     def transform_adjoined(self, rows: Array, which: int, axes: list[int]) -> None:
+        """Add the butterflies along these axes, with the adjoined root whose number is `which`."""
         for axis in axes:
             lines = np.moveaxis(rows, (axis, which), (-2, -1))
             self.cyclotomic_fourier(lines, self._roots.adjoined[which][0])
 
     def decompose(self, rows: Array, which: int, axes: list[int]) -> Iterator[Array]:
-        """Transform rows that lie in the ring itself, with no room to spare.
+        """Add butterflies for rows that have no planes yet, and yield the pieces of their spectrum.
 
-        Conjugate entries of the spectrum determine each other, and one of each is computed: the
-        largest digit becomes the planes of an extension, and what it leaves is treated likewise.
+        Conjugate entries of the spectrum determine each other, and one of each is computed, so no
+        more rows are needed. The largest digit becomes the planes of an extension by root number
+        `which`, and the remainder that it leaves is treated likewise.
         """
         p = self._roots.adjoined[which][0]
         while axes and rows.shape[axis := max(axes, key=rows.shape.__getitem__)] > 1:
@@ -175,7 +194,10 @@ class _FourierBuilder(Builder):
 
 
 def _embed(piece: Array, degrees: tuple[int, ...]) -> Array:
-    """A piece's columns as elements of the whole extension, where its roots are powers."""
+    """Return a piece's row number for each plane of the whole extension and column, or -1 for 0.
+
+    A piece lies in a smaller extension, whose roots are powers of the whole one's.
+    """
     piece = piece.reshape(*piece.shape[: len(degrees)], -1)
     columns = np.full((*degrees, piece.shape[-1]), -1)
     columns[tuple(slice(None, None, d // own) for d, own in zip(degrees, piece.shape))] = piece
@@ -183,10 +205,15 @@ def _embed(piece: Array, degrees: tuple[int, ...]) -> Array:
 
 
 def _numbered(shape: tuple[int, ...]) -> Array:
+    """Return the numbers from 0 up in an array of this shape."""
     return np.arange(math.prod(shape)).reshape(shape)
 
 
 def _builders(ring: core.Ring, cut: Sides, roots: RootChoice) -> tuple[Builder, Builder, Array]:
+    """Return the builders of the high and the low side, and the `chosen` rows that link them.
+
+    `chosen` has, for each plane and column of the spectrum, its row of the high side's matrix.
+    """
     degrees = degrees_of(roots.adjoined)
     high, low = _FourierBuilder(ring, roots), _FourierBuilder(ring, roots)
     rows, axes = high.transform_rooted(
@@ -204,7 +231,10 @@ def _builders(ring: core.Ring, cut: Sides, roots: RootChoice) -> tuple[Builder, 
 
 
 def _choose(operation: Operation, ring: core.Ring, use: Use) -> Iterator[tuple[Sides, RootChoice]]:
-    """What is worth trying in this ring, the best first. A batch is cut below every digit."""
+    """Yield the cuts and roots that are worth trying in this ring, the best first.
+
+    A batch has all its digits on the high side, as its rows fill the lanes.
+    """
     digits = tuple(operation.digits[::-1])
     cyclic = [radix for rule, radix in digits if needs_root(rule, radix)]
     if any(map(has_large_prime, cyclic)) or (not ring.working and max(cyclic) > LONGEST_COMPILED):
@@ -243,8 +273,10 @@ def cut_for(
     use: Use,
     index: int | None = None,
 ) -> core.Cut | None:
-    """None if this ring, or these radices, would be too slow. With an index, the inverse gives only
-    the column of entries that holds it."""
+    """Return the tables of a transform, or None if this ring or these radices would be too slow.
+
+    With an index, their inverse gives only the column of the matrix that holds that entry.
+    """
     for cut, roots in _choose(operation, ring, use):
         extension = extension_by(roots.adjoined, 1)
         degree, (height, length) = extension.degree, cut.shape
@@ -279,8 +311,11 @@ def cut_for(
 
 
 def _without_conjugates(high: Builder, digits: RulesAndRadices, chosen: Array) -> Array:
-    """Real rows have conjugate values at opposite frequencies. Twice one of each pair has the same
-    real part on the way back."""
+    """Return the chosen rows less one of each conjugate pair, and have the inverse double the rest.
+
+    Real rows have conjugate values at opposite frequencies, so twice one of them has the same real
+    part as both.
+    """
     rows = opposites = chosen.reshape(_radices(digits))
     for axis, (rule, radix) in enumerate(digits):
         if needs_root(rule, radix):
@@ -290,8 +325,11 @@ def _without_conjugates(high: Builder, digits: RulesAndRadices, chosen: Array) -
 
 
 def _twists(ring: core.Ring, cut: Sides, roots: RootChoice) -> Array:
-    """For a digit on both sides: its root to the frequency of its high part, and the inverse of
-    that."""
+    """Return the twiddles between the two parts of a digit that lies on both sides.
+
+    For each column, that is the digit's root to the power of the high part's frequency. A second
+    row has their inverses.
+    """
     w = pow(roots.root, roots.order // cut.shared, ring.working)
     steps = (root_powers(ring, pow(w, sign, ring.working), cut.high[-1][1]) for sign in (1, -1))
     columns = _padded(ring, cut.shape[0])

@@ -1,4 +1,4 @@
-"""The digits of each operation's plain transform."""
+"""Lists the digits of each operation's plain transform, the one whose values users can see."""
 
 from collections.abc import Callable
 
@@ -20,17 +20,22 @@ _SMALL_PRIMES = (5, 7, 11, 13, 17, 19)
 
 
 def has_large_prime(radix: int) -> bool:
+    """Return whether the radix has a prime factor that is too large for a butterfly."""
     return radix > LARGEST_PRIME and largest_prime_factor(radix) > LARGEST_PRIME
 
 
 def needs_root(rule: Rule, radix: int) -> bool:
+    """Return whether a digit needs a root of unity other than 1 and -1."""
     return rule.family == "fourier" and radix > 2
 
 
 def each_digit(
     operation: Operation, inverse: bool, fourier: Callable[[int], core.Digit]
 ) -> list[core.Digit]:
-    """fourier(radix) gives those that need a root of unity."""
+    """Return the digits of an operation's transform or its inverse, the least significant first.
+
+    fourier(radix) must return those that need a root of unity.
+    """
     return [
         fourier(radix)
         if needs_root(rule, radix)
@@ -41,7 +46,10 @@ def each_digit(
 
 @remembered
 def plain_tables(operation: Operation) -> core.PlainTables:
-    """For one that needs no roots. Those of gcd and lcm serve any length up to a power of two."""
+    """Return the forward and inverse digits of an operation that needs no roots of unity.
+
+    Those of "gcd" and "lcm" serve any length up to the next power of two.
+    """
     if operation.family != "divisors" or not operation.digits:
         both = [each_digit(operation, inverse, _no_root) for inverse in (False, True)]
     else:
@@ -51,6 +59,7 @@ def plain_tables(operation: Operation) -> core.PlainTables:
 
 
 def _no_root(radix: int) -> core.Digit:
+    """Fail, as `each_digit` should not have needed a Fourier digit."""
     raise AssertionError(f"radix {radix} needs a root of unity")
 
 

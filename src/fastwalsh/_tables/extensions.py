@@ -1,4 +1,4 @@
-"""Cyclotomic extensions of a ring: how their elements are multiplied, raised and inverted."""
+"""Builds the tables that multiply, raise and invert the elements of a cyclotomic extension."""
 
 import math
 from collections.abc import Iterator
@@ -19,13 +19,18 @@ Monomial = tuple[int, ...]
 
 
 def degrees_of(orders: Orders) -> tuple[int, ...]:
+    """Return the degree of each adjoined root, which is Euler's totient of its order."""
     return tuple(order - order // p for p, order in orders)
 
 
 def _table(orders: Orders, terms: list[tuple[int, int, int]], ranks: int) -> tuple[Array, ...]:
-    """Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k.
+    """Return the arrays by which a kernel sums these products of coefficients and reduces them.
 
-    With `ranks`, the elements are polynomials modulo x^ranks - 1, a coefficient after another.
+    Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k. With
+    several `ranks`, an element is also a polynomial modulo x^ranks - 1, one coefficient after
+    another. The arrays are: the number of terms of each monomial of the product; pairs of
+    monomials, of which the second is subtracted from the first to reduce it; and the two planes of
+    each term.
     """
     degrees = degrees_of(orders)
     basis = list(product(*map(range, (ranks, *degrees))))
@@ -50,7 +55,10 @@ def _table(orders: Orders, terms: list[tuple[int, int, int]], ranks: int) -> tup
 
 @remembered
 def extension_by(orders: Orders, ranks: int) -> core.Extension:
-    """With several ranks it is for products alone."""
+    """Return the extension by roots of these orders, with polynomials of so many ranks over it.
+
+    With several ranks it can multiply but has no quicker square.
+    """
     degree = ranks * math.prod(degrees_of(orders))
     pairs = list(product(range(degree), repeat=2))
     products = squares = _table(orders, [(i, j, j) for i, j in pairs], ranks)
@@ -64,7 +72,10 @@ PLAIN: core.Extension = extension_by((), 1)
 
 
 def powering(plan: core.Plan, exponent: int, summed: bool) -> core.Powering:
-    """For an exponent that is not 0, in the extension of each ring's tables."""
+    """Return what the core needs to raise a plan's spectra to an exponent that is not 0.
+
+    That is the exponent for each ring and, if it is negative, the conjugations that invert.
+    """
     digits, conjugations = [], []
     for ring, tables in zip(plan.rings, plan.tables):
         digits.append(reduced_exponent(abs(exponent), ring, tables.extension, summed))
@@ -76,12 +87,12 @@ def powering(plan: core.Plan, exponent: int, summed: bool) -> core.Powering:
 def reduced_exponent(
     exponent: int, ring: core.Ring, extension: core.Extension, summed: bool
 ) -> bytes:
-    """In binary digits, for one of at least 1.
+    """Return the ASCII binary digits of a positive exponent, reduced where that is safe.
 
-    Modulo a prime p that divides no order, the ring is a product of fields whose sizes divide
+    Modulo a prime p that divides no order, the extension is a product of fields whose sizes divide
     p^degree. Powers then repeat, also those of zero, and their sums do after p times as long. It is
-    the working modulus that must be prime, as the caller's may lack a factor that the lanes
-    keep."""
+    the working modulus that must be prime, as the caller's may lack a factor that the lanes keep.
+    """
     p = ring.working
     if exponent > p and is_prime(p) and all(p != prime for prime, _ in extension.orders):
         exponent = (exponent - 1) % ((p**extension.degree - 1) * (p if summed else 1)) + 1
@@ -90,12 +101,16 @@ def reduced_exponent(
 
 @remembered
 def _conjugations(ring: core.Ring, orders: Orders) -> Array:
+    """Return the `_conjugation_matrices` as the words of this ring's lanes."""
     matrices = np.array(list(_conjugation_matrices(orders)), np.intp)
     return words_of(lanes_of(ring, [0, 1, -1])[matrices])
 
 
 def _conjugation_matrices(orders: Orders) -> Iterator[Array]:
-    """Those that put another power of each root in its place. Their entries are 0, 1 and -1."""
+    """Yield each matrix that puts another primitive power of the roots in their place.
+
+    Their entries are 0, 1 and -1.
+    """
     order = math.prod(order for _, order in orders)
     # Row e holds the coefficients of a root's e-th power.
     powers = [

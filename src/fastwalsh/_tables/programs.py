@@ -1,7 +1,8 @@
-"""Programs of the base-K butterflies in fwt_core.pyx.
+"""Builds programs: the lists of base-K butterflies that the core runs on a matrix's rows.
 
 A program is built by transforming an array of row numbers in place of the data: digits are its
-axes, and reordering them costs nothing when the program runs.
+axes, and reordering them costs nothing when the program runs. Each line of a program is one
+butterfly, on many groups of rows.
 """
 
 from collections.abc import Sequence
@@ -105,23 +106,27 @@ def _groups(rows: Array, size: int) -> Array:
 
 
 class Builder:
-    """Collects a transform's lines and those that undo it, up to the size of the transform."""
+    """Collects the lines of a transform, and those of an inverse that does not divide."""
 
     def __init__(self, ring: core.Ring) -> None:
+        """Start an empty program whose constants are lanes of this ring."""
         self.ring = ring
         self._forward: list[Line] = []
         self._undoing: list[Line] = []
 
     def forward(self) -> core.Program:
+        """Return the program of the transform."""
         return _program(self._forward)
 
     def inverse(self) -> core.Program:
+        """Return the program of the inverse, which leaves the rows times the transform's size."""
         return _program(self._undoing[::-1])
 
     def inverse_for(self, wanted: Array) -> core.Program:
-        """Only the butterflies that the rows in this mask depend on.
+        """Return `inverse` with only the butterflies that the rows in this mask depend on.
 
-        No group of an inverse reads what an earlier group of its line wrote.
+        One look at each line is enough, as no group of an inverse reads what an earlier group of
+        its line wrote.
         """
         wanted, lines = wanted.copy(), []
         for line in self._undoing:
@@ -131,15 +136,16 @@ class Builder:
         return _program(lines[::-1])
 
     def _emit(self, forward: Line, inverse: Line) -> None:
+        """Add a line to the transform, and the line that undoes it to the inverse."""
         self._forward.append(forward)
         self._undoing.append(inverse)
 
     def scale_back(self, rows: Array, factor: int) -> None:
-        """In the inverse alone."""
+        """Have the inverse alone multiply these rows by a factor."""
         self._undoing.append(Line(core.SCALE, _groups(rows, 1), lanes_of(self.ring, [factor])))
 
     def butterflies(self, lines: Array, kind: int) -> None:
-        """Along the last axis: one butterfly, or with a one-sided kind running sums."""
+        """Add a binary butterfly along the last axis or, for OR and AND, running sums."""
         if kind in (core.XOR, core.XNOR):
             self._emit(_pairs(kind, _groups(lines, 2)), _pairs(kind, _groups(lines, 2)))
             return
@@ -148,8 +154,10 @@ class Builder:
         self._emit(_pairs(core.OR, pairs), _pairs(core.OR_INVERSE, pairs[::-1]))
 
     def fourier(self, lines: Array, powers: Sequence[Any] | Array) -> Array:
-        """Cooley-Tukey on the last axis, given the powers of a root in the ring. Returns the rows
-        by frequency."""
+        """Add Cooley and Tukey's transform along the last axis, and return the rows by frequency.
+
+        `powers` are those of a root that the ring has, whose order is the length of that axis.
+        """
         size = lines.shape[-1]
         if size <= 2:
             if size == 2:
@@ -172,7 +180,11 @@ class Builder:
         return self.fourier(grid, powers[::p]).swapaxes(-1, -2).reshape(lines.shape)
 
     def _constants(self, powers: Sequence[Any] | Array, sign: int) -> Array:
-        """The constants of a butterfly, from the powers of its root or else of the inverse."""
+        """Return the constants of one butterfly, from the powers of its root.
+
+        They are the root itself for radix 4, and pairs of a cosine and a sine for an odd prime. A
+        `sign` of -1 gives those of the inverse.
+        """
         p, ring = len(powers), self.ring
         if p % 2 == 0:
             return lanes_of(ring, [powers[sign]] if p == 4 else [])
@@ -187,9 +199,10 @@ class Builder:
         return np.asarray(pairs[sign * np.outer(steps, steps) % p])
 
     def cyclotomic_fourier(self, lines: Array, p: int) -> None:
-        """The same on the last axis but one, whose size is a power of p, with an adjoined root.
+        """Add a Fourier transform with an adjoined root, along the last axis but one.
 
-        The last axis holds the planes of its extension.
+        The length of that axis is a power of the prime p. The last axis holds the planes of the
+        extension.
         """
         *_, size, degree = lines.shape
         if size == 1:
@@ -214,10 +227,11 @@ class Builder:
         self.cyclotomic_fourier(grid, p)
 
     def split(self, lines: Array, p: int) -> tuple[Array, Array]:
-        """Reduce polynomials modulo x^K - 1, K a power of p, along the last axis.
+        """Add lines that split polynomials modulo x^K - 1 along the last axis.
 
-        Returns the planes of their values at a root of order K, and their remainders modulo
-        x^(K/p) - 1. The planes are scaled on the way back, as no transform of size K/p meets them.
+        K is a power of p. Returns the planes of their values at a root of order K, and their
+        remainders modulo x^(K/p) - 1. The planes are scaled on the way back, as no transform of
+        size K/p meets them.
         """
         q = lines.shape[-1] // p
         groups = _groups(lines.reshape(-1, p, q).swapaxes(-1, -2), p)
@@ -231,6 +245,7 @@ class Builder:
 
 @remembered
 def fourier_digit(ring: core.Ring, radix: int, root: int) -> core.Digit:
+    """Return the digit that applies the Fourier matrix of a root that the ring has."""
     builder = Builder(ring)
     order = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
     return core.Digit(core.FOURIER, radix, program=builder.forward(), frequency_rows=order)

@@ -1,4 +1,9 @@
-"""The ranks of a truncated product; truncated.pxi explains them."""
+"""Gives each index of a "truncated" product a rank, which tells kept pairs from dropped ones.
+
+Ranks are taken modulo some count. They add when no digit of a sum overflows, and each overflow
+shifts the sum by one. With a count above the most overflows, a pair is kept exactly if its ranks
+add up to the rank of its sum.
+"""
 
 import math
 
@@ -13,7 +18,10 @@ from .extensions import extension_by
 
 
 def carry_ranks(operation: Operation) -> tuple[Array, int]:
-    """And d, for an index added as one number: the sum of i // place over the upper digits."""
+    """Return the rank of each index, and the number of ranks, where digits carry when added.
+
+    The rank of i is the sum of i // place over the places of all digits but the lowest.
+    """
     count = len(operation.digits)
     ranks = np.zeros(1, np.uint8)
     for _, radix in reversed(operation.digits):
@@ -23,7 +31,10 @@ def carry_ranks(operation: Operation) -> tuple[Array, int]:
 
 
 def _wrap_ranks(operation: Operation) -> tuple[Array, int]:
-    """And d, for digits that wrap around: the sum of each digit over its radix."""
+    """Return the rank of each index, and the number of ranks, where each digit wraps around.
+
+    The rank is the sum of each digit divided by its radix, so the count must be coprime to them.
+    """
     count = len(operation.digits) + 1
     while math.gcd(count, operation.size) > 1:
         count += 1
@@ -35,6 +46,7 @@ def _wrap_ranks(operation: Operation) -> tuple[Array, int]:
 
 
 def ranking_for(operation: Operation, ring: core.Ring, batched: bool) -> core.Ranking | None:
+    """Return the tables of a "truncated" product in this ring, or None if it does not suit."""
     cyclic = Operation("add", operation.cyclic_radices)
     is_long = cyclic.size > operation.size
     if is_long and not (ring.working % 2 and root_of_unity(cyclic.size, ring.working)):

@@ -1,4 +1,4 @@
-"""The twiddles of the number-theoretic transform; number_theoretic.pxi explains their tree."""
+"""Builds the twiddles of the number-theoretic transform, for products in one variable."""
 
 import numpy as np
 
@@ -8,13 +8,16 @@ from .._system.isa import core
 
 
 def root_order(ring: core.Ring, length: int) -> int:
-    """What a transform of this length needs, as it stops at one vector."""
+    """Return the order of the root for a transform of this length, which stops at one vector."""
     return max(length // ring.lanes, 4)
 
 
 @remembered
 def roots_for(ring: core.Ring, length: int) -> core.Roots | None:
-    """None if the ring lacks the root, or the two spare bits of lazy reduction."""
+    """Return the forward and inverse twiddles of a transform, in bit-reversed order.
+
+    Returns None if the ring lacks the root, or the two spare bits that lazy reduction needs.
+    """
     p, order = ring.working, root_order(ring, length)
     if p >> (8 * ring.lane - 2) or (p - 1) % order or not (root := root_of_unity(order, p)):
         return None

@@ -24,6 +24,11 @@ _NOT_WHOLE = "the exact inverse of a under matrix is not whole; pass a mod, floa
 
 
 def _apply(given: Numbers, call: Call, *, matrix: Any, positions: Any, inverse: Any) -> Any:
+    """Return the call's operand with the matrices, or their inverses, applied to its digits.
+
+    `positions` is the public argument `digits`. `given` are the numbers of the operand alone, which
+    the matrices may widen.
+    """
     if not isinstance(inverse, options.BOOL_TYPES):
         raise TypeError(f"inverse={shown(inverse)} is not a bool; pass True or False")
     matrices, is_shared, numbers = read_matrices(matrix, call.operands[0], given)
@@ -43,6 +48,10 @@ def _apply(given: Numbers, call: Call, *, matrix: Any, positions: Any, inverse: 
 
 
 def _radices(matrices: Matrices, is_shared: bool, length: int) -> tuple[int, ...]:
+    """Return the radix of each digit of an input of this length.
+
+    One matrix that `is_shared` by all digits gets as many as the length needs.
+    """
     if is_shared:
         radices = padding.radices_for(matrices[0].shape[1], length)
     elif isinstance(matrices, np.ndarray):
@@ -61,6 +70,11 @@ def _digits(
     chosen: set[int] | None,
     mod: int | None,
 ) -> core.Digits:
+    """Return the map with the matrices, each repeated so often, on the chosen digits.
+
+    The others are skipped; with None, all are chosen. The modulus lets its largest residue be
+    recognised as -1.
+    """
     each = core.dense_digits(matrices, mod) * repeats
     if chosen is not None:
         each = [

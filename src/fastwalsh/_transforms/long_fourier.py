@@ -1,4 +1,4 @@
-"""One digit of the plain transform of "add", modulo a number that has its root of unity."""
+"""Transforms one "add" digit of any radix, modulo a number that has its root of unity."""
 
 import math
 
@@ -18,12 +18,16 @@ from .._types import Array
 
 
 def _powers(root: int, radix: int, numbers: Numbers) -> Array:
+    """Return the powers 0 to radix - 1 of the root, as a canonical array."""
     return algebra.powers(numbers.array([root]), radix, numbers)
 
 
 def digit_for(numbers: Numbers, radix: int, root: int) -> core.Digit | None:
-    """A program where one odd ring holds the modulus, else a small matrix. None if neither will
-    do."""
+    """Return a Fourier digit that the core can apply by itself, or None if the radix is too hard.
+
+    It is a program of butterflies where one odd ring holds the modulus, and else a small dense
+    matrix.
+    """
     mod = numbers.mod or 1
     if (
         numbers.is_compiled
@@ -42,7 +46,7 @@ def digit_for(numbers: Numbers, radix: int, root: int) -> core.Digit | None:
 
 
 def apply(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
-    """Transform the middle axis of a canonical 3-D array into a new one."""
+    """Return the Fourier transform of the middle axis of a canonical 3-D array, as a new array."""
     radix = x.shape[1]
     if digit := digit_for(numbers, radix, root):
         return maps.apply(x, maps.Map(core.Digits([digit])), numbers, workers)
@@ -50,7 +54,7 @@ def apply(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
 
 
 def _cooley_tukey(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
-    """Transform the upper part of the digit, twiddle, and transform the lower part."""
+    """Return `apply` for a composite radix, as an upper digit, twiddles, and a lower digit."""
     outer, radix, inner = x.shape
     upper = next(size for size in range(math.isqrt(radix), 1, -1) if radix % size == 0)
     lower = radix // upper
@@ -64,7 +68,10 @@ def _cooley_tukey(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
 
 
 def _bluestein(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
-    """As a correlation, by i * j = C(i + j, 2) - C(i, 2) - C(j, 2), which needs no new root."""
+    """Return `apply` for a prime radix, as one convolution, by Bluestein's method.
+
+    It uses i * j = C(i + j, 2) - C(i, 2) - C(j, 2), which needs no square root of the root.
+    """
     outer, radix, inner = x.shape
     powers = _powers(root, radix, numbers)
     exponents = np.arange(-1, 2 * radix - 2, dtype=np.int64).clip(0).cumsum() % radix

@@ -20,6 +20,10 @@ _INSTEAD = "convolve, power and Spectrum work in every case"
 
 
 def _plan(given: Numbers, length: int, *, op: Any, radix: Any, inverse: bool) -> Planned:
+    """Return the plan of an operation's transform or its inverse, for inputs of this length.
+
+    Fourier digits that are too long for the core are left out of its map, and made one by one.
+    """
     operation = padding.padded_operation(op, radix, length)
     numbers = plain.spectrum_numbers(operation, given)
     _require_transform(operation, numbers, inverse)
@@ -62,6 +66,7 @@ inverse_transform = front(partial(_plan, inverse=True), operands=["a"], options=
 
 
 def _require_transform(operation: Operation, numbers: Numbers, inverse: bool) -> None:
+    """Refuse a transform or an inverse whose values do not exist in these numbers."""
     mod = numbers.mod
     if not operation.has_transform:
         sums = "; for the sums over subsets, use op='or'" if operation.family == "subset" else ""
@@ -80,6 +85,7 @@ def _require_transform(operation: Operation, numbers: Numbers, inverse: bool) ->
 
 
 def _root(radix: int, mod: int) -> int:
+    """Return the root of unity of this order that "add" uses, or refuse a modulus that has none."""
     try:
         root: int | None = root_of_unity(radix, mod)
     except FactoringError:

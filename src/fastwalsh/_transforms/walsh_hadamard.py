@@ -32,7 +32,10 @@ NORMS = ("backward", "ortho", "forward")
 
 
 def dense_order(n: int, name: str = "n") -> int:
-    """The order of the one digit of Hadamard's matrix of order n that is not binary, or 1."""
+    """Return the radix of the one digit of Hadamard's matrix of order n that is not binary, or 1.
+
+    An n that has no such matrix is refused, under this name.
+    """
     order = paley.dense_order(n)
     if order is None:
         raise ValueError(
@@ -43,12 +46,14 @@ def dense_order(n: int, name: str = "n") -> int:
 
 
 def _checked(order: Any, norm: Any) -> tuple[str, str]:
+    """Return `order` and `norm`, checked and in their usual spellings."""
     order = options.one_of(order, "order", ORDERS)
     norm = "backward" if norm is None else options.one_of(norm, "norm", NORMS)
     return "natural" if order == "hadamard" else order, norm
 
 
 def _size(n: Any, length: int, order: str, name: str = "n") -> int:
+    """Return the length of a transform: n once it is checked, or else the padded length."""
     if n is None:
         return padding.power_of_two_for(length)
     size = options.integer(n, name, 1)
@@ -95,7 +100,10 @@ def _plan(
 
 
 def _scale_integers(digits: core.Digits, divisor: float, in_floats: Planned, call: Call) -> Any:
-    """Sums that floats would round are taken exactly."""
+    """Return a scaled transform of integers, as floats.
+
+    Sums that floats would round are taken exactly, and divided afterwards.
+    """
     if 1 << bounds.mapped_bits(call, digits)[0] <= EXACT_FLOATS:
         return in_floats(call)
     exactly = maps.planned(Map(digits), INTEGERS)
@@ -160,11 +168,12 @@ def over_axes(
 
 
 def _listed(value: Any) -> list[Any]:
+    """Return a sequence as a list, and anything else as a list of itself."""
     return list(value) if is_sequence(value) else [value]
 
 
 def _sizes(shape: tuple[int, ...], s: Any, axes: Any, order: str) -> dict[int, int]:
-    """For each axis to transform. As in scipy.fft, `s` alone names the last axes."""
+    """Return the length for each axis to transform. As in scipy.fft, `s` alone names the last."""
     lengths = None if s is None else _listed(s)
     if axes is not None:
         named = (options.integer(axis, "axes entry") for axis in _listed(axes))
