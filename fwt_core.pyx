@@ -1,8 +1,34 @@
-"""The core of fastwalsh, built once for each instruction set.
+"""The core of fastwalsh: its butterfly loops, and all that it includes. It is built for each instruction set.
 
-This file has the butterfly loops, binary and then base-K. They run without the GIL on views of
-uint64 words, whose lanes hold the numbers of a ring, and each is compiled for every ring that needs
-it. The files included at the end have the other kernels, and the families that call them.
+The 2^64 trick. Unsigned words that wrap around are arithmetic modulo 2^64, so under a modulus m that is a
+power of two no butterfly has to reduce. An inverse transform ends with a division by N = 2^s * u, with u odd.
+That is a shift right by s, and a product by the inverse of u modulo 2^64. The shift loses the top s bits, so
+the lanes need that many to spare: m * 2^s must divide 2^64. Where it does not, Wrap96 has 96 bits, and where
+it divides 2^32, Wrap32 has twice as many lanes. docs/method.md shows the trick in NumPy.
+
+Where things are:
+
+    the butterfly loops        here: binary from butterfly() on, and base-K from row_of() on
+    the wraparound rings       Wrap32, Wrap64 and Wrap96 in src/core/rings/rings.pxi; their add(), subtract()
+                               and multiply() in src/core/rings/arithmetic.pxi
+    their shift and product    lanes_to_words() in src/core/rows/storing.pxi, as results are stored
+    the choice of arithmetic   src/fastwalsh/_thin_layer/modulus.py
+    the padding                src/fastwalsh/_thin_layer/padding.py
+    the inverse scale          src/fastwalsh/_thin_layer/scale.py, which works out s and the inverse of u
+
+The loops run without the GIL on views of uint64 words. These hold lanes: the numbers of a ring, which is
+wraparound, Montgomery or floating-point arithmetic. A loop is written once, and compiled for each ring that
+needs it. The includes from src/core are layers, lowest first, and none needs a later one:
+
+    simd/         has the primitives on vectors of lanes.
+    types/        has the enums, and the structs that tell a kernel (an innermost loop) what to do.
+    rings/        has the ten rings, with their sums and products.
+    (this file)   has the butterflies, which are the first kernels.
+    rows/         loads the caller's arrays into lanes, and scales and stores the results.
+    kernels/      has the other kernels, and fills each ring's table of them.
+    jobs/         runs a job in every ring of Python's plan, and joins the results.
+    transforms/   builds whole transforms from the kernels.
+    families/     has the functions that Python calls, each with its job; src/fastwalsh/_core.pyi lists them.
 """
 
 cimport cython
@@ -32,33 +58,42 @@ include "src/core/rings/arithmetic.pxi"
 COMPILER = COMPILER_NAME.decode()
 PRIMITIVES = VEC_NAME.decode()
 
-# Binary butterflies: up to three levels a pass in registers, and whole leaves within L1.
+# The binary butterflies.
+#
+# A level is one bit of the index. Its butterfly combines each two partners: entries whose indices differ in
+# that bit alone. Partners lie within one vector on the lowest levels, and across vectors on the rest. A
+# pass does several levels in registers in one trip over the data, and a leaf takes all its passes in L1.
+#
+# Below, `kinds` has the DigitKind of each level in a byte, lowest level first, and `r` is an array of
+# vectors that the compiler keeps in registers. `all_xor` promises that every level is XOR. Callers pass
+# constants for the flags and counts, so that inlining removes the branches and unrolls the loops.
 
 cdef enum:
-    # Eight rows fill half of AVX2's registers, and all the ways of an L1 set when their stride
-    # is a power of two.
+    # A pass does at most this many levels between vectors. Its eight rows fill half of AVX2's registers,
+    # and all the ways of an L1 set when their stride is a power of two.
     PASS_LEVELS = 3
-    # A leaf is finished before the next is touched. Two of them fit in a 32 KB L1.
+    # A leaf is a piece of a row that is finished before the next is touched. Two fit in a 32 KB L1.
     LEAF_BYTES = 16384
     LEAF_WORDS = LEAF_BYTES // 8
-    # Below this, realigning a misaligned pass costs more than it saves.
+    # On rows shorter than this, realigning a misaligned pass costs more than it saves.
     REALIGN_WORDS = 64
-    # How far ahead a leaf's first pass asks for its input: about the latency of memory.
+    # A leaf's first pass prefetches its input this far ahead, which covers the latency of memory.
     AHEAD_BYTES = 2048
 
 cdef extern from *:
     const uint64_t EVERY_BYTE "0x0101010101010101ULL"
 
-# The kind of butterfly on each level of an index, from the lowest, and then eight spare bytes.
+# This holds the DigitKind of each level of an index, lowest first. Eight spare bytes follow the 64 levels,
+# so that rows_pass() can read a whole word from any level on.
 cdef struct Levels:
     uint8_t kinds[72]
 
-# `size` words of three views, from these words on.
+# This says where a leaf lies in each of the three views that transform_leaf() takes. All are in words.
 cdef struct Leaf:
     Py_ssize_t size
-    Py_ssize_t source_at
-    Py_ssize_t between_at
-    Py_ssize_t target_at
+    Py_ssize_t source_at  # where the first pass reads
+    Py_ssize_t between_at  # where the data stays between passes
+    Py_ssize_t target_at  # where the last pass writes
 
 
 cdef inline uint64_t on_every_level(DigitKind kind) noexcept nogil:
@@ -67,6 +102,10 @@ cdef inline uint64_t on_every_level(DigitKind kind) noexcept nogil:
 
 
 cdef inline void butterfly(real_t ring, DigitKind kind, vec* low, vec* high) noexcept nogil:
+    """Apply one butterfly in place to the vectors x = low[0] and y = high[0], lane by lane.
+
+    The kind is one of the six from XOR to AND_INVERSE, and not SKIP.
+    """
     cdef vec x = low[0], y = high[0]
     if kind == XOR:
         low[0] = add(ring, x, y)
@@ -85,6 +124,10 @@ cdef inline void butterfly(real_t ring, DigitKind kind, vec* low, vec* high) noe
 
 
 cdef inline void butterflies(real_t ring, DigitKind kind, int gap, int count, vec* r) noexcept nogil:
+    """Apply a butterfly to every pair of vectors that lie `gap` apart in r[:count].
+
+    `gap` is a power of two, and `count` a multiple of twice that.
+    """
     cdef int pair, low
     for pair in range(count // 2):
         low = pair + (pair & -gap)
@@ -92,7 +135,10 @@ cdef inline void butterflies(real_t ring, DigitKind kind, int gap, int count, ve
 
 
 cdef inline void level_across(real_t ring, uint64_t kinds, int gap, int count, vec* r) noexcept nogil:
-    """The level whose partners lie `gap` vectors apart. The branch is the same all through a pass."""
+    """Apply the level in the lowest byte of `kinds` to the pairs of vectors `gap` apart in r[:count].
+
+    SKIP does nothing. The same branch is taken all through a pass, so it is predicted well.
+    """
     cdef uint8_t kind = <uint8_t>kinds
     if kind == XOR:
         butterflies(ring, XOR, gap, count, r)
@@ -111,10 +157,11 @@ cdef inline void level_across(real_t ring, uint64_t kinds, int gap, int count, v
 cdef inline void butterflies_across(
     real_t ring, uint64_t kinds, int levels, vec* r, bint uses_multiply_add
 ) noexcept nogil:
-    """The levels between 2, 4 or 8 vectors, lowest first.
+    """Apply 1, 2 or 3 levels between the 2^levels vectors of `r`, lowest first.
 
-    With `uses_multiply_add`, the last float differences of xor go to the multiply-add units. Those share
-    register ports with the adders, so this pays on one level in three and no more.
+    `uses_multiply_add` may be set only if every level is XOR. The float differences of the third level then
+    go to the multiply-add units. Those share register ports with the adders, so this pays on one level in
+    three and no more.
     """
     cdef vec x
     cdef int i
@@ -133,9 +180,11 @@ cdef inline void butterflies_across(
 cdef inline uint64_t level_within(
     real_t ring, uint64_t kinds, bint all_xor, int width, int count, vec* r
 ) noexcept nogil:
-    """The level whose partners lie `width` bytes apart inside each of an even count of vectors.
+    """Apply the level whose partners lie `width` bytes apart in each vector of r[:count], for an even
+    count.
 
-    Returns the kinds that are left.
+    Return `kinds` without that level's byte. If the width is below a lane or not below a vector, there is
+    no such level: do nothing, and return `kinds` as it is.
     """
     cdef int i
     if width < lane_bytes(ring) or width >= VEC_BYTES:
@@ -144,8 +193,9 @@ cdef inline uint64_t level_within(
         for i in range(count):
             r[i] = add_signed(ring, swap_blocks(r[i], width), r[i], width)
         return kinds >> 8
-    # Unzipping brings partners into the same lane of two vectors, and undoes itself. On 4-byte
-    # lanes it cycles three index bits instead, and those two levels take three unzips together.
+    # Unzipping brings partners into the same lane of two vectors, and a second unzip undoes it. On 4-byte
+    # lanes it cycles three bits of the index instead, so it takes three to restore the order: one on the
+    # level of width 4, and two on that of width 8.
     cdef int step = lane_bytes(ring) if width < 16 else width
     for i in range(count // 2):
         unzip(&r[2 * i], &r[2 * i + 1], step)
@@ -158,15 +208,20 @@ cdef inline uint64_t level_within(
 cdef inline void butterflies_within(
     real_t ring, uint64_t kinds, bint all_xor, int first, int stop, int count, vec* r
 ) noexcept nogil:
-    """The levels inside the vectors whose partners lie from `first` to below `stop` bytes apart."""
-    cdef bint cycles = lane_bytes(ring) == 4 and not (all_xor and has_signed_add(ring))
+    """Apply to r[:count] the levels whose partners lie from `first` to below `stop` bytes apart in a
+    vector.
+
+    The count is even. It must be 2 if 4-byte lanes get only one of the levels of width 4 and 8, as the
+    unzips of the other are then made up for on r[0] and r[1] alone; see level_within().
+    """
+    cdef bint needs_three_unzips = lane_bytes(ring) == 4 and not (all_xor and has_signed_add(ring))
     if first <= 4:
         kinds = level_within(ring, kinds, all_xor, 4, count, r)
-    elif cycles and first == 8:
+    elif needs_three_unzips and first == 8:
         unzip(&r[0], &r[1], 4)
     if first <= 8 < stop:
         kinds = level_within(ring, kinds, all_xor, 8, count, r)
-    elif cycles and stop == 8:
+    elif needs_three_unzips and stop == 8:
         unzip(&r[0], &r[1], 4)
         unzip(&r[0], &r[1], 4)
     if first <= 16 < stop:
@@ -176,6 +231,10 @@ cdef inline void butterflies_within(
 
 
 cdef inline size_t prefetch_upcoming(size_t upcoming, int size) noexcept nogil:
+    """Prefetch `size` bytes at the address `upcoming` into L2, and return the address after them.
+
+    An address of 0 means that there is nothing to fetch, and stays 0.
+    """
     cdef int line
     if upcoming == 0:
         return 0
@@ -188,28 +247,34 @@ cdef inline void pass_across(
     real_t ring, uint64_t kinds, int levels, const uint64_t[::1] source, uint64_t[::1] target, Pass work,
     bint all_xor,
 ) noexcept nogil:
-    """Levels whose partners lie in different vectors."""
+    """Run a pass of 1, 2 or 3 levels whose partners lie in different vectors, from source to target.
+
+    `kinds` and `levels` repeat those of `work`, so that a caller can make them constants.
+    """
     cdef vec r[8]
-    cdef Py_ssize_t group, column, here, there
+    cdef Py_ssize_t group, column, source_at, target_at
     cdef int row
     for group in range(work.groups):
-        here = work.source_at + group * (work.source_stride << levels)
-        there = work.target_at + group * (work.target_stride << levels)
+        source_at = work.source_at + group * (work.source_stride << levels)
+        target_at = work.target_at + group * (work.target_stride << levels)
         column = 0
         while column < work.span:
             for row in range(1 << levels):
-                r[row] = read(source, here + column + row * work.source_stride)
+                r[row] = read(source, source_at + column + row * work.source_stride)
             work.upcoming = prefetch_upcoming(work.upcoming, VEC_BYTES << levels)
             butterflies_across(ring, kinds, levels, r, all_xor)
             for row in range(1 << levels):
-                write(target, there + column + row * work.target_stride, r[row])
+                write(target, target_at + column + row * work.target_stride, r[row])
             column += VEC_WORDS
 
 
 cdef inline void pass_from_lanes(
     real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, Pass work, bint all_xor
 ) noexcept nogil:
-    """Every level inside the vectors, and three more."""
+    """Run a pass of every level inside a vector and the three above them, from source to target.
+
+    It takes eight neighbouring vectors at a time, so work.span must be a multiple of that many.
+    """
     cdef vec r[8]
     cdef Py_ssize_t i
     cdef int row
@@ -230,7 +295,10 @@ cdef inline void pass_from_lanes(
 cdef inline void pass_within(
     real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, Pass work, bint all_xor
 ) noexcept nogil:
-    """Some of the levels inside the vectors, and no others."""
+    """Run a pass whose levels all lie inside a vector, from source to target.
+
+    It takes two neighbouring vectors at a time, so work.span must be a multiple of that many.
+    """
     cdef vec r[2]
     cdef Py_ssize_t i
     for i in range(work.span // (2 * VEC_WORDS)):
@@ -245,10 +313,14 @@ cdef inline bint run_if_common_shape(
     real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, const Pass* work,
     bint all_xor,
 ) noexcept nogil:
-    """Runs the shapes that long rows are made of, and says whether this is one."""
-    cdef Pass alike = work[0]
+    """Run the pass and return True if it has a shape that long rows are made of; else just return False.
+
+    Those shapes are two or three levels across vectors, and that of pass_from_lanes(). Only they are worth
+    compiling once more for each constant `kinds`.
+    """
+    cdef Pass in_place = work[0]
     # Told that a pass is in place, the compiler keeps every row's address in a register.
-    alike.source_at, alike.source_stride = alike.target_at, alike.target_stride
+    in_place.source_at, in_place.source_stride = in_place.target_at, in_place.target_stride
     if work.lane_stride and work.levels > lane_levels(ring):
         pass_from_lanes(ring, kinds, source, target, work[0], all_xor)
     elif work.lane_stride or work.levels == 1:
@@ -256,7 +328,7 @@ cdef inline bint run_if_common_shape(
     elif work.levels == 2:
         pass_across(ring, kinds, 2, source, target, work[0], all_xor)
     elif &source[work.source_at] == &target[work.target_at]:
-        pass_across(ring, kinds, 3, target, target, alike, all_xor)
+        pass_across(ring, kinds, 3, target, target, in_place, all_xor)
     else:
         pass_across(ring, kinds, 3, source, target, work[0], all_xor)
     return True
@@ -265,11 +337,16 @@ cdef inline bint run_if_common_shape(
 cdef void run_pass(
     real_t ring, const uint64_t[::1] source, uint64_t[::1] target, const Pass* work
 ) noexcept nogil:
-    """The loops are compiled for any kinds, and again for xor on every level. Where a butterfly
-    is so short that a branch shows, they are also compiled for each one-sided kind."""
-    cdef uint64_t kinds = work.kinds, first = kinds & 255
+    """Run the pass that `work` describes, from source to target, which may be the same memory.
+
+    This kernel picks the loop for the pass's shape. The loops are compiled for any kinds, and again for XOR
+    on every level. In Mod31 a butterfly is so short that a branch shows, so there they are also compiled
+    for each one-sided kind.
+    """
+    cdef uint64_t kinds = work.kinds, lowest = kinds & 255
+    # This is the kind that all the levels of the pass share, or SKIP if they differ.
     cdef uint64_t kind = (
-        first if (kinds ^ first * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else <uint64_t>SKIP
+        lowest if (kinds ^ lowest * EVERY_BYTE) << (64 - 8 * work.levels) == 0 else <uint64_t>SKIP
     )
     if kind == XOR and run_if_common_shape(ring, on_every_level(XOR), source, target, work, all_xor=True):
         return
@@ -300,7 +377,11 @@ cdef void run_pass(
 cdef inline Pass rows_pass(
     const uint8_t* kinds, int levels, Py_ssize_t at, Py_ssize_t stride, Py_ssize_t span
 ) noexcept nogil:
-    """With the rows in the same place in both views."""
+    """Return a Pass on one group of 2^levels rows that lie in the same place in the source and the target.
+
+    The rows start at word `at`, are `stride` words apart and have `span` words each. Eight bytes are read
+    from `kinds`, however few the levels.
+    """
     cdef Pass work = Pass(
         kinds=0, levels=levels, lane_stride=0, source_at=at, target_at=at, source_stride=stride,
         target_stride=stride, span=span, groups=1, upcoming=0,
@@ -310,16 +391,20 @@ cdef inline Pass rows_pass(
 
 
 cdef inline Py_ssize_t words_to_alignment(const uint64_t[::1] lanes, Py_ssize_t at) noexcept nogil:
-    """0 if no whole number of words will do."""
+    """Return how many words lie between word `at` and the next address that is aligned to a vector.
+
+    Return 0 if that is no whole number of words.
+    """
     cdef size_t distance = (0 - <size_t>&lanes[at]) % VEC_BYTES
     return 0 if distance % 8 else distance // 8
 
 
 cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_t[::1] ends) noexcept nogil:
-    """One group of rows of any alignment, and any length from a vector up.
+    """Run a pass in place on one group of rows, of any alignment and any length from a vector up.
 
-    Columns are independent, so the aligned middle runs as it is. The first and last vector of each
-    row are computed into `ends` beforehand and written afterwards, over some of the same results.
+    Columns are independent, so the aligned middle runs as it is. The first and last vector of each row are
+    computed beforehand into `ends`, which is scratch of 16 vectors, and written afterwards over some of the
+    same results.
     """
     cdef Py_ssize_t at = work.target_at, stride = work.target_stride, last = work.span - VEC_WORDS
     cdef Py_ssize_t head = 0, row
@@ -342,9 +427,11 @@ cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_
 cdef inline void pass_to_elsewhere(
     Ring ring, const uint64_t[::1] source, uint64_t[::1] target, Pass* work
 ) noexcept nogil:
-    """A misaligned store costs far more than such a load, so step along the target's vectors.
+    """Run a pass whose target may be misaligned, with aligned stores where that pays. This changes `work`.
 
-    The source is a separate buffer, so the two ends of a row can simply be done twice.
+    A misaligned store costs far more than such a load, so the loop steps along the target's vectors. That
+    needs a source apart from the target, as the first and last vector of each row are done on their own and
+    overlap the rest. A pass in place, or on short rows, runs as it is.
     """
     cdef Py_ssize_t head = words_to_alignment(target, work.target_at), last = work.span - VEC_WORDS
     if head and work.source_stride >= REALIGN_WORDS and &source[work.source_at] != &target[work.target_at]:
@@ -361,11 +448,15 @@ cdef void transform_leaf(
     Ring ring, const uint8_t* kinds, int levels, Py_ssize_t stride, const uint64_t[::1] source,
     uint64_t[::1] between, uint64_t[::1] target, const Leaf* leaf, const size_t* upcoming,
 ) noexcept nogil:
-    """Levels from partners `stride` bytes apart up, on pairs of vectors that fit in L1.
+    """Apply `levels` levels to one leaf, starting with the level whose partners lie `stride` bytes apart.
 
-    The first pass reads the source and the last writes the target; only `between` is used often
-    enough for its alignment to matter. Each pass asks for a leaf at one of the `upcoming`
-    addresses, up to a 0.
+    The stride is a power of two. The leaf fits in L1, and is made of whole pairs of vectors and of whole
+    blocks of stride * 2^levels bytes. The first pass reads `source`, the last writes `target`, and the data
+    stays in `between` meanwhile; only that is used often enough for its alignment to matter. The three may
+    be the same. With no levels nothing is copied.
+
+    `upcoming` is NULL, or lists the addresses of leaves that will be needed soon and ends with a 0. Each
+    pass prefetches one of them.
     """
     cdef int done = 0, inside
     cdef Pass work
@@ -375,6 +466,7 @@ cdef void transform_leaf(
         )
         if stride < VEC_BYTES:
             inside = floor_log2(VEC_BYTES) - floor_log2(stride)
+            # A pass that starts at the very lowest level takes three more across vectors, if there are three.
             inside += 3 * (stride == ring.summand and levels - done >= inside + 3)
             work.levels, work.lane_stride, work.span = min(levels - done, inside), <int>stride, leaf.size
         else:
@@ -402,26 +494,35 @@ cdef inline void transform_in_place(
     Ring ring, const uint8_t* kinds, int levels, Py_ssize_t stride, uint64_t[::1] lanes, Py_ssize_t at,
     Py_ssize_t size, const size_t* upcoming,
 ) noexcept nogil:
+    """Apply transform_leaf() in place to the `size` words of `lanes` that start at word `at`."""
     cdef Leaf leaf = Leaf(size=size, source_at=at, between_at=at, target_at=at)
     transform_leaf(ring, kinds, levels, stride, lanes, lanes, lanes, &leaf, upcoming)
 
 
-# Base-K butterflies combine whole rows of a matrix, so every lane is a problem of its own. A program
-# lists them: each of its lines is one butterfly, on many groups of rows.
+# The base-K butterflies.
 #
-# With w a root of 1 + w + ... + w^(p-1), an element of the extension by w takes p - 1 rows: its
-# coefficients of 1, w, ..., w^(p-2). Multiplying by w then only moves and subtracts rows.
+# These combine whole rows of a matrix in place, so every column of lanes is a problem of its own. Python
+# lists them in a Program (_tables/programs.py): each of its lines is one butterfly, on many groups of rows.
+# Below, `matrix` is aligned to a vector, `rows` is the program's table of row numbers, and `group` picks
+# from that table the rows of one butterfly. Loops by tiles of TILE vectors also write the padding of a row.
+#
+# Where the ring has no root of unity of prime order p, one is adjoined: a w with 1 + w + ... + w^(p-1) = 0.
+# An element of that extension takes p - 1 rows, its coefficients of 1, w, ..., w^(p-2), and multiplying it by
+# w only moves and subtracts rows. run_line() has those butterflies, and run_rooted_line() the ones that
+# multiply by a root that the ring has. Under a modulus, every constant is in Montgomery form.
 
 
 cdef inline vec* row_of(
     uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t i
 ) noexcept nogil:
+    """Return a pointer to the first vector of the group's row i."""
     return vectors_in(matrix, rows[group.first + i] * group.pitch, rounded_up(group.width, TILE))
 
 
 cdef inline void pair_rows(
     real_t ring, DigitKind kind, uint64_t[::1] matrix, const int32_t[::1] rows, Group group
 ) noexcept nogil:
+    """Apply a binary butterfly of this kind to the group's two rows."""
     cdef vec* x = row_of(matrix, rows, group, 0)
     cdef vec* y = row_of(matrix, rows, group, 1)
     cdef Py_ssize_t i
@@ -432,7 +533,11 @@ cdef inline void pair_rows(
 cdef inline void split_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p
 ) noexcept nogil:
-    """Reduce a polynomial modulo 1 + x + ... + x^(p-1) and modulo x - 1."""
+    """Replace a polynomial, whose p coefficients are the group's rows, by its values at w and at 1.
+
+    The first p - 1 rows get its remainder modulo 1 + x + ... + x^(p-1), which is an element of the
+    extension. The last gets its remainder modulo x - 1, which is the sum of the rows.
+    """
     cdef vec last[TILE]
     cdef vec total[TILE]
     cdef vec* x
@@ -451,6 +556,11 @@ cdef inline void split_rows(
 cdef inline void merge_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, Multiplier factor
 ) noexcept nogil:
+    """Undo split_rows() without dividing, which leaves p times the original rows. `factor` holds p.
+
+    The sum, less all the other rows, is p times the last coefficient. Adding that to p times each other row
+    gives the rest.
+    """
     cdef vec last[TILE]
     cdef vec scaled
     cdef vec* x
@@ -477,7 +587,12 @@ cdef inline void read_element(
     uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t first, Py_ssize_t tile,
     Py_ssize_t degree, Py_ssize_t order, vec* cyclic,
 ) noexcept nogil:
-    """An element padded with zeros to `order` coefficients, where a rotation is a change of index."""
+    """Copy one tile of an element of the extension into `cyclic`, padded with zeros to `order`
+    coefficients.
+
+    The element is in the group's `degree` rows from row `first` on. With as many coefficients as the root's
+    order, a product by the root is only a cyclic change of index.
+    """
     cdef Py_ssize_t c, k
     for c in range(degree):
         copy_tile(cyclic + c * TILE, row_of(matrix, rows, group, first + c) + tile * TILE)
@@ -487,6 +602,9 @@ cdef inline void read_element(
 
 
 cdef inline Py_ssize_t step_back(Py_ssize_t index, Py_ssize_t amount, Py_ssize_t order) noexcept nogil:
+    """Return (index - amount) modulo `order` without dividing, for 0 <= index < order and
+    0 <= amount <= order.
+    """
     return index - amount + (order if index < amount else 0)
 
 
@@ -494,7 +612,12 @@ cdef inline void rotate_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t degree, Py_ssize_t p,
     Py_ssize_t amount, uint64_t[::1] scratch,
 ) noexcept nogil:
-    """With z^q = w and q = degree / (p - 1), z^(degree + r) is minus the sum of all z^(kq + r)."""
+    """Multiply the element in the group's `degree` rows by z^amount, for an adjoined root z of order p * q.
+
+    Here q = degree / (p - 1) is a power of the prime p, and 0 <= amount < p * q. The coefficients are
+    rotated, and those from `degree` on are folded back: as z^q = w, z^(degree + r) is minus the sum of
+    z^(kq + r) over k < p - 1. The scratch holds p * q tiles.
+    """
     cdef Py_ssize_t q = degree // (p - 1), tile, c, k, r
     cdef vec* cyclic = vectors_in(scratch, 0, p * q * TILE)
     cdef vec* top
@@ -513,7 +636,11 @@ cdef inline void rotate_rows(
 cdef inline void cyclotomic3_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t root_power
 ) noexcept nogil:
-    """x + y + z, x - z + w(y - z) and x - y - w(y - z), where w(a + bw) = -b + (a - b)w."""
+    """Apply the Fourier transform of size 3 to the elements x, y and z, which take two rows each.
+
+    The results are x + y + z, x - z + w(y - z) and x - y - w(y - z), where w(a + bw) = -b + (a - b)w.
+    `root_power` is 1, or 2 for the inverse, which exchanges the last two results.
+    """
     cdef vec* r[6]
     cdef vec x0, x1, y0, y1, z0, z1, b, a_minus_b
     cdef Py_ssize_t i
@@ -538,7 +665,10 @@ cdef inline void cyclotomic3_rows(
 cdef inline void sum_rotations(
     real_t ring, const vec* cyclic, Py_ssize_t p, Py_ssize_t c, Py_ssize_t root_power, vec* total
 ) noexcept nogil:
-    """Coefficient c of the sum over j of w^(root_power * j) times element j."""
+    """Fill the tile `total` with coefficient c of the sum over j of w^(root_power * j) times element j.
+
+    `cyclic` holds p elements as read_element() leaves them, and the sum has p coefficients too.
+    """
     cdef Py_ssize_t j, k
     copy_tile(total, cyclic + c * TILE)
     for j in range(1, p):
@@ -551,6 +681,11 @@ cdef inline void cyclotomic_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p,
     Py_ssize_t root_power, uint64_t[::1] scratch,
 ) noexcept nogil:
+    """Apply the Fourier transform of prime size p to p elements of the extension, of p - 1 rows each.
+
+    Its matrix is w^(root_power * i * j). Each sum's coefficient of w^(p-1) is subtracted from its others,
+    as w^(p-1) = -(1 + ... + w^(p-2)). The scratch holds p * p tiles.
+    """
     cdef vec* cyclic = vectors_in(scratch, 0, p * p * TILE)
     cdef vec top[TILE]
     cdef vec total[TILE]
@@ -574,7 +709,11 @@ cdef void run_line(
     real_t ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
     Group group, uint64_t[::1] scratch,
 ) noexcept nogil:
-    """Butterflies that only add, as those of an adjoined root do."""
+    """Apply a line that needs no root of unity in the ring to each of its groups, from `group` on.
+
+    This kernel takes every LineKind but ROOTED and UNROOTED. Only SCALE and MERGE multiply, by a real
+    constant. Common primes and kinds are passed on as constants, so that each gets its own loop.
+    """
     cdef int lane = lane_bytes(ring)
     cdef Multiplier factor
     cdef Py_ssize_t number, i
@@ -617,6 +756,11 @@ cdef inline void half_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
     const char* twiddle,
 ) noexcept nogil:
+    """Apply the Fourier butterfly of size 2, with the twiddle w at this address, to the group's rows x and
+    y.
+
+    They become x + y and (x - y)w, or x + wy and x - wy if `backward` is set.
+    """
     cdef Multiplier w = multiplier_at(ring, twiddle)
     cdef vec* low = row_of(matrix, rows, group, 0)
     cdef vec* high = row_of(matrix, rows, group, 1)
@@ -632,9 +776,14 @@ cdef inline void quarter_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
     const char* root, const char* twiddles,
 ) noexcept nogil:
+    """Apply the Fourier butterfly of size 4 to the group's rows, given the lane of a `root` of order four.
+
+    `twiddles` is NULL, or has the lanes w, w^2 and w^3 that multiply rows 1 to 3: after the butterfly, or
+    before it if `backward` is set. They are skipped if w = w^2, for then all are 1.
+    """
     cdef int lane = lane_bytes(ring)
     cdef bint is_twisted = twiddles != NULL and memcmp(twiddles, twiddles + lane, lane) != 0
-    cdef Multiplier unit = multiplier_at(ring, root), w1 = unit, w2 = unit, w3 = unit
+    cdef Multiplier i_root = multiplier_at(ring, root), w1 = i_root, w2 = i_root, w3 = i_root
     cdef vec x0, x1, x2, x3, even, odd, across, turned
     cdef vec* r[4]
     cdef Py_ssize_t i
@@ -648,7 +797,7 @@ cdef inline void quarter_rows(
         if is_twisted and backward:
             x1, x2, x3 = times(ring, x1, w1), times(ring, x2, w2), times(ring, x3, w3)
         even, odd, across = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
-        turned = times(ring, loose_difference(ring, x1, x3), unit)
+        turned = times(ring, loose_difference(ring, x1, x3), i_root)
         r[0][i] = add(ring, even, odd)
         if is_twisted and not backward:
             r[1][i] = times(ring, loose_sum(ring, across, turned), w1)
@@ -664,9 +813,18 @@ cdef inline void prime_columns(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p,
     Py_ssize_t column, int count, bint backward, const char* roots, const char* twiddles, vec* pairs,
 ) noexcept nogil:
-    """`count` vectors of each row. Outputs k and p - k are x[0] + A + B and x[0] + A - B, where A takes
-    the sums x[j] + x[p - j] times cosines and B the differences times sines: a quarter of the products
-    of a dense matrix in a complex ring, and half in the others."""
+    """Apply the Fourier butterfly of odd prime size p to `count` vectors of each row, from vector `column`
+    on.
+
+    Outputs k and p - k are x[0] + A + B and x[0] + A - B, where A takes the sums x[j] + x[p - j] times
+    cosines and B the differences times sines. That is a quarter of the products of a dense matrix in a
+    complex ring, and half in the others. Under a modulus, the cosine and sine of a root w are (w + 1/w) / 2
+    and (w - 1/w) / 2.
+
+    `roots` has a cosine and a sine for each k and then each j, both from 1 to p // 2. `twiddles` is NULL,
+    or has the lanes that multiply rows 1 to p - 1: after the butterfly, or before it if `backward` is set.
+    `count` is at most TILE, and `pairs` is scratch for (p - 1) * count vectors.
+    """
     cdef Sum even[TILE]
     cdef Sum odd[TILE]
     cdef vec first[TILE]
@@ -723,7 +881,7 @@ cdef inline void prime_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, bint backward,
     const char* roots, const char* twiddles, vec* pairs,
 ) noexcept nogil:
-    """As many columns at a time as fill the registers."""
+    """Apply prime_columns() to the group's whole rows, as many vectors at a time as fill the registers."""
     cdef int count = TILE if rooted_t in complex_t else 2 if rooted_t is Mod31 else 1
     cdef Py_ssize_t column
     for column in range(pieces(group.width, count)):
@@ -734,8 +892,12 @@ cdef void run_rooted_line(
     rooted_t ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
     Group group, uint64_t[::1] scratch,
 ) noexcept nogil:
-    """The constants are the root of order four, or else the cosine and sine for each output and input,
-    and then the twiddles of every row but the first of each group."""
+    """Apply a ROOTED or UNROOTED line to each of its groups, from `group` on.
+
+    The line's constants start with the `shared` lanes that all groups use: none for size 2, the root of
+    order four for size 4, and else the cosines and sines of prime_columns(). If the line has twiddles, as
+    one of size 2 must, those of every group follow: one for each row but the first.
+    """
     cdef Py_ssize_t lane = lane_bytes(ring), p = line.size, shared = 1 if p == 4 else (p - 1) * (p - 1) // 2
     cdef Py_ssize_t own = p - 1 if line.has_twiddles else 0, i
     cdef const char* roots = bytes_in(
@@ -751,7 +913,7 @@ cdef void run_rooted_line(
             half_rows(ring, matrix, rows, group, backward, twiddles)
         elif p == 4:
             quarter_rows(ring, matrix, rows, group, backward, roots, twiddles)
-        elif p == 5 and (rooted_t is Mod31 or rooted_t in complex_t):  # of decimal digits, so unrolled
+        elif p == 5 and (rooted_t is Mod31 or rooted_t in complex_t):  # unrolled, for radix 10
             prime_rows(ring, matrix, rows, group, 5, backward, roots, twiddles, pairs)
         else:
             prime_rows(ring, matrix, rows, group, p, backward, roots, twiddles, pairs)
@@ -760,14 +922,15 @@ cdef void run_rooted_line(
 
 @cython.final
 cdef class Program:
-    """Lines of butterflies, the rows of all their groups, and their constants as lanes."""
-    cdef const Line[::1] lines
-    cdef const int32_t[::1] rows
-    cdef const uint64_t[::1] constants
-    cdef Py_ssize_t scratch_bytes
-    cdef readonly Py_ssize_t nbytes
+    """A Program is a base-K transform, as a list of butterflies that run down the columns of a matrix."""
+    cdef const Line[::1] lines  # the butterflies, in the order in which they run
+    cdef const int32_t[::1] rows  # the row numbers of every group, and the rotations of ROTATE lines
+    cdef const uint64_t[::1] constants  # the lines' roots, twiddles and factors, as lanes of one ring
+    cdef Py_ssize_t scratch_bytes  # how much scratch run() needs
+    cdef readonly Py_ssize_t nbytes  # the memory of the three arrays, for the cache
 
     def __init__(self, lines, rows, constants):
+        """Keep the three arrays that _tables/programs.py has packed, and work out the scratch."""
         cdef Py_ssize_t i
         self.lines, self.rows, self.constants = lines, rows, constants
         self.nbytes = lines.nbytes + rows.nbytes + constants.nbytes
@@ -777,14 +940,18 @@ cdef class Program:
     cdef void run(
         self, Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t width, uint64_t[::1] scratch
     ) noexcept nogil:
-        """Down the columns of a matrix."""
+        """Apply every line in turn to the matrix, in place, in the ring that the constants were made for.
+
+        Rows are `pitch` vectors apart. The first `width` vectors of each are transformed, and the pitch
+        must leave room to round that up to a tile.
+        """
         cdef Py_ssize_t i
         cdef RunLine kernel
         cdef Line line
         cdef Group group
         for i in range(self.lines.shape[0]):
             line, kernel = self.lines[i], ring.kernels.run_rooted_line
-            if not uses_ring_root(line):  # which sees a complex lane as two floats
+            if not uses_ring_root(line):  # run_line counts a complex lane as two floats
                 line.first_constant *= ring.lane // ring.summand
                 kernel = ring.kernels.run_line
             group = Group(first=line.first_row, pitch=pitch, width=width)
@@ -795,7 +962,12 @@ cdef void twist(
     modular_t ring, uint64_t[::1] matrix, Group group, Py_ssize_t powers, Py_ssize_t repeats,
     const uint64_t[::1] steps,
 ) noexcept nogil:
-    """Rows times 1, s, s^2, ..., each power on `repeats` rows, where every lane has a step s of its own."""
+    """Multiply the matrix's rows by 1, s, ..., s^(powers - 1), each power on `repeats` consecutive rows.
+
+    These are the twiddles between the two parts of a digit that is split by a transposition. Every column
+    has its own s, in Montgomery form. No table of rows is used: group.first is the vector of `steps` that
+    belongs to the first columns.
+    """
     cdef vec factors[TILE]
     cdef vec* x
     cdef Py_ssize_t tile, power, row, k

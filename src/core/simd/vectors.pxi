@@ -1,4 +1,10 @@
-# The vocabulary that every kernel is written in. simd/portable.h defines each primitive.
+# This file declares the vocabulary that every kernel is written in: the primitives on SIMD vectors, and
+# small helpers on vectors and views. portable.h, beside it, defines each primitive in plain C, and simd.h
+# picks the header of the instruction set that is being built.
+#
+# A vector (`vec`) is one register of VEC_BYTES bytes, or VEC_WORDS words of 64 bits. A lane is one number
+# in it, of 4, 8 or 16 bytes. Data is passed as views of uint64 words, whatever its lanes are. A `width` is
+# the size in bytes of the blocks that a shuffle moves.
 
 from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -14,8 +20,8 @@ cdef extern from "simd.h" nogil:
         VEC_HAS_MUL32
         VEC_HAS_MUL64
 
-    # The type of a function that is not worth compiling more than once, or whose arrays on the stack
-    # a recursive caller must not absorb.
+    # This return type is void, and forbids inlining. It marks a function that is not worth compiling more
+    # than once, or whose arrays on the stack a recursive caller must not absorb.
     ctypedef void own_frame "NEVER_INLINE void"
 
     ctypedef struct vec:
@@ -71,32 +77,38 @@ cdef extern from "simd.h" nogil:
     int floor_log2(uint64_t n)
     void prefetch(size_t address)
     void prefetch_to_l2(size_t address)
-    void check "(void)"(const void* address)  # which only a bounds-checked build does anything for
+    # This only evaluates its argument, so check(&view[i]) tests the index in a bounds-checked build and
+    # costs nothing in any other.
+    void check "(void)"(const void* address)
 
 cdef enum:
-    # Loops driven by a table handle this many vectors per entry, which hides the table's cost
-    # and still keeps two accumulators a vector within sixteen registers.
+    # A tile is this many vectors side by side. Loops driven by a table handle a tile for each item of it,
+    # which hides the table's cost and still keeps two accumulators a vector within sixteen registers.
     TILE = 4
     CACHE_LINE_BYTES = 64
     PAGE_BYTES = 4096
 
 
 cdef inline vec read(const uint64_t[::1] lanes, Py_ssize_t word) noexcept nogil:
-    """The vector that starts at this word, which need not be aligned."""
+    """Return the vector that starts at this word of the view. It need not be aligned."""
     check(&lanes[word + VEC_WORDS - 1])
     return vec_load(&lanes[word])
 
 
 cdef inline void write(uint64_t[::1] lanes, Py_ssize_t word, vec x) noexcept nogil:
+    """Store a vector at this word of the view. It need not be aligned."""
     check(&lanes[word + VEC_WORDS - 1])
     vec_store(&lanes[word], x)
 
 
-cdef vec no_bytes  # an empty range has an address, as memcpy may not be given NULL
+cdef vec no_bytes  # gives an empty range an address, as memcpy may not be given NULL
 
 
 cdef inline char* bytes_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize_t size) noexcept nogil:
-    """For an innermost loop that touches only these bytes."""
+    """Return a pointer to byte `start` of the view, for a loop that touches only `size` bytes from there.
+
+    A bounds-checked build tests both ends here, as it cannot follow the pointer.
+    """
     if size <= 0:
         return <char*>&no_bytes
     check(&lanes[(start + size - 1) >> 3])
@@ -104,48 +116,60 @@ cdef inline char* bytes_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize
 
 
 cdef inline vec* vectors_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-    """The same by vectors, in an aligned view."""
+    """Return a pointer to vector `start` of the view, for a loop that touches only `count` vectors from
+    there.
+
+    The view must be aligned to a vector. A bounds-checked build tests both ends.
+    """
     check(&lanes[(start + count) * VEC_WORDS - 1])
     return <vec*>&lanes[start * VEC_WORDS]
 
 
 cdef inline Py_ssize_t pieces(Py_ssize_t total, Py_ssize_t size) noexcept nogil:
+    """Return how many pieces of this size cover the total: total / size, rounded up."""
     return (total + size - 1) // size
 
 
 cdef inline Py_ssize_t rounded_up(Py_ssize_t count, Py_ssize_t power_of_two) noexcept nogil:
+    """Return the least multiple of this power of two that is at least `count`."""
     return (count + power_of_two - 1) & -power_of_two
 
 
 cdef inline int levels_in_a_vector(int lane) noexcept nogil:
-    """How many bits of an index lie inside one vector, for lanes of this many bytes."""
+    """Return how many bits of an index lie inside one vector: log2 of its number of lanes of `lane` bytes."""
     cdef int lanes = VEC_BYTES // lane
     return (lanes > 1) + (lanes > 2) + (lanes > 4) + (lanes > 8)
 
 
 cdef inline void copy_tile(vec* target, const vec* source) noexcept nogil:
+    """Copy TILE vectors from the source to the target."""
     cdef Py_ssize_t k
     for k in range(TILE):
         target[k] = source[k]
 
 
 cdef inline vec vec_zero() noexcept nogil:
+    """Return a vector whose bits are all zero, which is 0 in every ring."""
     return vec_splat(0)
 
 
 cdef inline vec swap_halves(vec x) noexcept nogil:
+    """Return x with the two 32-bit halves of each word exchanged."""
     return swap_blocks(x, 4)
 
 
 cdef inline vec low_halves(vec x) noexcept nogil:
+    """Return x with the upper 32 bits of each word cleared."""
     return vec_and(x, vec_splat(0xFFFFFFFFU))
 
 
 cdef inline vec negative_mask64(vec x) noexcept nogil:
+    """Return all ones in each word of x whose top bit is set, and zero in the others."""
     return sub64(vec_zero(), shift_right64(x, 63))
 
 
 cdef inline vec mul_high64(vec x, vec y) noexcept nogil:
+    """Return the upper 64 bits of the unsigned product of each two words, from four 32-bit products."""
     # Neither sum overflows: (2^32 - 1)^2 + 2^32 - 1 < 2^64.
     cdef vec x1 = swap_halves(x), y1 = swap_halves(y)
     cdef vec first = add64(mul_wide(x1, y), shift_right64(mul_wide(x, y), 32))
@@ -154,12 +178,17 @@ cdef inline vec mul_high64(vec x, vec y) noexcept nogil:
 
 
 cdef inline void unzip(vec* x, vec* y, int width) noexcept nogil:
+    """Put the even blocks of `width` bytes of both vectors into x, and the odd ones into y.
+
+    Blocks move only within spans of max(16, 2 * width) bytes, as even_blocks() in portable.h defines.
+    """
     cdef vec even = even_blocks(x[0], y[0], width)
     y[0] = odd_blocks(x[0], y[0], width)
     x[0] = even
 
 
 cdef inline int popcount(Py_ssize_t n) noexcept nogil:
+    """Return the number of bits that are set in n, which must not be negative."""
     cdef int bits = 0
     while n:
         n &= n - 1

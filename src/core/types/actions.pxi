@@ -1,16 +1,16 @@
-# The arithmetic that a job or a kernel can be asked to do.
+# This file names the arithmetic that a job or a kernel can be asked to do, and has the tests on it.
 
 cdef enum Action:
-    COPY
+    COPY  # only reduce one operand
     ADD
     SUBTRACT
-    MULTIPLY
-    MULTIPLY_PLAIN  # of lanes that are not in Montgomery form, into one that is not
+    MULTIPLY  # under an odd modulus, Montgomery's product x * y / R
+    MULTIPLY_PLAIN  # x * y itself, where neither the factors nor the product are in Montgomery form
     DIVIDE
     POWER
-    POWER_SUM
-    EXP
-    LOG
+    POWER_SUM  # 1 + x + ... + x^e
+    EXP  # of a set function, as a power series under subset convolution
+    LOG  # the inverse of EXP
 
 # Python gets plain ints, as nothing else may be part of the key of a plan.
 globals().update(

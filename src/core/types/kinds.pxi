@@ -1,24 +1,26 @@
-# What a transform can do to one digit of the index, and the orders in which it can leave its result.
+# This file names what a transform can do to one digit of the index, and the orders in which it can leave
+# its result.
 
-# The matrix of a digit. XOR and XNOR need radix 2. The four one-sided kinds, OR to AND_INVERSE, are running
-# sums and differences on a digit of any radix.
+# A transform multiplies each digit of the index by a matrix, and this says which. The comments show what
+# radix 2 makes of the entries x and y. XOR and XNOR need that radix. The four one-sided kinds, OR to
+# AND_INVERSE, are running sums and differences on a digit of any radix.
 cdef enum DigitKind:
-    XOR
-    XNOR
-    OR
-    OR_INVERSE
-    AND
-    AND_INVERSE
+    XOR  # x + y, x - y
+    XNOR  # y - x, x + y
+    OR  # x, x + y
+    OR_INVERSE  # x, y - x
+    AND  # x + y, y
+    AND_INVERSE  # x - y, y
     SKIP  # the identity
     DENSE  # any matrix
     SIGNS  # a dense matrix of 1 and -1
-    FOURIER  # the matrix w^(i * j)
+    FOURIER  # the matrix w^(i * j), for a root of unity w whose order is the radix
 
-# The order of the result of a Walsh transform.
+# This is the order in which a Walsh transform leaves its result.
 cdef enum WalshOrder:
-    NATURAL
-    DYADIC
-    SEQUENCY
+    NATURAL  # as the butterflies leave it (Hadamard's order)
+    DYADIC  # with the bits of the index reversed (Paley's order)
+    SEQUENCY  # by the number of sign changes in each row of the matrix
 
 # Python gets plain ints, as nothing else may be part of the key of a plan.
 globals().update(
