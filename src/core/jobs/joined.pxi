@@ -1,7 +1,8 @@
-# Joins the results of several rings by the Chinese remainder theorem.
+# This file runs a job in each of a plan's several rings, and joins their results by the Chinese remainder
+# theorem. Join, in plan.pxi, describes the mathematics, and kernels/remainders.pxi has the scalar loops.
 
 cdef enum:
-    # Entries joined at a time, so that every ring's residues stay in cache.
+    # This many entries are joined at a time, so that every ring's residues stay in cache.
     JOINED_AT_ONCE = 1 << 11
 
 
@@ -25,26 +26,35 @@ cdef JoinedJob new_joined_job(RingJob first, Plan plan, Call call):
 @cython.final
 @cython.no_gc
 cdef class JoinedJob(Job):
-    """Runs a job for each ring on every block, and joins their results. The first ring's are words,
-    in the target if that is new; the others wait in entries that are as narrow as can be."""
+    """A JoinedJob runs a job for each ring on every block, and joins their results into the target.
+
+    The first ring's results are 64-bit words, which lie in the target itself where they can. Those of the
+    other rings wait in scratch, in entries that are as narrow as their moduli allow.
+    """
     cdef Join join
-    cdef list parts
-    cdef Py_ssize_t count
-    cdef bint has_new_target
-    cdef bint is_in_target
-    cdef Py_ssize_t waiting_bytes
-    cdef Py_ssize_t room  # in words, for one ring that waits
-    cdef Py_ssize_t piece
-    cdef uint64_t[::1] first
-    cdef uint64_t[::1] waiting
-    cdef uint64_t[:, ::1] digits
-    cdef uint64_t[:, ::1] panels
-    cdef uint64_t[:, ::1] words
+    cdef list parts  # a RingJob for each ring
+    cdef Py_ssize_t count  # of the rings
+    cdef bint has_new_target  # whether the call has no `out`, which might overlap an operand
+    cdef bint is_in_target  # whether `first` is the target's own memory
+    cdef Py_ssize_t waiting_bytes  # of a waiting residue, and of a digit: 4 or 8
+    cdef Py_ssize_t room  # the words of `waiting` that each ring has
+    cdef Py_ssize_t piece  # the entries that one turn of the join takes; threads share the turns
+    cdef uint64_t[::1] first  # the first ring's results
+    cdef uint64_t[::1] waiting  # the other rings' results, one ring after another
+    # The rest is scratch for Garner's algorithm, with a row for each thread.
+    cdef uint64_t[:, ::1] digits  # a piece of each prime's residues, which become its digits in place
+    cdef uint64_t[:, ::1] panels  # for the kernel multiply_matrix
+    cdef uint64_t[:, ::1] words  # a piece of digits widened to words, and a piece of their totals
 
     cdef inline Py_ssize_t entries(self) noexcept nogil:
+        """Return the number of entries in the target of the block at hand."""
         return self.block.target.count * self.block.target.length
 
     cdef int prepare(self) except -1:
+        """Take the scratch for the results and the join, and prepare the job of each ring.
+
+        Those jobs run one after another, so each is offered the scratch of the one before.
+        """
         cdef RingJob part
         self.is_in_target = self.has_new_target and not self.join.words and is_dense(&self.block.target)
         if not self.is_in_target:
@@ -66,10 +76,12 @@ cdef class JoinedJob(Job):
         return 0
 
     cdef void find_first(self) noexcept nogil:
+        """Point `first` at the target of the block at hand, if the first ring's results go there."""
         if self.is_in_target:
             self.first = view_of(self.block.target.data, 8 * self.entries())
 
     cdef Rows results_of(self, Py_ssize_t index) noexcept nogil:
+        """Return the rows in which the ring with this index keeps its results until the join."""
         cdef const Rows* target = &self.block.target
         if index == 0:
             return rows_in(self.first, target.count, target.length, 8, UNSIGNED)
@@ -77,11 +89,16 @@ cdef class JoinedJob(Job):
         return rows_in(waiting, target.count, target.length, self.waiting_bytes, UNSIGNED)
 
     cdef void point_at_results(self, RingJob part) noexcept nogil:
+        """Give a ring's job the operands of the block at hand, and a target for its results.
+
+        A job that works in its target borrows the first ring's, whose entries are whole words.
+        """
         part.block.a = for_ring(self.block.a, part.ring_index)
         part.block.b = for_ring(self.block.b, part.ring_index)
         part.block.target = self.results_of(0 if part.works_in_target else part.ring_index)
 
     cdef void run_part(self, RingJob part) noexcept nogil:
+        """Run one ring's job on the block, and move its results to their own place if it borrowed another."""
         self.point_at_results(part)
         part.run()
         cdef Rows own = self.results_of(part.ring_index)
@@ -89,6 +106,10 @@ cdef class JoinedJob(Job):
             copy_items(own.data, own.stride, part.block.target.data, 8, own.item_bytes, self.entries())
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target: run every ring's job, and then join their results piece by piece.
+
+        The first ring goes last, as the others may borrow the place of its results.
+        """
         cdef Py_ssize_t i
         self.find_first()
         for i in range(self.count - 1, -1, -1):
@@ -97,6 +118,10 @@ cdef class JoinedJob(Job):
         self.share(join, pieces(self.entries(), self.piece))
 
     cdef void join_two(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        """Join piece number `turn` of the results modulo an odd number and a power of two, into the target.
+
+        With residues x and y, the result is x + odd * ((y - x) / odd modulo the power of two).
+        """
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start)
         cdef const char* even = bytes_in(self.waiting, start * self.waiting_bytes, size * self.waiting_bytes)
         cdef uint64_t odd = self.join.odd, inverse = self.join.inverse
@@ -110,7 +135,12 @@ cdef class JoinedJob(Job):
             store(WORDS, &WORDS.unscaled, words, 0, size, &self.block.target, start)
 
     cdef void apply_garner_row(self, Py_ssize_t index, Py_ssize_t thread) noexcept nogil:
-        """The rows up to this one, or all if it is past the last, become that row."""
+        """Replace row `index` of the thread's digits by the weighted sum of the rows up to it, in that
+        ring.
+
+        That turns a prime's residues into its digits. An index past the last prime means the ring that
+        reduces: it sums all the rows, and leaves the results in the last.
+        """
         cdef Py_ssize_t row = min(index, self.count - 1), pitch = self.piece * self.waiting_bytes // 8
         cdef PyObject* ring = tuple_item(self.join.rings, index)
         (<Ring>ring).kernels.multiply_matrix(
@@ -123,13 +153,20 @@ cdef class JoinedJob(Job):
         )
 
     cdef void join_primes(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Join piece number `turn` of the primes' residues into the target, by Garner's algorithm.
+
+        The digits are found from the lowest up. Then one more ring sums them, or else they are taken from
+        the highest down: into exact integers by Horner's rule, or times their place values under the
+        modulus.
+        """
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start), i
         cdef Py_ssize_t words = self.join.words, last = self.count - 1
         cdef PyObject* unsigned_ring = <PyObject*>HALF_WORDS if self.waiting_bytes == 4 else <PyObject*>WORDS
         cdef Source source
         cdef Rows rows
         cdef uint64_t[::1] digits, totals
-        cdef bint is_paired = self.waiting_bytes == 4 and not words  # two digits then share a word's product
+        # Under a modulus, two 4-byte digits make one word, d[i] + p[i] * d[i + 1], and share a product.
+        cdef bint is_paired = self.waiting_bytes == 4 and not words
         cdef const char* own
         cdef uint64_t prime
         for i in range(self.count):

@@ -1,33 +1,41 @@
-# The plan that Python makes for a call: its rings, their tables, and how their results are joined.
+# This file defines the plan that Python makes for a call: its rings, their tables, and how their results
+# are joined. A plan knows no address or thread, so it is cached and serves many calls.
 
 @cython.final
 cdef class LaneArray:
-    """An array of lanes that loops can read without the GIL."""
+    """A LaneArray holds a view of constant lanes, so that loops can take it from a tuple without the GIL."""
     cdef const uint64_t[::1] view
 
     def __init__(self, array):
+        """Keep a view of this contiguous uint64 array."""
         self.view = array
 
 
 @cython.final
 cdef class Join:
-    """For an `odd` modulus and a power of two, the `inverse` of the first modulo the second.
+    """A Join has the constants by which the Chinese remainder theorem makes one result of several rings'.
 
-    For primes p, a value is d[0] + p[0] * (d[1] + p[1] * ...), and `garner` has for each ring the row of
-    weights that gives its digit d from the earlier digits and its own residue. The value then fills
-    entries of this `dtype`, or is reduced: by a last ring and row of weights, or else modulo
-    largest + 1 with the `places` of the digits, each beside its Shoup quotient.
+    An even modulus is computed in two rings, its odd part and its power of two. Their join has only `odd`
+    and `inverse`.
+
+    Several primes p are joined by Garner's algorithm, which writes a value in their mixed radix as
+    d[0] + p[0] * (d[1] + p[1] * ...). Each digit d is a weighted sum of the earlier digits and its own
+    prime's residue. The value then ends in one of three ways. With a `dtype`, it is an exact signed
+    integer. With `places`, it is reduced modulo largest + 1 in words. With neither, it is reduced by one
+    more ring and row of weights. _tables/joins.py makes all three.
     """
-    cdef uint64_t odd
-    cdef uint64_t inverse
-    cdef tuple rings
-    cdef tuple garner
+    cdef uint64_t odd  # the odd part of an even modulus
+    cdef uint64_t inverse  # of `odd`, modulo the power of two; 0 in a join of primes
+    cdef tuple rings  # one for each prime, and then the one that reduces, if any
+    cdef tuple garner  # for each of those rings, a LaneArray of its weights
+    # for each digit, its place value and that one's Shoup quotient; or None
     cdef const uint64_t[:, ::1] places
-    cdef uint64_t largest
-    cdef object dtype
-    cdef Py_ssize_t words
+    cdef uint64_t largest  # the modulus less 1, as 2^64 would not fit
+    cdef object dtype  # of the entries of an exact result, or None
+    cdef Py_ssize_t words  # the 64-bit words in such an entry, or 0
 
     def __init__(self, *, odd=0, inverse=0, rings=(), garner=(), places=None, largest=0, dtype=None):
+        """Keep the constants of one kind of join. `garner` has a uint64 array of lanes for each ring."""
         self.odd, self.inverse = odd, inverse
         self.rings, self.garner = tuple(rings), tuple([LaneArray(row) for row in garner])
         self.places, self.largest, self.dtype = places, largest, dtype
@@ -35,22 +43,23 @@ cdef class Join:
 
     @property
     def nbytes(self):
+        """Return about how much memory this holds, for the cache."""
         return len(self.garner) * (1024 + 8 * len(self.garner))
 
 
 @cython.final
 cdef class Plan:
-    """The mathematics of a call: the numbers of its result, the rings that compute it and how they are
-    joined, the size that rows are padded to, and each ring's tables of digits or roots."""
-    cdef readonly object numbers
+    """A Plan is the mathematics of a call: the rings that compute it, and what each needs."""
+    cdef readonly object numbers  # the kind of number in the result, from _algebra/numbers.py
     cdef readonly tuple rings
-    cdef readonly Join join
-    cdef readonly Py_ssize_t size
-    cdef readonly tuple tables
-    cdef object dtype
-    cdef double product_cost  # in nanoseconds, for an entry in every ring
+    cdef readonly Join join  # None if the one ring's results are final
+    cdef readonly Py_ssize_t size  # the entries that rows are padded to, or 0 for the length of the target's
+    cdef readonly tuple tables  # for each ring, what the family needs, such as its digits or roots; or None
+    cdef object dtype  # of the target that the jobs write
+    cdef double product_cost  # about the nanoseconds that one product of an entry takes in all the rings
 
     def __init__(self, numbers, tuple rings, Join join, Py_ssize_t size=0, tuple tables=None):
+        """Keep the parts of the plan, and work out the target's dtype and the cost of a product."""
         cdef Ring ring
         self.numbers, self.rings, self.join, self.size = numbers, rings, join, size
         self.tables = tables or (None,) * len(rings)
@@ -60,4 +69,5 @@ cdef class Plan:
 
     @property
     def nbytes(self):
+        """Return about how much memory this holds, for the cache."""
         return 1024 * len(self.rings) + bytes_of((self.join, self.tables))

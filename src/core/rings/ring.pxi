@@ -1,5 +1,9 @@
-# What every ring has: its constants, its scalings, and the table through which its own build of each
-# kernel is reached.
+# This file defines Ring, the base class of the arithmetics that loops compute in. A ring has the constants
+# of its modulus, the scalings that turn its lanes into results, and a table of kernels.
+#
+# A lane is one number as the ring holds it, and a vector is one SIMD register of lanes. A kernel is an
+# innermost loop that is compiled once for each ring that needs it. Code that does not know its ring's class
+# reaches the right build as ring.kernels.name(ring, ...). The types below are the kernels' signatures.
 
 ctypedef void (*Reduce)(
     Ring ring, const Source* source, Py_ssize_t start, Py_ssize_t count, Py_ssize_t vectors, uint64_t factor,
@@ -78,12 +82,13 @@ ctypedef void (*AddStrided)(
     Py_ssize_t count, bint subtracts,
 ) noexcept nogil
 
-# A kernel is NULL in a ring that never needs it.
+# This table has one class of ring's own build of each kernel, or NULL for a kernel that it never needs.
+# kernels/equipping.pxi fills it. A comment says where the kernel is described; kernels/ has the rest.
 cdef struct Kernels:
-    Reduce reduce
-    ToWords to_words
-    Scale scale
-    RunPass run_pass
+    Reduce reduce  # reduce_chunk() in rows/reducing.pxi
+    ToWords to_words  # lanes_to_words() in rows/storing.pxi
+    Scale scale  # scale_vectors() in rows/storing.pxi
+    RunPass run_pass  # this and the next three are the butterflies of fwt_core.pyx
     RunLine run_line
     RunLine run_rooted_line
     Twist twist
@@ -105,6 +110,7 @@ cdef struct Kernels:
     CombineRanked combine_ranked
     AddStrided add_strided
 
+# This lets the bits of a float be read as an integer.
 cdef union LaneBits:
     uint64_t word
     uint32_t half
@@ -114,35 +120,47 @@ cdef union LaneBits:
 
 @cython.no_gc
 cdef class Ring:
-    """Its lanes compute modulo `working`, and give results modulo `modulus`; both are 0 for floats.
+    """A Ring is an arithmetic on lanes, together with the scaling of its results. rings.pxi has the
+    subclasses.
 
-    A product of lanes comes out divided by `montgomery`, so constants carry that as a factor.
+    Under an odd modulus m, the product of two lanes is x * y / R modulo m (Montgomery's), where R is 2 to
+    the number of bits in a lane. A value v is in Montgomery form when it is held as v * R modulo m, and a
+    product by that multiplies by v itself. So constants are in that form, while entries are usually loaded
+    as they are. In every other ring R is 1. A ring never changes once it is made.
     """
-    cdef readonly object working
-    cdef readonly object modulus
-    cdef readonly object montgomery
-    cdef readonly tuple description
-    cdef readonly int lane  # in bytes
-    cdef readonly int lanes  # in a vector
-    cdef readonly int tile
-    cdef int parts  # words or floats of a lane that add separately
-    cdef int summand  # the bytes of the lanes that its butterflies are compiled for
-    cdef bint is_modular
-    cdef bint is_float
-    cdef uint64_t one  # as a lane holds it
-    cdef uint64_t r_squared  # the factor that brings a lane into Montgomery form
-    cdef uint64_t largest
-    cdef uint64_t inverse  # of an odd modulus, modulo 2^64
-    cdef uint64_t reciprocal  # floor(2^64 / modulus), which is no power of two
-    cdef uint64_t moduli  # the modulus in every lane of a word
-    cdef uint64_t ceilings  # likewise c = 2m if that is below 2^31, else m; see Sum
-    cdef int capacity  # how many products add up to at most c * 2^32
-    # For lanes to be loaded again, and then for results, by the power of `montgomery` that they carry.
+    cdef readonly object working  # what the lanes compute modulo, called m in this folder; 0 for floats
+    cdef readonly object modulus  # what the results are modulo, which divides `working`; 0 for floats
+    cdef readonly object montgomery  # R
+    cdef readonly tuple description  # the class and its arguments, by which rings are compared
+    cdef readonly int lane  # the bytes of a lane
+    cdef readonly int lanes  # the lanes in a vector
+    cdef readonly int tile  # the lanes in a tile of TILE vectors
+    cdef int parts  # the words or floats of a lane that add separately: 2 if complex or Wrap96, else 1
+    cdef int summand  # the bytes of a lane to the butterflies, which see a complex one as two floats
+    cdef bint is_modular  # true of Mod31, Mod63 and Mod64, and not of the rings that wrap around
+    cdef bint is_float  # true of the real and the complex floats
+    cdef uint64_t one  # the constant 1, in Montgomery form
+    cdef uint64_t r_squared  # R^2 modulo m: the factor that brings a lane into Montgomery form
+    # The next six are set only if the ring is_modular.
+    cdef uint64_t largest  # m - 1
+    cdef uint64_t inverse  # of an odd m, modulo 2^64
+    cdef uint64_t reciprocal  # floor(2^64 / m), for Barrett's reduction; m is no power of two
+    cdef uint64_t moduli  # m in every lane of a word
+    cdef uint64_t ceilings  # for Mod31, the ceiling c in every lane: 2m if that is below 2^31, else m
+    cdef int capacity  # for Mod31, how many products add up to at most c * 2^32; see Sum in arithmetic.pxi
+    # `unscaled` stores lanes as they are, to be loaded again. The other three give results, with the
+    # division by N of an inverse transform. They differ in the power of R that they remove: `plain` is for
+    # lanes that hold v, `after_product` for v / R, and `from_montgomery` for v * R.
     cdef Scaling unscaled, after_product, plain, from_montgomery
     cdef const Kernels* kernels
 
     def __init__(self, working, modulus, scale=1, int shift=0, uint64_t cofactor=1, bint is_signed=False):
-        """A result is its lane times `scale`, over 2^shift, times `cofactor`; if signed, nearest to zero."""
+        """Work out the constants for lanes modulo `working`, and the scalings for results modulo `modulus`.
+
+        A result is its lane times `scale` in the ring, shifted right by `shift` bits, times `cofactor`
+        modulo 2^64. _thin_layer/scale.py chooses these three. In a ring that wraps around, the result is
+        then masked to the modulus, and if `is_signed` it lies in [-modulus / 2, modulus / 2).
+        """
         cdef Scaling scaling = Scaling(
             scale=0, shift=shift, cofactor=cofactor, mask=<uint64_t>-1, sign=0, refusal=NULL
         )
@@ -155,9 +173,11 @@ cdef class Ring:
             self.ceilings = self.moduli if working >> 30 else 2 * self.moduli
             self.capacity = 2 if working >> 30 else 8
             self.reciprocal = <uint64_t>-1 // (self.largest + 1)
-            if not self.largest & 1:
+            if not self.largest & 1:  # the modulus is odd
                 self.montgomery, self.inverse = <object>1 << 8 * self.lane, self.largest + 1
-                for _step in range(5):  # an odd number is its own inverse to 3 bits, and Newton doubles them
+                # An odd number is its own inverse modulo 2^3, and each step of Newton's iteration doubles
+                # the bits that are right, so five give 96.
+                for _step in range(5):
                     self.inverse *= 2 - (self.largest + 1) * self.inverse
         elif not self.is_float:
             scaling.mask, scaling.sign = modulus - 1, modulus // 2 if is_signed else 0
@@ -168,7 +188,10 @@ cdef class Ring:
         self.from_montgomery.scale = scale if self.montgomery != 1 else self.plain.scale
 
     cdef uint64_t word(self, value) except? 1:
-        """The bits of a real constant that is below 2^64."""
+        """Return the bits of a real constant as a lane holds it: as a float, or in Montgomery form.
+
+        In Wrap96 the value, once reduced, must be below 2^64.
+        """
         cdef LaneBits bits
         bits.word = 0
         if not self.is_float:
@@ -180,7 +203,9 @@ cdef class Ring:
         return bits.word
 
     def __eq__(self, other):
+        """Return whether the other is a ring of the same class, made with the same arguments."""
         return isinstance(other, Ring) and self.description == (<Ring>other).description
 
     def __hash__(self):
+        """Return a hash that agrees with equality, so that tables can be cached by their ring."""
         return hash(self.description)

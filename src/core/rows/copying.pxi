@@ -1,8 +1,11 @@
-# Loops that copy bytes from one stride to another, and convert nothing.
+# These loops copy bytes from one stride to another, and convert nothing. All sizes and steps are in bytes.
 
 cdef inline void copy_each(
     char* target, Py_ssize_t target_step, const char* source, Py_ssize_t step, int size, Py_ssize_t count
 ) noexcept nogil:
+    """Copy `count` items of `size` bytes, which lie `step` apart in the source and `target_step` in the
+    target.
+    """
     cdef Py_ssize_t i
     for i in range(count):
         memcpy(target + i * target_step, source + i * step, size)
@@ -12,7 +15,11 @@ cdef own_frame copy_items(
     char* target, Py_ssize_t target_step, const char* source, Py_ssize_t step, Py_ssize_t size,
     Py_ssize_t count,
 ) noexcept nogil:
-    """The first `size` bytes of each item. Constant sizes and steps let the compiler vectorise."""
+    """Copy the first `size` bytes of each of `count` items, from one step to another.
+
+    The size is 1, 2, 4, 8 or 16, unless it equals both steps. Each case is spelled out because constant
+    sizes and steps let the compiler vectorise.
+    """
     if size == target_step == step:
         memmove(target, source, count * size)
     elif size == target_step == 4 and step == 8:
@@ -30,10 +37,13 @@ cdef own_frame copy_items(
 
 
 cdef inline void copy_vectors(
-    char* target, const char* source, Py_ssize_t size, size_t wanted
+    char* target, const char* source, Py_ssize_t size, size_t upcoming
 ) noexcept nogil:
-    """Quicker than memcpy on a short row, and asks for as many bytes from `wanted` on."""
+    """Copy `size` bytes, which make whole vectors, and prefetch as many from the address `upcoming` on.
+
+    On a short row this is quicker than memcpy.
+    """
     cdef Py_ssize_t i
     for i in range(size // VEC_BYTES):
-        prefetch_to_l2(wanted + i * VEC_BYTES)
+        prefetch_to_l2(upcoming + i * VEC_BYTES)
         vec_store(target + i * VEC_BYTES, vec_load(source + i * VEC_BYTES))

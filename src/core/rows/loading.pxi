@@ -1,12 +1,19 @@
-# From the caller's arrays, of any type and strides, into a ring's lanes.
+# This file loads the caller's arrays, of any type and strides, into a ring's lanes, and pads them with
+# zeros as it goes. Other folders mostly call load(), load_rows() and load_strip(). Entries that already are
+# lanes are copied, floats are converted here, and integers go to the kernel in reducing.pxi.
+#
+# A `start` and a `count` are in entries of a Source, which is rows read as one padded sequence. Integers
+# are multiplied by a `factor` in Montgomery form: ring.one leaves them as they are, and ring.r_squared
+# brings them into that form. Floats ignore it.
 
 cdef enum:
-    # Entries converted at a time, so that a second attempt finds them in L1.
+    # This many entries are converted at a time, so that they are still in L1 if the quick way of reducing
+    # them fails and they are read again.
     CHUNK = 512
-    # How far ahead to ask for entries: a page along a run, as the hardware starts afresh on each,
-    # or some rows down a strip.
+    # Short rows that lie far apart are prefetched this many rows ahead.
     AHEAD_ROWS = 8
 
+# These are the types of entry that are widened to words. An int64 has the bits of a uint64.
 ctypedef fused item_t:
     int8_t
     int16_t
@@ -18,12 +25,20 @@ ctypedef fused item_t:
 
 
 cdef inline Py_ssize_t distance_ahead(Py_ssize_t row_stride, Py_ssize_t row_bytes) noexcept nogil:
-    """Short rows that lie far apart defeat the hardware's prefetching."""
-    cdef bint is_strip = row_bytes < min(max(row_stride, -row_stride), <Py_ssize_t>PAGE_BYTES)
-    return AHEAD_ROWS * row_stride if is_strip else <Py_ssize_t>PAGE_BYTES
+    """Return how many bytes ahead to prefetch, when reading rows of this size and stride in bytes.
+
+    Short rows that lie far apart defeat the hardware's prefetching, so for them it is some rows. Otherwise
+    it is a page, as the hardware starts afresh on each.
+    """
+    cdef bint are_far_apart = row_bytes < min(max(row_stride, -row_stride), <Py_ssize_t>PAGE_BYTES)
+    return AHEAD_ROWS * row_stride if are_far_apart else <Py_ssize_t>PAGE_BYTES
 
 
 cdef Source source_of(Ring ring, Rows rows, Py_ssize_t width) noexcept nogil:
+    """Return the rows as a Source for this ring, each cut or padded with zeros to `width` entries.
+
+    Rows that need no padding and follow on in memory are merged into one, which makes longer runs.
+    """
     cdef Source source
     rows.length = min(rows.length, width)
     if rows.length == 1:
@@ -44,7 +59,10 @@ cdef Source source_of(Ring ring, Rows rows, Py_ssize_t width) noexcept nogil:
 cdef inline const char* contiguous_run(
     const Source* source, Py_ssize_t start, Py_ssize_t count, Py_ssize_t item_bytes
 ) noexcept nogil:
-    """Where these entries lie side by side in the caller's memory at this size, or NULL."""
+    """Return the address of these entries if they lie side by side with `item_bytes` each, and else NULL.
+
+    They must all be in one row, and none may be padding.
+    """
     cdef const Rows* rows = &source.rows
     cdef Py_ssize_t row = start // source.width if rows.count > 1 and start >= source.width else 0
     cdef Py_ssize_t column = start - row * source.width
@@ -56,13 +74,17 @@ cdef inline const char* contiguous_run(
 
 
 cdef inline const char* ready_lanes(const Source* source, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-    """Where these entries already are a run of lanes, or NULL."""
+    """Return the address of these entries if they already are a run of the ring's lanes, and else NULL."""
     return contiguous_run(source, start, count, source.rows.item_bytes) if source.holds_lanes else NULL
 
 
 cdef inline void widen_items(
     item_t item, const char* data, Py_ssize_t stride, Py_ssize_t count, uint64_t* words
 ) noexcept nogil:
+    """Fill `words` with `count` integers that lie `stride` bytes apart, extending any sign.
+
+    The argument `item` only picks their type. The loop on dense items is apart so that it is vectorised.
+    """
     cdef Py_ssize_t i
     if stride == sizeof(item_t):
         for i in range(count):
@@ -77,18 +99,22 @@ cdef inline void widen_items(
 cdef own_frame widen_run(
     const Rows* rows, const char* data, Py_ssize_t count, uint64_t* words
 ) noexcept nogil:
-    cdef Py_ssize_t code = -rows.item_bytes if rows.kind == SIGNED else rows.item_bytes, i
-    if code == -1:
+    """Fill `words` with `count` integers or booleans of one of the rows, from the address `data` on.
+
+    A sign is extended, and any true boolean becomes 1.
+    """
+    cdef Py_ssize_t signed_size = -rows.item_bytes if rows.kind == SIGNED else rows.item_bytes, i
+    if signed_size == -1:
         widen_items[int8_t](0, data, rows.stride, count, words)
-    elif code == -2:
+    elif signed_size == -2:
         widen_items[int16_t](0, data, rows.stride, count, words)
-    elif code == -4:
+    elif signed_size == -4:
         widen_items[int32_t](0, data, rows.stride, count, words)
-    elif code == 1:
+    elif signed_size == 1:
         widen_items[uint8_t](0, data, rows.stride, count, words)
-    elif code == 2:
+    elif signed_size == 2:
         widen_items[uint16_t](0, data, rows.stride, count, words)
-    elif code == 4:
+    elif signed_size == 4:
         widen_items[uint32_t](0, data, rows.stride, count, words)
     else:
         widen_items[uint64_t](0, data, rows.stride, count, words)
@@ -99,14 +125,17 @@ cdef own_frame widen_run(
 cdef own_frame read_doubles(
     const Rows* rows, const char* data, int part, Py_ssize_t count, double* values
 ) noexcept nogil:
-    """The real or the imaginary parts of up to CHUNK entries."""
+    """Fill `values` with the real (part 0) or imaginary (part 1) parts of up to CHUNK entries, as doubles.
+
+    The entries are in one of the rows, from the address `data` on, and may be of any type.
+    """
     cdef uint64_t words[CHUNK]
     cdef Py_ssize_t size = rows.item_bytes // 2 if rows.kind == COMPLEX else rows.item_bytes, i
     if part and rows.kind != COMPLEX:
         memset(values, 0, 8 * count)
     elif rows.kind != FLOAT and rows.kind != COMPLEX:
         widen_run(rows, data, count, words)
-        if size + (rows.kind == UNSIGNED) <= 4:  # vectors can convert an int32
+        if size + (rows.kind == UNSIGNED) <= 4:  # it fits an int32, which SIMD can convert
             for i in range(count):
                 values[i] = <double><int32_t>words[i]
         else:
@@ -123,7 +152,9 @@ cdef own_frame read_doubles(
 cdef own_frame convert_run(
     Ring ring, const Rows* rows, const char* data, Py_ssize_t count, char* lanes
 ) noexcept nogil:
-    """Up to CHUNK entries of any type become floats."""
+    """Fill the lanes of a float ring with up to CHUNK entries of any type, from `data` on in one of the
+    rows.
+    """
     cdef double values[CHUNK]
     cdef Py_ssize_t size = ring.lane // ring.parts, i
     cdef int part
@@ -137,7 +168,11 @@ cdef own_frame convert_run(
 cdef own_frame gather(
     Ring ring, const Source* source, Py_ssize_t start, Py_ssize_t count, char* target
 ) noexcept nogil:
-    """Up to CHUNK entries as lanes that need no reduction, or for the ring of WORDS as words."""
+    """Fill the target with up to CHUNK entries of the source as lanes, across rows and with their padding.
+
+    Nothing is reduced, so the ring must be a float ring or the source must hold its lanes. The ring WORDS
+    is the exception: it widens integers of any size.
+    """
     cdef const Rows* rows = &source.rows
     cdef Py_ssize_t row = start // source.width if start >= source.width else 0, present
     cdef Py_ssize_t column = start - row * source.width, size
@@ -161,7 +196,12 @@ cdef own_frame gather(
 cdef inline const char* read_words(
     const Source* source, Py_ssize_t start, Py_ssize_t count, vec* buffer
 ) noexcept nogil:
-    """Up to CHUNK entries as 64-bit words, followed by zeros up to a pair of vectors."""
+    """Return the address of up to CHUNK integers as 64-bit words, followed by zeros up to a pair of
+    vectors.
+
+    That is the caller's own memory if it is in that form, and else `buffer`, which has room for CHUNK
+    words.
+    """
     cdef const char* run = contiguous_run(source, start, count, 8)
     if run != NULL and count % (2 * VEC_WORDS) == 0:
         return run
@@ -174,6 +214,10 @@ cdef inline const char* read_words(
 cdef own_frame load_run(
     Ring ring, const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t factor, char* target
 ) noexcept nogil:
+    """Fill the target with exactly `count` lanes: the source's entries, reduced and times `factor`.
+
+    This is load() on a bare address, which need not be aligned.
+    """
     cdef vec last[4]
     cdef Py_ssize_t size, used
     cdef bint is_copy = ring.is_float or source.holds_lanes and factor == ring.one
@@ -182,6 +226,7 @@ cdef own_frame load_run(
         if lanes != target:
             memcpy(target, lanes, count * ring.lane)
         return
+    # An entry that is broadcast along the row is reduced once, and then repeated.
     if source.rows.stride == 0 and count >= 2 * ring.lanes and count <= source.rows.length - start:
         load_run(ring, source, 0, ring.lanes, factor, <char*>last)
         for size in range(count * ring.lane // VEC_BYTES):
@@ -189,7 +234,8 @@ cdef own_frame load_run(
         vec_store(target + count * ring.lane - VEC_BYTES, last[0])
         return
     while count > 0:
-        # A ragged end goes apart, as it must be copied.
+        # The kernel writes whole vectors. So an end of less than 2 * VEC_WORDS entries is taken apart, and
+        # goes through `last` if it ends within a vector.
         size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)
         used = size * ring.lane
         if is_copy:
@@ -206,9 +252,9 @@ cdef inline void load(
     Ring ring, const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t factor,
     uint64_t[::1] lanes, Py_ssize_t at,
 ) noexcept nogil:
-    """Lanes from `at` on get `count` entries from `start` on, reduced; integers times `factor`.
+    """Fill the lanes from lane `at` on with `count` entries from `start` on, reduced and times `factor`.
 
-    The lanes may be the source itself, where an entry is as large as a lane.
+    The lanes may be the source's own memory, where an entry is as large as a lane.
     """
     load_run(ring, source, start, count, factor, bytes_in(lanes, at * ring.lane, count * ring.lane))
 
@@ -216,7 +262,7 @@ cdef inline void load(
 cdef void load_rows(
     Ring ring, Rows rows, Py_ssize_t width, uint64_t factor, uint64_t[::1] lanes
 ) noexcept nogil:
-    """Fills the lanes with the rows, each padded to `width`, and then with zeros."""
+    """Fill all of `lanes`: with the rows, each padded to `width` and times `factor`, and then with zeros."""
     cdef Source source = source_of(ring, rows, width)
     cdef Py_ssize_t used = rows.count * width * ring.lane, rest = 8 * lanes.shape[0] - used
     load(ring, &source, 0, rows.count * width, factor, lanes, 0)
@@ -227,10 +273,14 @@ cdef void load_rows(
 cdef void load_strip(
     Ring ring, Rows rows, Py_ssize_t pitch, uint64_t factor, uint64_t[::1] matrix
 ) noexcept nogil:
-    """Each row goes to one of the matrix, which has `pitch` vectors, and is followed by zeros."""
+    """Load each row, times `factor`, into a row of the matrix, and fill the rest of that with zeros.
+
+    The matrix is aligned to a vector, and its rows have `pitch` vectors.
+    """
     cdef Source source = source_of(ring, row_at(rows, 0), rows.length)
     cdef Py_ssize_t used = rows.length * ring.lane, row, line
-    cdef bint asks_ahead = ring.is_float and rows.stride == rows.item_bytes  # as reducing integers does
+    # Only floats need to be prefetched here, as the kernel that reduces integers does it for them.
+    cdef bint prefetches = ring.is_float and rows.stride == rows.item_bytes
     cdef bint is_copy = factor == ring.one and used % VEC_BYTES == 0
     cdef char* lanes
     is_copy = is_copy and ready_lanes(&source, 0, rows.length) != NULL
@@ -241,7 +291,7 @@ cdef void load_strip(
         if is_copy:
             copy_vectors(lanes, source.rows.data, used, <size_t>source.rows.data + source.ahead)
         else:
-            for line in range(pieces(rows.length * rows.stride, CACHE_LINE_BYTES) if asks_ahead else 0):
+            for line in range(pieces(rows.length * rows.stride, CACHE_LINE_BYTES) if prefetches else 0):
                 prefetch(<size_t>source.rows.data + source.ahead + line * CACHE_LINE_BYTES)
             load_run(ring, &source, 0, rows.length, factor, lanes)
         if pitch * VEC_BYTES > used:

@@ -1,7 +1,12 @@
-# Integers of any size and sign become residues in a ring's lanes.
+# This file reduces integers of any size and sign into a ring's lanes. Its kernel, reduce_chunk(), first
+# tries the cheapest way, which is right if the entries are residues already, as they mostly are. Only if
+# that fails does it read them again and reduce them in full. The Wrap rings just keep the low bits.
+#
+# Below, m is the working modulus and R is Montgomery's factor, as in rings/ring.pxi. `ring.largest & 1`
+# tests for an even m.
 
 cdef inline vec lanes_of_words(integer_t ring, const char* words, Py_ssize_t i) noexcept nogil:
-    """Vector i of the lanes, for words that need no reduction."""
+    """Return vector i of the lanes that these 64-bit words make, when they need no reduction."""
     if integer_t is Wrap96:
         return load_widened(words + i * (VEC_BYTES // 2))
     elif integer_t is Wrap32 or integer_t is Mod31:
@@ -14,7 +19,11 @@ cdef inline vec lanes_of_words(integer_t ring, const char* words, Py_ssize_t i) 
 cdef inline bint load_if_small(
     integer_t ring, const char* words, Py_ssize_t count, Py_ssize_t ahead, char* target
 ) noexcept nogil:
-    """Write `count` vectors of lanes by the cheapest means, and say whether that was enough."""
+    """Write the words to the target as `count` vectors of lanes, and return whether those are right.
+
+    They are right in the Wrap rings always, in Mod31 and Mod63 if every word is in [0, m), and in Mod64
+    never. Mod31 also takes any words below 2^32 if m is odd. Words are prefetched `ahead` bytes on.
+    """
     cdef vec outside = vec_zero(), any_bits = vec_zero(), limit = vec_zero(), x, y
     cdef Py_ssize_t i
     cdef const char* at
@@ -54,8 +63,12 @@ cdef inline bint load_if_small(
 cdef inline vec reduce_words(
     modular_t ring, const char* words, Py_ssize_t i, vec factor, vec shifted, vec if_signed
 ) noexcept nogil:
-    """Vector i of the lanes, times `factor`, for any words. `shifted` is that times R. A negative word reads
-    2^64 too high."""
+    """Return vector i of the lanes that any 64-bit words make, reduced modulo an odd m and times `factor`.
+
+    The factor is in Montgomery form, and `shifted` is that times R. `if_signed` is all ones if the words
+    are signed, and else zero. A negative word is read as 2^64 too high, so 2^64 times the factor is taken
+    off: that is `shifted` where R = 2^32, and `factor` where R = 2^64.
+    """
     cdef vec x, y, negatives
     cdef Sum total = empty_sum()
     if modular_t is Mod31:
@@ -75,22 +88,30 @@ cdef inline vec reduce_words(
 cdef own_frame reduce_by_division(
     Ring ring, bint is_signed, const char* words, Py_ssize_t count, uint64_t* reduced
 ) noexcept nogil:
-    """For an even modulus. The estimate of the quotient is at most one short (Barrett)."""
-    cdef uint64_t modulus = ring.largest + 1, word = 0, size
+    """Fill `reduced`, which may be the words themselves, with `count` words modulo an even m, one at a
+    time.
+
+    Montgomery's method needs an odd m, so this is Barrett's, whose estimate of the quotient is at most one
+    short. A negative word is -1 - ~word, so its residue is m - 1 less that of ~word.
+    """
+    cdef uint64_t modulus = ring.largest + 1, word = 0, remainder
     cdef bint negative
     cdef Py_ssize_t i
     for i in range(count):
         memcpy(&word, words + 8 * i, 8)
         negative = is_signed and word >> 63
-        size = ~word if negative else word
-        size -= high_product(size, ring.reciprocal) * modulus
-        size -= modulus if size >= modulus else 0
-        reduced[i] = modulus - 1 - size if negative else size
+        remainder = ~word if negative else word
+        remainder -= high_product(remainder, ring.reciprocal) * modulus
+        remainder -= modulus if remainder >= modulus else 0
+        reduced[i] = modulus - 1 - remainder if negative else remainder
 
 
 cdef inline void widen_to_halves(
     item_t item, const char* data, Py_ssize_t count, char* target
 ) noexcept nogil:
+    """Fill the target with `count` dense integers, as 32 bits each. The argument `item` only picks their
+    type.
+    """
     cdef uint32_t half
     cdef Py_ssize_t i
     for i in range(count):
@@ -102,7 +123,11 @@ cdef inline void widen_to_halves(
 cdef bint load_narrow(
     integer_t ring, const Source* source, Py_ssize_t start, Py_ssize_t count, char* target
 ) noexcept nogil:
-    """Whole vectors of narrow integers into 32-bit lanes, if they need no reduction."""
+    """Try to load entries narrower than a word straight into 4-byte lanes, and return whether that worked.
+
+    It works on a contiguous run: in Mod31 of 4-byte entries in [0, m), and in Wrap32 of single bytes. The
+    count must make whole vectors. A failure may leave the target changed.
+    """
     cdef const char* data = contiguous_run(source, start, count, source.rows.item_bytes)
     cdef vec outside = vec_zero(), x
     cdef uint32_t half
@@ -136,7 +161,11 @@ cdef void reduce_chunk(
     integer_t ring, const Source* source, Py_ssize_t start, Py_ssize_t count, Py_ssize_t vectors,
     uint64_t factor, char* target,
 ) noexcept nogil:
-    """Up to CHUNK entries, followed by zeros to fill the vectors."""
+    """Fill `vectors` vectors of the target with up to CHUNK entries, reduced and times `factor`, and zeros.
+
+    The entries are the `count` from `start` on, and `vectors` is the least that holds them. The factor is
+    in Montgomery form, and must be ring.one under an even m, which has no such product.
+    """
     cdef vec gathered[CHUNK / VEC_WORDS]
     cdef bint is_signed = source.rows.kind == SIGNED
     cdef vec scale = constant(ring, factor), if_signed = vec_splat(0 - <uint64_t>is_signed), shifted

@@ -1,29 +1,31 @@
-# The dyadic and sequency orders, as permutations in place.
+# This file permutes the result of a Walsh transform in place, from the natural order into the dyadic or the
+# sequency order. The entry point is reorder(), at the end. Entries of 4, 8 or 16 bytes are moved as the
+# lanes of vectors, and `lane` is then that size. Any others are swapped one by one.
 
 # The dyadic order is a reversal of the index's bits, and the sequency order is that and then the Gray code.
 cdef enum Permutation:
-    BIT_REVERSAL
-    GRAY_CODE
+    BIT_REVERSAL  # entry i takes the value of entry reverse_bits(i)
+    GRAY_CODE  # entry i takes the value of entry gray(i)
 
 cdef enum:
-    # The Gray code moves pieces of this many vectors, and permutes each on its way.
+    # The Gray code moves pieces of up to this many vectors, and permutes each on its way.
     GRAY_VECTORS = 16
+    # The reversal of a long row prefetches this many squares ahead.
     SQUARES_AHEAD = 4
 
-# `count` rows of 2^levels entries of `entry` bytes, a multiple of 4. The work on a long row is in
-# `parts` parts, of which this is one.
+# This describes one permutation of each of `count` dense rows.
 cdef struct Reordering:
-    char* data  # which reorder() takes from its view
+    char* data  # the first row; reorder() sets this from its view
     Py_ssize_t count
-    Py_ssize_t entry
-    Py_ssize_t levels
+    Py_ssize_t entry  # the bytes of an entry, a multiple of 4
+    Py_ssize_t levels  # a row has 2^levels entries
     Permutation permutation
-    Py_ssize_t part
-    Py_ssize_t parts
+    Py_ssize_t part  # which of the parts to do now
+    Py_ssize_t parts  # how many independent parts the work is cut into, for threads; 1 unless rows are long
 
 
 cdef void swap_entries(const Reordering* work, size_t i, size_t j) noexcept nogil:
-    """In every row."""
+    """Exchange entries i and j in every row."""
     cdef Py_ssize_t entry = work.entry, row, _step
     cdef uint32_t held[2]
     cdef char* x
@@ -46,6 +48,7 @@ cdef void swap_entries(const Reordering* work, size_t i, size_t j) noexcept nogi
 
 
 cdef inline size_t reverse_bits(uint64_t i, int levels) noexcept nogil:
+    """Return the lowest `levels` bits of i in reverse order, for up to 63 levels."""
     i = (i & 0x5555555555555555ULL) << 1 | (i >> 1 & 0x5555555555555555ULL)
     i = (i & 0x3333333333333333ULL) << 2 | (i >> 2 & 0x3333333333333333ULL)
     i = (i & 0x0F0F0F0F0F0F0F0FULL) << 4 | (i >> 4 & 0x0F0F0F0F0F0F0F0FULL)
@@ -55,11 +58,15 @@ cdef inline size_t reverse_bits(uint64_t i, int levels) noexcept nogil:
 
 
 cdef inline size_t gray(size_t i) noexcept nogil:
+    """Return the Gray code of i."""
     return i ^ i >> 1
 
 
 cdef inline bint leads_its_cycle(size_t least) noexcept nogil:
-    """No cycle of the Gray code is longer than 64."""
+    """Return whether this index is the least in its cycle under gray(), so that each cycle is moved once.
+
+    No such cycle is longer than 64, which bounds the loop.
+    """
     cdef size_t i = gray(least)
     while i > least:
         i = gray(i)
@@ -67,11 +74,12 @@ cdef inline bint leads_its_cycle(size_t least) noexcept nogil:
 
 
 cdef inline Py_ssize_t part_start(const Reordering* work, Py_ssize_t part, Py_ssize_t total) noexcept nogil:
+    """Return where this part starts, when `total` steps are cut into work.parts parts."""
     return min((total + work.parts - 1) // work.parts * part, total)
 
 
 cdef void reorder_entries(const Reordering* work) noexcept nogil:
-    """Entry i takes the value of entry gray(i), or of entry reverse_bits(i)."""
+    """Do this part of either permutation by swapping single entries, which may be of any size."""
     cdef Py_ssize_t size = <Py_ssize_t>1 << work.levels
     cdef size_t least, i
     for least in range(
@@ -88,7 +96,11 @@ cdef void reorder_entries(const Reordering* work) noexcept nogil:
 
 
 cdef vec lane_order(int lane, Permutation permutation, int low, int high, size_t flip) noexcept nogil:
-    """For permute32: the Gray code or the reversal of bits [low, high) of a lane's number."""
+    """Return the indices with which permute32() permutes a vector by bits [low, high) of its lanes'
+    numbers.
+
+    Each lane takes the one in whose number those bits are reversed, or are their Gray code xor `flip`.
+    """
     cdef uint32_t indices[VEC_BYTES / 4]
     cdef size_t halves = lane // 4, mask = (<size_t>1 << high) - (<size_t>1 << low), i, place
     for i in range(<size_t>VEC_BYTES // 4):
@@ -99,6 +111,7 @@ cdef vec lane_order(int lane, Permutation permutation, int low, int high, size_t
 
 
 cdef void permute_lanes(char* data, Py_ssize_t size, vec order) noexcept nogil:
+    """Permute each vector of these `size` bytes in place, by an order from lane_order()."""
     cdef Py_ssize_t i
     for i in range(size // VEC_BYTES):
         vec_store(data + i * VEC_BYTES, permute32(vec_load(data + i * VEC_BYTES), order))
@@ -107,8 +120,12 @@ cdef void permute_lanes(char* data, Py_ssize_t size, vec order) noexcept nogil:
 cdef inline void exchange_bits(
     char* data, Py_ssize_t size, int width, Py_ssize_t stride, const vec* order
 ) noexcept nogil:
-    """The bit of an address inside a vector that is worth `width`, and one outside it. The lanes
-    then go into this order, if there is one."""
+    """Permute `size` bytes in place by exchanging two bits of their offsets: those worth `width` and
+    `stride`.
+
+    The first lies inside a vector, and the second outside. The lanes of each vector then go into `order`,
+    unless that is NULL.
+    """
     cdef Py_ssize_t i
     cdef char* low
     cdef vec x, y
@@ -121,6 +138,11 @@ cdef inline void exchange_bits(
 
 
 cdef inline void reverse_short_rows(int lane, const Reordering* work) noexcept nogil:
+    """Reverse the bits of the index in rows that are shorter than a square (see reverse_long_rows).
+
+    Each bit that lies outside a vector is exchanged with its mirror image inside. The bits between all lie
+    inside, and one permutation of the lanes reverses them.
+    """
     cdef int levels = <int>work.levels, outside = max(levels - levels_in_a_vector(lane), 0), bit
     cdef Py_ssize_t size = work.count * work.entry << levels
     cdef vec order = lane_order(lane, BIT_REVERSAL, outside, levels - outside, 0)
@@ -138,8 +160,11 @@ cdef inline void reverse_short_rows(int lane, const Reordering* work) noexcept n
 cdef inline void swap_squares(
     int lane, char* first, char* second, Py_ssize_t stride
 ) noexcept nogil:
-    """Each is transposed, with the bits of both coordinates reversed. Their rows compete for one
-    cache set, so each is written as soon after its reading as can be."""
+    """Exchange two squares, or replace one if they are the same, reversing the bits of the index in each.
+
+    That is a transposition, with the bits of both coordinates reversed. A square's vectors are `stride`
+    bytes apart and compete for one cache set, so each is written as soon after its reading as can be.
+    """
     cdef vec r[16]
     cdef vec held
     cdef int lanes = 1 << levels_in_a_vector(lane), k
@@ -159,12 +184,21 @@ cdef inline void swap_squares(
 
 
 cdef inline Py_ssize_t square_at_visit(Py_ssize_t visit, int bits) noexcept nogil:
-    """The top three bits run early, so that both sides of a reversal use runs of lines."""
+    """Return which of 2^bits squares to take at this step of the loop over them.
+
+    The lowest three bits of the result change fastest, and then its highest three. So the squares and their
+    mirror images both come in runs of neighbouring cache lines.
+    """
     return (visit & 7) | (visit >> 6 << 3) | (visit >> 3 & 7) << (bits - 3) if bits >= 6 else visit
 
 
 cdef inline void reverse_long_rows(int lane, const Reordering* given) noexcept nogil:
-    """The highest and the lowest bits make squares, and the bits between pair those up."""
+    """Do this part of the reversal of the index's bits, in rows that are at least as long as a square.
+
+    With 2^k lanes in a vector, a square is the 2^k vectors whose indices differ only in the highest and the
+    lowest k bits. The bits between number the squares, and each is swapped with the one whose number is its
+    reverse.
+    """
     cdef Reordering work = given[0]
     cdef int middle = <int>work.levels - 2 * levels_in_a_vector(lane), k
     cdef Py_ssize_t squares = <Py_ssize_t>1 << middle, stride = squares * VEC_BYTES, _row, visit, i, j
@@ -173,7 +207,7 @@ cdef inline void reverse_long_rows(int lane, const Reordering* given) noexcept n
     )
     for _row in range(work.count):
         for visit in range(begin, end):
-            if work.parts > 1:  # so long a row may not be in the cache
+            if work.parts > 1:  # a row long enough to be cut into parts may not be in the cache
                 i = square_at_visit(visit + SQUARES_AHEAD, middle)
                 j = <Py_ssize_t>reverse_bits(i, middle)
                 for k in range(1 << levels_in_a_vector(lane) if i <= j else 0):
@@ -189,13 +223,24 @@ cdef inline void reverse_long_rows(int lane, const Reordering* given) noexcept n
 cdef inline vec by_gray_code(
     const char* row, size_t piece, size_t vectors, size_t k, const vec* orders
 ) noexcept nogil:
-    """What vector k of a piece becomes. The lowest bit of a piece's number flips the highest of a
-    vector's, and so on to the lanes."""
+    """Return what the Gray code puts in vector k of this piece of the row, where a piece has `vectors`
+    vectors.
+
+    An index is a piece's number, then a vector's, then a lane's, and gray() xors each bit with the one
+    above. So the lowest bit of the piece flips the highest of the vector, and the lowest of k flips the
+    highest of the lane: `orders` has the order of the lanes for an even and for an odd k.
+    """
     cdef size_t place = gray(piece) * vectors + (gray(k) ^ (piece & 1) * vectors // 2)
     return permute32(vec_load(row + place * VEC_BYTES), orders[k & 1])
 
 
 cdef inline void gray_cycles(int lane, Reordering work, size_t vectors) noexcept nogil:
+    """Do this part of the Gray code on every row, by moving pieces of `vectors` vectors around their
+    cycles.
+
+    That count is a power of two from 2 to GRAY_VECTORS. A cycle's first piece is held until the others have
+    moved.
+    """
     cdef vec held[GRAY_VECTORS]
     cdef vec orders[2]
     cdef size_t size = work.entry << work.levels, pieces = size // (vectors * VEC_BYTES), least, number, i, k
@@ -220,7 +265,10 @@ cdef inline void gray_cycles(int lane, Reordering work, size_t vectors) noexcept
 
 
 cdef own_frame gray_long_rows(int lane, const Reordering* work) noexcept nogil:
-    """With a constant count of vectors, the first piece of a cycle waits in registers."""
+    """Do this part of the Gray code on rows of at least two vectors.
+
+    Each size of piece is a constant, so that the first piece of a cycle can wait in registers.
+    """
     cdef Py_ssize_t vectors = (work.entry << work.levels) // VEC_BYTES
     if vectors >= GRAY_VECTORS:
         gray_cycles(lane, work[0], GRAY_VECTORS)
@@ -231,6 +279,7 @@ cdef own_frame gray_long_rows(int lane, const Reordering* work) noexcept nogil:
 
 
 cdef inline void reverse_rows(int lane, const Reordering* work) noexcept nogil:
+    """Reverse the bits of the index in every row, by the method that suits their length."""
     if work.levels < 2 * levels_in_a_vector(lane):
         reverse_short_rows(lane, work)
     else:
@@ -238,7 +287,9 @@ cdef inline void reverse_rows(int lane, const Reordering* work) noexcept nogil:
 
 
 cdef own_frame reorder(uint64_t[::1] rows, Reordering work) noexcept nogil:
+    """Apply work.part of the permutation in place to the dense rows at the start of this view."""
     cdef Py_ssize_t size = work.entry << work.levels
+    # An entry that is no lane, or that fills a vector, gets VEC_BYTES here and is swapped whole.
     cdef int lane = <int>work.entry if work.entry in (4, 8, 16) else VEC_BYTES
     work.data = bytes_in(rows, 0, work.count * size)
     if lane == VEC_BYTES or work.count * size % VEC_BYTES:

@@ -1,16 +1,22 @@
-# From a ring's lanes to the entries of a result, with the scaling of an inverse transform.
+# This file turns a ring's lanes into the entries of a result, and applies a Scaling (types/arguments.pxi)
+# on the way. That is where an inverse transform divides by N: scale_vectors() multiplies in the ring, and
+# lanes_to_words() has the shift and the product of the 2^64 trick. Other folders mostly call store(),
+# store_strip() and scale_in_place().
 
 
 cdef inline vec shifted_words(
     integer_t ring, const char* lanes, Py_ssize_t i, int shift
 ) noexcept nogil:
-    """Vector i of the lanes as 64-bit words, shifted right; by at most 32 bits in Wrap96."""
+    """Return the i-th run of VEC_WORDS lanes as one vector of 64-bit words, each shifted right by `shift`.
+
+    In Wrap96 the shift is at most 32, and brings in the bits above the 64th.
+    """
     cdef vec x, y, low, high
     if integer_t is Wrap96:
         x = settle(ring, vec_load(lanes + 2 * i * VEC_BYTES))
         y = settle(ring, vec_load(lanes + (2 * i + 1) * VEC_BYTES))
-        low = narrow(x, y)  # limbs 0 and 1 of each value
-        high = narrow(swap_halves(x), swap_halves(y))  # a zero, then limb 2
+        low = narrow(x, y)  # bits 0 to 63 of each value
+        high = narrow(swap_halves(x), swap_halves(y))  # 32 zeros, then bits 64 to 95
         return vec_or(shift_right64(low, shift), shift_left64(high, 32 - shift))
     elif integer_t is Wrap32 or integer_t is Mod31:
         return shift_right64(load_widened(lanes + i * (VEC_BYTES // 2)), shift)
@@ -21,7 +27,16 @@ cdef inline vec shifted_words(
 cdef void lanes_to_words(
     integer_t ring, const Scaling* scaling, const char* lanes, Py_ssize_t count, char* target
 ) noexcept nogil:
-    """`count` vectors of words."""
+    """Fill the target with `count` vectors of 64-bit words: the lanes, divided exactly as the scaling says.
+
+    This is the last step of the 2^64 trick. A lane holds 2^shift * u times its result, with u odd. The
+    shift removes the power of two, and the product by the cofactor, 1 / u modulo 2^64, removes u. The mask
+    then keeps the bits of the modulus, and any sign is extended. The Mod rings use the same product to
+    remove an odd factor that N shares with their modulus.
+
+    The caller has applied scaling.scale already. If the shift drops a set bit, the scaling's refusal is
+    set, unless it is NULL.
+    """
     cdef vec cofactor = vec_splat(scaling.cofactor), mask = vec_splat(scaling.mask)
     cdef vec sign = vec_splat(scaling.sign), dropped = vec_zero(), x
     cdef bint divide = scaling.cofactor != 1
@@ -47,6 +62,10 @@ cdef void lanes_to_words(
 cdef own_frame scale_vectors(
     real_t ring, const char* source, Py_ssize_t count, uint64_t word, char* target
 ) noexcept nogil:
+    """Fill the target, which may be the source, with `count` vectors times a real constant.
+
+    `word` has the constant's bits, in Montgomery form under a modulus. Neither address need be aligned.
+    """
     cdef Multiplier factor = multiplier(ring, word)
     cdef Py_ssize_t i
     for i in range(count):
@@ -54,7 +73,7 @@ cdef own_frame scale_vectors(
 
 
 cdef inline bint lanes_are_entries(Ring ring, const Scaling* scaling, Py_ssize_t item_bytes) noexcept nogil:
-    """Once they are scaled."""
+    """Return whether lanes, once multiplied by scaling.scale, are entries of this size with no more work."""
     cdef uint64_t lost = ~scaling.mask << 32 if ring.lane == 4 else ~scaling.mask
     return item_bytes == ring.lane and not (lost or scaling.shift or scaling.cofactor != 1)
 
@@ -63,7 +82,12 @@ cdef own_frame store_run(
     Ring ring, const Scaling* scaling, const char* lanes, Py_ssize_t count, char* target,
     Py_ssize_t stride, Py_ssize_t item_bytes,
 ) noexcept nogil:
-    """Front to back, so the lanes may lie at the end of the target."""
+    """Scale `count` lanes, and write them as entries of `item_bytes` that lie `stride` bytes apart.
+
+    An entry that is narrower than its value gets the first bytes: the low bits of an integer, or the real
+    part of a complex number. The loop goes from front to back, so the lanes may lie at the end of the
+    target.
+    """
     cdef vec buffer[2 * CHUNK / VEC_WORDS]
     cdef vec words[CHUNK / VEC_WORDS]
     cdef bint as_they_are = lanes_are_entries(ring, scaling, item_bytes), is_direct
@@ -73,6 +97,7 @@ cdef own_frame store_run(
     if as_they_are and lanes == target and scaling.scale == ring.one:
         return
     while count > 0:
+        # The kernels take whole vectors, so an end of less than 2 * VEC_WORDS lanes is padded in `buffer`.
         size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)
         padded = max(size, 2 * VEC_WORDS)
         is_direct = size == padded and stride == item_bytes
@@ -100,7 +125,10 @@ cdef void store(
     Ring ring, const Scaling* scaling, const uint64_t[::1] lanes, Py_ssize_t at, Py_ssize_t count,
     const Rows* rows, Py_ssize_t start,
 ) noexcept nogil:
-    """`count` lanes from `at` on become the entries from `start` on, of the rows read as one sequence."""
+    """Scale `count` lanes from lane `at` on, and write them to the rows from entry `start` on.
+
+    The rows are counted as one sequence, row after row.
+    """
     cdef const char* values = bytes_in(lanes, at * ring.lane, count * ring.lane)
     cdef Py_ssize_t length = rows.length, stride = rows.stride, row = 0, size
     cdef char* target
@@ -120,7 +148,9 @@ cdef void store(
 cdef inline void scale_in_place(
     Ring ring, const Scaling* scaling, uint64_t[::1] entries, Py_ssize_t at, Py_ssize_t words
 ) noexcept nogil:
-    """Of lanes that lie where their entries go."""
+    """Scale in place the `words` words from word `at` on, which hold lanes as large as the result's
+    entries.
+    """
     cdef char* data = bytes_in(entries, 8 * at, 8 * words)
     if scaling.scale != ring.one or not lanes_are_entries(ring, scaling, ring.lane):
         store_run(ring, scaling, data, 8 * words // ring.lane, data, ring.lane, ring.lane)
@@ -129,7 +159,7 @@ cdef inline void scale_in_place(
 cdef void store_strip(
     Ring ring, const Scaling* scaling, const uint64_t[::1] matrix, Py_ssize_t pitch, Rows rows
 ) noexcept nogil:
-    """Each row is the start of one of the matrix, which has `pitch` vectors."""
+    """Scale the start of each row of the matrix, whose rows have `pitch` vectors, and write it to a row."""
     cdef Py_ssize_t size = rows.length * rows.item_bytes, row, line
     cdef Py_ssize_t ahead = distance_ahead(rows.row_stride, size)
     cdef bint is_run = rows.stride == rows.item_bytes

@@ -1,14 +1,21 @@
-# The width of a strip: the columns of a matrix that are loaded, worked on and stored together.
+# These functions choose the width of a strip: some neighbouring columns of a matrix, with all its rows,
+# that are loaded, worked on in cache and stored together.
 
 cdef enum:
-    STRIP_BYTES = 1 << 15  # which stay in L1
+    STRIP_BYTES = 1 << 15  # a strip of this size stays in L1
 
 
 cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
-    """In lanes: as wide as L1 allows, but with rows long enough to be read from memory quickly."""
+    """Return the greatest width, in lanes and a whole number of tiles, for a strip of `height` rows.
+
+    That is about what fills L1, but at least 256 bytes, as shorter rows are read from memory slowly.
+    """
     return rounded_up(max(STRIP_BYTES // height, 256) // ring.lane, ring.tile)
 
 
 cdef inline Py_ssize_t strip_width(Ring ring, Py_ssize_t height, Py_ssize_t columns) noexcept nogil:
-    """Strips of about equal widths waste the least on padding."""
+    """Return the width, in lanes and a whole number of tiles, of the strips that cover this many columns.
+
+    They are as few as widest_strip() allows, and about equal, which wastes the least on padding.
+    """
     return rounded_up(pieces(columns, pieces(columns, widest_strip(ring, height))), ring.tile)

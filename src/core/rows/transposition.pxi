@@ -1,27 +1,32 @@
-# Turns rows into columns, so that the digits that ran along the lanes can be transformed next.
+# This file turns rows into columns. Base-K butterflies combine whole rows, so digits that run along a row
+# can be transformed only after a transposition. It goes by squares of as many vectors as a vector has
+# lanes, each transposed in registers. Below, `lane` is the size of a lane in bytes: 4, 8 or 16.
 
-# Rows of lanes, `pitch` bytes apart. A table may list them, with a negative number for one that is missing.
+# This describes `count` rows of lanes, as one side of a transposition.
 cdef struct LaneRows:
     char* data
     Py_ssize_t count
-    Py_ssize_t pitch
-    const int32_t* order
-    size_t ahead  # the bytes from each vector to one that is worth asking for early
+    Py_ssize_t pitch  # in bytes, from one row to the next
+    const int32_t* order  # NULL, or the place of each row in memory, which is negative if the row is missing
+    size_t ahead  # the bytes from each vector to the one that is prefetched with it
 
 
 cdef inline LaneRows lane_rows_in(
     const uint64_t[::1] matrix, Py_ssize_t count, Py_ssize_t pitch
 ) noexcept nogil:
+    """Return the first `count` rows of a matrix, in order, where rows are `pitch` bytes apart."""
     return LaneRows(data=bytes_in(matrix, 0, count * pitch), count=count, pitch=pitch, order=NULL, ahead=0)
 
 
 cdef inline char* row_or_null(const LaneRows* rows, Py_ssize_t i) noexcept nogil:
+    """Return the address of row i, or NULL if it is missing or lies past the last."""
     if i >= rows.count or (rows.order != NULL and rows.order[i] < 0):
         return NULL
     return rows.data + (rows.order[i] if rows.order != NULL else i) * rows.pitch
 
 
 cdef inline void transpose_level(int lane, int level, vec* r) noexcept nogil:
+    """Do one step of transpose_square(): unzip the vectors that lie 2^level apart, if the square has any."""
     cdef int width = lane << level, pair, low
     if level < levels_in_a_vector(lane):
         for pair in range(VEC_BYTES // lane // 2):
@@ -30,6 +35,7 @@ cdef inline void transpose_level(int lane, int level, vec* r) noexcept nogil:
 
 
 cdef inline void transpose_square(int lane, vec* r) noexcept nogil:
+    """Transpose in place the square of lanes in `r`, which has as many vectors as a vector has lanes."""
     transpose_level(lane, 0, r)
     transpose_level(lane, 1, r)
     transpose_level(lane, 2, r)
@@ -37,6 +43,7 @@ cdef inline void transpose_square(int lane, vec* r) noexcept nogil:
 
 
 cdef inline void transpose_lanes(int lane, LaneRows source, LaneRows target, Py_ssize_t width) noexcept nogil:
+    """Do the work of transpose(), square by square, for a size of lane that the caller makes a constant."""
     cdef int lanes = VEC_BYTES // lane, k
     cdef vec r[16]
     cdef char* row
@@ -74,10 +81,11 @@ cdef inline void transpose_lanes(int lane, LaneRows source, LaneRows target, Py_
 
 
 cdef own_frame transpose(int lane, LaneRows source, LaneRows target, Py_ssize_t width) noexcept nogil:
-    """Lane i of target row j is lane j of source row i, or zero, for i below a width of at least a vector.
+    """Set lane i of each target row j to lane j of source row i, or to zero if there is no such row.
 
-    A ragged end overlaps the vector before it, so only rows shorter than a vector are overrun. Those may
-    be packed: what spills into the next one is overwritten.
+    That is done for every i below `width`, which must be at least the lanes of a vector. Missing target
+    rows are skipped. A last square that would stick out overlaps the one before it instead, so only rows
+    shorter than a vector are overrun. Those may be packed: what spills into the next is overwritten.
     """
     if lane == 4:
         transpose_lanes(4, source, target, width)
@@ -88,6 +96,7 @@ cdef own_frame transpose(int lane, LaneRows source, LaneRows target, Py_ssize_t 
 
 
 cdef inline bint rows_fill_vectors(Ring ring, const Rows* rows) noexcept nogil:
+    """Return whether each row has its entries a lane apart, and enough of them to fill a vector."""
     return rows.stride == ring.lane and rows.length >= ring.lanes
 
 
@@ -95,8 +104,11 @@ cdef void load_columns(
     Ring ring, Rows rows, Py_ssize_t height, Py_ssize_t pitch, uint64_t factor, uint64_t[::1] matrix,
     uint64_t[::1] packed,
 ) noexcept nogil:
-    """Each row is padded to `height`, and becomes a column of a matrix with rows of `pitch` vectors.
-    `packed` has room for all of them and one vector more."""
+    """Load each row, padded to `height` and times `factor`, as a column of the matrix.
+
+    The matrix has `height` rows of `pitch` vectors, and its other columns become zero. `packed` is scratch
+    for all the padded rows as lanes, and one vector more.
+    """
     cdef Py_ssize_t size = height * ring.lane
     cdef Source source = source_of(ring, rows, height)
     cdef LaneRows lane_rows = LaneRows(
@@ -120,6 +132,10 @@ cdef void store_columns(
     Ring ring, const Scaling* scaling, const uint64_t[::1] matrix, Py_ssize_t pitch, Rows rows,
     uint64_t[::1] packed,
 ) noexcept nogil:
+    """Scale the first columns of the matrix, whose rows have `pitch` vectors, and write each to a row.
+
+    `packed` is scratch for all the rows as lanes, and one vector more.
+    """
     cdef Py_ssize_t size = rows.length * ring.lane
     cdef LaneRows lane_rows = LaneRows(
         data=rows.data, count=rows.count, pitch=rows.row_stride, order=NULL,
