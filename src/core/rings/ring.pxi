@@ -82,8 +82,8 @@ ctypedef void (*AddStrided)(
     Py_ssize_t count, bint subtracts,
 ) noexcept nogil
 
-# This table has one class of ring's own build of each kernel, or NULL for a kernel that it never needs.
-# kernels/equipping.pxi fills it. A comment says where the kernel is described; kernels/ has the rest.
+# Each class of ring has one such table, with its own build of each kernel, or NULL for one that it never
+# needs. kernels/equipping.pxi fills it. The kernels that have no comment here are described in kernels/.
 cdef struct Kernels:
     Reduce reduce  # reduce_chunk() in rows/reducing.pxi
     ToWords to_words  # lanes_to_words() in rows/storing.pxi
@@ -120,13 +120,12 @@ cdef union LaneBits:
 
 @cython.no_gc
 cdef class Ring:
-    """A Ring is an arithmetic on lanes, together with the scaling of its results. rings.pxi has the
-    subclasses.
+    """A Ring is an arithmetic on lanes, with the scaling of its results. It never changes once it is made.
 
-    Under an odd modulus m, the product of two lanes is x * y / R modulo m (Montgomery's), where R is 2 to
-    the number of bits in a lane. A value v is in Montgomery form when it is held as v * R modulo m, and a
-    product by that multiplies by v itself. So constants are in that form, while entries are usually loaded
-    as they are. In every other ring R is 1. A ring never changes once it is made.
+    In Mod31, Mod63 and Mod64 with an odd modulus m, the product of two lanes is x * y / R modulo m
+    (Montgomery's), where R is 2 to the number of bits in a lane. A value v is in Montgomery form when it is
+    held as v * R modulo m, and a product by that multiplies by v itself. So constants are in that form,
+    while entries are usually loaded as they are. In every other ring R is 1. rings.pxi has the subclasses.
     """
     cdef readonly object working  # what the lanes compute modulo, called m in this folder; 0 for floats
     cdef readonly object modulus  # what the results are modulo, which divides `working`; 0 for floats
