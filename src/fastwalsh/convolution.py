@@ -1,4 +1,4 @@
-"""The convolution of two arrays."""
+"""Offers the convolution of two arrays."""
 
 from typing import SupportsIndex
 

@@ -1,4 +1,4 @@
-"""Any matrix on each digit of the index."""
+"""Offers the transform that applies any matrix to each digit of the index."""
 
 from collections.abc import Iterable
 from typing import SupportsIndex

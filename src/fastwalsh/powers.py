@@ -1,4 +1,4 @@
-"""Repeated convolution."""
+"""Offers repeated convolution: powers, and sums of powers."""
 
 from typing import SupportsIndex
 

@@ -1,4 +1,4 @@
-"""Set power series: functions of a sequence under subset convolution.
+"""Offers set power series: functions of a sequence under subset convolution.
 
 Entry s of a sequence belongs to the set whose members are the bits of s. Inputs are padded to 2^n
 entries along their last axis, and other axes broadcast. Every function takes O(2^n n^2) time and

@@ -1,4 +1,4 @@
-"""A sequence held in the transform domain."""
+"""Offers Spectrum, which holds a sequence in the transform domain."""
 
 from __future__ import annotations
 
@@ -35,12 +35,14 @@ _new = object.__new__
 
 
 def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
-    """Brings the operands into one domain that holds the result, unless they are in one.
+    """Return the method of this name, which does an action with a spectrum or a scalar.
 
-    If they are, it calls no other Python function, as each would add a tenth on a short row.
+    The method brings its operands into one domain that holds the result. If they are in one
+    already it calls no other Python function, as each would add a tenth on a short row.
     """
 
     def operate(self: Spectrum, other: Any) -> Spectrum:
+        """Return the sum, difference or product of this spectrum and another, or a scalar."""
         x, domain, weight = self, self._domain, 0.0
         is_plain = type(other) in domain.plain_scalars and abs(other) < _SMALL
         if not is_plain and isinstance(other, Spectrum):
@@ -69,7 +71,7 @@ def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectr
 
 
 class Spectrum:
-    """A 1-D sequence held in the transform domain, so a chain of operations is transformed once.
+    """Holds a 1-D sequence in the transform domain, so a chain of operations is transformed once.
 
     The arguments are those of `convolve`. Spectra are immutable and support +, - and * with each
     other and with scalars, and ** with an integer. `*` of two spectra is their convolution,
@@ -99,6 +101,7 @@ class Spectrum:
         radix: Radix = 2,
         workers: Workers = 1,
     ) -> None:
+        """Transform the sequence `a`, which is padded as `convolve` would pad it."""
         self._workers = options.worker_count(workers)
         array, numbers = inputs.read(a, "a", options.modulus(mod))
         if array.ndim != 1:
@@ -112,7 +115,7 @@ class Spectrum:
 
     @property
     def op(self) -> str | tuple[str, ...]:
-        """The operation's name, or one for each digit.
+        """Return the operation's name, or a tuple with one for each digit.
 
         >>> fw.Spectrum([1, 2, 3, 4], ["or", "and"]).op
         ('or', 'and')
@@ -121,7 +124,7 @@ class Spectrum:
 
     @property
     def mod(self) -> int | None:
-        """The modulus, if there is one.
+        """Return the modulus, or None if there is none.
 
         >>> fw.Spectrum([1, 2], mod=7).mod
         7
@@ -130,7 +133,7 @@ class Spectrum:
 
     @property
     def radix(self) -> tuple[int, ...]:
-        """The radix of each digit, least significant first; none for "gcd" and "lcm".
+        """Return the radix of each digit, least significant first; none for "gcd" and "lcm".
 
         >>> fw.Spectrum([1, 2, 3, 4], "add", radix=3).radix
         (3, 3)
@@ -167,6 +170,7 @@ class Spectrum:
         return self._power(options.integer(exponent, "exponent", 0), True)
 
     def __pow__(self, exponent: SupportsIndex) -> Spectrum:
+        """Return the convolution of `exponent` copies, or of the inverse if that is negative."""
         count = options.integer(exponent, "exponent")
         if count >= 0 or accuracy.applies(self._domain.operation, self._domain.numbers):
             return self._power(count, False)
@@ -179,9 +183,11 @@ class Spectrum:
     __rmul__ = _operator("__rmul__", core.MULTIPLY, on_left=True)
 
     def __rsub__(self, other: Any) -> Spectrum:
+        """Return a scalar multiple of the identity, less this spectrum."""
         return (-self).__add__(other)
 
     def __truediv__(self, other: Any) -> Spectrum:
+        """Return the quotient under convolution by a spectrum or a scalar, which must be a unit."""
         if isinstance(other, Spectrum):
             return _quotient(*self._in_one_domain(core.ADD, other))
         value, numbers = self._scalar("divide", other)
@@ -192,13 +198,16 @@ class Spectrum:
         return self._in_domain(numbers).__mul__(inverse)
 
     def __rtruediv__(self, other: Any) -> Spectrum:
+        """Return a scalar times the inverse of this spectrum under convolution."""
         numbers = self._scalar("divide", other)[1]
         return _quotient(None, self._in_domain(numbers)).__rmul__(other)
 
     def __neg__(self) -> Spectrum:
+        """Return the spectrum of the negated sequence."""
         return self * -1
 
     def __eq__(self, other: object) -> bool:
+        """Return whether two spectra agree in operation, radices, modulus and values."""
         if not isinstance(other, Spectrum):
             return NotImplemented
         if self is other or self._identity() != other._identity():
@@ -209,6 +218,7 @@ class Spectrum:
         return bool((mine == theirs).all())
 
     def __hash__(self) -> int:
+        """Return a hash of the sequence, which is worked out only once."""
         if not hasattr(self, "_hash"):
             entries = self.to_array().tolist()
             try:  # equal numbers of any types hash alike, but a NaN hashes by its address
@@ -218,22 +228,26 @@ class Spectrum:
         return self._hash
 
     def __len__(self) -> int:
+        """Return N, the padded length of the sequence."""
         return self._domain.operation.size
 
     def __repr__(self) -> str:
+        """Return the operation, length, radix and modulus as text, without the entries."""
         identity = self._identity() | {"op": self.op}
         fields = ", ".join(f"{name}={shown(value)}" for name, value in identity.items())
         return f"<Spectrum {fields}>"
 
     def __getstate__(self) -> dict[str, Any]:
+        """Return what a pickle holds: the sequence and the arguments, in plain Python values."""
         domain = self._domain
         return pickles.state_of(self.to_array(), domain.operation, domain.numbers, self._workers)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Transform the sequence of a pickle again."""
         Spectrum.__init__(self, **pickles.arguments_from(state))
 
     def _identity(self) -> dict[str, Any]:
-        """What two spectra must share."""
+        """Return, by name, what two spectra must share to be combined or equal."""
         op, radix = self.op, self.radix
         return {
             "op": op[0] if isinstance(op, tuple) and len(set(op)) == 1 else op,
@@ -243,13 +257,16 @@ class Spectrum:
         }
 
     def _rows(self) -> Array:
+        """Return the sequence as a new array of one row."""
         return self._domain.decode(self._value, self._workers)
 
     def _kind(self) -> Operand:
+        """Return an empty operand that stands for this spectrum's kind of number."""
         numbers = self._domain.numbers
         return Operand(np.empty(0, numbers.dtype), numbers)
 
     def _with(self, domain: Domain, value: Any, weight: float) -> Spectrum:
+        """Return a spectrum of this value in this domain, with the same number of workers."""
         spectrum = _new(Spectrum)
         spectrum._domain = domain
         spectrum._value = value
@@ -258,22 +275,26 @@ class Spectrum:
         return spectrum
 
     def _holds(self, weight: float) -> bool:
-        """Whether the present domain can compute an exact result of this weight."""
+        """Return whether the present domain can compute an exact result of this weight."""
         bits = bounds.bits_of(weight)
         return bits <= self._domain.bits and bits <= _UNCHECKED_BITS
 
     def _encoded(self, domain: Domain, rows: Array) -> Spectrum:
-        """These rows, which are this spectrum's, in another domain and measured afresh."""
+        """Return this spectrum, whose sequence is `rows`, in another domain and measured afresh."""
         rows = inputs.as_kind(rows, domain.numbers, "the spectrum")
         return self._with(domain, domain.encode(rows, self._workers), _weight(rows, domain.numbers))
 
     def _in_domain(self, numbers: Numbers) -> Spectrum:
-        """For its own numbers or wider ones, which are then not exact integers."""
+        """Return this spectrum in its own kind of number or a wider one.
+
+        A wider kind is never the exact integers, so the new domain needs no weight.
+        """
         if numbers == self._domain.numbers:
             return self
         return self._encoded(_domain_for(self._domain.operation, numbers, 0), self._rows())
 
     def _power(self, exponent: int, summed: bool) -> Spectrum:
+        """Return the power for an exponent >= 0, or if `summed` the sum of the powers up to it."""
         base, domain, weight = self, self._domain, 0.0
         operation, numbers = domain.operation, domain.numbers
         if exponent == 0:
@@ -292,7 +313,7 @@ class Spectrum:
         )
 
     def _in_one_domain(self, action: int, other: Spectrum) -> tuple[Spectrum, Spectrum]:
-        """One that can also hold the result."""
+        """Return both spectra in one domain, which also holds the result of the action on them."""
         for (name, mine), theirs in zip(self._identity().items(), other._identity().values()):
             if mine != theirs:
                 raise ValueError(
@@ -308,7 +329,10 @@ class Spectrum:
         return self._encoded(domain, a), other._encoded(domain, b)
 
     def _scalar(self, action: str, scalar: Any) -> tuple[Array, Numbers]:
-        """As a canonical array, in the kind of number that holds it and this spectrum."""
+        """Return a scalar as a canonical array, and the kind of number that holds both operands.
+
+        `action` is the verb for the error that refuses a sequence.
+        """
         if isinstance(scalar, list | tuple) or np.ndim(scalar):
             raise TypeError(f"cannot {action} a Spectrum and a sequence; make that a Spectrum too")
         operand = inputs.read_scalar(scalar, "the scalar", self.mod)
@@ -319,7 +343,7 @@ class Spectrum:
         return numbers.canonical(inputs.as_kind(operand.array, numbers, "the scalar")), numbers
 
     def _ready_for_scalar(self, action: int, scalar: Any) -> tuple[Spectrum, Any, float]:
-        """This spectrum in a domain that holds the result, the scalar, and the result's weight."""
+        """Return this spectrum in a domain that holds the result, the scalar, and the new weight."""
         operation, numbers = self._domain.operation, self._domain.numbers
         if type(scalar) is int and abs(scalar) < _SMALL:
             size = scalar
@@ -337,11 +361,11 @@ class Spectrum:
 
 
 class _OutOfRangeError(IndexError, ValueError):
-    """A wrong value, which callers may as well expect to be an IndexError."""
+    """Reports a wrong value, which callers may as well expect to be an IndexError."""
 
 
 def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
-    """Of spectra in one domain; with no x, the reciprocal."""
+    """Return x / y for spectra in one domain, or the reciprocal of y if x is None."""
     domain = y._domain
     value = domain.quotient(None if x is None else x._value, y._value, y._workers)
     return y._with(
@@ -350,14 +374,17 @@ def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
 
 
 def _weight(rows: Array, numbers: Numbers) -> float:
+    """Return log2 of a bound on the sum of the sizes of exact integers, or 0 for other kinds."""
     return bounds.row_weight(rows) if numbers is INTEGERS else 0.0
 
 
 def _joint_weight(action: int, x: float, y: float) -> float:
+    """Return the weight of a sum, difference or product of sequences with the weights x and y."""
     return x + y if action == core.MULTIPLY else max(x, y) + math.log2(1 + 2 ** -abs(x - y))
 
 
 def _domain_for(operation: Operation, numbers: Numbers, weight: float) -> Domain:
+    """Return the domain for this operation and kind of number, with room above an exact weight."""
     bits = bounds.bits_of(weight) + _HEADROOM_BITS if numbers is INTEGERS else 0
     return domain_for(operation, numbers, bits)
 

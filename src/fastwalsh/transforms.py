@@ -1,4 +1,4 @@
-"""The plain transforms of the operations, and their inverses."""
+"""Offers the plain transforms of the operations, and their inverses."""
 
 from typing import SupportsIndex
 

@@ -1,4 +1,4 @@
-"""The Walsh-Hadamard transform in the conventions of signal processing."""
+"""Offers the Walsh-Hadamard transform in the conventions of signal processing."""
 
 from collections.abc import Iterable
 from typing import Any, SupportsIndex

@@ -1,1 +1,1 @@
-"""What callers pass, checked and converted."""
+"""Checks what callers pass, and converts it to the forms that the rest of the package reads."""

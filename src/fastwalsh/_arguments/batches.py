@@ -1,4 +1,4 @@
-"""The operands of a call as 2-D rows, for what is composed in Python."""
+"""Gives the operands of a call as 2-D arrays of rows, for plans that are composed in Python."""
 
 from collections.abc import Callable
 
@@ -12,12 +12,13 @@ from .inputs import as_kind
 
 
 def _batch_shape(call: Call) -> tuple[int, ...]:
+    """Return the shape of the call without the axis that its sequences lie along."""
     shape = call.shape
     return shape[: call.axis] + shape[len(shape) + call.axis + 1 :]
 
 
 def rows_of(call: Call, numbers: Numbers) -> list[Array]:
-    """Equally many of each operand."""
+    """Return each operand as a 2-D array of its sequences, broadcast to the same number of rows."""
     result, shape = [], _batch_shape(call)
     for array, name in zip(call.operands, call.names):
         array = as_kind(array, numbers, name)
@@ -29,7 +30,10 @@ def rows_of(call: Call, numbers: Numbers) -> list[Array]:
 
 
 def on_rows(call: Call, numbers: Numbers, size: int, compute: Callable[..., Array]) -> Array:
-    """compute(*rows) gives rows of this size, and is spared an empty batch."""
+    """Return compute(*rows of each operand), with the batch and the axis of the call.
+
+    `compute` must return as many rows, of `size` entries each. It is not called on an empty batch.
+    """
     entries = int(call.count) * size
     memory.require(entries * numbers.dtype.itemsize, "a result", entries)
     rows = compute(*rows_of(call, numbers)) if call.count else np.empty((0, size), numbers.dtype)

@@ -1,4 +1,4 @@
-"""What the driver leaves to Python: unusual operands, copies, and the wording of errors."""
+"""Does what the driver leaves to Python: unusual operands, copies, and the wording of errors."""
 
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -70,7 +70,11 @@ def residue_words(array: Array, rings: Sequence[core.Ring]) -> Array:
 
 
 def measure(call: Call) -> list[tuple[int, int, bool]]:
-    """As the core's, for Python ints."""
+    """Return what the core's `measure` does, for operands that may hold Python ints.
+
+    For each operand that is the largest size of an entry, the largest sum of sizes along a row, and
+    whether an entry is negative.
+    """
     findings = []
     for array in call.operands:
         entries = converted(array, object)
@@ -81,7 +85,7 @@ def measure(call: Call) -> list[tuple[int, int, bool]]:
 
 
 def copied(array: Array, model: Array | None = None) -> Array:
-    """With its axes in the same order in memory as the model's."""
+    """Return a copy whose axes lie in memory in the order of the model's, or else of its own."""
     memory.require(array.nbytes, "a copy", array.size)
     result = np.empty_like(array if model is None else model, array.dtype, shape=array.shape)
     result[...] = array
@@ -89,7 +93,10 @@ def copied(array: Array, model: Array | None = None) -> Array:
 
 
 def with_dense_rows(array: Array, axis: int) -> Array:
-    """A copy if other rows lie between the entries of one, made so as to read each line once."""
+    """Return the array, or a copy of it if other rows lie between the entries of one of its rows.
+
+    The copy is made a few columns at a time, so that each cache line is read once.
+    """
     step = abs(array.strides[axis]) if array.shape[axis] > 1 else 0
     if not any(size > 1 and 0 < abs(s) < step for size, s in zip(array.shape, array.strides)):
         return array
@@ -106,6 +113,7 @@ def refuse_shapes(call: Call, inner_axes: range) -> NoReturn:
     """Raise the error for operands whose axes, but for the inner ones, do not broadcast."""
 
     def batch(shape: tuple[int, ...]) -> tuple[int, ...]:
+        """Return the sizes of the axes that must broadcast."""
         kept = tuple(size for axis, size in enumerate(shape, -len(shape)) if axis not in inner_axes)
         return () if inner_axes and len(shape) == 1 else kept
 
@@ -115,6 +123,7 @@ def refuse_shapes(call: Call, inner_axes: range) -> NoReturn:
 
 
 def refuse_sequences(call: Call, axis: Any) -> None:
+    """Raise the error for the first operand that lacks the call's axis, or is empty along it."""
     for name, array in zip(call.names, call.operands):
         if 1 < array.ndim < -call.axis:
             raise np.exceptions.AxisError(

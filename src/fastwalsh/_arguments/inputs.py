@@ -16,13 +16,18 @@ from .messages import shown
 
 
 class Operand(NamedTuple):
+    """Holds the entries of an input, and the kind of number that they are."""
+
     array: Array
     numbers: Numbers
 
 
 def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) -> Operand:
-    """The array may be the caller's own, so it must not be changed. It has an axis, unless it may
-    be a `scalar`."""
+    """Return an input as an array with its kind of number; errors call it by this name.
+
+    The array may be the caller's own, so it must not be changed. It has an axis, unless it may be
+    a `scalar`. Under a modulus its entries are integers, which need not be reduced.
+    """
     array = read_array(value, name, mod)
     if array.ndim == 0 and not scalar:
         raise ValueError(f"{name}={shown(array.item())} is a single value; pass a sequence")
@@ -40,6 +45,7 @@ def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) ->
 
 
 def read_scalar(value: Any, name: str, mod: int | None) -> Operand:
+    """Return one number, or one element of a ring, as an operand of one entry."""
     return read(np.fromiter([value], object, 1), name, mod)
 
 
@@ -54,7 +60,7 @@ def read_integers(value: ArrayInput, name: str) -> Array:
 
 
 def common_numbers(*operands: Operand) -> Numbers:
-    """The kind of number that holds them all."""
+    """Return the narrowest kind of number that holds the entries of all these operands."""
     first = operands[0].numbers
     kinds = [operand.numbers for operand in operands]
     if first.mod or kinds.count(first) == len(kinds):
@@ -66,7 +72,10 @@ def common_numbers(*operands: Operand) -> Numbers:
 
 
 def weakened(operand: Operand) -> Operand:
-    """A stand-in that asks for floats, or complex ones, but for no particular precision."""
+    """Return a stand-in that asks for real or complex floats like this operand, of any precision.
+
+    An operand that holds no floats is returned as it is.
+    """
     if not isinstance(operand.numbers, Floats):
         return operand
     floats = FLOATS["F" if operand.numbers.is_complex else "f"]
@@ -74,7 +83,7 @@ def weakened(operand: Operand) -> Operand:
 
 
 def as_kind(array: Array, kind: Numbers, name: str) -> Array:
-    """The entries for a computation in this kind; integers stay as they are."""
+    """Return the entries converted for work in this kind of number; integers stay as they are."""
     if array.dtype == bool:
         array = memory.converted(array, np.uint8)
     if kind.mod or kind is INTEGERS or array.dtype == kind.dtype:
@@ -86,6 +95,7 @@ def as_kind(array: Array, kind: Numbers, name: str) -> Array:
 
 
 def require_entries(length: int, name: str) -> None:
+    """Refuse an input whose sequences are empty."""
     if length == 0:
         raise ValueError(f"{name} is empty (length 0); pass at least one entry")
 

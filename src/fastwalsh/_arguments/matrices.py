@@ -1,4 +1,4 @@
-"""The matrices of `kron_transform`, and the digits that they are for."""
+"""Reads the matrices of `kron_transform`, and the digits that they are for."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -15,8 +15,10 @@ from .recognition import Form
 
 
 def read_matrices(matrix: ArrayInput, a: Array, numbers: Numbers) -> tuple[Matrices, bool, Numbers]:
-    """The matrices, whether one was given for all digits, and the numbers that they make with
-    a's."""
+    """Return the matrices, whether one serves every digit, and the kind of number to work in.
+
+    That kind holds the matrices' entries and those of `a`, which are of the kind `numbers`.
+    """
     mod = numbers.mod
     whole = usual_array(matrix, mod, False)
     if whole is not None and whole.ndim in (2, 3) and whole.shape[-1] > 1 and whole.size:
@@ -45,6 +47,7 @@ def _depth(value: Any) -> int:
 
 
 def _read_each(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool]:
+    """Return each matrix as an operand, and whether one was given for all the digits."""
     if recognition.form_of(matrix) in (Form.ARRAY, Form.MATRIX) or isinstance(matrix, memoryview):
         matrix = containers.read_array(matrix, "matrix", mod)
     elif recognition.is_sequence(matrix):
@@ -62,7 +65,10 @@ def _read_each(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool
 
 
 def _common_numbers(a: Operand, matrices: list[Operand], given: ArrayInput) -> Numbers:
-    """Like Python scalars in NumPy, integer matrices and lists leave the precision of a alone."""
+    """Return the kind of number that holds `a` and the matrices, which were passed as `given`.
+
+    Like Python's scalars in NumPy, integer matrices and lists leave the precision of `a` alone.
+    """
     if isinstance(a.numbers, Floats):
         matrices = [each for each in matrices if each.numbers is not INTEGERS]
         if not isinstance(given, np.ndarray):
@@ -71,6 +77,7 @@ def _common_numbers(a: Operand, matrices: list[Operand], given: ArrayInput) -> N
 
 
 def read_digits(digits: Any, count: int) -> set[int]:
+    """Return the positions that `digits` lists, which must be distinct and below `count`."""
     if not isinstance(digits, Iterable) or isinstance(digits, str):
         raise TypeError(f"digits={shown(digits)} is not a collection; pass a list of positions")
     positions = [options.integer(digit, "digits entry") for digit in digits]

@@ -1,4 +1,4 @@
-"""How errors show a value, and how warnings point at the caller."""
+"""Shows values in errors, and points warnings at the caller."""
 
 import reprlib
 import sys

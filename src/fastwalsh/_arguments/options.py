@@ -1,4 +1,4 @@
-"""Checks of every argument that is not an array."""
+"""Checks the arguments that are not arrays."""
 
 import operator
 import os
@@ -38,6 +38,7 @@ def _index(value: Any) -> int:
 
 
 def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+    """Return the value as a plain str, or refuse it if it is not among the choices."""
     if isinstance(value, str) and (text := str.__str__(value)) in choices:
         return text  # never a subclass
     error = ValueError if isinstance(value, str) else TypeError
@@ -45,6 +46,7 @@ def one_of(value: Any, name: str, choices: Collection[str]) -> str:
 
 
 def modulus(mod: Any) -> int | None:
+    """Return `mod` as a positive Python int, or None; a float must be whole and exact."""
     if mod is None or (type(mod) is int and mod > 0):
         return mod
     if isinstance(mod, _FLOAT_TYPES):
@@ -61,6 +63,7 @@ def modulus(mod: Any) -> int | None:
 
 
 def worker_count(workers: Any) -> int:
+    """Return the number of threads that `workers` asks for; -1 is every usable core."""
     if workers is None:
         return 1
     count = workers if type(workers) is int else integer(workers, "workers")
@@ -77,6 +80,7 @@ def worker_count(workers: Any) -> int:
 
 
 def axis_index(axis: Any, ndim: int) -> int:
+    """Return an axis of an array with `ndim` axes as an index from 0, or raise an AxisError."""
     index = axis if type(axis) is int else integer(axis, "axis")
     if not -ndim <= index < ndim:
         raise np.exceptions.AxisError(index, ndim)

@@ -1,4 +1,4 @@
-"""Checks of `out`, and results that reach it by a copy."""
+"""Checks `out`, and copies into it the results that kernels could not write there."""
 
 from typing import Any
 
@@ -23,6 +23,7 @@ def plain_out(out: Any, mod: int | None) -> Array:
 
 
 def check_out(out: Array | None, shape: tuple[int, ...], numbers: Numbers) -> None:
+    """Refuse an `out` that cannot take a result of this shape and kind of number."""
     if out is None:
         return
     dtype = out.dtype
@@ -48,7 +49,10 @@ def check_out(out: Array | None, shape: tuple[int, ...], numbers: Numbers) -> No
 
 
 def _may_repeat_entries(a: Array) -> bool:
-    """False for every slice and transpose of a plain array: each axis steps over the finer ones."""
+    """Return whether two entries of the array may share an address.
+
+    They cannot if each axis steps over all the finer ones, as in any slice or transpose.
+    """
     extent = a.dtype.itemsize
     for stride, size in sorted(zip(map(abs, a.strides), a.shape)) if a.size else ():
         if size > 1 and stride < extent:
@@ -58,6 +62,7 @@ def _may_repeat_entries(a: Array) -> bool:
 
 
 def holds(dtype: DType, least: int, most: int) -> bool:
+    """Return whether an integer or object dtype holds every integer from `least` to `most`."""
     if dtype.hasobject:
         return True
     bits = 8 * dtype.itemsize - (dtype.kind == "i")
@@ -65,7 +70,10 @@ def holds(dtype: DType, least: int, most: int) -> bool:
 
 
 def assign(result: Array, out: Array) -> None:
-    """The range of exact integers shows only in the result itself."""
+    """Copy a result into `out`, or write nothing if its dtype cannot hold the result.
+
+    `check_out` cannot tell that, as the range of exact integers shows only in the result itself.
+    """
     if out.dtype.kind in "iu" and result.size and not np.can_cast(result.dtype, out.dtype):
         least, most = int(result.min()), int(result.max())
         if not holds(out.dtype, least, most):
@@ -77,7 +85,7 @@ def assign(result: Array, out: Array) -> None:
 
 
 def delivered(result: Array, out: Array | None) -> Any:
-    """What the caller gets: `out`, or else the result, as a Python number if it has no axes."""
+    """Return `out` filled with the result, or else the result, as a number if it has no axes."""
     if out is None:
         return result if result.ndim else result.item()
     assign(result, out)

@@ -1,4 +1,4 @@
-"""The state of a pickled Spectrum: its sequence in plain Python values, never its transform.
+"""Makes and reads the state of a pickled Spectrum: its sequence in plain values, not its transform.
 
 Version 1 is a dict of "version", "op", "radix" (a list), "mod", "workers", "dtype" and "values".
 The dtype is "object", with a list of values, or a little-endian NumPy code, with their bytes.
@@ -18,6 +18,7 @@ _VERSION = 2
 
 
 def state_of(values: Array, operation: Operation, numbers: Numbers, workers: int) -> dict[str, Any]:
+    """Return the state that stands for the Spectrum of this sequence."""
     stored = values.astype(values.dtype.newbyteorder("<"), copy=False)
     return {
         "version": _VERSION,
@@ -31,7 +32,7 @@ def state_of(values: Array, operation: Operation, numbers: Numbers, workers: int
 
 
 def arguments_from(state: dict[str, Any]) -> dict[str, Any]:
-    """The arguments that build the stored Spectrum again."""
+    """Return the arguments that build the stored Spectrum again, or refuse a later format."""
     if state.get("version") not in range(1, _VERSION + 1):
         raise ValueError(
             f"this Spectrum was pickled in format {state.get('version')!r}, but this fastwalsh "
