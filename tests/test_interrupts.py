@@ -15,7 +15,7 @@ MOD = 2**70
 @pytest.fixture
 def tiny_pieces(fw, monkeypatch):
     """Cuts even small arrays, so that every seam is met."""
-    monkeypatch.setattr("fastwalsh._modular.interruptible._OPERATIONS", 5)
+    monkeypatch.setattr("fastwalsh._system.interruptible._OPERATIONS", 5)
 
 
 def ones(*shape):

@@ -7,9 +7,8 @@ import numpy as np
 from .._algebra.number_theory import primes_below
 from .._algebra.numbers import Numbers
 from .._algebra.operations import BUTTERFLIES
-from .._modular import interruptible
 from .._modular.algebra import canonical
-from .._system import memory
+from .._system import interruptible, memory
 from .._system.isa import core
 from .._types import Array
 

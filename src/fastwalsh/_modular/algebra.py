@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._algebra.numbers import INTEGERS, Floats, Numbers
+from .._system import interruptible
 from .._system.isa import core
 from .._types import Array
-from . import entrywise, interruptible
+from . import entrywise
 
 Combine: TypeAlias = Callable[[Array, Array], Array]
 

@@ -15,12 +15,11 @@ from .._arguments.fronts import Planned, front
 from .._arguments.messages import shown
 from .._arguments.recognition import Form, form_of
 from .._driver import ENTRIES, Call, Refused
-from .._system import memory
+from .._system import interruptible, memory
 from .._system.isa import core
 from .._tables.extensions import PLAIN, reduced_exponent
 from .._thin_layer import modulus
 from .._types import Array
-from . import interruptible
 
 # Below this modulus, a product of plain residues needs no odd one.
 PLAIN_PRODUCTS = 1 << 31

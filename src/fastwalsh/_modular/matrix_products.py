@@ -9,9 +9,9 @@ from .._algebra.numbers import Numbers, Residues
 from .._arguments import outputs
 from .._arguments.fronts import Planned, front
 from .._driver import MATRICES, Call
+from .._system import interruptible
 from .._system.isa import core
 from .._thin_layer import modulus
-from . import interruptible
 from .entrywise import on_objects, plan_of, reduced, require_modulus
 from .totals import dots
 

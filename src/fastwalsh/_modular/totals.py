@@ -10,10 +10,9 @@ from .._algebra.numbers import Numbers, Residues
 from .._arguments import options
 from .._arguments.fronts import Planned, front
 from .._driver import ENTRIES, Call
-from .._system import memory
+from .._system import interruptible, memory
 from .._system.isa import core
 from .._types import Array
-from . import interruptible
 from .entrywise import PLAIN_PRODUCTS, on_objects, plan_of, require_modulus
 
 
