@@ -86,3 +86,13 @@ def test_transforms_in_pieces(fw, rng, request, op):
     request.getfixturevalue("tiny_pieces")
     assert np.array_equal(fw.transform(x, op, mod=MOD + 1, **radix), whole)
     assert np.array_equal(fw.inverse_transform(whole, op, mod=MOD + 1, **radix), x % (MOD + 1))
+
+
+@pytest.mark.parametrize("mod", [None, 998244353, 2**64, MOD])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_python_ints_are_measured_and_reduced_in_pieces(fw, rng, request, mod, axis):
+    x, y = residues(rng, 2, 8, 16)
+    whole = fw.convolve(x, y, mod=mod, axis=axis), fw.convolve(x, y / 2**70, axis=axis)
+    request.getfixturevalue("tiny_pieces")
+    assert np.array_equal(fw.convolve(x, y, mod=mod, axis=axis), whole[0])
+    assert np.array_equal(fw.convolve(x, y / 2**70, axis=axis), whole[1])

@@ -1,13 +1,14 @@
 """Does what the driver leaves to Python: unusual operands, copies, and the wording of errors."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .._algebra.numbers import FLOATS, INTEGERS, WORD, Floats, Numbers, Residues
 from .._driver import Call
-from .._system import memory
+from .._system import interruptible, memory
 from .._system.isa import core
 from .._system.memory import converted
 from .._types import Array
@@ -55,7 +56,9 @@ def for_rings(array: Array, name: str, rings: Sequence[core.Ring], numbers: Numb
     With several rings, each entry is a void of one word for each, so a copy keeps them all.
     """
     if isinstance(numbers, Floats):
-        return inputs.as_kind(array, numbers, name)
+        as_floats = partial(inputs.as_kind, kind=numbers, name=name)
+        floats: Array = interruptible.entrywise(as_floats, array, dtype=numbers.dtype)
+        return floats
     words = residue_words(array, rings)
     return (words.view(f"V{8 * len(rings)}") if len(rings) > 1 else words)[..., 0]
 
@@ -65,7 +68,8 @@ def residue_words(array: Array, rings: Sequence[core.Ring]) -> Array:
     memory.require((8 * len(rings) + memory.OBJECT_BYTES) * array.size, "residues", array.size)
     words = np.empty((*array.shape, len(rings)), np.uint64)
     for i, ring in enumerate(rings):
-        words[..., i] = array % min(ring.working, WORD)
+        residues = Residues(min(ring.working, WORD))
+        words[..., i] = interruptible.entrywise(residues.canonical, array, dtype=residues.dtype)
     return words
 
 
@@ -77,11 +81,18 @@ def measure(call: Call) -> list[tuple[int, int, bool]]:
     """
     findings = []
     for array in call.operands:
-        entries = converted(array, object)
-        sizes = np.abs(entries)
-        totals = np.asarray(sizes.sum(call.axis if array.ndim > 1 else -1), object)
-        findings.append((sizes.max(initial=0), totals.max(initial=0), entries.min(initial=0) < 0))
+        memory.require(array.size * memory.OBJECT_BYTES, "a converted array", array.size)
+        entries = interruptible.as_objects(array)
+        sizes = interruptible.entrywise(np.abs, entries)
+        totals = interruptible.reduce(np.add, sizes, call.axis if array.ndim > 1 else -1, 0)
+        is_signed = _extreme(np.minimum, entries) < 0
+        findings.append((_extreme(np.maximum, sizes), _extreme(np.maximum, totals), is_signed))
     return findings
+
+
+def _extreme(choose: np.ufunc, integers: Any) -> int:
+    """Return the np.minimum or the np.maximum of 0 and some Python ints."""
+    return int(interruptible.reduce(choose, np.asarray(integers, object).ravel("K"), 0, 0))
 
 
 def copied(array: Array, model: Array | None = None) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._algebra.numbers import FLOATS, INTEGERS, OBJECTS, RATIONALS, WORD, Floats, Numbers, Residues
 from .._driver import packed_list
-from .._system import memory
+from .._system import interruptible, memory
 from .._types import Array, ArrayInput
 from . import entries
 from .containers import read_array
@@ -36,12 +36,12 @@ def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) ->
     operand = _from_objects(array, name, mod) if array.dtype.hasobject else _typed(array)
     if mod is None:
         return operand
-    array = operand.array
+    array, residues = operand.array, Residues(mod)
     if isinstance(operand.numbers, Floats):
         array = _whole_floats(array, name)
     elif array.dtype.hasobject and mod <= WORD:
-        array = Residues(mod).canonical(array)
-    return Operand(array, Residues(mod))
+        array = interruptible.entrywise(residues.canonical, array, dtype=residues.dtype)
+    return Operand(array, residues)
 
 
 def read_scalar(value: Any, name: str, mod: int | None) -> Operand:
