@@ -137,6 +137,7 @@ CALLS = [
         for name in ("fwhtn", "ifwhtn")
         for lengths in ({"s": [4, -1], "axes": [1, 0]}, {"s": 2, "axes": 1})
     ),
+    ("ModArray", [GRID], {"mod": 97}),
     ("hadamard", [], {"n": 12}),
     *(
         (f"modular.{name}", [ROW, ROW], SHARED)

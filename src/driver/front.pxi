@@ -18,8 +18,16 @@ globals().update(SEQUENCES=SEQUENCES, ENTRIES=ENTRIES, MATRICES=MATRICES)  # as 
 
 cdef object NO_KEY = object()  # stands for options whose plan is made afresh at every call
 cdef object NO_OPERAND = object()
+cdef object NO_MODULUS = object()  # the `mod` of a function that takes none, such as fwht
 cdef object NUMPY_MEMMAP = numpy.memmap
 cdef object NUMPY_MATRIX = numpy.matrix
+cdef bint carriers_exist = False
+
+
+def expect_carriers():
+    """Make calls look for arguments that carry a modulus; see fastwalsh/_arguments/carriers.py."""
+    global carriers_exist
+    carriers_exist = True
 
 
 cdef key_of(value, int depth):
@@ -105,12 +113,19 @@ cpdef usual_array(value, mod, bint may_be_scalar):
     return None
 
 
-cdef read_operand(Call call, value, bint may_be_scalar):
+cdef bint has_unusual_matrix(dict keywords) except -1:
+    """Return whether there is the keyword `matrix`, an operand that its plan reads, and it is not usual."""
+    matrix = keywords.get("matrix")
+    return matrix is not None and usual_array(matrix, None, may_be_scalar=False) is None
+
+
+cdef read_operand(Call call, value, array, bint may_be_scalar):
     """Append the value to the call's operands as an array, and return the part of the key that it makes.
 
     That is NumPy's number for its dtype or, since a dtype does not tell what objects are, their Numbers.
+    `array` is what `usual_array` gave for the value.
     """
-    array, numbers = usual_array(value, call.mod, may_be_scalar), None
+    numbers = None
     if array is None:
         name = call.names[len(call.operands)]
         array, numbers = call.python_side.read_operand(value, name, call.mod, scalar=may_be_scalar)
@@ -156,12 +171,16 @@ cdef class Front:
         self.operand_names, self.option_names = tuple(operands), tuple(options)
         self.radix_index = options.index("radix") if "radix" in options else -1
 
-    def run(self, a, b=NO_OPERAND, /, *, mod=None, axis=-1, out=None, workers=1, **keywords):
+    def run(self, a, b=NO_OPERAND, /, *, mod=NO_MODULUS, axis=-1, out=None, workers=1, **keywords):
         """Return the function's result for one or two operands, from a kept plan if there is one.
 
         The keywords that are options choose the plan. The others, such as an exponent, are passed to it.
+        A function of sequences that passes `mod`, even as None, takes the modulus from a ModArray among its
+        arguments and returns one.
         """
         cdef Call call = Call.__new__(Call)
+        cdef bint may_be_scalar = self.fitting != SEQUENCES, has_b = b is not NO_OPERAND
+        cdef bint may_carry = carriers_exist and self.fitting == SEQUENCES and mod is not NO_MODULUS
         cdef int overflow = 0
         call.python_side, call.names, call.operands = self.python_side, self.operand_names, []
         call.given_axis = axis
@@ -169,11 +188,28 @@ cdef class Front:
             call.workers = PyLong_AsLongLongAndOverflow(<PyObject*>workers, &overflow)
         if call.workers < 1:
             call.workers = self.python_side.worker_count(workers)
-        call.mod = mod if mod is None or type(mod) is int and mod > 0 else self.python_side.modulus(mod)
+        if mod is not None and mod is not NO_MODULUS:
+            call.mod = mod if type(mod) is int and mod > 0 else self.python_side.modulus(mod)
         is_plain_out = out is None or cnp.PyArray_CheckExact(out)
+        a_array = usual_array(a, call.mod, may_be_scalar)
+        b_array = usual_array(b, call.mod, may_be_scalar) if has_b else b
+
+        carrier = None
+        if may_carry and (
+            a_array is None or b_array is None or not is_plain_out or has_unusual_matrix(keywords)
+        ):
+            a, b = a if a_array is None else a_array, b if b_array is None else b_array
+            carrier, call.mod, (a, b, matrix, _) = self.python_side.take_modulus(
+                (a, b, keywords.get("matrix"), out), call.mod
+            )
+            if matrix is not None:
+                keywords["matrix"] = matrix
+            # They are looked at again, since floats are not usual under a modulus.
+            a_array, b_array = usual_array(a, call.mod, False), usual_array(b, call.mod, False)
+
         call.out = out if is_plain_out else self.python_side.plain_out(out, call.mod)
-        a_kind = read_operand(call, a, may_be_scalar=self.fitting != SEQUENCES)
-        b_kind = None if b is NO_OPERAND else read_operand(call, b, may_be_scalar=self.fitting != SEQUENCES)
+        a_kind = read_operand(call, a, a_array, may_be_scalar)
+        b_kind = read_operand(call, b, b_array, may_be_scalar) if has_b else None
 
         if self.fitting == SEQUENCES:
             call.along(axis)
@@ -185,7 +221,9 @@ cdef class Front:
 
         plan = self.plan_for(call, a_kind, b_kind, keywords)
         result = plan(call, **keywords) if keywords else plan(call)
-        return result if out is None else out
+        if out is not None:
+            return out
+        return result if carrier is None else carrier._like(result)
 
     cdef plan_for(self, Call call, a_kind, b_kind, dict keywords):
         """Return the plan from the cache or else from the planner, and take the options out of `keywords`."""

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from . import spectrum as spectrum
     from . import transforms as transforms
     from . import walsh as walsh
+    from ._modarray.array import ModArray
     from .build import build_info
     from .convolution import convolve
     from .kron import kron_transform
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from .walsh import fwht, fwhtn, hadamard, ifwht, ifwhtn
 
 __all__ = [
+    "ModArray",
     "Spectrum",
     "__version__",
     "build_info",
@@ -65,6 +67,7 @@ _MODULES: dict[str, list[str]] = {
     "walsh": ["fwht", "fwhtn", "hadamard", "ifwht", "ifwhtn"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
+_HOMES["ModArray"] = "_modarray.array"  # whose module is not public
 
 if not TYPE_CHECKING:  # or a type checker would accept any name
 

@@ -2,12 +2,14 @@
 
 from typing import SupportsIndex
 
+from ._arguments.carriers import keeps_modulus
 from ._convolution import products
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["convolve"]
 
 
+@keeps_modulus
 def convolve(
     a: ArrayInput,
     b: ArrayInput,
@@ -28,6 +30,8 @@ def convolve(
     `op` may also be "truncated", which adds digits and drops every pair that carries; "linear",
     the ordinary product of len(a) + len(b) - 1 entries; "gcd" or "lcm" of the indices, with no
     padding; or a sequence with one operation for each digit.
+
+    An input that is a `ModArray` supplies the modulus, and the result is then one too.
 
     Takes O(N log N) time, or O(N log^2 N) for "subset".
 

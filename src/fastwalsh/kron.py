@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from typing import SupportsIndex
 
+from ._arguments.carriers import keeps_modulus
 from ._transforms import kronecker
 from ._types import Array, ArrayInput, Modulus, Workers
 
 __all__ = ["kron_transform"]
 
 
+@keeps_modulus
 def kron_transform(
     a: ArrayInput,
     matrix: ArrayInput,

@@ -3,12 +3,14 @@
 from typing import SupportsIndex
 
 from ._arguments import options
+from ._arguments.carriers import keeps_modulus
 from ._powers import raising
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["power", "power_sum"]
 
 
+@keeps_modulus
 def power(
     a: ArrayInput,
     exponent: SupportsIndex,
@@ -35,6 +37,7 @@ def power(
     return raising.power(a, exponent=count, op=op, radix=radix, mod=mod, axis=axis, workers=workers)
 
 
+@keeps_modulus
 def power_sum(
     a: ArrayInput,
     exponent: SupportsIndex,

@@ -9,7 +9,8 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ._arguments import options
+from ._arguments import carriers, options
+from ._arguments.carriers import keeps_modulus
 from ._arguments.containers import read_array
 from ._powers import set_functions
 from ._types import Array, ArrayInput, Modulus, Workers
@@ -17,6 +18,7 @@ from ._types import Array, ArrayInput, Modulus, Workers
 __all__ = ["compose", "exp", "log", "power_projection", "reciprocal"]
 
 
+@keeps_modulus
 def exp(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the sum of a^k / k!, given a[0] == 0.
 
@@ -28,6 +30,7 @@ def exp(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     return set_functions.exp(a, mod=mod, workers=workers)
 
 
+@keeps_modulus
 def log(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the series whose `exp` is a, given a[0] == 1.
 
@@ -37,6 +40,7 @@ def log(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     return set_functions.log(a, mod=mod, workers=workers)
 
 
+@keeps_modulus
 def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the series whose subset convolution with a is the identity, given that a[0] is a unit.
 
@@ -46,6 +50,7 @@ def reciprocal(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> A
     return set_functions.reciprocal(a, mod=mod, workers=workers)
 
 
+@keeps_modulus
 def compose(
     coefficients: ArrayInput, a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1
 ) -> Array:
@@ -54,12 +59,16 @@ def compose(
     >>> fw.set_series.compose([5, 0, 1], [1, 2, 3, 4])
     array([ 6,  4,  6, 20])
     """
-    coefficients = read_array(coefficients, "coefficients", options.modulus(mod))
+    # The coefficients are read before the front sees them, which needs the modulus.
+    carrier, mod, (coefficients, a) = carriers.take_modulus([coefficients, a], options.modulus(mod))
+    coefficients = read_array(coefficients, "coefficients", mod)
     if coefficients.shape[-1:] == (0,):  # the zero polynomial
         coefficients = np.zeros((*coefficients.shape[:-1], 1), np.int8)
-    return set_functions.compose(coefficients, a, mod=mod, workers=workers)
+    result = set_functions.compose(coefficients, a, mod=mod, workers=workers)
+    return result if carrier is None else carrier._like(result)
 
 
+@keeps_modulus
 def power_projection(
     a: ArrayInput,
     weights: ArrayInput,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
 from ._algebra.operations import Operation
-from ._arguments import inputs, options, pickles
+from ._arguments import carriers, inputs, options, pickles
 from ._arguments.inputs import Operand
 from ._arguments.messages import shown
 from ._convolution import accuracy
@@ -103,7 +103,8 @@ class Spectrum:
     ) -> None:
         """Transform the sequence `a`, which is padded as `convolve` would pad it."""
         self._workers = options.worker_count(workers)
-        array, numbers = inputs.read(a, "a", options.modulus(mod))
+        _, modulus, (a,) = carriers.take_modulus([a], options.modulus(mod))
+        array, numbers = inputs.read(a, "a", modulus)
         if array.ndim != 1:
             raise ValueError(f"a has shape {array.shape}; a Spectrum holds one 1-D sequence")
         inputs.require_entries(len(array), "a")
@@ -335,6 +336,11 @@ class Spectrum:
         """
         if isinstance(scalar, list | tuple) or np.ndim(scalar):
             raise TypeError(f"cannot {action} a Spectrum and a sequence; make that a Spectrum too")
+        if self.mod is None and isinstance(scalar, carriers.Carrier):
+            raise ValueError(
+                f"the scalar is a ModArray modulo {shown(scalar._mod)}, but the Spectrum has no "
+                "modulus; build it with that mod, or pass int() of the scalar"
+            )
         operand = inputs.read_scalar(scalar, "the scalar", self.mod)
         kinds = [self._kind(), operand]
         if isinstance(self._domain.numbers, Floats):  # a scalar leaves the precision alone
@@ -343,7 +349,7 @@ class Spectrum:
         return numbers.canonical(inputs.as_kind(operand.array, numbers, "the scalar")), numbers
 
     def _ready_for_scalar(self, action: int, scalar: Any) -> tuple[Spectrum, Any, float]:
-        """Return this spectrum in a domain that holds the result, the scalar, and the new weight."""
+        """Return this spectrum in a roomy enough domain, the scalar, and the result's weight."""
         operation, numbers = self._domain.operation, self._domain.numbers
         if type(scalar) is int and abs(scalar) < _SMALL:
             size = scalar

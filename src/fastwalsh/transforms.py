@@ -2,12 +2,14 @@
 
 from typing import SupportsIndex
 
+from ._arguments.carriers import keeps_modulus
 from ._transforms import plain_transforms
 from ._types import Array, ArrayInput, Modulus, Op, Radix, Workers
 
 __all__ = ["inverse_transform", "transform"]
 
 
+@keeps_modulus
 def transform(
     a: ArrayInput,
     op: Op = "xor",
@@ -39,6 +41,7 @@ def transform(
     )
 
 
+@keeps_modulus
 def inverse_transform(
     a: ArrayInput,
     op: Op = "xor",

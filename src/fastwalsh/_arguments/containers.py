@@ -9,7 +9,7 @@ import numpy as np
 from .._driver import packed_list
 from .._system import memory
 from .._types import Array, ArrayInput
-from . import recognition
+from . import carriers, recognition
 from .messages import shown, warn
 from .recognition import Form
 
@@ -19,10 +19,13 @@ _DEEPEST = 32  # the most axes that every NumPy allows
 def read_array(value: ArrayInput, name: str, mod: int | None) -> Array:
     """Return the value as an array in a known dtype, which may share the value's memory.
 
-    Errors call the value by this name. The modulus only decides whether a field array warns.
+    Errors call the value by this name. The modulus only decides whether a field array warns, and
+    whether a ModArray is refused.
     """
     if type(value) is np.ndarray:
         return in_known_dtype(value, name)
+    if isinstance(value, carriers.Carrier):
+        return carriers.values_under(value, name, mod)
     form = recognition.form_of(value)
     if form is Form.ARRAY:
         return _from_protocol(value, name, mod)

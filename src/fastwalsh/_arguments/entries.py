@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Array
-from . import containers, recognition
+from . import carriers, containers, recognition
 from .messages import shown
 from .recognition import NUMPY_FLOATS, NUMPY_INTEGERS, Form
 
@@ -72,7 +72,7 @@ def not_whole(item: Any, name: str) -> ValueError:
     """Return the error for an entry that has no residue."""
     return ValueError(
         f"{name} has the entry {shown(unboxed(item))}, but a modulus needs integers (or "
-        "Fractions, or whole floats below 2**53); convert the entries, or pass mod=None"
+        "Fractions, or whole floats below 2**53); convert the entries, or use no modulus"
     )
 
 
@@ -87,6 +87,8 @@ def _recognised(item: Any, name: str, mod: int | None, orders: set[tuple[int, bo
         raise _not_a_number(item, name)
     if isinstance(item, _MACHINE_TYPES):
         return item
+    if isinstance(item, carriers.Carrier) and not item._values.ndim:
+        return carriers.values_under(item, name, mod).item()
     if recognition.is_row(item):
         raise containers.ragged(name)
     if order := recognition.own_order(item):

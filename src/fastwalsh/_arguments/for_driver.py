@@ -13,6 +13,7 @@ from .._system.isa import core
 from .._system.memory import converted
 from .._types import Array
 from . import inputs
+from .carriers import take_modulus
 from .inputs import Operand
 from .inputs import read as read_operand
 from .options import axis_index, modulus, worker_count
@@ -27,6 +28,7 @@ __all__ = [
     "modulus",
     "plain_out",
     "read_operand",
+    "take_modulus",
     "worker_count",
 ]
 

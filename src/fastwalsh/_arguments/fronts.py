@@ -24,6 +24,10 @@ def front(
     It takes the keywords `mod`, `axis`, `out` and `workers`, and one for each of the `options`. Any
     other keyword goes to the plan. planner(numbers, length, **options) must check the options, and
     is asked only for a new combination of them, the kind of number and the padded size.
+
+    A function of sequences that is passed `mod`, even as None, takes the modulus from a ModArray in
+    its operands, its keyword `matrix` or `out`, and returns one. Any other reads a ModArray only
+    under the same `mod`, and returns plain arrays.
     """
     return Front(
         planner, operands=operands, options=options, fitting=fitting, python_side=for_driver

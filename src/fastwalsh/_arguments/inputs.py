@@ -10,7 +10,7 @@ from .._algebra.numbers import FLOATS, INTEGERS, OBJECTS, RATIONALS, WORD, Float
 from .._driver import packed_list
 from .._system import interruptible, memory
 from .._types import Array, ArrayInput
-from . import entries
+from . import carriers, entries
 from .containers import read_array
 from .messages import shown
 
@@ -51,6 +51,7 @@ def read_scalar(value: Any, name: str, mod: int | None) -> Operand:
 
 def read_integers(value: ArrayInput, name: str) -> Array:
     """Return one integer or many as an array, which may have no axes; refuse other numbers."""
+    carriers.refuse_residues(value, name)
     array, kind = read(value, name, None, scalar=True)
     if kind is INTEGERS:
         return array

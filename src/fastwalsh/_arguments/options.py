@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .carriers import refuse_residues
 from .messages import shown
 
 BOOL_TYPES = bool, np.bool_
@@ -19,6 +20,7 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
     try:
         number = value if type(value) is int else _index(value)
     except TypeError:
+        refuse_residues(value, name)
         raise TypeError(
             f"{name}={shown(value)} is a {type(value).__name__}; pass an integer"
         ) from None

@@ -6,12 +6,14 @@ import numpy as np
 
 from .._algebra.numbers import INTEGERS, Numbers
 from .._types import Array, DType
-from . import recognition
+from . import carriers, recognition
 from .messages import shown
 
 
 def plain_out(out: Any, mod: int | None) -> Array:
     """Return a plain view of `out`, unless its class would give the results another meaning."""
+    if isinstance(out, carriers.Carrier):
+        return carriers.values_under(out, "out", mod)
     if not isinstance(out, np.ndarray) or hasattr(out, "mask"):
         raise TypeError(f"out is a {type(out).__name__}; pass a plain NumPy array, or None")
     if recognition.own_order(out) not in (None, (mod, True)):

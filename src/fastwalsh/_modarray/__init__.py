@@ -1,0 +1,1 @@
+"""Defines ModArray, the NumPy functions that take one, and its pickle."""

@@ -1,0 +1,62 @@
+"""Computes the ufuncs of a ModArray's operators under its modulus, and refuses all others."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._arguments.carriers import Carrier
+from .._modular import entrywise, matrix_products
+from . import operands, totals
+
+_ARITHMETIC: dict[np.ufunc, Callable[..., Any]] = {
+    np.add: entrywise.add,
+    np.subtract: entrywise.subtract,
+    np.multiply: entrywise.multiply,
+    np.divide: entrywise.divide,
+    np.power: entrywise.power,
+    np.matmul: matrix_products.matmul,
+    np.negative: partial(entrywise.subtract, 0),
+    np.positive: entrywise.reduced,
+}
+_COMPARISONS = np.equal, np.not_equal
+_TOTALS: dict[np.ufunc, totals.Total] = {np.add: totals.SUM, np.multiply: totals.PRODUCT}
+_ALONG_AN_AXIS: dict[str, Callable[..., Any]] = {
+    "reduce": totals.reduce,
+    "accumulate": totals.accumulate,
+}
+
+
+def apply(
+    model: Carrier, ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], keywords: dict[str, Any]
+) -> Any:
+    """Return what a method of a ufunc gives under the modulus of `model`, one of its arguments."""
+    name = f"np.{ufunc.__name__}" + ("" if method == "__call__" else f".{method}")
+    out = keywords.pop("out", [None])[0]
+    if method in _ALONG_AN_AXIS and ufunc in _TOTALS:
+        keywords = {"axis": 0, "out": out} | keywords
+        return _ALONG_AN_AXIS[method](_TOTALS[ufunc], model, *inputs, **keywords)
+    if method not in ("__call__", "outer") or not (ufunc in _ARITHMETIC or ufunc in _COMPARISONS):
+        raise operands.refusal(name)
+    operands.refuse_dtype(keywords.pop("dtype", None))
+    if keywords.get("where") is True:
+        del keywords["where"]
+    if keywords:
+        raise TypeError(
+            f"{name} takes only out= with a ModArray, not {next(iter(keywords))}=; index the "
+            "operands instead, or call to_array() first"
+        )
+    if method == "outer":
+        first, second = operands.residues(inputs[0], "x", model._mod), inputs[1]
+        if ufunc is not np.power:  # an exponent is no residue
+            second = operands.residues(second, "y", model._mod)
+        inputs = first.reshape(first.shape + (1,) * np.ndim(second)), second
+    if ufunc in _COMPARISONS:
+        if isinstance(out, Carrier):
+            raise TypeError(f"out is a ModArray, but {name} gives booleans; pass a plain array")
+        x, y = (operands.residues(each, label, model._mod) for each, label in zip(inputs, "xy"))
+        return ufunc(x, y, out=out)
+    target = None if out is None else operands.writable_values(out, "out", model._mod)
+    result = _ARITHMETIC[ufunc](*inputs, mod=model._mod, out=target)
+    return model._like(result) if out is None else out
