@@ -3,21 +3,41 @@
 #
 #   platform.sh VARIANT [pytest arguments]
 #
-# With FASTWALSH_ISA set, only that instruction set is built and tested.
+# With FASTWALSH_ISA set, only that instruction set is built and tested. The windows and python variants
+# keep what they download in FASTWALSH_TOOLS, an absolute path that is build/tools by default.
 . "$(dirname "$0")/setup.sh"
-variant=${1:?name a variant: bounds, sanitizers, gcc, clang, strict, portable, avx512, aarch64 or cpu=MODEL}
+variants="bounds, sanitizers, gcc, clang, strict, portable, avx512, aarch64, cpu=MODEL, windows,
+windows=NUMPY_VERSION or python=VERSION"
+variant=${1:?name a variant: $variants}
 shift
 work=$PWD/build/platform/$variant
 rm -rf "$work"
 mkdir -p "$work"
 require_group build
+tools=${FASTWALSH_TOOLS:-$PWD/build/tools}
 runner=python
+processes=auto
 warnings="-Wall -Wextra -Werror"
 
 build() {
     FASTWALSH_BUILD=${FASTWALSH_ISA:-all} FASTWALSH_CFLAGS=$1 \
         python setup.py --quiet build --build-base "$work" --build-lib "$work/lib"
     export PYTHONPATH="$work/lib"
+}
+
+# Puts the package's metadata beside the build, for a Python in which it is not installed.
+write_metadata() {
+    python setup.py --quiet egg_info --egg-base "$work/lib"
+}
+
+# conda_environment FOLDER ARGUMENT...: makes it from conda-forge, unless that was done before.
+conda_environment() {
+    folder=$1
+    shift
+    [ "$(cat "$folder/requested" 2>/dev/null)" = "$*" ] && return
+    rm -rf "$folder"
+    micromamba create --quiet --yes --prefix "$folder" --override-channels --channel conda-forge "$@"
+    echo "$*" >"$folder/requested"
 }
 
 # A launcher that calls itself Python, so that the tests' subprocesses are emulated as well.
@@ -84,7 +104,7 @@ aarch64)
     cross=aarch64-linux-gnu-gcc
     CC=$cross LDSHARED="$cross -shared" _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
         CPPFLAGS="-I$root/usr/include/python$version -idirafter $root/usr/include" build "$warnings"
-    python setup.py --quiet egg_info --egg-base "$work/lib"
+    write_metadata
     # On QEMU's default processor, NumPy's BLAS raises stray flags and can give wrong products.
     emulate "qemu-aarch64 -cpu neoverse-n1 -L $root" "$root/usr/bin/python3"
     export PYTHONHOME="$root/usr" PYTHONPATH="$work/lib:$work/site"
@@ -97,11 +117,19 @@ cpu=*) # the installed x86-64 wheel on an older processor
     export PYTHONHOME PYTHONPATH
     cp "$VENV/pyvenv.cfg" "$work" # or the launcher would see the base Python's packages too
     ;;
+windows | windows=*)
+    numpy_version=$(echo "$variant" | cut -s -d = -f 2)
+    . scripts/platforms/windows.sh
+    ;;
+python=*)
+    python_version=${variant#python=}
+    . scripts/platforms/cpython.sh
+    ;;
 *)
-    echo "unknown variant: $variant" >&2
+    echo "unknown variant: $variant; use $variants" >&2
     exit 2
     ;;
 esac
 
 "$runner" -c "import fastwalsh; print(fastwalsh.__file__, fastwalsh.build_info())"
-"$runner" -m pytest --quiet --numprocesses auto "$@"
+"$runner" -m pytest --quiet --numprocesses $processes "$@"
