@@ -142,16 +142,21 @@ def test_options_that_change_during_a_call_spoil_no_later_call(fw):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_child_can_call_though_other_threads_were_calling(fw):
+    """The other threads make no plan. Planning calls isinstance on abstract classes, and without the
+    GIL a fork can leave the lock that CPython itself takes for that held for ever."""
     script = """
-import os, signal, threading, numpy as np, fastwalsh as fw
-from fastwalsh._driver import forget
+import itertools, os, signal, threading, numpy as np, fastwalsh as fw
+from fastwalsh._driver import remembered
+ballast = remembered(lambda key: bytes(1 << 16))
 a, done = np.ones(1 << 10, int), threading.Event()
 def is_right():
     return (fw.convolve(a, a, mod=7) == len(a) % 7).all()
 def call():
-    while not done.is_set():
+    for key in itertools.count():
+        if done.is_set():
+            return
         is_right()
-        forget()
+        ballast(key)
 is_right()
 for _ in range(3):
     threading.Thread(target=call).start()
