@@ -209,13 +209,13 @@ def test_arguments_changed_between_calls(fw, container):
 @pytest.mark.parametrize("size", [2, 3, 70])
 @pytest.mark.parametrize("mod", [None, P])
 def test_a_matrix_changed_between_calls(fw, container, size, mod):
-    a, original = np.arange(1, size + 1), np.tri(size, dtype=int)
+    a, original = np.arange(1, size + 1), np.tri(size, dtype=np.int64)
     matrix = container(original)
     for entry in 0, 5, 2**40, 0:
         matrix[size // 2][size // 2 - 1] = entry
         # The copy finds out whether what was kept for it still points into the changed matrix.
         for each in matrix, container(original):
-            expected = np.array(oracles.kron(a, [np.array(each, int)], mod))
+            expected = np.array(oracles.kron(a, [np.array(each, np.int64)], mod))
             assert np.array_equal(fw.kron_transform(a, each, mod=mod), expected)
             if entry < 9:
                 assert np.allclose(fw.kron_transform(expected, each, mod=mod, inverse=True), a)

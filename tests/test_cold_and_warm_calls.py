@@ -22,7 +22,7 @@ def test_products_agree_before_and_after(fw, op, radix, mod):
 @pytest.mark.parametrize("mod", [P, 10**9, 2**61 - 1, 2**64])
 @pytest.mark.parametrize("length", [1, 37, 2049, 5000])
 def test_modular_calls_agree_before_and_after(fw, mod, length):
-    x = np.array(integers(length, P))
+    x = np.array(integers(length, P), np.int64)
     y = 10 * x + 1
     y[y % P == 0] = 1
     pairs = list(zip(x.tolist(), y.tolist()))

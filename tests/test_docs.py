@@ -1,6 +1,7 @@
 """Every example in the manual and in the docstrings."""
 
 import doctest
+import re
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +17,23 @@ PAGES = [
 ]
 
 
+class AnyDefaultInteger(doctest.OutputChecker):
+    """Reads output as it would be with a default integer of 64 bits, which the examples show.
+
+    That of NumPy 1 on Windows has 32 bits, so it names the dtype int64 and leaves out int32.
+    """
+
+    def check_output(self, want, got, optionflags):
+        if np.dtype(int).itemsize == 4:
+            want, got = (re.sub(r",\s+dtype=int(32|64)", "", text) for text in (want, got))
+        return super().check_output(want, got, optionflags)
+
+
 def run(fw, text, name):
     text = text.replace("\n```", "\n\n```")  # a fence is no part of the output above it
     test = doctest.DocTestParser().get_doctest(text, {"fw": fw, "np": np}, name, name, 0)
     flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
-    failed, attempted = doctest.DocTestRunner(optionflags=flags).run(test)
+    failed, attempted = doctest.DocTestRunner(AnyDefaultInteger(), optionflags=flags).run(test)
     assert attempted, f"{name} has no example"
     assert not failed
 

@@ -114,9 +114,9 @@ def test_operands_need_not_be_reduced(fw, mod):
 @pytest.mark.parametrize("mod", [P, 2**61 - 1])
 def test_one_unreduced_entry_among_residues(fw, mod):
     for index, stray in ((0, 0), -3), ((69, 69), 2**63 - 1), ((33, 64), -(2**63)):
-        x, ones = np.ones((2, 70, 70), int)
+        x, ones = np.ones((2, 70, 70), np.int64)
         x[index] = stray
-        expected = np.full((70, 70), 70)
+        expected = np.full((70, 70), 70, np.int64)
         expected[index[0]] = (69 + stray) % mod
         assert np.array_equal(fw.modular.matmul(x, ones, mod=mod), expected)
         assert np.array_equal(fw.modular.matmul(ones, x.T.copy(), mod=mod), expected.T)

@@ -75,7 +75,7 @@ def test_operands_need_not_be_reduced(fw, mod):
 @pytest.mark.parametrize("mod", [P, 10**9, 2**61 - 1, 2**64])
 @pytest.mark.parametrize("position", [0, 1023, 2048, 4098])
 def test_one_unreduced_entry_among_residues(fw, mod, position):
-    x = np.full(4099, 5)
+    x = np.full(4099, 5, np.int64)
     for stray in -3, 2**63 - 1:
         x[position] = stray
         expected = [10] * position + [2 * stray % mod] + [10] * (4098 - position)
@@ -246,7 +246,7 @@ def test_dot_broadcasts_as_multiply_does(fw):
 
 
 def test_dot_makes_no_temporary(fw):
-    x = np.arange(1 << 21)
+    x = np.arange(1 << 21, dtype=np.int64)
     tracemalloc.start()
     result = fw.modular.dot(x, x, mod=P)
     peak = tracemalloc.get_traced_memory()[1]
@@ -344,7 +344,7 @@ def test_out_may_overlap(fw, rng, name, size):
 
 
 def test_out_may_be_narrower_over_the_same_bytes(fw):
-    x = np.arange(5000)
+    x = np.arange(5000, dtype=np.int64)
     out = x.view(np.int32)[5000:]
     assert np.array_equal(fw.modular.multiply(x, x, mod=P, out=out), np.arange(5000) ** 2)
 

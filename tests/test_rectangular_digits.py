@@ -114,7 +114,7 @@ def test_axis_and_out(fw, rng, matrix, size, mod):
 
 
 def test_in_place_when_the_lengths_agree(fw):
-    a = np.arange(36)
+    a = np.arange(36, dtype=np.int64)
     expected = oracles.kron(a, [TALL, TALL, WIDE, WIDE])
     assert_same(fw.kron_transform(a, [TALL, TALL, WIDE, WIDE], out=a), expected)
 
