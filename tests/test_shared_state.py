@@ -142,8 +142,8 @@ def test_options_that_change_during_a_call_spoil_no_later_call(fw):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_child_can_call_though_other_threads_were_calling(fw):
-    """The other threads make no plan. Planning calls isinstance on abstract classes, and without the
-    GIL a fork can leave the lock that CPython itself takes for that held for ever."""
+    """The other threads make no plan. Planning calls isinstance on abstract classes, and without
+    the GIL a fork can leave the lock that CPython itself takes for that held for ever."""
     script = """
 import itertools, os, signal, threading, numpy as np, fastwalsh as fw
 from fastwalsh._driver import remembered
