@@ -34,7 +34,9 @@ FORMS = {
     "big-endian": lambda: np.array(VALUES, ">i4"),
     "reversed": lambda: np.array(VALUES[::-1])[::-1],
     "strided": lambda: np.repeat(VALUES, 3)[::3],
-    "unaligned": lambda: np.frombuffer(b"\0" + np.array(VALUES).tobytes(), np.int64, offset=1),
+    "unaligned": lambda: np.frombuffer(
+        b"\0" + np.array(VALUES, np.int64).tobytes(), np.int64, offset=1
+    ),
     "unmasked": lambda: np.ma.array(VALUES),
     **{code: lambda code=code: np.array(VALUES, code) for code in "bBhHiIlLqQ"},
 }
