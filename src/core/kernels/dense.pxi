@@ -1,29 +1,41 @@
-# Rows of lanes times a matrix of constants: the digits of kron_transform, and matmul.
+# Multiplies rows of lanes by a matrix of constants, for the digits of kron_transform and for matmul.
+#
+# Each output row is a weighted sum of the input rows, so every lane is a problem of its own, and a column
+# costs outputs * size products. The sums are reduced only when they could overflow. A matrix of 1 and -1
+# takes no products, and about size^2 / 4 additions. types/arguments.pxi describes MatrixShape.
 
 cdef enum:
-    # Vectors of each row that are multiplied together, and so copied side by side into a panel.
-    # apply_signs holds them in two variables, and its masks are stored doubled.
+    # A panel is this many neighbouring vectors of every row, copied side by side and multiplied together.
+    # apply_signs needs it to be 2: it sums in two variables, and its masks are stored doubled.
     PANEL = 2
+    # A square matrix with at most this many rows is applied straight from registers, with no panel.
     LARGEST_IN_REGISTERS = 4
-    # Sums of four rows under every choice of signs are tabled for this many fours at a time, in L1.
+    # apply_signs takes rows in fours, and tables the sums of this many fours at a time, which fit in L1.
     SIGN_FOURS = 8
 
 
 cdef inline vec* block_of(
     const uint64_t[::1] lanes, MatrixShape shape, Py_ssize_t block, Py_ssize_t rows
 ) noexcept nogil:
+    """Return the first vector of the block with this number, where each block has `rows` rows."""
     return vectors_in(lanes, block * rows * shape.pitch, (rows - 1) * shape.pitch + shape.span)
 
 
 cdef inline Py_ssize_t panel_bytes(Py_ssize_t size) noexcept nogil:
+    """Return the bytes of scratch that multiply_matrix needs for a matrix of `size` columns.
+
+    That is a panel and one vector more, since factor_at reads a lane past its vector.
+    """
     return (size * PANEL + 1) * VEC_BYTES
 
 
 cdef inline Py_ssize_t sign_table_bytes(Py_ssize_t outputs) noexcept nogil:
+    """Return the bytes of scratch that apply_signs needs: its tables, and a panel of sums."""
     return (16 * SIGN_FOURS + outputs) * PANEL * VEC_BYTES
 
 
 cdef inline bint is_zero(ring_t ring, const char* lane) noexcept nogil:
+    """Return whether every bit of the lane at this address is zero. So -0.0 does not count."""
     cdef uint64_t words[2]
     words[0] = words[1] = 0
     memcpy(words, lane, lane_bytes(ring))
@@ -34,7 +46,12 @@ cdef inline void multiply_panel(
     ring_t ring, const vec* panel, const char* entries, Py_ssize_t size, int count, vec* target,
     Py_ssize_t pitch, bint skips_zeros,
 ) noexcept nogil:
-    """`count` outputs, which share their loads and so keep the multipliers busy."""
+    """Fill a panel's width of `count` target rows with `count` rows of the matrix times the panel.
+
+    `entries` has those rows of the matrix, each of `size` lanes, and the target's rows are `pitch` vectors
+    apart. `count` is at most 4: the outputs share their loads, which keeps the multipliers busy. With
+    `skips_zeros` it must be 1, as only the first row is tested for zeros.
+    """
     cdef Sum totals[4][PANEL]
     cdef Factor x[PANEL]
     cdef Py_ssize_t lane = lane_bytes(ring), start = 0, stop = terms_without_relax(ring), j
@@ -62,7 +79,11 @@ cdef inline void multiply_panel(
 
 
 cdef inline vec small_output(ring_t ring, int size, const Factor* x, const vec* factors) noexcept nogil:
-    """Four products need no relax(): each is below c * 2^31."""
+    """Return the sum of x[j] * factors[j] over j below `size`, which is at most 4.
+
+    Each factor has one real constant in all its lanes. Four products fit in a Sum without relax(): in Mod31
+    each is below c * 2^31, for the ceiling c that rings/arithmetic.pxi describes at Sum.
+    """
     cdef Sum total = empty_sum()
     cdef int j
     if ring_t in float_t:
@@ -77,6 +98,11 @@ cdef inline vec small_output(ring_t ring, int size, const Factor* x, const vec* 
 cdef inline void multiply_in_place(
     ring_t ring, int size, const char* entries, MatrixShape shape, uint64_t[::1] lanes
 ) noexcept nogil:
+    """Multiply each block of the lanes, in place, by a real square matrix of 2 to 4 rows.
+
+    `entries` has the matrix row by row. `size` should be a constant, so that the loops unroll and a column
+    stays in registers.
+    """
     cdef vec factors[LARGEST_IN_REGISTERS * LARGEST_IN_REGISTERS]
     cdef Factor x[LARGEST_IN_REGISTERS]
     cdef Py_ssize_t pitch = shape.pitch, block, column
@@ -101,15 +127,22 @@ cdef void multiply_matrix(
     ring_t ring, const uint64_t[::1] matrix, MatrixShape shape, const uint64_t[::1] source,
     uint64_t[::1] target, uint64_t[::1] scratch,
 ) noexcept nogil:
-    """The target may be the source, unless the blocks change their size. Only the matrix need be reduced."""
+    """Fill each block of the target with the matrix times the same block of the source.
+
+    The matrix is shape.outputs rows of shape.size lanes, with no gaps. It must be reduced, though the
+    source need not be. A product divides by the Montgomery factor, so a matrix in Montgomery form leaves
+    the rows in the form that they had. The target may be the source, unless there are several blocks and
+    they change their size. The views of rows are aligned, and the scratch has panel_bytes(shape.size).
+    """
     cdef Py_ssize_t size = shape.size, pitch = shape.pitch, row_bytes = size * lane_bytes(ring)
     cdef const char* entries = bytes_in(matrix, 0, shape.outputs * row_bytes)
     cdef vec* panel = vectors_in(scratch, 0, size * PANEL + 1)
     cdef bint skips_zeros = ring_t not in integer_t and shape.skips_zeros
-    cdef Py_ssize_t together, block, column, i, k
+    cdef Py_ssize_t grouped_outputs, block, column, i, k
     cdef const vec* rows
     cdef vec* results
-    # Sums take one or two registers each, and long products gain nothing from sharing their loads.
+    # `count` outputs are made together, as many as have registers for their sums, which take one or two
+    # each. It is 0 where a product takes so many instructions that shared loads gain nothing.
     cdef int count = 4 if ring_t in float_t or ring_t is Wrap32 else 2
     if ring_t in float_t or ring_t is Mod31 or ring_t is Wrap32 or ring_t is Wrap64:
         if 1 < size == shape.outputs <= LARGEST_IN_REGISTERS and &source[0] == &target[0] and not skips_zeros:
@@ -122,7 +155,7 @@ cdef void multiply_matrix(
             return
     elif ring_t not in complex_t:
         count = 0
-    together = shape.outputs // count * count if count and not skips_zeros else 0
+    grouped_outputs = shape.outputs // count * count if count and not skips_zeros else 0
     for block in range(shape.blocks):
         rows = block_of(source, shape, block, size)
         results = block_of(target, shape, block, shape.outputs)
@@ -132,13 +165,13 @@ cdef void multiply_matrix(
                 for k in range(PANEL):
                     panel[i * PANEL + k] = rows[i * pitch + column + k]
             i = 0
-            while i < together:
+            while i < grouped_outputs:
                 multiply_panel(
                     ring, panel, entries + i * row_bytes, size, count, results + i * pitch + column, pitch,
                     skips_zeros=False,
                 )
                 i += count
-            for i in range(together, shape.outputs):
+            for i in range(grouped_outputs, shape.outputs):
                 multiply_panel(
                     ring, panel, entries + i * row_bytes, size, 1, results + i * pitch + column, pitch,
                     skips_zeros,
@@ -147,7 +180,11 @@ cdef void multiply_matrix(
 
 
 cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t pitch, vec* table) noexcept nogil:
-    """The sixteen signed sums of four rows, into every other vector of a table."""
+    """Fill every other vector of the table with the sixteen signed sums of four rows.
+
+    One vector of each row is read, and they are `pitch` vectors apart. Row j is subtracted in sum i if bit
+    j of i is set. The vectors between are for the other column of the panel.
+    """
     cdef vec pairs[2][4]
     cdef vec x, y
     cdef int half, i
@@ -162,8 +199,13 @@ cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t pitch, vec
 cdef void apply_signs(
     real_t ring, const uint8_t[::1] signs, MatrixShape shape, uint64_t[::1] lanes, uint64_t[::1] scratch
 ) noexcept nogil:
-    """A square matrix of 1 and -1 in a quarter of the additions, by tables (the four Russians). A byte
-    holds twice the mask of the -1s among four entries."""
+    """Multiply each block of the lanes, in place, by a square matrix of 1 and -1.
+
+    The size is a multiple of 4. Looking up the signed sum of four rows in a table (the method of the four
+    Russians) leaves a quarter of the additions. Each byte of `signs` is twice the mask of the -1s among
+    four neighbouring entries of a row. The bytes come in the order of use: the first SIGN_FOURS of every
+    row, then the next of every row, and so on. The scratch has sign_table_bytes(shape.size).
+    """
     cdef Py_ssize_t size = shape.size, pitch = shape.pitch, block, column, start, fours, i, j
     cdef vec* table = vectors_in(scratch, 0, sign_table_bytes(size) // VEC_BYTES)
     cdef vec* sums = table + 16 * SIGN_FOURS * PANEL

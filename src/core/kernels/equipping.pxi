@@ -1,8 +1,15 @@
-# Fills each class's table of kernels, at import. Only the type of the ring is cast, as -Wcast-function-type
-# confirms.
+# Fills the table of kernels of each class of rings, once, at import.
+#
+# A kernel is compiled for just the rings that are given it here, and is NULL in the others. Each cast
+# changes only the type of the first argument, from one class to Ring, as -Wcast-function-type confirms.
 
 cdef void equip_for_sums(real_t ring, Kernels* kernels) noexcept:
-    """These act on each part of a lane alone, so a complex ring takes those of its floats."""
+    """Fill the table with the kernels that only add lanes, or multiply them by real constants.
+
+    These act on each part of a lane alone, so a complex ring takes those of its floats. Likewise the two
+    words of a Wrap96 lane add separately, so it takes the running sums of Wrap64. Only the type of `ring`
+    is used.
+    """
     kernels.scale = <Scale>scale_vectors[real_t]
     kernels.run_pass = <RunPass>run_pass[real_t]
     kernels.run_line = <RunLine>run_line[real_t]
@@ -16,7 +23,7 @@ cdef void equip_for_sums(real_t ring, Kernels* kernels) noexcept:
 
 
 cdef void equip(ring_t ring, Kernels* kernels) noexcept:
-    """Fills the table of a class of rings. Only the type of `ring` is used."""
+    """Fill the table with every kernel that this class of rings needs. Only the type of `ring` is used."""
     if ring_t is Complex64:
         equip_for_sums(<Float32>None, kernels)
     elif ring_t is Complex128:

@@ -1,7 +1,15 @@
-# The inverses of many lanes from one scalar inverse, and three products each (Montgomery's trick).
+# Inverts many lanes with one scalar inverse and three products for each lane (Montgomery's trick).
+#
+# It forms the running products, inverts the last, and walks back. That one inverse exists only if every
+# lane is a unit. All lanes here are in Montgomery form: they hold vR for the value v, where R is
+# ring.montgomery, which is 1 in a ring that wraps around.
 
 cdef uint64_t modular_inverse(uint64_t value, uint64_t modulus) noexcept nogil:
-    """By Euclid, or 0. The coefficients alternate in sign and stay below the modulus in size."""
+    """Return the inverse of a plain value below the modulus, or 0 if it has none.
+
+    This is Euclid's algorithm, so the modulus need not be prime. Its coefficients alternate in sign and
+    stay below the modulus in size, so only their sizes are kept.
+    """
     cdef uint64_t larger = modulus, coefficient = 1, earlier = 0, quotient
     cdef bint negative = False
     while value > 1:
@@ -13,12 +21,17 @@ cdef uint64_t modular_inverse(uint64_t value, uint64_t modulus) noexcept nogil:
 
 
 cdef inline void multiply_into(integer_t ring, vec* x, vec y, Py_ssize_t count) noexcept nogil:
+    """Multiply each of the `count` vectors at x by the one vector y, in place."""
     cdef Py_ssize_t i
     for i in range(count):
         multiply_vectors(ring, x + i, x + i, &y, 1)
 
 
 cdef bint invert_equal_lanes(integer_t ring, vec* x) noexcept nogil:
+    """Invert one vector whose lanes are all equal, in place, and return whether it was a unit.
+
+    Under an odd modulus this takes Euclid's algorithm, and under a power of two Newton's iteration.
+    """
     cdef uint64_t word = 0
     cdef vec value = x[0], factor
     cdef int _step
@@ -38,7 +51,12 @@ cdef bint invert_equal_lanes(integer_t ring, vec* x) noexcept nogil:
 
 
 cdef bint invert_tile(integer_t ring, vec* tile) noexcept nogil:
-    """Pairs of lanes, and then of vectors, trade products, until all hold the product of all."""
+    """Invert every lane of one tile in place, and return whether all were units.
+
+    Pairs of lanes, and then pairs of vectors, multiply each other until every lane holds the product of
+    all, while `others` gathers the product of all the lanes but its own. A lane's inverse is the second
+    over the first. After a failure the tile holds nothing of use.
+    """
     cdef vec others[TILE]
     cdef vec partners[TILE]
     cdef int level, k
@@ -60,11 +78,14 @@ cdef bint invert_tile(integer_t ring, vec* tile) noexcept nogil:
 
 
 cdef bint invert(integer_t ring, uint64_t[::1] lanes, uint64_t factor, uint64_t[::1] scratch) noexcept nogil:
-    """`factor` over each lane of whole tiles, unless one is no unit. The scratch is a tile longer.
+    """Replace each lane by `factor` over it, and return True; or return False if one is no unit.
 
-    Each vector of a tile has a chain of its own, so that the products overlap.
+    After a failure the lanes are unchanged. They are whole tiles, and the scratch is a tile longer.
+    `factor` is the bits of a lane, so ring.one gives the inverses themselves. Each vector of a tile has a
+    chain of running products of its own, so that the products overlap.
     """
     cdef Py_ssize_t count = lanes.shape[0] // VEC_WORDS, i
+    # before[i] becomes the product of x[i - TILE], x[i - 2 * TILE] and so on.
     cdef vec* before = vectors_in(scratch, 0, count + TILE)
     cdef vec* x = vectors_in(lanes, 0, count)
     cdef vec running[TILE]
@@ -85,7 +106,10 @@ cdef bint invert(integer_t ring, uint64_t[::1] lanes, uint64_t factor, uint64_t[
 
 
 cdef void fill_with_ones(Ring ring, uint64_t[::1] lanes, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
-    """Padding must be a unit, and leave a product alone."""
+    """Fill the lanes from `start` to below `stop` with the ring's one, in Montgomery form.
+
+    This is the padding for an inversion or a product, as it is a unit and changes no product.
+    """
     cdef uint64_t one[2]
     one[0], one[1] = ring.one, 0
     copy_items(

@@ -1,12 +1,16 @@
-# Products of polynomials: by the definition, and by a number-theoretic transform.
+# Multiplies polynomials: by the definition, at one product for each pair of terms, and by a
+# number-theoretic transform, in O(n log n). families/polynomials.pxi drives both.
 #
-# The transform splits x^n - r^2 into x^(n/2) - r and x^(n/2) + r. Node k of that tree has the root T[k]
-# and the children 2k and 2k + 1, so a pass needs one twiddle for a whole block and no reordering. It stops
-# at one vector, where the definition takes over: no butterfly works inside a vector.
+# The transform splits a residue modulo x^n - r^2 into those modulo x^(n/2) - r and x^(n/2) + r. Node k of
+# that tree has the twiddle r = T[k] and the children 2k and 2k + 1, so a pass needs one twiddle for a whole
+# block and no reordering. The nodes of each depth are numbered from 0. The tree stops at one vector, where
+# the definition takes over: no butterfly works inside a vector. In `roots`, row 0 has T and row 1 its
+# inverses.
 #
-# Mod31 needs m < 2^30 here, and reduces lazily (Harvey): values lie below 4m on the way down the tree
-# and below 2m on the way back.
+# Mod31 needs a modulus m below 2^30 here, and reduces lazily (Harvey): values lie below 4m on the way down
+# the tree and below 2m on the way back. Mod63 keeps every value below m.
 
+# The rings in which the transform is compiled.
 ctypedef fused prime_t:
     Mod31
     Mod63
@@ -15,7 +19,11 @@ ctypedef fused prime_t:
 cdef inline Multiplier twiddle_at(
     prime_t ring, const uint64_t[:, ::1] roots, Py_ssize_t k, bint backward
 ) noexcept nogil:
-    """T[k] or its inverse. For Mod31 the word has the quotient of Shoup's method above the plain value."""
+    """Return T[k], or its inverse if `backward`, as a factor for `twisted`.
+
+    For Mod31 a word of the table has the plain value in its low half, and the quotient of Shoup's method in
+    its high half. For Mod63 it is the value in Montgomery form.
+    """
     cdef const char* word = <const char*>&roots[backward, k]
     cdef Multiplier twiddle
     twiddle.value, twiddle.quotient = broadcast(ring, word), broadcast(ring, word + 8 - lane_bytes(ring))
@@ -23,6 +31,7 @@ cdef inline Multiplier twiddle_at(
 
 
 cdef inline vec twisted(prime_t ring, vec x, Multiplier w) noexcept nogil:
+    """Return x times the twiddle w. In Mod31, x may be any 32 bits, and the result is below 2m."""
     if prime_t is Mod31:
         return shoup_product(ring, x, w)
     else:
@@ -30,11 +39,12 @@ cdef inline vec twisted(prime_t ring, vec x, Multiplier w) noexcept nogil:
 
 
 cdef inline vec below_twice(prime_t ring, vec x) noexcept nogil:
+    """Return x, which is below 4m, reduced to below 2m. In Mod63 it is reduced already."""
     return trim32(x, vec_splat(ring.ceilings)) if prime_t is Mod31 else x
 
 
 cdef inline void lazy_butterfly(prime_t ring, vec* x, vec* y) noexcept nogil:
-    """Of values below 2m."""
+    """Replace x and y by x + y and x - y. In Mod31 they must be below 2m, and end below 4m."""
     if prime_t is Mod31:
         x[0], y[0] = add32(x[0], y[0]), sub32(add32(x[0], vec_splat(ring.ceilings)), y[0])
     else:
@@ -42,11 +52,16 @@ cdef inline void lazy_butterfly(prime_t ring, vec* x, vec* y) noexcept nogil:
 
 
 cdef inline void split_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept nogil:
+    """Replace x and y by x + wy and x - wy, which is one step down the tree."""
     x[0], y[0] = below_twice(ring, x[0]), twisted(ring, y[0], w)
     lazy_butterfly(ring, x, y)
 
 
 cdef inline void join_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept nogil:
+    """Replace x and y by x + y and (x - y)w.
+
+    With the inverse twiddle, this undoes split_node but for a factor 2.
+    """
     lazy_butterfly(ring, x, y)
     x[0], y[0] = below_twice(ring, x[0]), twisted(ring, y[0], w)
 
@@ -54,6 +69,10 @@ cdef inline void join_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept 
 cdef inline void two_levels(
     prime_t ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work, bint backward
 ) noexcept nogil:
+    """Split each node of `work` into its four grandchildren in place, or if `backward` join them again.
+
+    `backward` repeats work.backward as a constant, so that each direction is compiled without the branch.
+    """
     cdef Py_ssize_t stride = work.stride, group, node, i
     cdef Multiplier w, left, right
     cdef vec x0, x1, x2, x3
@@ -81,6 +100,12 @@ cdef inline void two_levels(
 cdef void twisted_pass(
     prime_t ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
 ) noexcept nogil:
+    """Take the nodes of `work` one or two levels down the tree in place, or back up if work.backward.
+
+    The lanes are aligned, and start at the first vector to be processed. Each level back leaves a factor 2,
+    which the caller removes. One level is only for the root, whose twiddle is 1, so it is the same both
+    ways.
+    """
     cdef vec* x
     cdef vec low, high
     cdef Py_ssize_t i
@@ -97,6 +122,7 @@ cdef void twisted_pass(
 
 
 cdef inline vec fully_reduced(prime_t ring, vec x) noexcept nogil:
+    """Return x, which is below 4m, reduced to below m. In Mod63 it is reduced already."""
     return trim32(below_twice(ring, x), modulus_of(ring)) if prime_t is Mod31 else x
 
 
@@ -104,10 +130,15 @@ cdef void multiply_leaves(
     prime_t ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node,
     uint64_t[::1] scratch,
 ) noexcept nogil:
-    """Each vector of a times that of b, as polynomials modulo x^lanes - T[k]^2, from leaf k = `node` on.
+    """Multiply each vector of a, in place, by that of b, as polynomials modulo x^lanes - T[k]^2.
 
-    Multiplying by x slides a window over T[k]^2 * b and b. They are all written before any is read, as a
-    load that straddles two fresh stores would wait for both. At most 16 products need no relax().
+    Vector i is the leaf k = node + i, and T[k]^2 is T[k // 2] for an even k and its negative for an odd
+    one. The products come out reduced, and divided by the Montgomery factor. The scratch has two vectors
+    for each of a, and one more.
+
+    Multiplying b by x slides a window one lane back over the two vectors T[k]^2 * b and b. These are all
+    written before any is read, as a load that straddles two fresh stores would wait for both. A sum has at
+    most 16 products, which need no relax().
     """
     cdef Py_ssize_t count = a.shape[0] // VEC_WORDS, lane = lane_bytes(ring), i, j
     cdef vec* x = vectors_in(a, 0, count)
@@ -135,6 +166,10 @@ cdef inline void correlate_vectors(
     ring_t ring, const char* constants, const char* window, Overlap overlap, Py_ssize_t start, int count,
     vec* results,
 ) noexcept nogil:
+    """Fill `count` vectors of the results, from vector `start` on, with the sums that correlate describes.
+
+    `count` is at most TILE. Constants that would meet only the zeros outside the overlap are skipped.
+    """
     cdef Py_ssize_t lane = lane_bytes(ring), top = start * (VEC_BYTES // lane) + overlap.terms - 1, j
     cdef Py_ssize_t first = max(top + 1 - overlap.stop, 0)
     cdef Py_ssize_t last = min(top + count * (VEC_BYTES // lane) - overlap.first, overlap.terms)
@@ -165,12 +200,18 @@ cdef void correlate(
     ring_t ring, const uint64_t[::1] constants, const uint64_t[::1] window, Overlap overlap,
     uint64_t[::1] results,
 ) noexcept nogil:
-    """The window has a lane to spare."""
+    """Fill the results with a stretch of the product of two polynomials, by the definition.
+
+    Result i is the sum, over j below overlap.terms, of constant j times lane i + terms - 1 - j of the
+    window. The results are whole aligned vectors. The window has `terms` lanes more than they do, of which
+    the last is read but has no effect. Constants in Montgomery form leave the results in the form of the
+    window.
+    """
     cdef Py_ssize_t count = results.shape[0] // VEC_WORDS, size = overlap.terms * lane_bytes(ring), i
     cdef const char* factors = bytes_in(constants, 0, size)
     cdef const char* lanes = bytes_in(window, 0, count * VEC_BYTES + size)
     cdef vec* own = vectors_in(results, 0, count)
-    # Those products are long.
+    # 64-bit Montgomery products gain nothing from tiling.
     cdef Py_ssize_t tiles = 0 if ring_t is Mod63 or ring_t is Mod64 else count // TILE
     for i in range(tiles):
         correlate_vectors(ring, factors, lanes, overlap, i * TILE, TILE, own)

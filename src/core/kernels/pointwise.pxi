@@ -1,23 +1,30 @@
-# Entry-by-entry algebra on spectra. An entry of an extension of degree d has one coefficient in
-# each of d planes.
+# Adds, multiplies and raises spectra entry by entry.
+#
+# An entry of an extension of degree d has one coefficient in each of d planes, and a product of two takes
+# about d^2 products of lanes, as types/extension.pxi tables them. Every product is divided by the ring's
+# Montgomery factor unless it is called plain. All views here are aligned to vectors.
 
+# A run of entries of an extension: the same neighbouring vectors of each plane.
 cdef struct PlaneRun:
-    vec* data
-    Py_ssize_t stride
+    vec* data  # the first vector of the first plane
+    Py_ssize_t stride  # in vectors, from one plane to the next
 
 
 cdef inline PlaneRun run_in(const uint64_t[::1] lanes, Py_ssize_t degree, Planes planes) noexcept nogil:
+    """Return the run of `degree` planes at the start of the lanes, laid out as `planes` says."""
     cdef Py_ssize_t extent = (degree - 1) * planes.stride + (planes.count - 1) * planes.step + 1
     return PlaneRun(vectors_in(lanes, 0, extent), planes.stride)
 
 
 cdef inline PlaneRun run_from(PlaneRun run, Py_ssize_t column) noexcept nogil:
+    """Return the run that starts `column` vectors later in every plane."""
     return PlaneRun(run.data + column, run.stride)
 
 
 cdef own_frame multiply_vectors(
     ring_t ring, vec* result, const vec* x, const vec* y, Py_ssize_t count
 ) noexcept nogil:
+    """Fill `count` vectors of the result with x[i] * y[i], first to last. It may be an operand."""
     cdef Py_ssize_t i
     for i in range(count):
         result[i] = multiply(ring, x[i], y[i])
@@ -26,6 +33,10 @@ cdef own_frame multiply_vectors(
 cdef own_frame add_vectors(
     ring_t ring, vec* result, const vec* x, const vec* y, Py_ssize_t step, Py_ssize_t count, bint subtracts
 ) noexcept nogil:
+    """Fill `count` vectors of the result with x[i] + y[i * step], or the difference if it `subtracts`.
+
+    A step of 0 uses one vector of y for all. The result may be an operand, and has no carries pending.
+    """
     cdef Py_ssize_t i
     for i in range(count):
         result[i] = settle(
@@ -36,8 +47,12 @@ cdef own_frame add_vectors(
 cdef void combine(
     ring_t ring, Action action, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y
 ) noexcept nogil:
-    """Fills the result, which may be an operand, with sums, differences or products. A y of just one
-    vector serves for every vector of x."""
+    """Fill the result, which may be an operand, with the sums, differences or products of x and y.
+
+    The action is ADD, SUBTRACT, MULTIPLY or, for integers, MULTIPLY_PLAIN. The result's length, in whole
+    vectors, says how much is done. Except in MULTIPLY_PLAIN, a y of just one vector serves for every vector
+    of x.
+    """
     cdef Py_ssize_t count = result.shape[0] // VEC_WORDS, step = y.shape[0] > VEC_WORDS, i
     cdef vec* own = vectors_in(result, 0, count)
     cdef const vec* u = vectors_in(x, 0, count)
@@ -59,6 +74,10 @@ cdef void combine(
 cdef inline void multiply_tile(
     ring_t ring, const ProductTable* table, PlaneRun result, PlaneRun x, PlaneRun y, vec* sums
 ) noexcept nogil:
+    """Fill one tile of each plane of the result with x times y in the extension, by its table.
+
+    `sums` is scratch, with a tile for each of the table's positions. The result may be an operand.
+    """
     cdef Sum totals[TILE]
     cdef const int32_t* factors = table.factors
     cdef const vec* u
@@ -92,7 +111,11 @@ cdef inline void multiply_tile(
 cdef inline vec cyclic_term(
     ring_t ring, int p, bint squaring, int c, const vec* u, const vec* v
 ) noexcept nogil:
-    """Coefficient c of a product modulo x^p - 1; when squaring, v is 2u."""
+    """Return coefficient c of u times v modulo x^p - 1, where each has p - 1 coefficients and p <= 5.
+
+    When `squaring`, v must be 2u and the square of u is taken, with one product for each two equal cross
+    terms.
+    """
     cdef Sum total = empty_sum()
     cdef int i, j
     for i in range(p - 1):  # at most four products, which need no relax()
@@ -105,7 +128,12 @@ cdef inline vec cyclic_term(
 cdef inline void multiply_in_registers(
     ring_t ring, int p, PlaneRun result, PlaneRun x, PlaneRun y, Py_ssize_t count, bint squaring
 ) noexcept nogil:
-    """For p = 3 and 5, the roots of radices 3, 5, 6 and 10: a third of the table's instructions."""
+    """Fill `count` vectors of each plane of the result with x times y, in the extension by a p-th root.
+
+    p is the constant 3 or 5, which serves the radices 3, 5, 6 and 10 in a third of the instructions of a
+    table. The product is taken modulo x^p - 1, and its top coefficient is subtracted from the others, as
+    the powers of the root add up to 0. When `squaring`, y is not read. The result may be an operand.
+    """
     cdef vec u[4]
     cdef vec v[4]
     cdef vec w[4]
@@ -127,7 +155,11 @@ cdef inline void multiply_in_registers(
 
 
 cdef inline bint fits_in_registers(ring_t ring, const ProductTable* table) noexcept nogil:
-    """In the other rings a product is so long that the table's share is small."""
+    """Return whether multiply_in_registers takes this ring's products in the table's extension.
+
+    It is compiled only for the integer rings with cheap products. In Mod63 and Mod64 a product takes so
+    many instructions that reading the table adds little.
+    """
     if ring_t in wrap_t or ring_t is Mod31:
         return table.prime == 3 or table.prime == 5
     else:
@@ -138,6 +170,11 @@ cdef own_frame multiply_runs(
     ring_t ring, const ProductTable* given, PlaneRun result, PlaneRun x, PlaneRun y, Py_ssize_t count,
     vec* sums,
 ) noexcept nogil:
+    """Fill `count` vectors of each plane of the result with x times y, by the loop that suits the extension.
+
+    Where that is multiply_tile, `count` must be a multiple of TILE, and `sums` is its scratch. The result
+    may be an operand.
+    """
     cdef ProductTable table = given[0]
     cdef Py_ssize_t i
     if table.degree == 1:
@@ -159,7 +196,10 @@ cdef void multiply_planes(
     ring_t ring, Extension extension, uint64_t[::1] result, const uint64_t[::1] x, const uint64_t[::1] y,
     Planes planes, uint64_t[::1] scratch,
 ) noexcept nogil:
-    """Of whole tiles. The result may be an operand."""
+    """Fill the result with x times y in the extension. The result may be an operand.
+
+    planes.count is a multiple of TILE and planes.step is 1. The scratch has extension.scratch_bytes.
+    """
     cdef Py_ssize_t degree = extension.degree
     multiply_runs(
         ring, &extension.product, run_in(result, degree, planes), run_in(x, degree, planes),
@@ -171,6 +211,7 @@ cdef own_frame copy_planes(
     PlaneRun target, Py_ssize_t target_step, PlaneRun source, Py_ssize_t source_step, Py_ssize_t degree,
     Py_ssize_t count,
 ) noexcept nogil:
+    """Copy `count` vectors in each of `degree` planes. The steps are in vectors, and 0 repeats one."""
     cdef Py_ssize_t _plane, i
     for _plane in range(degree):
         for i in range(count):
@@ -181,20 +222,25 @@ cdef own_frame copy_planes(
 cdef void raise_bundle(
     ring_t ring, Extension extension, uint64_t[::1] x, Planes planes, Exponent exponent, uint64_t[::1] scratch
 ) noexcept nogil:
-    """Square and multiply, on at most a bundle. For a sum, with p = x^k and s = x + ... + x^k, doubling k
-    adds s * p to s; no step divides, so any ring will do."""
+    """Replace each entry x by x^e, or by 1 + x + ... + x^e if exponent.is_summed.
+
+    The entries are in Montgomery form, and planes.count is at most BUNDLE. The exponent e is at least 1,
+    and the scratch has extension.scratch_bytes. The method is square and multiply, from the top bit down.
+    For a sum, with p = x^k and s = x + ... + x^k, doubling k adds s * p to s; no step divides, so any ring
+    will do.
+    """
     cdef Py_ssize_t degree = extension.degree, wanted = planes.count
     cdef bint by_table = degree > 1 and not fits_in_registers(ring, &extension.square)
     cdef Py_ssize_t count = rounded_up(wanted, TILE) if by_table else wanted, size = degree * count
     cdef vec* sums = vectors_in(scratch, 0, extension.product.positions * TILE + 5 * size)
-    cdef PlaneRun power = PlaneRun(
-        sums + extension.product.positions * TILE, count
-    ), doubled = run_from(power, size)
+    cdef PlaneRun power = PlaneRun(sums + extension.product.positions * TILE, count)
+    # The table for squares reads twice the power as further planes, so `doubled` must follow it directly.
+    cdef PlaneRun doubled = run_from(power, size)
     cdef PlaneRun base = run_from(doubled, size), total = run_from(base, size), term = run_from(total, size)
     cdef const char* digit = exponent.digits + 1
     cdef vec one = constant(ring, ring.one)
     copy_planes(base, 1, run_in(x, degree, planes), planes.step, degree, wanted)
-    copy_planes(run_from(base, wanted), 1, base, 0, degree, count - wanted)
+    copy_planes(run_from(base, wanted), 1, base, 0, degree, count - wanted)  # pads to whole tiles
     copy_planes(power, 1, base, 1, 1, size)
     if exponent.is_summed:
         copy_planes(total, 1, base, 1, 1, size)

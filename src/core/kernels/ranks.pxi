@@ -1,28 +1,36 @@
-# Subset convolution: the ranked transform, depth first, keeping only the ranks that can matter.
+# Multiplies and divides under subset convolution, in O(n^2 2^n) for n bits.
 #
-# Take an index whose bits transformed so far hold `ones` ones and `zeros` zeros. An operand has
-# ones + 1 values there, by deficit: how many of those ones a subset lacks. The product needs
-# zeros + 1, by excess: how far the rank is above the popcount, which only those zeros can use up.
-# An index's values lie side by side, and only the path from the root is in memory.
+# An index is a set, and its rank is its popcount. The ranked transform gives each index the sums over its
+# subsets of each rank. These are multiplied as polynomials in the rank, the transform is undone, and each
+# index keeps the term of its own rank. Here that goes depth first, from the top bit down, keeping only the
+# ranks that can matter. The last bits are those inside a vector, and one vector is a leaf.
+#
+# Take an index whose bits transformed so far hold `ones` ones and `zeros` zeros. An operand has ones + 1
+# values there, by deficit: how many of those ones a subset lacks. The product needs zeros + 1, by excess:
+# how far the rank is above the popcount, which only those zeros can use up. An index's values lie side by
+# side, a vector each, and only the path from the root is in memory.
 
 cdef enum:
-    MAX_RANKS = 48  # no address has as many bits
+    # An index has fewer bits than this, as no address has so many.
+    MAX_RANKS = 48
 
-# The entries under some bits that have been transformed, each with its ranks.
+# The entries that share one pattern of the bits transformed so far, each with its ranks.
 cdef struct Ranked:
-    const vec* a
+    const vec* a  # ones + 1 vectors, by deficit, for each vector of entries; so has b
     const vec* b
-    vec* result
-    Py_ssize_t ones
-    Py_ssize_t zeros
+    vec* result  # zeros + 1 vectors, by excess, for each vector of entries
+    Py_ssize_t ones  # how many bits of the pattern are set
+    Py_ssize_t zeros  # how many are clear
 
+# A power series in the rank, in each lane of a vector.
 cdef struct Series:
-    Factor at[MAX_RANKS]
+    Factor at[MAX_RANKS]  # the coefficient of each rank
 
 
 cdef inline vec sum_of_products(
     ring_t ring, const Factor* rising, const Factor* falling, Py_ssize_t count
 ) noexcept nogil:
+    """Return the sum of rising[j] * falling[-j] over j below `count`: one coefficient of a product."""
     cdef Sum total = empty_sum()
     cdef Py_ssize_t unchecked = min(count, terms_without_relax(ring)), j
     for j in range(unchecked):
@@ -35,7 +43,11 @@ cdef inline vec sum_of_products(
 
 
 cdef inline vec rank_level(ring_t ring, int level, vec x, vec* previous) noexcept nogil:
-    """One bit inside the vector: an upper lane gains its partner's value of one deficit less."""
+    """Return x, the values of one deficit, with the bit `level` inside the vector transformed.
+
+    A lane that has the bit gains its partner's value of one deficit less. Call it for each deficit in
+    rising order: previous[level] carries x to the next call, and starts as zero.
+    """
     cdef vec gained = raise_blocks(previous[level], lane_bytes(ring) << level)
     previous[level] = x
     return add(ring, x, gained)
@@ -44,6 +56,10 @@ cdef inline vec rank_level(ring_t ring, int level, vec x, vec* previous) noexcep
 cdef inline void rank_lanes(
     ring_t ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
 ) noexcept nogil:
+    """Transform the low `levels` bits inside one vector, and fill `ranked` with its values by deficit.
+
+    There are ones + 1 `values`, by deficit, and ones + levels + 1 results.
+    """
     cdef vec previous[4]
     cdef vec x
     cdef Py_ssize_t deficit
@@ -61,8 +77,12 @@ cdef inline void rank_lanes(
 cdef inline vec unrank_level(
     ring_t ring, int level, vec x, vec* previous, vec* earlier
 ) noexcept nogil:
-    """Undo one bit, a step behind the input. Equal ranks are two deficits apart in partner lanes,
-    and the upper lane moves one step ahead so that both end at the same excess."""
+    """Return the values of the deficit before x's, with the bit `level` inside the vector undone.
+
+    Call it for each deficit in rising order: previous[level] and earlier[level] carry the last two inputs,
+    and start as zero. In a product, equal ranks are two deficits apart in partner lanes. The lane that has
+    the bit is taken one step ahead of its partner, so that both end at the same excess.
+    """
     cdef int width = lane_bytes(ring) << level
     cdef vec upper = subtract(ring, x, raise_blocks(earlier[level], width))
     earlier[level] = previous[level]
@@ -71,6 +91,10 @@ cdef inline vec unrank_level(
 
 
 cdef inline void convolve_lanes(ring_t ring, int levels, Ranked leaf) noexcept nogil:
+    """Fill leaf.result with the product of one vector of a and of b, over its low `levels` bits.
+
+    It transforms those bits, multiplies the polynomials in the deficit, and undoes the bits again.
+    """
     cdef Factor x[MAX_RANKS]
     cdef Factor y[MAX_RANKS]
     cdef vec previous[4]
@@ -96,7 +120,12 @@ cdef inline void convolve_lanes(ring_t ring, int levels, Ranked leaf) noexcept n
 cdef inline void rank_upwards(
     ring_t ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
 ) noexcept nogil:
-    """As rank_lanes, but by rank itself: an upper lane moves one rank up."""
+    """Transform the low `levels` bits inside one vector, and fill `ranked` with its values by rank.
+
+    There are ones + 1 `values`, by deficit, and ones + levels + 1 results, followed by a zero. Division
+    needs this order, as it starts from rank 0. A lane that has a bit moves one rank up, and gains its
+    partner.
+    """
     cdef vec previous[4]
     cdef vec x, below
     cdef Py_ssize_t rank
@@ -111,13 +140,17 @@ cdef inline void rank_upwards(
                 below, previous[level] = previous[level], x
                 x = add(ring, blend(x, below, width), raise_blocks(x, width))
         set_factor(ring, ranked + rank, x)
-    set_factor(ring, ranked + ones + levels + 1, vec_zero())  # the other of a pair has a rank more
+    set_factor(ring, ranked + ones + levels + 1, vec_zero())  # two leaves are divided to one degree
 
 
 cdef inline void unrank_downwards(
     ring_t ring, int levels, const Factor* ranked, Py_ssize_t zeros, vec* result
 ) noexcept nogil:
-    """From the rank of the popcount on. A lower lane waits a step, to end at the same excess."""
+    """Undo the low `levels` bits inside one vector, and fill zeros + 1 vectors of the result, by excess.
+
+    `ranked` has levels + zeros + 1 values by rank, starting at the popcount of the bits above the vector. A
+    lane that lacks a bit is delayed by one step, so that it ends at the same excess as its partner.
+    """
     cdef vec previous[4]
     cdef vec value, moved
     cdef Py_ssize_t step
@@ -137,8 +170,11 @@ cdef inline void unrank_downwards(
 cdef inline void divide_series(
     ring_t ring, int count, Series* x, const Series* y, Py_ssize_t degree, Py_ssize_t ranks
 ) noexcept nogil:
-    """x / y in place, for `count` pairs of polynomials. Each coefficient waits for the one before,
-    so a single quotient would leave the multipliers idle."""
+    """Replace x[k] by the first `ranks` coefficients of x[k] / y[k], for each k below `count`.
+
+    Both are polynomials of this degree, and y[k] is in Montgomery form and starts with one. `count` is 1 or
+    2: each coefficient waits for the one before, so a single quotient leaves the multipliers idle.
+    """
     cdef Sum totals[2]
     cdef vec known
     cdef Py_ssize_t rank, terms, j
@@ -158,8 +194,11 @@ cdef inline void divide_series(
 
 
 cdef inline void divide_lanes(ring_t ring, int levels, int count, const Ranked* leaves) noexcept nogil:
-    """The quotient of power series in the rank, whose terms above the popcount cancel on the way
-    back, as those of a product do. Of two leaves, the first has one more of the ones."""
+    """Fill the results of one or two leaves with a over b, across the low `levels` bits of their vectors.
+
+    This is the quotient of power series in the rank, whose terms above the popcount cancel on the way back,
+    as those of a product do. Of two leaves, the first must have one more of the ones, and one fewer zeros.
+    """
     cdef Series x[2]
     cdef Series y[2]
     cdef Py_ssize_t degree = leaves.ones + levels
@@ -175,7 +214,11 @@ cdef inline void divide_lanes(ring_t ring, int levels, int count, const Ranked* 
 cdef own_frame combine_lanes(
     ring_t ring, const RankedBlock* work, const Ranked* leaves, int count
 ) noexcept nogil:
-    """The two vectors under the last level, or else a row of one vector."""
+    """Fill the results of `count` leaves with products, or with quotients if work.divides.
+
+    The leaves are the two vectors under the last bit between vectors, or else a block of one vector. Only
+    integers can be divided.
+    """
     cdef int k
     if work.divides:
         if ring_t in integer_t:
@@ -195,6 +238,11 @@ cdef own_frame combine_lanes(
 cdef inline void rank_upper_half(
     ring_t ring, const vec* lower, Py_ssize_t half, Py_ssize_t ones, vec* ranked
 ) noexcept nogil:
+    """Transform the top bit of an operand, and fill `ranked` with the half that has that bit.
+
+    `lower` starts both halves, each of `half` vectors of entries with ones + 1 deficits. The result has
+    ones + 2, as a subset from the lower half lacks one more bit. The lower half is its own transform.
+    """
     cdef const vec* upper = lower + half * (ones + 1)
     cdef Py_ssize_t _index
     cdef Py_ssize_t deficit
@@ -211,6 +259,12 @@ cdef inline void rank_upper_half(
 cdef inline void unrank_halves(
     ring_t ring, const vec* ranked, Py_ssize_t half, Py_ssize_t zeros, vec* lower
 ) noexcept nogil:
+    """Undo the top bit of a result, whose two halves start at `lower` and have zeros + 1 excesses.
+
+    Each half has `half` vectors of entries. The upper half's product must be in its place already, and
+    `ranked` has the lower half's, with zeros + 2 excesses. That is copied into place, and subtracted from
+    the upper half at equal rank, which is one excess further on.
+    """
     cdef vec* upper = lower + half * (zeros + 1)
     cdef Py_ssize_t _index
     cdef Py_ssize_t excess
@@ -226,6 +280,11 @@ cdef inline void unrank_halves(
 cdef own_frame combine_halves(
     ring_t ring, const RankedBlock* work, const Ranked* whole, Py_ssize_t levels, vec* scratch
 ) noexcept nogil:
+    """Fill whole.result with the product or quotient of a block of 2^levels vectors of entries.
+
+    It transforms the top bit, recurses into the upper half and then the lower, and undoes the bit. The
+    scratch holds the upper half's operands first, and the lower half's result afterwards.
+    """
     if levels == 0:
         combine_lanes(ring, work, whole, 1)
         return
@@ -247,8 +306,11 @@ cdef own_frame combine_halves(
 
 
 cdef inline Py_ssize_t ranked_scratch(RankedBlock work) noexcept nogil:
-    """In vectors. Half a block takes 2 * (ones + 2) or zeros + 2 of them for each of its own, and each
-    level below has half the entries and one rank more."""
+    """Return how many vectors of scratch combine_ranked needs.
+
+    Half a block takes 2 * (ones + 2) or zeros + 2 of them for each of its own, and each level below has
+    half the entries and one rank more.
+    """
     return (max(2 * work.ones, work.zeros) + 6) << work.levels
 
 
@@ -256,6 +318,13 @@ cdef void combine_ranked(
     ring_t ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock work,
     uint64_t[::1] scratch,
 ) noexcept nogil:
+    """Fill the result with the subset products of a and b, or with a over b, in each of work.count blocks.
+
+    A block has 2^work.levels vectors of entries, each with work.ones + 1 values in an operand and
+    work.zeros + 1 in the result. A product comes out divided by the Montgomery factor. A divisor must be in
+    Montgomery form and start with one, and the quotient has the form of a. The views are aligned, and the
+    scratch has ranked_scratch(work) vectors.
+    """
     cdef Py_ssize_t given = (work.ones + 1) << work.levels, made = (work.zeros + 1) << work.levels, i
     cdef Ranked whole
     for i in range(work.count):
@@ -268,7 +337,11 @@ cdef void add_strided(
     real_t ring, uint64_t[::1] sums, Py_ssize_t step, const uint64_t[::1] terms, Py_ssize_t term_step,
     Py_ssize_t count, bint subtracts,
 ) noexcept nogil:
-    """Between plain vectors and one rank of ranked ones."""
+    """Add vector i * term_step of the terms to vector i * step of the sums, for each i below `count`.
+
+    If it `subtracts`, they are subtracted. A step of the number of ranks picks one rank out of ranked
+    entries, so this moves values between those and plain ones. Both views are aligned.
+    """
     cdef vec* x = vectors_in(sums, 0, (count - 1) * step + 1)
     cdef const vec* y = vectors_in(terms, 0, (count - 1) * term_step + 1)
     cdef vec term

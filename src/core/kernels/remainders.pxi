@@ -1,5 +1,10 @@
 # The scalar loops of the Chinese remainder theorem, by which jobs/joined.pxi joins the results of rings.
+#
+# Under several primes p, a value is first found as Garner's digits d, for which it is
+# d[0] + p[0] * (d[1] + p[1] * ...). These loops add such digits up, exactly or under a modulus, in a
+# product or two for each digit and word. Nothing here is in Montgomery form.
 
+# The unsigned integers in which residues are held.
 ctypedef fused residue_t:
     uint32_t
     uint64_t
@@ -8,9 +13,10 @@ ctypedef fused residue_t:
 cdef inline uint64_t times_constant(
     uint64_t x, uint64_t factor, uint64_t quotient, uint64_t modulus
 ) noexcept nogil:
-    """x * factor % modulus, given quotient = floor(factor * 2^64 / modulus) (Shoup).
+    """Return x * factor % modulus for any x, given quotient = floor(factor * 2^64 / modulus) (Shoup).
 
-    The estimate is at most one short, so the remainder is below 2 * modulus: 65 bits at worst.
+    The factor is below the modulus. The estimate is at most one short, so the remainder is below
+    2 * modulus: 65 bits at worst.
     """
     cdef uint64_t estimate = high_product(x, quotient)
     cdef uint64_t product = x * factor, multiple = estimate * modulus
@@ -23,6 +29,11 @@ cdef inline uint64_t times_constant(
 cdef void add_multiples(
     uint64_t[::1] totals, const uint64_t[::1] digits, uint64_t factor, uint64_t quotient, uint64_t largest
 ) noexcept nogil:
+    """Add digits[i] * factor to each totals[i], modulo largest + 1, which may be 2^64.
+
+    The totals and the factor are reduced. `quotient` is that of times_constant, and a power of two needs
+    none.
+    """
     cdef uint64_t modulus = largest + 1, term, room
     cdef Py_ssize_t i
     if modulus & largest == 0:
@@ -37,7 +48,11 @@ cdef void add_multiples(
 cdef void start_numbers(
     uint64_t[::1] numbers, Py_ssize_t words, const uint64_t[::1] digits, uint64_t radix
 ) noexcept nogil:
-    """In two's complement: the upper half of the top digit's range means negative."""
+    """Set each number, of `words` little-endian words, to its top digit, in two's complement.
+
+    A digit above half the radix stands for digit - radix, so the finished number is the one nearest to
+    zero.
+    """
     cdef uint64_t negative
     cdef Py_ssize_t i, j
     for i in range(digits.shape[0]):
@@ -50,7 +65,7 @@ cdef void start_numbers(
 cdef void push_digits(
     uint64_t[::1] numbers, Py_ssize_t words, const uint64_t[::1] digits, uint64_t radix
 ) noexcept nogil:
-    """numbers = numbers * radix + digits, on little-endian numbers of this many words."""
+    """Replace each number, of `words` little-endian words, by number * radix + its digit."""
     cdef uint64_t carry, low
     cdef Py_ssize_t i, j
     for i in range(digits.shape[0]):
@@ -62,7 +77,10 @@ cdef void push_digits(
 
 
 cdef void widen_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t radix) noexcept nogil:
-    """words = words * radix + digits, where the words were digits too."""
+    """Replace each word by its low half times `radix`, plus its digit.
+
+    So two 32-bit digits are packed into one word, or with a radix of 0 one digit is widened.
+    """
     cdef Py_ssize_t i
     for i in range(words.shape[0]):
         words[i] = <uint64_t><uint32_t>words[i] * radix + digits[i]
@@ -71,6 +89,13 @@ cdef void widen_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t rad
 cdef void join_power_of_two(
     uint64_t[::1] odd, const residue_t* even, uint64_t modulus, residue_t inverse, residue_t mask
 ) noexcept nogil:
+    """Join each residue in `odd` with the one in `even`, and leave the joint residue in `odd`.
+
+    Those in `odd` are modulo the odd `modulus`.
+
+    `even` has the residues modulo the power of two mask + 1, and `inverse` is that of the odd modulus
+    there. The product of the two moduli must fit in a word.
+    """
     cdef Py_ssize_t i
     for i in range(odd.shape[0]):
         odd[i] += modulus * ((even[i] - <residue_t>odd[i]) * inverse & mask)

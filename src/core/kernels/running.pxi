@@ -1,10 +1,17 @@
-# Sums between lanes that do not line up in vectors: totals, and running sums along one digit.
+# Computes totals, running sums and products, and the differences that undo running sums.
+#
+# These combine lanes that do not line up in vectors. A running sum is made inside each vector in
+# log2(lanes) steps, and only the total so far passes to the next, so the cost is linear. Lanes have 4 or 8
+# bytes here, and a single one is passed as its bits in a uint64. A `char*` to lanes need not be aligned to
+# a vector.
 
 cdef inline uint64_t read_lane(real_t ring, const char* lanes, Py_ssize_t i) noexcept nogil:
+    """Return the bits of lane i."""
     return (<const uint32_t*>lanes)[i] if lane_bytes(ring) == 4 else (<const uint64_t*>lanes)[i]
 
 
 cdef inline void write_lane(real_t ring, char* lanes, Py_ssize_t i, uint64_t word) noexcept nogil:
+    """Set lane i to the bits in `word`."""
     if lane_bytes(ring) == 4:
         (<uint32_t*>lanes)[i] = <uint32_t>word
     else:
@@ -12,7 +19,7 @@ cdef inline void write_lane(real_t ring, char* lanes, Py_ssize_t i, uint64_t wor
 
 
 cdef inline uint64_t lane_sum(real_t ring, uint64_t x, uint64_t y, bint minus) noexcept nogil:
-    """x + y or x - y."""
+    """Return x + y in the ring, or x - y if `minus`, for the bits of two reduced lanes."""
     cdef LaneBits u, v
     if real_t is Mod31:
         x = x - y if minus else x + (y - ring.largest - 1)
@@ -35,12 +42,14 @@ cdef inline uint64_t lane_sum(real_t ring, uint64_t x, uint64_t y, bint minus) n
 cdef inline void add_to_lane(
     real_t ring, char* lanes, Py_ssize_t i, uint64_t word, bint minus
 ) noexcept nogil:
+    """Add the lane whose bits are `word` to lane i, or subtract it if `minus`."""
     write_lane(ring, lanes, i, lane_sum(ring, read_lane(ring, lanes, i), word, minus))
 
 
 cdef inline void add_run(
     real_t ring, char* target, const char* source, Py_ssize_t count
 ) noexcept nogil:
+    """Add `count` lanes of the source to those of the target, which must not overlap them."""
     cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
     cdef vec x, y
     for i in range(whole // VEC_BYTES):
@@ -52,6 +61,7 @@ cdef inline void add_run(
 
 
 cdef inline uint64_t lane_total(real_t ring, vec x) noexcept nogil:
+    """Return the bits of the sum of all the lanes of one vector."""
     cdef uint64_t total = 0
     cdef int level
     for level in range(lane_levels(ring)):
@@ -61,10 +71,12 @@ cdef inline uint64_t lane_total(real_t ring, vec x) noexcept nogil:
 
 
 cdef inline vec pair_total(real_t ring, const char* lanes, Py_ssize_t i) noexcept nogil:
+    """Return the sum of vectors i and i + 1 of the lanes."""
     return add(ring, vec_load(lanes + i * VEC_BYTES), vec_load(lanes + (i + 1) * VEC_BYTES))
 
 
 cdef inline uint64_t total_of(real_t ring, const char* lanes, Py_ssize_t count) noexcept nogil:
+    """Return the bits of the sum of `count` lanes."""
     cdef Py_ssize_t whole = count * lane_bytes(ring) & -VEC_BYTES, i
     cdef vec sums = vec_zero(), four
     cdef uint64_t total = 0
@@ -81,7 +93,11 @@ cdef inline uint64_t total_of(real_t ring, const char* lanes, Py_ssize_t count) 
 
 
 cdef inline vec vector_scan(real_t ring, vec x, vec* carried, bint descending) noexcept nogil:
-    """Each block of lanes gains the total of the block before it, in blocks of every size."""
+    """Return the running sums of x's lanes, from the first or if `descending` the last, plus `carried`.
+
+    Every lane of `carried` has the total of the earlier vectors, and gains that of x. At each step, one of
+    every two neighbouring blocks of lanes gains the total of the other, and the blocks double.
+    """
     cdef vec total = x, partner
     cdef int level, width
     for level in range(lane_levels(ring)):
@@ -94,7 +110,11 @@ cdef inline vec vector_scan(real_t ring, vec x, vec* carried, bint descending) n
 
 
 cdef vec last_before(int lane, int level) noexcept nogil:
-    """For permute32: the last lane of the lower half of each block of 2^(level + 1) lanes."""
+    """Return the indices for permute32 that fill each block with the last lane of its lower half.
+
+    A block has 2^(level + 1) lanes of `lane` bytes. Where the lower half is the whole vector, they pick the
+    vector's last lane.
+    """
     cdef uint32_t indices[VEC_BYTES / 4]
     cdef int halves = lane // 4, i
     for i in range(VEC_BYTES // 4):
@@ -103,8 +123,12 @@ cdef vec last_before(int lane, int level) noexcept nogil:
 
 
 cdef inline void running_products(integer_t ring, vec* x, Py_ssize_t count, vec* carried) noexcept nogil:
-    """The same, but a block's total is read from its last lane, as products are dearer than shuffles. Each
-    level has a loop of its own, so that the products overlap."""
+    """Replace `count` vectors by the running products of their lanes, times `carried`, which gains them all.
+
+    The lanes are in Montgomery form. The steps are those of vector_scan, but a block's total is read from
+    its last lane, as products cost more than shuffles. Each level has a loop of its own, so that the
+    products overlap.
+    """
     cdef vec one = constant(ring, ring.one), order, total
     cdef Py_ssize_t i
     cdef int level
@@ -119,7 +143,11 @@ cdef inline void running_products(integer_t ring, vec* x, Py_ssize_t count, vec*
 
 
 cdef void accumulate(integer_t ring, Action action, uint64_t[::1] lanes, uint64_t[::1] carry) noexcept nogil:
-    """Running sums or products of whole vectors. Every lane of `carry` has the total so far."""
+    """Replace the lanes by their running products if the action is MULTIPLY, and else by their running sums.
+
+    They are whole aligned vectors, and factors are in Montgomery form. `carry` is one vector with the total
+    so far in every lane. It is brought up to date, so that a long row can be taken in chunks.
+    """
     cdef Py_ssize_t count = lanes.shape[0] // VEC_WORDS, i
     cdef vec* x = vectors_in(lanes, 0, count)
     cdef vec carried = read(carry, 0)
@@ -132,7 +160,10 @@ cdef void accumulate(integer_t ring, Action action, uint64_t[::1] lanes, uint64_
 
 
 cdef inline void scan(real_t ring, char* lanes, Py_ssize_t count, bint descending) noexcept nogil:
-    """Floats are added one by one, so that they round alike in every build."""
+    """Replace `count` lanes by their running sums, from the first or if `descending` from the last.
+
+    Floats are added one by one, so that they round alike in every build.
+    """
     cdef Py_ssize_t lane = lane_bytes(ring), vectors = 0, i, place
     cdef vec carried = vec_zero()
     cdef uint64_t total = 0, value
@@ -153,7 +184,10 @@ cdef inline void scan(real_t ring, char* lanes, Py_ssize_t count, bint descendin
 cdef inline void differences(
     real_t ring, char* lanes, Py_ssize_t count, Py_ssize_t gap
 ) noexcept nogil:
-    """Each of `count` lanes less the one `gap` lanes on, which is read before it changes."""
+    """Subtract from each of `count` lanes the old value of the one `gap` lanes on. The gap may be negative.
+
+    The loop runs in the direction of the gap, so that each lane is read before it changes.
+    """
     cdef Py_ssize_t lane = lane_bytes(ring), vectors = count * lane // VEC_BYTES, i
     cdef char* at
     for i in range(vectors):
@@ -167,7 +201,11 @@ cdef inline void differences(
 cdef void running_sums(
     real_t ring, DigitKind kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
 ) noexcept nogil:
-    """A one-sided butterfly on a digit of any radix, in blocks of `radix` entries of `inner` lanes."""
+    """Apply a one-sided digit of any radix in place, in `blocks` blocks of `radix` entries of `inner` lanes.
+
+    OR gives each entry the sum of those up to it, and AND the sum of those from it on. OR_INVERSE and
+    AND_INVERSE take the differences that undo them.
+    """
     cdef Py_ssize_t entry = inner * lane_bytes(ring), changed = (radix - 1) * inner, block, i
     cdef Py_ssize_t step = -entry if kind == AND else entry
     cdef char* first

@@ -1,7 +1,9 @@
-# Quick looks at floats, for NaN, infinity, negative signs and overflow.
+# Screens floats for NaN, infinity, negative signs and overflow, so that a doubtful result can be computed
+# again more carefully. A screening reads each float once, with integer operations that raise no flag.
 
 cdef enum:
-    FIRST_FEW = 16  # entries, among which signed data nearly always have a negative one
+    # Signed data nearly always have a negative entry among this many.
+    FIRST_FEW = 16
 
 
 cdef extern from "<fenv.h>" nogil:
@@ -10,16 +12,17 @@ cdef extern from "<fenv.h>" nogil:
     int fetestexcept(int flags)
     int feclearexcept(int flags)
 
-# What a look at some floats can find. A screening gives the bitwise or of those that it found.
+# What a screening can find in a float. It returns the bitwise or of all that it found.
 cpdef enum:
     NOT_FINITE = 1
     SIGN_BIT = 2
 
 
 cdef inline int screen_floats(const char* floats, Py_ssize_t size, Py_ssize_t float_bytes) noexcept nogil:
-    """Return what is found among `size` bytes of real floats, which need not be aligned.
+    """Return NOT_FINITE if a float is NaN or infinite, joined with SIGN_BIT if one has its sign bit set.
 
-    Adding one to an exponent carries into the sign's place just if it is that of NaN and infinity.
+    There are `size` bytes of real floats of 4 or 8 bytes each, which need not be aligned. Adding one to an
+    exponent carries into the sign's place only if it is that of NaN and infinity.
     """
     cdef uint64_t signs = 0x8000000080000000ULL if float_bytes == 4 else 0x8000000000000000ULL
     cdef uint64_t ones = 0x0080000000800000ULL if float_bytes == 4 else 0x0010000000000000ULL
@@ -39,7 +42,7 @@ cdef inline int screen_floats(const char* floats, Py_ssize_t size, Py_ssize_t fl
 
 
 cdef bint starts_with_a_negative(Rows rows) noexcept nogil:
-    """Return whether there are real floats, and a negative one among the first few of their first row."""
+    """Return whether the rows are real floats with a negative one among the first few of the first row."""
     cdef LaneBits bits
     cdef Py_ssize_t i
     if rows.data == NULL or rows.kind != FLOAT:
@@ -52,7 +55,7 @@ cdef bint starts_with_a_negative(Rows rows) noexcept nogil:
 
 
 cdef inline bint has_overflowed() noexcept nogil:
-    """Return whether a float has overflowed on this thread since it last asked."""
+    """Return whether a float has overflowed on this thread since its flag was cleared, and clear it."""
     if not fetestexcept(FE_OVERFLOW):
         return False
     feclearexcept(FE_OVERFLOW)

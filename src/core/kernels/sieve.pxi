@@ -5,19 +5,25 @@
 # together, a segment of their multiples at a time.
 
 cdef enum:
+    # The multiples that are linked together span at most this many bytes of the row, which stay in L2.
     SEGMENT_BYTES = 262144
-    # Multiples are copied side by side, this many at most, and then added as vectors. That beats
-    # the gather instructions, which are slow on many processors.
+    # Multiples are copied side by side, this many at most, and then added as vectors. That beats the gather
+    # instructions, which are slow on many processors.
     PICKED_LANES = 256
-    # The indices whose multiples in a segment are looked up together.
+    # The factors of this many indices are searched for together, so that the searches overlap their loads.
     SEARCHES = 8
 
 
 cdef inline vec add_or_subtract(real_t ring, vec x, vec y, const Links* work) noexcept nogil:
+    """Return x + y, or x - y if the work is an inverse."""
     return subtract(ring, x, y) if work.inverse else add(ring, x, y)
 
 
 cdef inline void link(real_t ring, const Links* work, uint32_t i, uint32_t multiple) noexcept nogil:
+    """Add the lane at `multiple` to lane i for a sum over multiples, or lane i to it for one over divisors.
+
+    An inverse subtracts instead.
+    """
     cdef uint32_t changed = i if work.multiples else multiple
     cdef uint64_t word = read_lane(ring, work.lanes, multiple if work.multiples else i)
     add_to_lane(ring, work.lanes, changed, word, work.inverse)
@@ -27,7 +33,11 @@ cdef own_frame pick(
     real_t ring, char* lanes, size_t factor, const uint32_t* numbers, size_t vectors, vec* picked,
     bint puts_back, bint is_listed,
 ) noexcept nogil:
-    """The lanes at `factor` times each of the listed numbers, or else times 0, 1, 2, ..."""
+    """Copy scattered lanes into `vectors` vectors of `picked`, or back again if it `puts_back`.
+
+    Their indices are `factor` times each of the `numbers` if it `is_listed`, and else times 0, 1, 2 and so
+    on.
+    """
     cdef size_t width = VEC_BYTES // lane_bytes(ring), _vector, k, place
     cdef char* own = <char*>picked
     for _vector in range(vectors):
@@ -47,9 +57,10 @@ cdef own_frame pick(
 cdef own_frame link_range(
     real_t ring, const Links* given, uint32_t begin, uint32_t end, uint32_t factor
 ) noexcept nogil:
-    """Each index with its multiple, in the order that makes a running sum or undoes one.
+    """Link each index i from `begin` to below `end` with i * factor. `begin` is at least 1.
 
-    A run that is no longer than its first index holds none of its own multiples.
+    The order makes a running sum along i, i * factor, i * factor^2 and so on, or undoes one. A run that is
+    no longer than its first index holds none of its own multiples, so it can go as vectors.
     """
     cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
@@ -88,7 +99,7 @@ cdef own_frame link_range(
 cdef own_frame link_multiples(
     real_t ring, const Links* given, uint32_t i, const uint32_t* factors, size_t count
 ) noexcept nogil:
-    """One index with many of its multiples."""
+    """Link the one index i with its product by each of `count` factors, which are distinct and above 1."""
     cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
     cdef vec own = constant(ring, read_lane(ring, work.lanes, i)), sums = vec_zero()
@@ -111,7 +122,10 @@ cdef own_frame link_multiples(
 
 
 cdef void count_below(const uint32_t* numbers, uint32_t count, uint32_t* bounds) noexcept nogil:
-    """Each bound becomes the count of the sorted numbers below it. The searches overlap their loads."""
+    """Replace each of 2 * SEARCHES bounds by how many of the `count` sorted numbers lie below it.
+
+    `count` is at least 1. The binary searches go in step, so that their loads overlap.
+    """
     cdef uint32_t found[2 * SEARCHES]
     cdef uint32_t half
     cdef int k
@@ -126,11 +140,16 @@ cdef void count_below(const uint32_t* numbers, uint32_t count, uint32_t* bounds)
 
 
 cdef inline uint32_t quotient_above(uint32_t x, uint32_t y) noexcept nogil:
+    """Return x / y rounded up, for an x of at least 1."""
     return (x - 1) // y + 1
 
 
 cdef void link_segment(real_t ring, const Links* work, uint32_t low, uint32_t high) noexcept nogil:
-    """Every product of an index and a number of the set in [low, high). The longer range goes inside."""
+    """Link every index i with i * f, for each factor f in work.numbers that puts it in [low, high).
+
+    The longer loop goes inside: a factor below 2 * sqrt(high) takes its range of indices at once, and for
+    the larger ones each index takes its range of factors.
+    """
     cdef const uint32_t* numbers = work.numbers
     cdef uint32_t bounds[SEARCHES][2]
     cdef uint32_t count = work.count, first = 1, stop, k
@@ -148,8 +167,12 @@ cdef void link_segment(real_t ring, const Links* work, uint32_t low, uint32_t hi
 
 
 cdef void link_factor_set(real_t ring, const Links* work) noexcept nogil:
-    """A sum reads entries before they change, and an inverse after. No segment spans a factor as
-    large as any of the set, so none holds both ends of a link."""
+    """Link every index with its product by each factor in work.numbers, a segment of the products at a time.
+
+    The factors are sorted and above 1, and there is at least one. The order of the segments lets a sum read
+    entries before they change, and an inverse after. A segment's last index is below its first times the
+    least factor, so none holds both ends of a link.
+    """
     cdef Py_ssize_t least = work.numbers[0], span = SEGMENT_BYTES // lane_bytes(ring), low, high
     cdef bint ascends = work.multiples != work.inverse
     cdef Py_ssize_t edge = least if ascends else work.length
@@ -164,7 +187,7 @@ cdef void link_factor_set(real_t ring, const Links* work) noexcept nogil:
 
 
 cdef own_frame link_zero(real_t ring, const Links* given) noexcept nogil:
-    """Index 0 is a multiple of every number."""
+    """Link every other index with index 0, which is a multiple of every number."""
     cdef Links work = given[0]
     cdef char* rest = work.lanes + lane_bytes(ring)
     cdef vec zeroth = constant(ring, read_lane(ring, work.lanes, 0))

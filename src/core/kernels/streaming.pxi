@@ -1,6 +1,11 @@
-# Arithmetic that streams from the caller's words straight to the result, with no scratch between.
+# Adds, subtracts and multiplies straight from the caller's 64-bit words, with no scratch between.
+#
+# Reading, computing and writing share one loop, so memory is never idle. This works only on words that are
+# reduced already. Each kernel checks that as it goes, and returns how many entries it finished, so that its
+# caller can load the rest in the usual way.
 
 cdef inline vec words_at(const char* data, Py_ssize_t stride) noexcept nogil:
+    """Return a vector of the words that lie `stride` bytes apart from `data` on. The stride may be 0."""
     cdef uint64_t words[VEC_WORDS]
     cdef int i
     if stride == 8:
@@ -11,7 +16,11 @@ cdef inline vec words_at(const char* data, Py_ssize_t stride) noexcept nogil:
 
 
 cdef inline vec next_lanes(integer_t ring, const char* data, Py_ssize_t stride, vec* excess) noexcept nogil:
-    """One vector of them. `excess` turns negative somewhere if a word is not reduced."""
+    """Return one vector of lanes from the words that lie `stride` bytes apart from `data` on.
+
+    If one of them is not reduced, a word of `excess` turns negative. For a modulus up to 2^63, x or
+    largest - x is negative exactly when x lies outside [0, largest].
+    """
     cdef vec limit = vec_splat(ring.largest), x = words_at(data, stride), y = x
     if lane_bytes(ring) == 4:
         y = words_at(data + VEC_WORDS * stride, stride)
@@ -21,7 +30,10 @@ cdef inline vec next_lanes(integer_t ring, const char* data, Py_ssize_t stride, 
 
 
 cdef inline const char* run_of_words(const Source* source, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-    """Where these entries are words at one stride, or NULL."""
+    """Return the address of the source's entry `start`, if `count` entries from there are words of one row.
+
+    Otherwise return NULL. The words may have any stride.
+    """
     cdef const Rows* rows = &source.rows
     cdef Py_ssize_t row = start // source.width if start >= source.width else 0
     start -= row * source.width
@@ -34,7 +46,13 @@ cdef inline Py_ssize_t stream_words(
     integer_t ring, Action action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
     Py_ssize_t y_stride, Py_ssize_t y_ahead, Py_ssize_t count, uint64_t mask, const Rows* rows,
 ) noexcept nogil:
-    """The last vector overlaps the one before it, unless the result takes the place of an operand."""
+    """Fill the dense `rows` with up to `count` results of the action on x and y, and return how many.
+
+    It stops before the first vector with a word that is not reduced. The strides are in bytes, and so are
+    the distances ahead at which to prefetch. Each result is cut to the bits of `mask`. The last vector
+    overlaps the one before it, unless the result takes the place of an operand or there is under a vector:
+    a ragged end is then left undone.
+    """
     cdef char* target = rows.data
     cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, at, half
     cdef bint widens = rows.item_bytes == 8
@@ -70,8 +88,12 @@ cdef Py_ssize_t combine_words(
     integer_t ring, Action action, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
     uint64_t mask, const Rows* rows,
 ) noexcept nogil:
-    """From runs of words to one run of entries in a single stream, so that memory is never idle, until
-    a word is not reduced. Returns how far it came."""
+    """Fill the dense `rows` with the action on `count` entries of a and b from `start` on, as far as it can.
+
+    Return how many are done, which is 0 unless both operands are runs of words. The action is a sum, a
+    difference or either kind of product. The results are written from the first entry of `rows`, whose
+    items have 4 or 8 bytes, and are cut to the bits of `mask`.
+    """
     cdef const char* x = run_of_words(a, start, count)
     cdef const char* y = run_of_words(b, start, count)
     # A modulus of 64 bits leaves no spare one for the check.
@@ -88,7 +110,12 @@ cdef Py_ssize_t sum_words(
     integer_t ring, Action product, const Source* a, const Source* b, Py_ssize_t start, Py_ssize_t count,
     uint64_t[::1] totals,
 ) noexcept nogil:
-    """Likewise adds a run of words, or with a b their products, to one vector of totals."""
+    """Add up to `count` entries of a from `start` on into one vector of totals, and return how many are done.
+
+    Unless b is NULL the terms are the products of a and b, by the action `product`, which is MULTIPLY or
+    MULTIPLY_PLAIN. It takes only whole vectors from runs of words, and stops before one that is not
+    reduced.
+    """
     cdef const char* x = run_of_words(a, start, count)
     cdef const char* y = x if b == NULL else run_of_words(b, start, count)
     cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, line
