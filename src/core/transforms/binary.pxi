@@ -1,19 +1,25 @@
-# Binary transforms in place. They go depth first, so that each block is finished while it is in cache,
-# and take the levels from the lowest up, so that floats round the same way however the work is shared.
+# Applies binary digits in place, with N / 2 butterflies for each digit of a row of N entries.
+#
+# The work goes depth first, so that each block is finished while it is in cache. It takes the levels from
+# the lowest up, so that floats round the same way however the work is shared. The butterfly loops
+# themselves are in fwt_core.pyx.
 
 cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
-    """Butterflies take entries whose bytes are a power of two, or else words that fill a pair of vectors."""
+    """Return whether the butterflies cannot take entries of this many bytes.
+
+    They take a power of two, or else whole words that fill at least a pair of vectors.
+    """
     return entry & (entry - 1) and (entry % 8 or entry < 2 * VEC_BYTES)
 
 
 @cython.no_gc
 cdef class FinishingJob(RingJob):
-    """The base of the jobs that finish a transform: they scale its result, and put it in a Walsh order."""
+    """This is the base of the jobs that finish a transform, by scaling it and putting it in a Walsh order."""
     cdef bint scales_result  # by the ring's own scaling, which holds any division by N
-    cdef Reordering reordering
+    cdef Reordering reordering  # the permutation that the threads are sharing
 
     cdef void put_in_order(self, Digits digits) noexcept nogil:
-        """Permutes the target from the natural order into the one that the digits ask for."""
+        """Permute the dense target from the natural order into the one that the digits ask for."""
         if digits.order == NATURAL or digits.size <= 2:
             return
         self.permute(digits, BIT_REVERSAL)
@@ -21,7 +27,7 @@ cdef class FinishingJob(RingJob):
             self.permute(digits, GRAY_CODE)
 
     cdef void permute(self, Digits digits, Permutation permutation) noexcept nogil:
-        """Permutes the entries of each row of the target in place. Threads share the parts of a long one."""
+        """Permute the entries of each row of the target in place. Threads share the parts of a long one."""
         cdef const Rows* rows = &self.block.target
         cdef Py_ssize_t parts = max(rows.length // BLOCK_ENTRIES, 1)
         self.reordering = Reordering(
@@ -31,12 +37,17 @@ cdef class FinishingJob(RingJob):
         self.share(<Turn>FinishingJob.reorder_part, parts)
 
     cdef void reorder_part(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        """Do part number `turn` of the permutation in `reordering`."""
         cdef Reordering part = self.reordering
         part.part = turn
         reorder(view_of(self.block.target.data, part.count * part.entry << part.levels), part)
 
     cdef Scaling final_scaling(self) noexcept nogil:
-        """Among exact integers, a remainder is refused."""
+        """Return the scaling with which the result is to be stored.
+
+        Among exact integers a division by N must leave no remainder, so the scaling refuses the call if it
+        does.
+        """
         cdef Scaling scaling = self.ring.plain if self.scales_result else self.ring.unscaled
         scaling.refusal = self.refusal() if scaling.sign and scaling.shift else NULL
         return scaling
@@ -44,21 +55,30 @@ cdef class FinishingJob(RingJob):
 
 @cython.no_gc
 cdef class ButterflyJob(FinishingJob):
-    """Binary levels on dense lanes, in blocks of 2^levels entries. An entry of several lanes is a batch."""
-    cdef uint64_t[:, ::1] leaves
-    cdef uint64_t[::1] lanes
-    cdef Source source  # loaded leaf by leaf, times `factor`
+    """This is the base of the jobs that apply binary levels to dense lanes, in blocks of 2^levels entries.
+
+    An entry may be several lanes, which are then transformed independently. A subclass takes `leaves`, sets
+    `lanes`, `source`, `factor` and `scaling`, and calls transform_bits, which sets the other fields.
+    """
+    cdef uint64_t[:, ::1] leaves  # for each thread, a buffer of LEAF_BYTES + PAGE_BYTES
+    cdef uint64_t[::1] lanes  # where the work is done and the result is left; of any alignment
+    cdef Source source  # loaded into `lanes` leaf by leaf, times `factor`
     cdef uint64_t factor
     cdef uint64_t[::1] ready  # the source, if it is a run of lanes already, and else `lanes`
-    cdef bint is_ready
-    cdef Scaling scaling
-    cdef const uint8_t* kinds
+    cdef bint is_ready  # whether `ready` is the source, which then needs no loading
+    cdef Scaling scaling  # applied in place after the last level
+    cdef const uint8_t* kinds  # the DigitKind of each level, from the lowest
     cdef int levels
-    cdef int top  # the levels of a last pass across the parts of a long block
+    cdef int top  # the levels of a last pass across the parts of a long block, or 0
     cdef Py_ssize_t entry  # in bytes
-    cdef Py_ssize_t turn_words
+    cdef Py_ssize_t turn_words  # the words of one turn: a part of a long block, or some whole short ones
 
     cdef void transform_bits(self, const uint8_t* kinds, int levels, Py_ssize_t entry) noexcept nogil:
+        """Fill `lanes` with the scaled transform of the source, by these levels on entries of `entry` bytes.
+
+        The entries must not be ragged. A block of over BLOCK_ENTRIES lanes is cut into up to eight parts,
+        which threads transform separately and a last pass joins.
+        """
         cdef Py_ssize_t block = (entry << levels) // 8, size = self.lanes.shape[0]
         cdef Py_ssize_t most = BLOCK_ENTRIES // 8 * self.ring.lane
         cdef const char* ready = ready_lanes(&self.source, 0, 8 * size // self.ring.lane)
@@ -72,6 +92,7 @@ cdef class ButterflyJob(FinishingJob):
             self.share(<Turn>ButterflyJob.join_parts, size // block * pieces(self.turn_words, LEAF_WORDS))
 
     cdef void transform_part(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Load and transform the words of one turn, on every level below those of the last pass."""
         cdef Py_ssize_t start = turn * self.turn_words
         cdef Py_ssize_t stop = min(start + self.turn_words, self.lanes.shape[0])
         self.transform_blocks(start, stop, self.levels - self.top, self.leaves[thread], thread, not self.top)
@@ -80,6 +101,12 @@ cdef class ButterflyJob(FinishingJob):
         self, Py_ssize_t start, Py_ssize_t stop, int levels, uint64_t[::1] spare, Py_ssize_t thread,
         bint scales,
     ) noexcept nogil:
+        """Load the words from `start` to below `stop`, and apply the lowest `levels` levels to them.
+
+        They are whole blocks of 2^levels entries. One that is larger than a leaf has its parts done first,
+        and then a pass across them. If it `scales`, each is scaled while it is in cache. `spare` is the
+        thread's buffer. Large blocks are skipped once the call must stop.
+        """
         cdef Py_ssize_t block = (self.entry << levels) // 8, end
         cdef Py_ssize_t together = block if block >= LEAF_WORDS else LEAF_WORDS // block * block
         cdef int step = min(levels, <int>PASS_LEVELS)
@@ -99,7 +126,11 @@ cdef class ButterflyJob(FinishingJob):
     cdef void transform_leaf(
         self, Py_ssize_t at, Py_ssize_t size, int levels, uint64_t[::1] spare
     ) noexcept nogil:
-        """Whole blocks that fit in a leaf together, or that have no levels."""
+        """Load `size` words from word `at` on, and apply the lowest `levels` levels to them.
+
+        They are whole blocks that fit in a leaf together, or that have no levels. If the lanes are not
+        aligned, the passes between the first and the last work in the buffer `spare`.
+        """
         cdef bint is_usual = levels > 0 and self.entry & (self.entry - 1) == 0 and size % (2 * VEC_WORDS) == 0
         cdef size_t address = <size_t>&self.lanes[at]
         cdef Py_ssize_t lane = self.ring.lane
@@ -126,7 +157,11 @@ cdef class ButterflyJob(FinishingJob):
     cdef void transform_unusual(
         self, Py_ssize_t at, Py_ssize_t size, int levels, uint64_t[::1] spare
     ) noexcept nogil:
-        """Loaded lanes that end within a pair of vectors, or whose entries are no power of two."""
+        """Apply the levels to `size` loaded words from `at` on, where the usual loops for a leaf cannot.
+
+        Words that end within a pair of vectors are padded in `spare`. Entries whose size is no power of two
+        take their passes one group of rows at a time.
+        """
         cdef Py_ssize_t padded = rounded_up(size, 2 * VEC_WORDS), stride, group
         cdef int done, step
         cdef Pass work
@@ -145,7 +180,11 @@ cdef class ButterflyJob(FinishingJob):
             done += PASS_LEVELS
 
     cdef void join_parts(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
-        """A leaf's worth of columns, which are scaled before they leave the cache."""
+        """Apply the `top` levels across the parts of a long block, to a leaf's worth of the columns of each.
+
+        They are scaled before they leave the cache. A pass needs a whole vector, so a shorter end goes with
+        the turn before it.
+        """
         cdef Py_ssize_t stride = self.turn_words, turns = pieces(stride, LEAF_WORDS), row
         cdef Py_ssize_t start = turn % turns * LEAF_WORDS, span = min(<Py_ssize_t>LEAF_WORDS, stride - start)
         cdef Py_ssize_t at = (turn // turns * stride << self.top) + start
@@ -162,7 +201,7 @@ cdef class ButterflyJob(FinishingJob):
 @cython.final
 @cython.no_gc
 cdef class BinaryTransform(ButterflyJob):
-    """In a target whose entries are lanes."""
+    """This job applies binary digits in a dense target whose entries are as large as lanes."""
     cdef Digits digits
 
     cdef RingJob twin(self):
@@ -170,11 +209,13 @@ cdef class BinaryTransform(ButterflyJob):
         return new_binary_transform(self.digits, self.scales_result)
 
     cdef int prepare(self) except -1:
+        """Choose the scaling, and take each thread's buffer."""
         self.factor, self.scaling = self.ring.one, self.final_scaling()
         self.leaves = self.take_for_each_thread(LEAF_BYTES + PAGE_BYTES)
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target with the transform of its operand, in the order that the digits ask for."""
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t size = target.length * self.ring.lane
         self.source = source_of(self.ring, self.block.a, target.length)

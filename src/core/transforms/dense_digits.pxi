@@ -1,4 +1,7 @@
-# Makes a Digit of each of the caller's matrices, and recognises those that have a kernel of their own.
+# Makes a Digit of each of the caller's matrices, for kron_transform and the Hadamard matrices.
+#
+# One pass over a matrix finds the bounds that exact results need, and whether a cheaper kernel than the
+# dense product can apply it: a binary butterfly, or the tables for a matrix of 1 and -1.
 
 cdef enum:
     FEWEST_SIGNS = 12  # with fewer columns, tables of signed sums cost more than they save
@@ -29,7 +32,11 @@ cdef DigitKind butterfly_of(const double* entries) noexcept:
 cdef void read_entries(
     const Rows* rows, Py_ssize_t row, Py_ssize_t start, Py_ssize_t count, uint64_t minus_one, double* values
 ) noexcept:
-    """Real parts. Under a modulus, its largest residue is read as -1."""
+    """Fill `values` with the real parts of `count` entries of one row, from column `start` on.
+
+    `count` is at most CHUNK. `minus_one` is the largest residue of the modulus, which is read as -1, or
+    else 0.
+    """
     cdef uint64_t words[CHUNK]
     cdef const char* data = rows.data + row * rows.row_stride + start * rows.stride
     cdef Py_ssize_t i
@@ -42,18 +49,25 @@ cdef void read_entries(
 
 
 def dense_digits(matrices, mod=None):
-    """For a sequence of 2-D arrays, or a 3-D array, which the digits read when they run."""
+    """Return a list with a Digit for each matrix, of a sequence of 2-D arrays or of one 3-D array.
+
+    The digits keep the matrices themselves, and read them again whenever they run.
+    """
     cdef uint64_t minus_one = mod - 1 if mod is not None and mod <= 2**64 else 0
     return [dense_digit(matrices[i], minus_one) for i in range(len(matrices))]
 
 
 cdef Digit dense_digit(matrix, uint64_t minus_one):
-    """One that has a kernel of its own is recognised."""
+    """Return the Digit of one 2-D array, with the cheapest kind that can apply it.
+
+    That is a binary butterfly, SIGNS or DENSE. An entry equal to `minus_one` counts as -1, as in
+    read_entries. An array of anything but machine numbers is not read, and is marked `has_objects`.
+    """
     cdef Digit digit = Digit.__new__(Digit)
     cdef Rows rows = rows_of(matrix)
     cdef Py_ssize_t size = rows.length, row, start, count, four, i
     cdef double values[CHUNK]
-    cdef double first[4]
+    cdef double two_by_two[4]
     cdef double total
     cdef uint8_t[::1] signs = None
     digit.kind, digit.radix, digit.outputs, digit.matrix = DENSE, size, rows.count, matrix
@@ -78,14 +92,15 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
                 if digit.kind == SIGNS and abs(values[i]) != 1:
                     digit.kind = DENSE
             for i in range(start, start + count if digit.kind == SIGNS else start):
-                four = i // 4 - i // 4 % SIGN_FOURS  # apply_signs reads them by fours of every row at a time
+                # A byte holds four signs, and apply_signs reads SIGN_FOURS bytes of every row at a time.
+                four = i // 4 - i // 4 % SIGN_FOURS  # the first of those bytes, within the row
                 at = four * size + row * min(size // 4 - four, <Py_ssize_t>SIGN_FOURS) + i // 4 - four
                 signs[at] |= (values[i - start] < 0) << (i % 4 + 1)
             start += CHUNK
         digit.row_gain = max(digit.row_gain, total)
         if size == rows.count == 2:
-            first[2 * row], first[2 * row + 1] = values[0], values[1]
+            two_by_two[2 * row], two_by_two[2 * row + 1] = values[0], values[1]
     if size == rows.count == 2 and rows.kind != COMPLEX:
-        digit.kind = butterfly_of(first)
+        digit.kind = butterfly_of(two_by_two)
     digit.signs = signs
     return digit

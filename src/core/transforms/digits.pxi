@@ -1,34 +1,37 @@
-# What a transform does to each digit of the index.
+# Describes a transform by what it does to each digit of the index, and computes nothing.
+#
+# The transform is the Kronecker product of one small matrix for each digit. Python builds these
+# descriptions, and binary.pxi and sweeps.pxi apply them.
 
 @cython.final
 @cython.no_gc
 cdef class Digit:
-    """A matrix with `radix` columns and `outputs` rows.
+    """A Digit is the matrix on one digit of the index, with `radix` columns and `outputs` rows.
 
-    A Fourier digit runs as its `program`, which leaves frequency i in row frequency_rows[i]. One-sided sums
-    over multiples or divisors have the `factors` of sieve.pxi, and a radix of 0: the whole index is their
-    digit.
+    Its `kind` says which matrix, and so which of the tables below it has. Sums over multiples or divisors
+    are one-sided kinds with a radix of 0: the whole index is their digit, whatever its length.
     """
     cdef readonly DigitKind kind
     cdef readonly Py_ssize_t radix
     cdef readonly Py_ssize_t outputs
-    cdef readonly object matrix
-    cdef readonly Py_ssize_t nbytes
-    cdef Program program
-    cdef const int32_t[::1] frequency_rows
-    cdef const uint32_t[::1] factors
-    cdef const uint8_t[::1] signs
-    cdef double row_gain  # the largest sum of sizes in a row, and the largest size, or else 1
-    cdef double entry_gain
+    cdef readonly object matrix  # the caller's array, if dense_digits made this digit
+    cdef readonly Py_ssize_t nbytes  # the memory that it holds, for the cache of plans
+    cdef Program program  # the butterflies of a FOURIER digit
+    cdef const int32_t[::1] frequency_rows  # the row in which that program leaves each frequency
+    cdef const uint32_t[::1] factors  # for a radix of 0, the table that kernels/sieve.pxi takes
+    cdef const uint8_t[::1] signs  # of a SIGNS digit, packed as apply_signs takes them
+    cdef double row_gain  # the largest sum of absolute values in a row of the matrix, and at least 1
+    cdef double entry_gain  # the largest absolute value in the matrix, and at least 1
     cdef bint has_negatives
-    cdef bint has_objects
-    cdef bint has_zeros
+    cdef bint has_objects  # whether the matrix holds other things than machine numbers
+    cdef bint has_zeros  # if so, floats skip them, as zero times infinity would be NaN
     cdef bint is_complex
-    cdef bint is_safe_to_merge  # a product of two such entries is as good as the pair, even in float32
+    cdef bint is_safe_to_merge  # whether its entries are real, and of sizes whose products fit a float32
 
     def __init__(
         self, DigitKind kind, Py_ssize_t radix, *, Program program=None, frequency_rows=None, factors=None
     ):
+        """Make a square digit that needs no array from the caller; dense_digits makes the others."""
         self.kind, self.radix, self.outputs, self.program = kind, radix, radix, program
         self.has_negatives = kind not in (OR, AND, SKIP)
         self.row_gain, self.entry_gain = 1 if kind == SKIP else 2 if self.has_negatives else max(radix, 1), 1
@@ -39,31 +42,38 @@ cdef class Digit:
 
 
 cdef bound_on_sum(double total):
-    """A bound on a sum of under 2^32 whole numbers, which doubles have rounded if it is large."""
+    """Return an int that is at least the true sum of under 2^32 whole numbers, given their sum in doubles.
+
+    That is exact below 2^53. Above, each addition errs by at most one part in 2^53.
+    """
     return int(total if total < 2.0**53 else total * (1 + 2.0**-20))
 
 
 @cython.final
 cdef class Digits:
-    """A linear map: its digits, least significant first, and for a Walsh transform the order of its result.
+    """Digits is a whole linear map: a Digit for each digit of the index, least significant first.
 
     `size` and `outputs` are 0 where the whole index is one digit.
     """
     cdef readonly tuple digits
-    cdef readonly WalshOrder order
-    cdef readonly Py_ssize_t size
-    cdef readonly Py_ssize_t outputs
-    cdef readonly bint is_binary
-    cdef readonly bint is_complex
-    cdef readonly bint multiplies
+    cdef readonly WalshOrder order  # of the result; only a Walsh transform has another than NATURAL
+    cdef readonly Py_ssize_t size  # the entries of a row that it takes: the product of the radices
+    cdef readonly Py_ssize_t outputs  # the entries of a row that it gives
+    cdef readonly bint is_binary  # whether every digit is a binary butterfly, or a skipped bit
+    cdef readonly bint is_complex  # whether it takes real floats to complex ones
+    cdef readonly bint multiplies  # whether it needs products, and not only sums
     cdef readonly bint has_negatives
     cdef readonly bint has_objects
-    cdef tuple known_gains
-    cdef bint is_square
-    cdef int count
-    cdef Levels levels
+    cdef tuple known_gains  # `gains`, once they have been asked for
+    cdef bint is_square  # whether every digit has as many outputs as inputs
+    cdef int count  # of digits
+    cdef Levels levels  # the kind of each digit, if it `is_binary`
 
     def __init__(self, digits, WalshOrder order=NATURAL):
+        """Hold the digits and sum up their properties.
+
+        Raise OverflowError if a row would reach 2^62 entries.
+        """
         cdef Digit digit
         self.digits, self.order, self.is_binary, self.is_square = tuple(digits), order, True, True
         cdef double most = 1
@@ -85,8 +95,11 @@ cdef class Digits:
 
     @property
     def gains(self):
-        """For integers: no sum on the way to a result exceeds the largest entry times the first of these, nor
-        the sum of the entries' sizes times the second."""
+        """Return two ints that bound how much the map can enlarge integers.
+
+        No sum on the way to a result exceeds the largest absolute value of an entry times the first, nor
+        the sum of the absolute values times the second.
+        """
         cdef Digit digit
         with cython.critical_section(self):  # with no GIL, a second writer would free it under a reader
             if self.known_gains is None:
@@ -99,4 +112,5 @@ cdef class Digits:
 
     @property
     def nbytes(self):
+        """Return about how much memory the digits hold, for the cache of plans."""
         return 1024 * self.count + bytes_of(tuple(set(self.digits)))

@@ -1,11 +1,14 @@
-# Any matrix on each digit.
+# Applies any matrix to each digit of the index. A dense digit of radix K costs K products for each entry,
+# and a running sum one addition.
 #
-# The digits are taken in sweeps. A run of binary ones goes to the butterflies, and one long digit to its
-# own kernel; both need the rows as dense lanes. Other digits go a strip at a time, with the digits down
-# its rows and whatever else varies along its lanes.
+# The digits are taken from the lowest, in sweeps: a sweep is as many as one trip over the rows can apply. A
+# run of binary ones goes to the butterflies, and one long digit to its own kernel; both need the rows as
+# dense lanes. Other digits go a strip at a time, with the digits down its rows and whatever else varies
+# along its lanes.
 
 cdef enum:
-    # The least and the most rows of a strip that stays in L1.
+    # A strip of up to MOST_ROWS rows stays in L1. A small block lowers that limit, so as to leave columns
+    # for the lanes, but never below FEWEST_ROWS.
     FEWEST_ROWS = 32
     MOST_ROWS = 128
     # A strip this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
@@ -13,38 +16,40 @@ cdef enum:
     MOST_ROWS_IN_L2 = 1024
     # The sweeps over low digits are all made on one block of this size while it is in L2.
     BLOCK_BYTES = 1 << 19
-    # Butterflies are several times as fast as strips, which is worth a copy of this size.
+    # Butterflies are several times as fast as strips, which is worth copying up to this many bytes into
+    # dense lanes.
     MOST_STAGED_BYTES = 1 << 24
     # A shorter run of butterflies among other digits is not worth a sweep of its own.
     SHORTEST_BINARY_RUN = 4
-    # With a longer digit, or fewer columns than this of a tall one, most lanes of a strip would be empty.
+    # A running sum takes its own kernel if its radix is above the first of these, or if it is above
+    # MOST_ROWS and has fewer columns than the second. Most lanes of a strip would be empty.
     LONGEST_IN_STRIPS = 2048
     FEWEST_COLUMNS = 8
 
-# A digit as one call applies it. Two dense 2 x 2 matrices cost less as one of 4 x 4.
+# A digit as one call applies it. Two dense 2 x 2 digits may be one step, as a 4 x 4 matrix costs less.
 cdef struct Step:
     DigitKind kind
-    Py_ssize_t radix
-    Py_ssize_t outputs
-    Py_ssize_t constants  # the word at which its matrix starts
-    PyObject* digit
+    Py_ssize_t radix  # the columns of its matrix, or the row's length if the whole index is the digit
+    Py_ssize_t outputs  # the rows of its matrix
+    Py_ssize_t constants  # the word of the job's `constants` at which a DENSE matrix starts
+    PyObject* digit  # its Digit, which the job's `digits` keep alive
 
+# The loops that make a sweep.
 cdef enum SweepKind:
-    BITS
-    STRIPS
-    LONG
+    BITS  # the binary butterflies, on dense lanes
+    STRIPS  # any digits, on one strip at a time
+    LONG  # one long running sum, or the sieve, on dense lanes
 
-# Steps from `first` to below `stop`, which lie above `below` entries of the index. If those are too few to
-# fill the lanes of a strip they go down its rows too, and `folded` is their count, or else 1.
+# The steps from `first` to below `stop`, which are applied in one trip over the rows.
 cdef struct Sweep:
     SweepKind kind
     Py_ssize_t first
     Py_ssize_t stop
-    Py_ssize_t below
-    Py_ssize_t size
-    Py_ssize_t outputs
-    Py_ssize_t tallest
-    Py_ssize_t folded
+    Py_ssize_t below  # the distance in entries between neighbouring values of its lowest digit
+    Py_ssize_t size  # the product of its steps' radices
+    Py_ssize_t outputs  # the product of their outputs
+    Py_ssize_t tallest  # the most rows that its strip can have, before or after any step
+    Py_ssize_t folded  # `below` if those entries go down the strip's rows, not along its lanes; else 1
 
 
 cdef inline Sweep before_first_sweep() noexcept nogil:
@@ -53,6 +58,7 @@ cdef inline Sweep before_first_sweep() noexcept nogil:
 
 
 cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t span) noexcept nogil:
+    """Return the shape of a step's matrix product, on `blocks` blocks of gapless rows of `span` vectors."""
     return MatrixShape(
         outputs=step.outputs, size=step.radix, blocks=blocks, pitch=span, span=span,
         skips_zeros=(<Digit>step.digit).has_zeros,
@@ -62,31 +68,36 @@ cdef inline MatrixShape shape_of(const Step* step, Py_ssize_t blocks, Py_ssize_t
 @cython.final
 @cython.no_gc
 cdef class DigitTransform(ButterflyJob):
-    """Applies any digits, in sweeps. Rows that are longer than the digits make have entries of several
-    lanes."""
+    """This job applies any digits to a block of rows, in sweeps.
+
+    If a row of the target is longer than the digits make, it holds `inner` interleaved sequences, which are
+    transformed independently. The sweeps work in the target, unless the rows are staged: copied into
+    scratch as dense lanes.
+    """
     cdef Digits digits
     cdef Step* steps
-    cdef Py_ssize_t count
-    cdef Py_ssize_t inner
-    cdef Py_ssize_t length  # of a padded row
-    cdef Py_ssize_t entries
-    cdef Py_ssize_t most_rows
-    cdef uint64_t first_factor
-    cdef bint is_staged  # the sweeps then work in scratch
-    cdef bint has_lanes  # in scratch, or in a target whose entries are lanes
-    cdef uint64_t[::1] staging
-    cdef uint64_t[::1] constants
-    cdef uint64_t[:, ::1] strips
-    cdef uint64_t[:, ::1] panels
-    cdef Sweep sweep
-    cdef Layout* columns
-    cdef Levels bits
+    cdef Py_ssize_t count  # of steps
+    cdef Py_ssize_t inner  # how many sequences are interleaved in a row
+    cdef Py_ssize_t length  # of a padded row, before the first step
+    cdef Py_ssize_t entries  # in all the padded rows of the largest block
+    cdef Py_ssize_t most_rows  # the height up to which a strip takes further steps
+    cdef uint64_t first_factor  # by which the operand is multiplied as it is loaded
+    cdef bint is_staged  # whether the sweeps work in `staging`
+    cdef bint has_lanes  # whether they work on dense lanes: staged, or in a target of lanes
+    cdef uint64_t[::1] staging  # in two halves if a digit is not square, as rows then move between them
+    cdef uint64_t[::1] constants  # the dense matrices as lanes in Montgomery form, and then the steps
+    cdef uint64_t[:, ::1] strips  # for each thread, room for two strips
+    cdef uint64_t[:, ::1] panels  # for each thread, the scratch of a step's kernel
+    cdef Sweep sweep  # the one that is running
+    cdef Layout* columns  # how that sweep's columns are cut into strips
+    cdef Levels bits  # the kinds of that sweep's levels, if it is binary
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_digit_transform(self.digits, self.scales_result)
 
     cdef int prepare(self) except -1:
+        """List the steps, choose the staging and the height of a strip, and take the scratch."""
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t i
         self.first_factor = self.ring.one
@@ -95,6 +106,8 @@ cdef class DigitTransform(ButterflyJob):
         self.entries = target.count * self.length
         self.has_lanes = is_dense(target) and target.item_bytes == self.ring.lane
         self.list_steps()
+        # Staging pays for a block that stays in L2, and for many butterflies. Padding, a long digit and a
+        # map with no steps need dense lanes. A target of lanes serves instead, unless rows change length.
         self.is_staged = (
             8 * self.entries <= BLOCK_BYTES or self.block.a.length < self.length or not self.count
         )
@@ -104,13 +117,20 @@ cdef class DigitTransform(ButterflyJob):
             self.is_staged |= self.is_long(i)
         self.is_staged = self.is_staged and not self.has_lanes or not self.digits.is_square
         self.has_lanes |= self.is_staged
-        # Narrow lanes must be converted at each sweep over the result, so they take fewer.
+        # 4-byte integer lanes are converted in each sweep over the result, so taller strips save more.
         self.most_rows = MOST_ROWS << (self.ring.lane == 4 and not self.ring.is_float)
-        if self.length & (self.length - 1) and self.sweeps(MOST_ROWS_IN_L2) < self.sweeps(self.most_rows):
+        if self.length & (self.length - 1) and (
+            self.count_sweeps(MOST_ROWS_IN_L2) < self.count_sweeps(self.most_rows)
+        ):
             self.most_rows = MOST_ROWS_IN_L2
-        return self.take_room()
+        return self.take_scratch()
 
     cdef int list_steps(self) except -1:
+        """Fill `steps` from the digits, and `constants` with their dense matrices as lanes.
+
+        Neighbours that are the same Digit share one matrix, 2 x 2 neighbours are merged where they can be,
+        and skipped digits at the top are dropped. The first loop only counts the words that this can take.
+        """
         cdef Py_ssize_t words = 0, i = 0
         cdef Digit digit, last = None
         cdef Step* step
@@ -146,10 +166,14 @@ cdef class DigitTransform(ButterflyJob):
         return 0
 
     cdef inline Py_ssize_t room_for(self, Py_ssize_t lanes) noexcept:
+        """Return the words that hold this many lanes, rounded up to whole cache lines."""
         return rounded_up(lanes * self.ring.lane, CACHE_LINE_BYTES) // 8
 
     cdef bint can_merge(self, const Step* step) noexcept:
-        """Only where a 4 x 4 product runs in registers."""
+        """Return whether a step is a dense 2 x 2 matrix that may be merged with another.
+
+        That pays only in the rings where multiply_matrix runs a 4 x 4 product in registers.
+        """
         if step.kind != DENSE or step.radix != 2 or step.outputs != 2 or self.ring.parts != 1:
             return False
         if self.ring.is_float:
@@ -157,6 +181,11 @@ cdef class DigitTransform(ButterflyJob):
         return self.ring.lane == 4 or not self.ring.is_modular
 
     cdef void merge(self, Step* low, const Step* high, uint64_t[::1] room) noexcept:
+        """Make `low` a step of radix 4, whose matrix is the Kronecker product of high's and its own.
+
+        The product is left in the first half of `room`, where the caller must point the step. Each half
+        holds 16 lanes: one of the two matrices is spread out in each, and they are multiplied lane by lane.
+        """
         cdef Py_ssize_t lane = self.ring.lane, half = room.shape[0] // 2, i
         cdef const char* entry
         for i in range(16):
@@ -168,6 +197,7 @@ cdef class DigitTransform(ButterflyJob):
         low.radix = low.outputs = 4
 
     cdef bint is_long(self, Py_ssize_t i) noexcept nogil:
+        """Return whether step i is a running sum, or its inverse, that is too long for strips."""
         cdef Py_ssize_t radix = self.steps[i].radix
         if not is_one_sided(self.steps[i].kind):
             return False
@@ -175,7 +205,10 @@ cdef class DigitTransform(ButterflyJob):
         return not self.digits.size or radix > LONGEST_IN_STRIPS or has_few_columns
 
     cdef Py_ssize_t binary_run(self, Py_ssize_t first, Py_ssize_t below) noexcept nogil:
-        """How many steps from here on the butterflies should take."""
+        """Return how many steps from `first` on the butterflies should take, which may be 0.
+
+        Neighbouring values of the first one's digit lie `below` entries apart.
+        """
         cdef Py_ssize_t entry = below * self.ring.lane, stop = first, active = 0
         if is_ragged(entry) or not (self.has_lanes and self.digits.size):
             return 0
@@ -184,7 +217,11 @@ cdef class DigitTransform(ButterflyJob):
         return stop - first if active >= SHORTEST_BINARY_RUN or self.digits.is_binary else 0
 
     cdef bint next_sweep(self, Sweep* sweep, Py_ssize_t most_rows) noexcept nogil:
-        """Start with a `stop` of 0. A strip is kept low enough to leave columns for its lanes."""
+        """Advance `sweep` to the one after it, and return False if there is none. Start with a `stop` of 0.
+
+        A sweep of strips takes one step, and then more while it has at most `most_rows` rows, or fewer if
+        that is needed to leave columns for its lanes.
+        """
         cdef Py_ssize_t i = sweep.stop, run, height
         cdef bint is_narrow
         sweep.below = sweep.below * sweep.outputs if i else self.inner
@@ -196,7 +233,8 @@ cdef class DigitTransform(ButterflyJob):
         most_rows = min(most_rows, max(self.entries // self.ring.tile, <Py_ssize_t>FEWEST_ROWS))
         sweep.kind = BITS if run else LONG if self.is_long(i) else STRIPS
         height = sweep.below * max(self.steps[i].radix, self.steps[i].outputs)
-        # Before a run of butterflies, a strip has just the one or two digits that make entries whole words.
+        # The entries below are folded into the strip's rows if they are too few to fill its lanes. So they
+        # are before a run of butterflies, where a strip has just the digits that make entries whole words.
         is_narrow = sweep.below < PANEL * self.ring.lanes or self.digits.is_binary and self.has_lanes
         sweep.folded = sweep.below if sweep.kind == STRIPS and is_narrow and height <= 2 * most_rows else 1
         sweep.first, sweep.size, sweep.outputs, sweep.tallest = i, 1, 1, sweep.folded
@@ -213,14 +251,19 @@ cdef class DigitTransform(ButterflyJob):
         sweep.stop = i
         return True
 
-    cdef Py_ssize_t sweeps(self, Py_ssize_t most_rows) noexcept:
+    cdef Py_ssize_t count_sweeps(self, Py_ssize_t most_rows) noexcept:
+        """Return how many sweeps the steps take, if a strip may have this many rows."""
         cdef Sweep sweep = before_first_sweep()
         cdef Py_ssize_t count = 0
         while self.next_sweep(&sweep, most_rows):
             count += 1
         return count
 
-    cdef int take_room(self) except -1:
+    cdef int take_scratch(self) except -1:
+        """Take the scratch that the most demanding sweep needs, and the staging if there is any.
+
+        Sizes are worked out in doubles, which cannot overflow.
+        """
         cdef Sweep sweep = before_first_sweep()
         cdef double entries = self.entries, most = entries, strip = 0, width
         cdef Py_ssize_t panel = 0, i
@@ -254,7 +297,10 @@ cdef class DigitTransform(ButterflyJob):
         return 0
 
     cdef Rows find_lanes(self, Py_ssize_t length, bint is_upper) noexcept nogil:
-        """Makes `lanes` the place of rows this long."""
+        """Point `lanes` at the place for the block's rows at this length, and return that place as Rows.
+
+        It is the target, or the staging, or if `is_upper` the second half of the staging.
+        """
         cdef Py_ssize_t count = self.block.target.count, size = count * length * self.ring.lane
         cdef Py_ssize_t start = self.staging.shape[0] // 2 * is_upper if self.is_staged else 0
         if self.is_staged:
@@ -264,6 +310,11 @@ cdef class DigitTransform(ButterflyJob):
         return rows_in(self.lanes, count, length, self.ring.lane, LANES)
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target with the transform of its operand, one sweep after another.
+
+        The first sweep loads the operand. The last one scales and stores the result if it can, and else one
+        more trip does.
+        """
         cdef Rows rows = columns_of(self.block.a, 0, self.length), result
         cdef Py_ssize_t length = self.length, i
         cdef bint is_upper = False, is_finished = False, is_last
@@ -292,7 +343,7 @@ cdef class DigitTransform(ButterflyJob):
                     self.bits.kinds, self.sweep.stop - self.sweep.first, self.sweep.below * self.ring.lane
                 )
             else:
-                self.share(<Turn>DigitTransform.long_digit, 1)
+                self.share(<Turn>DigitTransform.apply_long_digit, 1)
             self.factor = self.ring.one
         if not is_finished:
             self.move_to_lanes(rows, length, is_upper)
@@ -303,6 +354,7 @@ cdef class DigitTransform(ButterflyJob):
         self.put_in_order(self.digits)
 
     cdef Rows move_to_lanes(self, Rows rows, Py_ssize_t length, bint is_upper) noexcept nogil:
+        """Return the rows as dense lanes padded to `length`, loading them unless they are so already."""
         cdef Rows lanes = self.find_lanes(length, is_upper)
         if rows.data != lanes.data or rows.kind != LANES:
             self.source = source_of(self.ring, rows, length)
@@ -311,6 +363,7 @@ cdef class DigitTransform(ButterflyJob):
         return lanes
 
     cdef void load_piece(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        """Load piece number `turn` of the source into `lanes`. A piece has BLOCK_ENTRIES entries."""
         cdef Py_ssize_t start = turn * BLOCK_ENTRIES, count = self.source.rows.count * self.source.width
         load(
             self.ring, &self.source, start, min(count - start, <Py_ssize_t>BLOCK_ENTRIES), self.factor,
@@ -318,12 +371,14 @@ cdef class DigitTransform(ButterflyJob):
         )
 
     cdef void store_piece(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        """Scale piece number `turn` of `lanes`, and store it in the target."""
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t start = turn * BLOCK_ENTRIES
         cdef Py_ssize_t count = min(target.count * target.length - start, <Py_ssize_t>BLOCK_ENTRIES)
         store(self.ring, &self.scaling, self.lanes, start, count, target, start)
 
-    cdef void long_digit(self, Py_ssize_t _turn, Py_ssize_t _thread) noexcept nogil:
+    cdef void apply_long_digit(self, Py_ssize_t _turn, Py_ssize_t _thread) noexcept nogil:
+        """Apply the sweep's one step to `lanes` in place: a running sum or its inverse, or else the sieve."""
         cdef const Step* step = self.steps + self.sweep.first
         cdef Py_ssize_t inner = self.sweep.below, count = self.block.target.count
         cdef Links links = Links(
@@ -339,6 +394,12 @@ cdef class DigitTransform(ButterflyJob):
             self.ring.kernels.sieve(self.ring, self.lanes, links, (<Digit>step.digit).factors)
 
     cdef void sweep_strips(self, Rows source, Rows target) noexcept nogil:
+        """Fill the target with the sweep's steps applied to the source, in strips that the threads share.
+
+        A column of a strip is the entries that differ only in the sweep's digits, and in any that are
+        folded. The columns run over three axes: the rows of the block, the digits above the sweep, and
+        those below.
+        """
         cdef Layout* columns = self.columns
         cdef Py_ssize_t below = self.sweep.below // self.sweep.folded
         cdef Py_ssize_t size = self.sweep.size * self.sweep.folded
@@ -369,6 +430,7 @@ cdef class DigitTransform(ButterflyJob):
         self.share(<Turn>DigitTransform.transform_strip, block_count(columns))
 
     cdef void transform_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Load strip number `turn`, apply each of the sweep's steps to it, and store it."""
         cdef Block block = block_at(self.columns, turn)
         cdef Py_ssize_t together = TILE if self.ring.is_float and self.ring.parts == 2 else <int>PANEL, i
         cdef Py_ssize_t pitch = rounded_up(pieces(block.a.count, self.ring.lanes), together)
@@ -376,7 +438,7 @@ cdef class DigitTransform(ButterflyJob):
         cdef Py_ssize_t span = pitch * self.sweep.folded
         cdef uint64_t[::1] here, there
         if self.needs_no_copy(block):
-            self.in_place(transposed(block.target), self.panels[thread])
+            self.transform_strip_in_place(transposed(block.target), self.panels[thread])
             return
         here, there = self.strips[thread, :half], self.strips[thread, half:]
         load_columns(self.ring, block.a, block.a.length, pitch, self.factor, here, there)
@@ -388,7 +450,11 @@ cdef class DigitTransform(ButterflyJob):
         store_columns(self.ring, &self.scaling, here, pitch, block.target, there)
 
     cdef bint needs_no_copy(self, Block block) noexcept nogil:
-        """Whether a strip needs no copy: it is aligned lanes in place, and every digit is a square matrix."""
+        """Return whether a strip can be transformed where it lies, in the target.
+
+        It must be both source and target, in whole panels of aligned, reduced lanes, and every step must be
+        a square matrix of kind DENSE or SIGNS.
+        """
         cdef const Rows* columns = &block.target
         cdef Py_ssize_t i
         for i in range(self.sweep.first, self.sweep.stop):
@@ -404,7 +470,8 @@ cdef class DigitTransform(ButterflyJob):
             return False
         return columns.stride > 0 and (<size_t>columns.data | <size_t>columns.stride) % VEC_BYTES == 0
 
-    cdef void in_place(self, Rows rows, uint64_t[::1] panel) noexcept nogil:
+    cdef void transform_strip_in_place(self, Rows rows, uint64_t[::1] panel) noexcept nogil:
+        """Apply the sweep's steps to a strip that needs no copy, and scale it if this is the last sweep."""
         cdef Py_ssize_t pitch = rows.row_stride // VEC_BYTES, span = rows.length // self.ring.lanes
         cdef Py_ssize_t inner = 1, i, row
         cdef uint64_t[::1] strip = view_of(rows.data, ((rows.count - 1) * pitch + span) * VEC_BYTES)
@@ -424,6 +491,10 @@ cdef class DigitTransform(ButterflyJob):
         self, const Step* step, MatrixShape shape, uint64_t[::1] rows, uint64_t[::1] results,
         uint64_t[::1] panel,
     ) noexcept nogil:
+        """Fill the results with the rows times a DENSE step's matrix.
+
+        A SIGNS step changes the rows in place.
+        """
         if step.kind == SIGNS:
             self.ring.kernels.apply_signs(self.ring, (<Digit>step.digit).signs, shape, rows, panel)
         else:
@@ -435,7 +506,11 @@ cdef class DigitTransform(ButterflyJob):
         self, const Step* step, Py_ssize_t blocks, Py_ssize_t span, uint64_t[::1] strip, uint64_t[::1] other,
         uint64_t[::1] panel,
     ) noexcept nogil:
-        """One digit, on rows of `span` vectors. Says whether the result is in the other strip."""
+        """Apply one step to `blocks` blocks of a strip, and return whether the result is in `other`.
+
+        A block has step.radix rows of `span` vectors. The result moves if the matrix is not square, or if a
+        Fourier digit's frequencies must be put in order.
+        """
         cdef const Kernels* kernels = self.ring.kernels
         cdef Py_ssize_t words = span * VEC_WORDS, block, row, found
         cdef Pass work = Pass(
