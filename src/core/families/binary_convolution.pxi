@@ -1,18 +1,27 @@
-# Convolutions on binary digits. They go depth first, so that each block is finished while it is in cache.
+# Convolves on binary digits ("xor", "or", "and" and their kin) by three transforms, in O(N log N).
+#
+# The levels of a long row come in three groups: those inside a leaf, which fits in L1; those between the
+# leaves of a part; and up to three top levels between the parts. The work goes depth first, so that each
+# block is finished while it is in cache, and threads share the parts.
 
 cdef enum:
-    # Of each row of a convolution's top pass, the words taken at a time: those of both operands make a leaf.
+    # The top pass takes this many words of each part at a time. Those of eight parts of two operands fill a
+    # leaf.
     PIECE_WORDS = LEAF_WORDS // 16
 
 
 @cython.final
 @cython.no_gc
 cdef class BinaryConvolution(FinishingJob):
-    """Each part of an operand is loaded and transformed, from its leaves up; the top levels of all three
-    transforms meet around the product; and each part is undone down to its leaves and stored. So the
-    caller's memory streams by while the leaves are at work.
+    """This job convolves two operands on binary digits, or with no b transforms one.
 
-    With no b this is a plain transform, for lanes that are narrower than the entries of the result.
+    Each part of an operand is loaded and transformed, from its leaves up; the top levels of all three
+    transforms meet around the product; and each part is undone down to its leaves and stored. So the
+    caller's memory streams by while the leaves are at work. The lanes are plain, and the final scaling
+    makes up for the Montgomery factor of their product.
+
+    The plain transform is for lanes that are narrower than the entries of the result, where BinaryTransform
+    cannot work.
     """
     cdef Digits forward
     cdef Digits inverse
@@ -20,25 +29,27 @@ cdef class BinaryConvolution(FinishingJob):
     cdef Source b
     cdef Scaling scaling
     cdef bint has_b
-    cdef int leaf_levels
-    cdef int top  # the levels of the top pass
-    cdef int below  # the levels between it and the leaves
-    cdef Py_ssize_t start  # the index of the row's first entry
+    cdef int leaf_levels  # the levels inside a leaf
+    cdef int top  # the levels of the top pass, or 0 if a row fits in a leaf
+    cdef int below  # the levels between the leaves of one part
+    cdef Py_ssize_t start  # the index in the block of the first entry of the row at hand
     cdef Py_ssize_t pitch  # in words, from leaf to leaf of x and y
-    cdef Py_ssize_t part_pitch
-    cdef int in_target  # how many of x and y lie where the result will
-    cdef uint64_t[::1] x
-    cdef uint64_t[::1] y
-    cdef uint64_t[:, ::1] leaves
+    cdef Py_ssize_t part_pitch  # in words, from part to part of them
+    cdef int in_target  # how many of x and y lie in the target's own memory: 0, 1 or 2
+    cdef uint64_t[::1] x  # the lanes of one row of a, and then of the product
+    cdef uint64_t[::1] y  # those of b
+    cdef uint64_t[:, ::1] leaves  # for each thread, a buffer of two leaves
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_binary_convolution(self.forward, self.scales_result)
 
     def __cinit__(self):
+        """Tell a JoinedJob that this job keeps its lanes in the target, and so wants one of whole words."""
         self.works_in_target = True
 
     cdef int prepare(self) except -1:
+        """Divide the levels into their groups, and take scratch for the lanes that the target cannot hold."""
         cdef const Rows* target = &self.block.target
         self.has_b = self.block.b.data != NULL
         if self.has_b:
@@ -52,8 +63,9 @@ cdef class BinaryConvolution(FinishingJob):
         self.top = min(self.forward.count - self.leaf_levels, <int>PASS_LEVELS)
         self.below = self.forward.count - self.leaf_levels - self.top
         self.in_target = target.item_bytes // self.ring.lane if target.stride == target.item_bytes else 0
-        # Narrow lanes lie among their own entries: each part of x follows that of y, or with no b each
-        # leaf follows a gap, since the source may be the result.
+        # Lanes of half an entry's size lie within the entries that they will become, so that a store
+        # overwrites nothing that is still needed. Each part of x follows that of y. With no b, each leaf
+        # follows a gap instead, since the source may be the result.
         self.pitch = LEAF_WORDS << (self.in_target == 2 and not self.has_b)
         self.part_pitch = LEAF_WORDS << self.below << (self.in_target == 2)
         if self.in_target == 0:
@@ -63,6 +75,7 @@ cdef class BinaryConvolution(FinishingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target: short rows a leaf at a time, and long ones one after another."""
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t row
         cdef uint64_t[::1] entries
@@ -89,7 +102,7 @@ cdef class BinaryConvolution(FinishingJob):
         self.put_in_order(self.forward)
 
     cdef void short_rows(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
-        """Rows no longer than a leaf, as many as fill one."""
+        """Load, compute and store this turn's leaf, in a block whose rows are no longer than a leaf."""
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t start = turn << self.leaf_levels, lane = self.ring.lane
         cdef Py_ssize_t count = min(target.count * target.length - start, LEAF_BYTES // lane)
@@ -107,13 +120,17 @@ cdef class BinaryConvolution(FinishingJob):
         store(self.ring, &self.scaling, x, 0, count, target, start)
 
     cdef inline Py_ssize_t offset_of(self, Py_ssize_t leaf) noexcept nogil:
+        """Return the word of x or y at which the leaf with this number starts."""
         cdef Py_ssize_t part = leaf >> self.below
         return part * self.part_pitch + (leaf - (part << self.below)) * self.pitch
 
     cdef void pass_over_leaves(
         self, Digits digits, int levels, int step, uint64_t[::1] lanes, Py_ssize_t leaf
     ) noexcept nogil:
-        """The top `step` of the levels between the 2^levels leaves from this one on."""
+        """Apply in place the top `step` of the levels between the 2^levels leaves from number `leaf` on.
+
+        `step` is at most PASS_LEVELS, and the leaves lie in one part.
+        """
         cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), _leaf
         cdef const uint8_t* kinds = digits.levels.kinds + self.leaf_levels + levels - step
         cdef Pass work = rows_pass(kinds, step, self.offset_of(leaf), leaves * self.pitch, LEAF_WORDS)
@@ -122,6 +139,7 @@ cdef class BinaryConvolution(FinishingJob):
             work.source_at = work.target_at = work.target_at + self.pitch
 
     cdef void ascend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
+        """Load one part of each operand, and transform it on all the levels below the top pass."""
         self.ascend(&self.a, self.x, part << self.below, self.below, self.leaves[thread], thread)
         if self.has_b:
             self.ascend(&self.b, self.y, part << self.below, self.below, self.leaves[thread], thread)
@@ -130,7 +148,10 @@ cdef class BinaryConvolution(FinishingJob):
         self, const Source* source, uint64_t[::1] operand, Py_ssize_t leaf, int levels, uint64_t[::1] spare,
         Py_ssize_t thread,
     ) noexcept nogil:
-        """Loads and transforms the 2^levels leaves from this one on."""
+        """Load the 2^levels leaves from number `leaf` on into `operand`, and apply all the levels among them.
+
+        `spare` is the thread's buffer. Large blocks are skipped once the call must stop.
+        """
         cdef int step = min(levels, <int>PASS_LEVELS)
         cdef Py_ssize_t part
         if levels == 0:
@@ -143,7 +164,11 @@ cdef class BinaryConvolution(FinishingJob):
     cdef void load_leaf(
         self, const Source* source, uint64_t[::1] operand, Py_ssize_t number, uint64_t[::1] spare
     ) noexcept nogil:
-        """Through a buffer, as the entries may lie where their lanes go."""
+        """Fill the leaf of `operand` with this number from the source, transformed on the levels inside it.
+
+        It goes through the buffer `spare`, as the entries may lie where their lanes go. Meanwhile its
+        passes prefetch the place of the result, and the entries of the next leaf.
+        """
         cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels, start = self.start + number * count
         cdef Py_ssize_t item = source.rows.item_bytes
         cdef const uint8_t* kinds = self.forward.levels.kinds
@@ -164,34 +189,40 @@ cdef class BinaryConvolution(FinishingJob):
         )
 
     cdef void meet_at_top(self, Py_ssize_t leaf, Py_ssize_t thread) noexcept nogil:
-        """The top levels on one leaf of each part, and then the product or, with no b, the result."""
+        """Apply the top levels across the leaves that have this number within each part, and multiply.
+
+        The product's top levels are undone at once, back into x. With no b, the result is stored instead.
+        """
         cdef int first = self.leaf_levels + self.below
         cdef Py_ssize_t count = 8 * PIECE_WORDS // self.ring.lane
         cdef Py_ssize_t size = PIECE_WORDS << self.top, piece, at, part
-        cdef Pass rise = rows_pass(self.forward.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
-        cdef Pass fall = rise
+        cdef Pass forward_pass = rows_pass(
+            self.forward.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS
+        )
+        cdef Pass inverse_pass = forward_pass
         cdef uint64_t[::1] x, y
         if self.has_b:
-            fall = rows_pass(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
-        rise.source_stride = fall.target_stride = self.part_pitch
+            inverse_pass = rows_pass(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
+        forward_pass.source_stride = inverse_pass.target_stride = self.part_pitch
         x, y = self.leaves[thread, :size], self.leaves[thread, size : 2 * size]
         for piece in range(LEAF_WORDS // PIECE_WORDS):
-            rise.source_at = fall.target_at = leaf * self.pitch + piece * PIECE_WORDS
-            self.ring.kernels.run_pass(self.ring, self.x, x, &rise)
+            forward_pass.source_at = inverse_pass.target_at = leaf * self.pitch + piece * PIECE_WORDS
+            self.ring.kernels.run_pass(self.ring, self.x, x, &forward_pass)
             if self.has_b:
-                self.ring.kernels.run_pass(self.ring, self.y, y, &rise)
+                self.ring.kernels.run_pass(self.ring, self.y, y, &forward_pass)
                 self.ring.kernels.combine(self.ring, MULTIPLY, x, x, y)
-                self.ring.kernels.run_pass(self.ring, x, self.x, &fall)
+                self.ring.kernels.run_pass(self.ring, x, self.x, &inverse_pass)
                 continue
             for part in range(1 << self.top):
                 at = self.start + ((leaf + (part << self.below)) << self.leaf_levels) + piece * count
                 store(self.ring, &self.scaling, x, part * count, count, &self.block.target, at)
 
     cdef void descend_part(self, Py_ssize_t part, Py_ssize_t thread) noexcept nogil:
+        """Undo the levels below the top pass on one part of the product, and store it."""
         self.descend(part << self.below, self.below, thread)
 
     cdef void descend(self, Py_ssize_t leaf, int levels, Py_ssize_t thread) noexcept nogil:
-        """Undoes and stores the 2^levels leaves from this one on."""
+        """Undo all the levels among the 2^levels leaves of x from number `leaf` on, and store them."""
         cdef int step = min(levels, <int>PASS_LEVELS)
         cdef Py_ssize_t part
         if levels == 0:
@@ -202,6 +233,7 @@ cdef class BinaryConvolution(FinishingJob):
                 self.descend(leaf + (part << (levels - step)), levels - step, thread)
 
     cdef void store_leaf(self, Py_ssize_t at, Py_ssize_t start) noexcept nogil:
+        """Undo the levels inside the leaf at word `at` of x, and store it from entry `start` on."""
         cdef size_t entries = <size_t>self.block.target.data + start * self.block.target.stride
         cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels
         cdef size_t upcoming[3]
@@ -221,6 +253,10 @@ cdef BinaryConvolution new_binary_convolution(Digits forward, bint scales_result
 
 
 def convolve_bits(Plan plan, Call call):
+    """Return the convolutions of the call's two operands, padded to plan.size, a power of two.
+
+    The plan's tables must be PlainTables of binary digits.
+    """
     result = rows_result(plan, call, plan.size, BLOCK_ENTRIES)
     compute(new_binary_convolution(forward=None, scales_result=True), plan, call, 3 + floor_log2(plan.size))
     return call.deliver(result)

@@ -1,14 +1,18 @@
-# One entry of the inverse of a plain spectrum. A row of a digit's inverse has one or two terms, so the top
-# digit leaves one part of the spectrum, or a sum or difference of two, and so on down: under N additions.
+# Computes one entry of the inverse transform of a held spectrum that has PlainTables, in under N additions.
+#
+# A row of a digit's inverse matrix has one or two terms. So if the spectrum is cut into one part for each
+# value of the top digit, the entry depends only on one part, or on the sum or difference of two. The same
+# then holds for the next digit of what is left.
 
-# Part `first`, to which part `second` is added or from which it is subtracted, if the digit has such a part.
+# One row of a digit's inverse matrix: part `first`, plus or minus part `second`.
 cdef struct InverseRow:
     Py_ssize_t first
-    Py_ssize_t second
-    Action action
+    Py_ssize_t second  # outside the digit's range if the row has only one term
+    Action action  # ADD or SUBTRACT
 
 
 cdef inline InverseRow inverse_row(DigitKind kind, Py_ssize_t value) noexcept nogil:
+    """Return row number `value` of the matrix of an XOR, XNOR, OR_INVERSE or AND_INVERSE digit."""
     if kind == XOR:
         return InverseRow(first=0, second=1, action=SUBTRACT if value else ADD)
     if kind == XNOR:
@@ -19,21 +23,22 @@ cdef inline InverseRow inverse_row(DigitKind kind, Py_ssize_t value) noexcept no
 @cython.final
 @cython.no_gc
 cdef class Coefficient(RingJob):
-    """Computes entry `index` of the sequence whose spectra are `held`."""
+    """This job computes entry `index` of the sequence whose spectra are `held`."""
     cdef Spectra spectra
     cdef Buffer held
     cdef Py_ssize_t index
     cdef Digits inverse
-    cdef uint64_t[::1] spectrum
-    cdef uint64_t[::1] sums
-    cdef uint64_t[::1] x
-    cdef uint64_t[::1] y
+    cdef uint64_t[::1] spectrum  # this ring's, which is only read
+    cdef uint64_t[::1] sums  # what is left of it, once two parts have been combined
+    cdef uint64_t[::1] x  # a chunk of the first part
+    cdef uint64_t[::1] y  # a chunk of the second
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_coefficient(self.spectra, self.held, self.index)
 
     cdef int prepare(self) except -1:
+        """Find this ring's spectrum, and take scratch for half of it."""
         self.inverse = (<PlainTables?>self.tables).inverse
         self.spectrum = self.spectra.spectrum(self.held, self.ring_index)
         self.sums = self.take_lanes(self.size // 2 + 1)
@@ -41,6 +46,7 @@ cdef class Coefficient(RingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Undo the digits from the top, keeping only the part that the entry needs, and store the entry."""
         cdef Rows rest = rows_in(self.spectrum, 1, self.size, self.ring.lane, LANES)
         cdef Py_ssize_t size, i
         cdef PyObject* digit
@@ -58,7 +64,11 @@ cdef class Coefficient(RingJob):
         store(self.ring, &self.ring.from_montgomery, self.x, 0, 1, &self.block.target, 0)
 
     cdef void combine_parts(self, InverseRow row, Rows rest, Py_ssize_t size) noexcept nogil:
-        """Through two buffers, as the parts need not be aligned, and may lie in the sums."""
+        """Fill `sums` with the sum or difference of the two parts of `rest` that the row names.
+
+        Each has `size` entries. They go through two buffers, as they need not be aligned, and may lie in
+        the sums.
+        """
         cdef Py_ssize_t start = 0, count, at, words
         while start < size:
             count, at = min(size - start, <Py_ssize_t>FLAT_STRIP), start * self.ring.lane // 8
@@ -83,7 +93,11 @@ cdef Coefficient new_coefficient(Spectra spectra, Buffer held, Py_ssize_t index)
 
 
 def coefficient(Spectra spectra, Buffer held, Py_ssize_t index):
-    """As an array of one entry."""
+    """Return entry `index` of the sequence whose spectra are `held`, as an array of one entry.
+
+    The index must be below the plan's size, and the plan's tables must be PlainTables of digits with
+    radices.
+    """
     cdef Call call = one_row_call(1)
     result = rows_result(spectra.plan, call, 1, 1)
     compute(new_coefficient(spectra, held, index), spectra.plan, call, spectra.plan.size)

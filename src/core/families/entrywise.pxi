@@ -1,32 +1,42 @@
-# Arithmetic entry by entry, on chunks that stay in L1 from loading to storing.
+# Reduces, adds, subtracts, multiplies, divides and raises integers entry by entry, for fastwalsh.modular.
+#
+# Words that are reduced already are streamed straight to the result. Anything else goes in chunks that stay
+# in L1 from loading to storing. A quotient costs four products, as a chunk shares one scalar inverse, and a
+# power up to two for each bit of its exponent.
 
 cdef enum:
+    # The driver hands a job this many entries at once, and the job loads them a chunk at a time.
     ENTRYWISE_BLOCK = 1 << 14
     ENTRYWISE_CHUNK = 1 << 11
-    INVERTED_CHUNK = 1 << 12  # these quotients share one scalar inverse
+    # A chunk of quotients is longer, as they share one scalar inverse.
+    INVERTED_CHUNK = 1 << 12
 
 
 @cython.no_gc
 cdef class Entrywise(RingJob):
-    """Applies the action to each entry. A power has one exponent, in `powering`, or else an array of them
-    as its second operand, each below 2^exponent_bits."""
+    """This job applies its action to each entry of one operand, or to each pair of entries of two.
+
+    A power has one exponent, in `powering`, or else an array of them as its second operand, each below
+    2^exponent_bits. A product is MULTIPLY_PLAIN, so that nothing need enter Montgomery form.
+    """
     cdef Action action
     cdef Powering powering
     cdef int exponent_bits
     cdef Source a
     cdef Source b
-    cdef Py_ssize_t chunk
-    cdef Exponent exponent
+    cdef Py_ssize_t chunk  # in entries
+    cdef Exponent exponent  # this ring's, from `powering`
     cdef Py_ssize_t vectors_between_interrupt_checks
-    cdef uint64_t[::1] x
-    cdef uint64_t[::1] y
-    cdef uint64_t[::1] scratch
+    cdef uint64_t[::1] x  # a chunk of lanes, which becomes the result
+    cdef uint64_t[::1] y  # a chunk of the other operand or of exponents, or the scratch of an inversion
+    cdef uint64_t[::1] scratch  # for raise_bundle
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_entrywise(self.action, self.powering, self.exponent_bits)
 
     cdef int prepare(self) except -1:
+        """Take scratch for a chunk of each operand, and for a power by one exponent."""
         cdef Py_ssize_t count = rounded_up(self.block.a.count * self.block.a.length, self.ring.tile)
         self.chunk = min(count, <Py_ssize_t>(INVERTED_CHUNK if self.action == DIVIDE else ENTRYWISE_CHUNK))
         cdef uint64_t[::1] both = self.take((self.ring.lane + 8) * self.chunk + TILE * VEC_BYTES)
@@ -38,6 +48,7 @@ cdef class Entrywise(RingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target: by streaming as far as the words are reduced, and from there in chunks."""
         cdef Py_ssize_t length = self.block.a.length, total = self.block.a.count * length, start = 0, count
         cdef const Scaling* scaling = &self.ring.from_montgomery if self.action == POWER else &self.ring.plain
         cdef bint has_b = self.block.b.data != NULL
@@ -70,21 +81,34 @@ cdef class Entrywise(RingJob):
     cdef void load_chunk(
         self, const Source* source, Py_ssize_t start, Py_ssize_t count, uint64_t factor, uint64_t[::1] lanes
     ) noexcept nogil:
-        """Followed by zeros."""
+        """Fill the lanes with `count` entries of the source from `start` on, times `factor`.
+
+        Zeros follow them to the end of the lanes.
+        """
         cdef Py_ssize_t used = count * self.ring.lane, rest = 8 * lanes.shape[0] - used
         load(self.ring, source, start, count, factor, lanes, 0)
         if rest:
             memset(bytes_in(lanes, used, rest), 0, rest)
 
     cdef void divide(self, uint64_t[::1] x, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-        load(self.ring, &self.b, start, count, self.ring.one, x, 0)  # the Montgomery form of b / R
+        """Fill x with the plain quotients a / b of `count` entries from `start` on.
+
+        The call is refused if an entry of b is no unit.
+        """
+        # A plain b is the Montgomery form of b / R, and a plain 1 that of 1 / R. So their quotient is the
+        # Montgomery form of 1 / b, and its product with a plain a is plain.
+        load(self.ring, &self.b, start, count, self.ring.one, x, 0)
         fill_with_ones(self.ring, x, count, rounded_up(count, self.ring.tile))
-        if not self.ring.kernels.invert(self.ring, x, 1, self.y):  # that of 1 / b
+        if not self.ring.kernels.invert(self.ring, x, 1, self.y):
             self.refusal()[0] = 1
         self.load_chunk(&self.a, start, count, self.ring.one, self.y[: x.shape[0]])
         self.ring.kernels.combine(self.ring, MULTIPLY, x, x, self.y)
 
     cdef void raise_chunk(self, uint64_t[::1] x, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+        """Fill x with the powers, in Montgomery form, of `count` entries of a from `start` on.
+
+        With one exponent, which may be very long, it returns early if the call must stop.
+        """
         cdef Py_ssize_t vectors = pieces(count, self.ring.lanes), at
         cdef uint64_t[::1] bundle
         cdef Planes planes
@@ -113,7 +137,10 @@ cdef Entrywise new_entrywise(Action action, Powering powering, int exponent_bits
 
 
 cdef void lay_out_entries(Layout* layout) noexcept:
-    """Rows run along the fastest axis that is not very short, and long ones are cut."""
+    """Turn a layout of single entries into blocks of rows, of about ENTRYWISE_BLOCK entries each.
+
+    The rows run along the fastest axis that is not very short, and long ones are cut.
+    """
     cdef Block* first = &layout.first
     cdef const Axis* along
     prefer_long_axis(layout, 8)
@@ -128,8 +155,11 @@ cdef void lay_out_entries(Layout* layout) noexcept:
 
 
 cdef bint is_streamed(Plan plan, Action action, const Layout* layout) noexcept:
-    """Tries the streaming with which a job begins. On reduced words that is all the work, and for a chunk
-    or less it is quicker than setting up the job and its scratch."""
+    """Try to compute a small call by streaming alone, and return whether that filled the whole target.
+
+    On reduced words that is all that a job would do, and for a chunk or less it is quicker than setting up
+    the job and its scratch. After a failure, part of the target may have been written.
+    """
     cdef Block block = block_at(layout, 0)
     cdef Py_ssize_t total = block.a.count * block.a.length
     cdef Ring ring = <Ring>plan.rings[0]
@@ -142,7 +172,11 @@ cdef bint is_streamed(Plan plan, Action action, const Layout* layout) noexcept:
 
 
 def combine_entries(Plan plan, Action action, Call call, *, Powering powering=None, int exponent_bits=0):
-    """COPY reduces one operand. A division may be refused, so it leaves `out` alone until the end."""
+    """Return the action applied entry by entry to the call's operands, which broadcast.
+
+    COPY reduces one operand. POWER takes either a `powering`, or a second operand of exponents from 0 to
+    below 2^exponent_bits. A division may be refused, so it leaves `out` alone until the end.
+    """
     cdef double products = 10 if takes_many_products(action) else 4
     if action == POWER:
         if (powering is None) == (len(call.operands) == 1):

@@ -1,9 +1,15 @@
-# The spectra that a Spectrum holds: those of one row in every ring, in Montgomery form, in one buffer.
+# Makes, combines and undoes the spectra that a Spectrum keeps between calls.
+#
+# One Buffer holds the spectrum of one row in every ring of a plan, in Montgomery form. Encoding and
+# decoding take a transform each. The arithmetic between them is entry by entry, and takes none.
 
 @cython.final
 @cython.no_gc
 cdef class Encoding(SpectralJob):
-    """From the operand to its spectrum, or with no operand from a copy of the spectrum to the target."""
+    """This job fills one ring's spectrum in `held` from the operand, or with no operand decodes it.
+
+    Decoding works on a copy, x, of the held spectrum, y, since an inverse transform overwrites its input.
+    """
     cdef Spectra spectra
     cdef Buffer held
 
@@ -12,6 +18,7 @@ cdef class Encoding(SpectralJob):
         return new_encoding(self.spectra, self.held)
 
     cdef int prepare(self) except -1:
+        """Make the transform, find this ring's spectrum, and if decoding take scratch for a copy."""
         self.prepare_transform(self.tables, (<Tables?>self.tables).extension.degree)
         self.x = self.y = self.spectra.spectrum(self.held, self.ring_index)
         if self.block.a.data == NULL:
@@ -19,14 +26,17 @@ cdef class Encoding(SpectralJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Transform the operand into the held spectrum, or with no operand that spectrum into the target."""
         if self.block.a.data != NULL:
-            memset(&self.x[0], 0, 8 * self.x.shape[0] * (self.shape.strip > self.shape.plane))  # the gaps
+            # Several planes may have gaps between them, which no transform writes but a sum reads.
+            memset(&self.x[0], 0, 8 * self.x.shape[0] * (self.shape.strip > self.shape.plane))
             self.transform.begin(self.block.a, self.ring.r_squared, self.x)
         self.share(<Turn>Encoding.complete_strip, self.strips())
         if self.block.a.data == NULL:
             self.transform.end(self.x, &self.ring.from_montgomery, self.block.target)
 
     cdef void complete_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
+        """Finish the transform of one strip, or when decoding copy the strip and start to undo it."""
         cdef Py_ssize_t size = self.shape.strip
         cdef uint64_t[::1] x = self.x[strip * size : (strip + 1) * size]
         if self.block.a.data == NULL:
@@ -44,25 +54,28 @@ cdef Encoding new_encoding(Spectra spectra, Buffer held):
 @cython.final
 @cython.no_gc
 cdef class HeldAlgebra(StripAlgebra):
-    """result = x combined with y, which is a spectrum or else one vector of a scalar; or a power of x."""
+    """This job fills one ring's `result` with the sum, difference or product of x and y, or a power of x."""
     cdef uint64_t[::1] result
     cdef uint64_t[::1] x
-    cdef uint64_t[::1] y
+    cdef uint64_t[::1] y  # a spectrum like x, or else one vector with a scalar in every lane
 
     cdef int prepare(self) except -1:
+        """Take the scratch that the action needs."""
         return self.prepare_algebra()
 
     cdef void run(self) noexcept nogil:
-        self.share(<Turn>HeldAlgebra.one_strip, pieces(self.shape.columns, self.shape.width))
+        """Compute every strip of the result, sharing them among the threads."""
+        self.share(<Turn>HeldAlgebra.compute_strip, pieces(self.shape.columns, self.shape.width))
 
-    cdef void one_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
+    cdef void compute_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
+        """Fill the result's strip with this number."""
         cdef Py_ssize_t size = self.shape.strip, start = strip * size
         cdef Py_ssize_t columns = min(self.shape.columns - strip * self.shape.width, self.shape.width)
         cdef bint is_scalar = self.y.shape[0] == VEC_WORDS, is_power = is_raising(self.action)
         cdef uint64_t[::1] result, x
         result, x = self.result[start : start + size], self.x[start : start + size]
         if is_power or size > self.shape.plane and (is_scalar or self.action == MULTIPLY):
-            memcpy(&result[0], &x[0], 8 * size)  # for whatever is left alone
+            memcpy(&result[0], &x[0], 8 * size)  # what follows is in place, or skips some words
         if is_power:
             if self.conjugations is not None:
                 self.invert_strip(result, columns, thread)
@@ -78,19 +91,24 @@ cdef class HeldAlgebra(StripAlgebra):
 
 @cython.final
 cdef class SpectrumPlace:
+    """A SpectrumPlace says where one ring's spectrum lies in a buffer, and how it is laid out."""
     cdef Geometry shape
-    cdef Py_ssize_t start
+    cdef Py_ssize_t start  # in words
     cdef Py_ssize_t words
 
 
 @cython.final
 cdef class Spectra:
-    """The algebra of the spectra of one plan. A buffer is never changed once it is made."""
+    """Spectra makes, combines and decodes the buffers that hold spectra under one plan.
+
+    A buffer is never changed once it is made. The methods trust that each was made by this same object.
+    """
     cdef readonly Plan plan
-    cdef list places
-    cdef Py_ssize_t words
+    cdef list places  # a SpectrumPlace for each ring
+    cdef Py_ssize_t words  # of a whole buffer
 
     def __init__(self, Plan plan):
+        """Lay the spectra of the plan's rings one after another."""
         cdef Tables tables
         cdef SpectrumPlace place
         self.plan, self.places = plan, []
@@ -103,10 +121,12 @@ cdef class Spectra:
             self.places.append(place)
 
     cdef uint64_t[::1] spectrum(self, Buffer held, Py_ssize_t ring_index):
+        """Return a view of one ring's spectrum in a buffer."""
         cdef SpectrumPlace place = <SpectrumPlace>self.places[ring_index]
         return view_of(held.memory.data + 8 * place.start, 8 * place.words)
 
     def encode(self, Call call):
+        """Return a new buffer with the spectra of the call's one operand, which is a single row."""
         cdef Buffer held = new_buffer(8.0 * self.words)
         cdef Plan plan = self.plan
         cdef Encoding job
@@ -124,13 +144,21 @@ cdef class Spectra:
         return held
 
     def decode(self, Buffer held, Py_ssize_t workers, Plan plan, Py_ssize_t length):
-        """As one row. The plan may be one whose inverse gives only `length` of the entries."""
+        """Return the sequence whose spectra are `held`, as an array with one row of `length` entries.
+
+        `plan` is this object's own, or one with the same spectra whose inverse gives only `length` of the
+        entries.
+        """
         cdef Call call = one_row_call(workers)
         result = rows_result(plan, call, length, 1)
         compute(new_encoding(self, held), plan, call, plan.size / length * floor_log2(plan.size))
         return call.deliver(result)
 
     cdef Buffer apply(self, Action action, Buffer x, y, Py_ssize_t workers, Powering powering):
+        """Return a new buffer with the action applied to x and y, ring by ring.
+
+        Only a power has a `powering`.
+        """
         cdef Buffer result = new_buffer(8.0 * self.words)
         cdef double products = powering.products() if powering is not None else 1
         cdef HeldAlgebra job
@@ -153,14 +181,23 @@ cdef class Spectra:
         return result
 
     def combine(self, Action action, Buffer x, y, Py_ssize_t workers):
-        """y is another buffer, a float, an int of one word, or an array with the scalar for each ring."""
+        """Return a new buffer with x + y, x - y or x * y, as the action says.
+
+        y is another buffer or a scalar: a float, an int that fits an int64, or an array with one for each
+        ring.
+        """
         return self.apply(action, x, y, workers, None)
 
     def power(self, Buffer x, Powering powering, bint is_summed, Py_ssize_t workers):
+        """Return a new buffer with the power x^e, or with 1 + x + ... + x^e if it `is_summed`."""
         return self.apply(POWER_SUM if is_summed else POWER, x, x, workers, powering)
 
 
 cdef int load_scalar(Ring ring, value, Py_ssize_t ring_index, uint64_t[::1] vector) except -1:
+    """Fill every lane of one vector with a scalar, in Montgomery form.
+
+    The value is an int that fits an int64, a float, or an array whose entry `ring_index` is this ring's.
+    """
     cdef LaneBits bits
     cdef Rows rows = Rows(
         data=<char*>&bits, count=1, length=1, row_stride=0, stride=8, item_bytes=8, kind=SIGNED

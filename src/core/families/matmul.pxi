@@ -1,22 +1,28 @@
-# Products of matrices. The left one is the constants of multiply_matrix, and the right one its lanes.
+# Multiplies matrices by the definition, at one product for each term, with sums reduced only when needed.
+#
+# The left matrix is the constants of multiply_matrix in kernels/dense.pxi, and the rows of the right one
+# are its lanes. The left is cut into bands of rows and the right into strips of columns, and threads share
+# the pairs of a band and a strip.
 
 cdef enum:
-    # Rows of the left matrix, in bytes, that stay in L2 while they meet one strip of the right.
+    # A band has about this many bytes, but at least 64 rows. It stays in L2 while it meets a strip.
     LEFT_BYTES = 1 << 18
 
 
 @cython.final
 @cython.no_gc
 cdef class MatrixProduct(RingJob):
-    cdef Py_ssize_t height  # rows of the left matrix in one turn
-    cdef Py_ssize_t width  # of a strip
-    cdef Py_ssize_t left_words  # for that many rows
-    cdef uint64_t[::1] left
-    cdef uint64_t[:, ::1] strips
-    cdef uint64_t[:, ::1] results
-    cdef uint64_t[:, ::1] panels
+    """This job multiplies the block's matrix a by its matrix b."""
+    cdef Py_ssize_t height  # the rows of a band
+    cdef Py_ssize_t width  # the lanes of a strip
+    cdef Py_ssize_t left_words  # the words of a band
+    cdef uint64_t[::1] left  # all the bands of a, in Montgomery form, so that their products are plain
+    cdef uint64_t[:, ::1] strips  # for each thread, a strip of b
+    cdef uint64_t[:, ::1] results  # for each thread, a band times a strip
+    cdef uint64_t[:, ::1] panels  # for each thread, the kernel's scratch
 
     cdef int prepare(self) except -1:
+        """Choose the sizes of bands and strips, and take their scratch."""
         cdef Py_ssize_t rows = self.block.a.count, size = self.block.a.length, lane = self.ring.lane
         self.height = min(max(LEFT_BYTES // (size * lane), 64), rows)
         self.width = strip_width(self.ring, max(size, self.height), self.block.b.length)
@@ -28,22 +34,26 @@ cdef class MatrixProduct(RingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Load all of a, and then fill the target with the product of each band and each strip."""
         cdef Py_ssize_t bands = pieces(self.block.a.count, self.height)
         self.share(<Turn>MatrixProduct.load_band, bands)
         self.share(<Turn>MatrixProduct.multiply_strip, bands * pieces(self.block.b.length, self.width))
 
     cdef inline Rows band_of(self, Rows rows, Py_ssize_t band) noexcept nogil:
+        """Return the rows of the band with this number. The last band may have fewer."""
         rows.data += band * self.height * rows.row_stride
         rows.count = min(self.height, rows.count - band * self.height)
         return rows
 
     cdef void load_band(self, Py_ssize_t band, Py_ssize_t _thread) noexcept nogil:
+        """Load one band of a into `left`."""
         cdef uint64_t[::1] lanes = self.left[band * self.left_words : (band + 1) * self.left_words]
         load_rows(
             self.ring, self.band_of(self.block.a, band), self.block.a.length, self.ring.r_squared, lanes
         )
 
     cdef void multiply_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Load the strip of b that this turn names, multiply its band of a by it, and store the product."""
         cdef Py_ssize_t strips = pieces(self.block.b.length, self.width), band = turn // strips
         cdef Rows target = columns_of(
             self.band_of(self.block.target, band), turn % strips * self.width, self.width
@@ -63,7 +73,11 @@ cdef class MatrixProduct(RingJob):
 
 
 def multiply_matrices(Plan plan, Call call):
-    """Of stacks that broadcast, and are not empty. The target is always new."""
+    """Return the matrix products of the call's two operands, over their last two axes.
+
+    The stacks must broadcast and not be empty, and the inner sizes must agree. The work is always done in a
+    new array, never in `out`.
+    """
     a, b = call.operands
     call.sizes[call.ndim - 2], call.sizes[call.ndim - 1] = call.size_along(a, -2), call.size_along(b, -1)
     call.axis = -1

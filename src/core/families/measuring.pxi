@@ -1,17 +1,21 @@
-# The sizes of integer entries, from which Python bounds an exact result.
+# Measures the absolute values of integer operands, in one pass. From these Python bounds an exact result,
+# and so chooses rings that can hold it.
 
 cdef enum:
+    # This many entries are measured between checks for an interrupt.
     MEASURED_AT_ONCE = 1 << 18
 
+# What has been found so far among the entries of one operand.
 cdef struct Norms:
-    uint64_t largest  # the bitwise or of the sizes
-    uint64_t total  # their sum, modulo 2^64
+    uint64_t largest  # the bitwise or of their absolute values: at least the largest, and under twice it
+    uint64_t total  # the sum of their absolute values, modulo 2^64
     bint has_negatives
 
 
 cdef own_frame measure_run(
     const Source* source, Py_ssize_t start, Py_ssize_t stop, Norms* norms
 ) noexcept nogil:
+    """Add to `norms` what is found among the source's entries from `start` to below `stop`."""
     cdef vec gathered[CHUNK / VEC_WORDS]
     cdef uint64_t lanes[2][VEC_WORDS]
     cdef vec if_signed = vec_splat(0 - <uint64_t>(source.rows.kind == SIGNED))
@@ -39,9 +43,11 @@ cdef own_frame measure_run(
 @cython.final
 @cython.no_gc
 cdef class Measure(Job):
-    cdef Norms norms[2]
+    """This job gathers the Norms of each operand over all the blocks, on one thread."""
+    cdef Norms norms[2]  # of a, and of b
 
     cdef void measure(self, Rows rows, Norms* norms) noexcept nogil:
+        """Add all the entries of these rows to `norms`. Rows that are broadcast from one count only once."""
         rows.count = rows.count if rows.row_stride else 1
         if are_interleaved(&rows):
             rows = transposed(rows)
@@ -52,14 +58,18 @@ cdef class Measure(Job):
             start += MEASURED_AT_ONCE
 
     cdef void run(self) noexcept nogil:
+        """Measure the block's part of each operand."""
         self.measure(self.block.a, &self.norms[0])
         if self.block.b.data != NULL:
             self.measure(self.block.b, &self.norms[1])
 
 
 def measure(Call call):
-    """For each operand: bounds on the size of an entry and on the sum of the sizes in a row, and
-    whether an entry is negative."""
+    """Return a list with (largest, total, has_negatives) for each integer operand of the call.
+
+    `largest` bounds the absolute value of any entry, and `total` the sum of the absolute values in any row.
+    Neither need be attained. Operands of Python ints are measured by Python.
+    """
     cdef Measure job = Measure.__new__(Measure)
     cdef Py_ssize_t length, i
     cdef double entries = call.count * max(call.longest, 1)

@@ -1,12 +1,17 @@
-# Products in one variable: "linear", and one digit of "truncated" or "add". If a job `wraps`, what
-# lies beyond the result wraps around, and else that is dropped.
+# Multiplies polynomials in one variable, for "linear" and for one digit of "truncated" or "add".
+#
+# DirectProduct goes by the definition, at one product for each pair of terms. TransformedProduct takes O(n
+# log n), by the number-theoretic transform that kernels/number_theoretic.pxi explains. A result has `size`
+# coefficients. If a job `wraps`, the higher ones wrap around to the start, and otherwise they are dropped.
 
 cdef enum:
-    DIRECT_PIECE = 1 << 11  # results at a time
-    # Vectors of a node that is finished in L1, with both operands and their windows.
+    # One turn of a direct product computes this many coefficients.
+    DIRECT_PIECE = 1 << 11
+    # A node of at most this many vectors is finished in L1, which holds both operands and their windows.
     POLYNOMIAL_LEAF = 4096 // VEC_BYTES
-    ROOT_PIECE = 512  # vectors of each row of the root's pass that are taken at a time
-    # Up to this many bytes of float sums, a look at them costs less than one at the processor's flags.
+    # One turn of the root's pass takes this many vectors of each of its rows.
+    ROOT_PIECE = 512
+    # Screening up to this many bytes of float sums costs less than reading the processor's overflow flag.
     FEW_SUM_BYTES = 256
 
 
@@ -14,32 +19,30 @@ cdef enum:
 @cython.no_gc
 @cython.freelist(4)
 cdef class Doubt:
-    """The threads of a float product set `is_raised` if a sum that is NaN or infinite may be wrong."""
+    """A Doubt is the flag that a float product raises if a sum that is NaN or infinite may be wrong."""
     cdef bint is_raised
 
 
 @cython.final
 @cython.no_gc
 cdef class DirectProduct(RingJob):
-    """By the definition: the shorter operand is the constants, and slides over the longer.
-
-    For floats it reports to `doubt`.
-    """
+    """This job multiplies by the definition: the shorter operand slides over a window of the longer."""
     cdef bint wraps
-    cdef Doubt doubt
-    cdef Py_ssize_t terms
-    cdef Py_ssize_t piece
-    cdef Rows long
-    cdef Rows result
-    cdef uint64_t[::1] constants
-    cdef uint64_t[:, ::1] windows
-    cdef uint64_t[:, ::1] sums
+    cdef Doubt doubt  # for floats, else None
+    cdef Py_ssize_t terms  # the length of the shorter operand
+    cdef Py_ssize_t piece  # the coefficients of one turn
+    cdef Rows long  # the row at hand of the longer operand
+    cdef Rows result  # the row at hand of the target
+    cdef uint64_t[::1] constants  # the shorter operand's row, in Montgomery form, so that products are plain
+    cdef uint64_t[:, ::1] windows  # for each thread, the lanes of the longer operand that a piece needs
+    cdef uint64_t[:, ::1] sums  # for each thread, a piece of the result
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_direct_product(self.wraps, self.doubt)
 
     cdef int prepare(self) except -1:
+        """Take scratch for the shorter operand, and for each thread's window and sums."""
         self.terms = min(self.block.a.length, self.block.b.length)
         self.piece = min(rounded_up(self.size, self.ring.lanes), <Py_ssize_t>DIRECT_PIECE)
         self.constants = self.take(self.terms * self.ring.lane)
@@ -48,6 +51,7 @@ cdef class DirectProduct(RingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Fill each row of the block's target, in pieces that the threads share."""
         cdef bint a_is_short = self.block.a.length < self.block.b.length
         cdef Rows short = self.block.a if a_is_short else self.block.b
         cdef Py_ssize_t row
@@ -56,9 +60,14 @@ cdef class DirectProduct(RingJob):
                 load_rows(self.ring, row_at(short, row), self.terms, self.ring.r_squared, self.constants)
             self.long = row_at(self.block.b if a_is_short else self.block.a, row)
             self.result = row_at(self.block.target, row)
-            self.share(<Turn>DirectProduct.one_piece, pieces(self.size, self.piece))
+            self.share(<Turn>DirectProduct.compute_piece, pieces(self.size, self.piece))
 
-    cdef void one_piece(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+    cdef void compute_piece(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Compute and store piece number `turn` of the row at hand.
+
+        Its window starts terms - 1 entries earlier. Any that lie before the start of the row are zeros, or
+        come from its end if the product wraps.
+        """
         cdef Py_ssize_t start = turn * self.piece, count = min(self.piece, self.size - start)
         cdef Py_ssize_t padded = rounded_up(count, self.ring.lanes), lane = self.ring.lane
         cdef Py_ssize_t before = max(self.terms - 1 - start, 0), first = max(start + 1 - self.terms, 0)
@@ -80,8 +89,9 @@ cdef class DirectProduct(RingJob):
     cdef inline bint are_doubtful(self, uint64_t[::1] sums) noexcept nogil:
         """Return whether the float sums that this thread has just made may be wrong.
 
-        That takes an overflow, which the processor flags, or a constant that is not finite, which spoils
-        the zeros beyond the longer operand. So long sums are seldom read again.
+        That takes an overflow, which the processor flags, or a constant that is not finite, which turns the
+        zeros beyond the longer operand into NaN. So unless the flag is set, long sums are judged by the
+        constants alone.
         """
         cdef Py_ssize_t size = 8 * sums.shape[0], part = self.ring.lane // self.ring.parts
         cdef uint64_t[::1] floats
@@ -99,7 +109,11 @@ cdef DirectProduct new_direct_product(bint wraps, Doubt doubt):
 
 
 cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, bint wraps) noexcept nogil:
-    """A power of two wraps around by itself."""
+    """Return the length of the transform for a product of `whole` coefficients and a result of `size`.
+
+    It is a power of two that holds the whole product, unless that is to wrap at a power of two, which the
+    transform does by itself.
+    """
     if wraps and size & (size - 1) == 0:
         return size
     return <Py_ssize_t>1 << floor_log2(2 * whole - 1)
@@ -107,32 +121,41 @@ cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, bint wr
 
 @cython.final
 cdef class Roots:
-    """The twiddles of number_theoretic.pxi, and their inverses. Any shorter transform reads the same."""
+    """Roots holds one ring's twiddles for the number-theoretic transform. They serve any shorter one too."""
+    # Row 0 has T of kernels/number_theoretic.pxi, and row 1 its inverses.
     cdef const uint64_t[:, ::1] twiddles
-    cdef readonly Py_ssize_t nbytes
+    cdef readonly Py_ssize_t nbytes  # the memory that it holds, for the cache of plans
 
     def __init__(self, twiddles):
+        """Hold the twiddles, which Python has computed."""
         self.twiddles, self.nbytes = twiddles, twiddles.nbytes
 
 
 @cython.final
 @cython.no_gc
 cdef class TransformedProduct(RingJob):
+    """This job multiplies by a number-theoretic transform, one row at a time.
+
+    The root's pass splits both operands as they are loaded. Each of its children is then split, multiplied
+    and joined again, depth first, and the root's inverse pass stores the result. Threads share each of
+    these steps.
+    """
     cdef bint wraps
     cdef Roots roots
-    cdef Py_ssize_t vectors  # of the transform
-    cdef int top  # the levels of the root's pass, which leaves an even number
-    cdef uint64_t scale
-    cdef Py_ssize_t row
-    cdef uint64_t[::1] x
-    cdef uint64_t[::1] y
-    cdef uint64_t[:, ::1] windows
+    cdef Py_ssize_t vectors  # the length of the transform, a power of two
+    cdef int top  # the levels of the root's pass, at most 2; the levels below it go in pairs
+    cdef uint64_t scale  # makes up for a product's Montgomery factor, and the factor 2 of each level
+    cdef Py_ssize_t row  # the number of the row at hand
+    cdef uint64_t[::1] x  # the lanes of a, and then of the product
+    cdef uint64_t[::1] y  # those of b
+    cdef uint64_t[:, ::1] windows  # for each thread, the scratch of multiply_leaves
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_transformed_product(self.wraps)
 
     cdef int prepare(self) except -1:
+        """Choose the length of the transform, work out its scale, and take the scratch."""
         cdef Py_ssize_t size = transform_size(
             self.block.a.length + self.block.b.length - 1, self.size, self.wraps
         )
@@ -140,7 +163,7 @@ cdef class TransformedProduct(RingJob):
         self.roots, self.vectors = self.tables, pieces(size, self.ring.lanes)
         levels = floor_log2(self.vectors)
         self.top, self.scale = min(2 - levels % 2, levels), self.ring.r_squared
-        for _level in range(levels):  # halves it
+        for _level in range(levels):  # each halves the scale, modulo the odd modulus
             self.scale = (self.scale >> 1) + (self.scale & 1) * (self.ring.largest // 2 + 1)
         self.x = self.take(<double>self.vectors * VEC_BYTES)
         self.y = self.take(<double>self.vectors * VEC_BYTES)
@@ -148,6 +171,7 @@ cdef class TransformedProduct(RingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
+        """Fill each row of the block's target with the product of the operands' rows."""
         cdef Py_ssize_t turns = pieces(self.vectors >> self.top, ROOT_PIECE), row
         cdef Py_ssize_t made = self.vectors * self.ring.lanes
         for row in range(self.block.target.count):
@@ -156,9 +180,10 @@ cdef class TransformedProduct(RingJob):
             self.share(<Turn>TransformedProduct.multiply_child, 1 << self.top)
             self.share(<Turn>TransformedProduct.join_root, turns)
             if self.size > made or self.size < made and self.wraps:
-                self.wrap_around()
+                self.wrap_or_pad()
 
     cdef inline TwistedLevels root_pass(self, Py_ssize_t turn, bint backward) noexcept nogil:
+        """Return the work of one turn of the root's pass: ROOT_PIECE vectors of each of its 2^top rows."""
         cdef Py_ssize_t stride = self.vectors >> self.top
         return TwistedLevels(
             node=0, groups=1, stride=stride, span=min(stride - turn * ROOT_PIECE, <Py_ssize_t>ROOT_PIECE),
@@ -166,10 +191,15 @@ cdef class TransformedProduct(RingJob):
         )
 
     cdef void split_root(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        """Load this turn's piece of both operands, and apply the root's pass to it."""
         self.load_piece(row_at(self.block.a, self.row), turn, self.x[turn * ROOT_PIECE * VEC_WORDS :])
         self.load_piece(row_at(self.block.b, self.row), turn, self.y[turn * ROOT_PIECE * VEC_WORDS :])
 
     cdef void load_piece(self, Rows operand, Py_ssize_t turn, uint64_t[::1] lanes) noexcept nogil:
+        """Load this turn's piece of each of the root's rows from one operand, and apply the root's pass.
+
+        The lanes start at that piece of the first row. Zeros follow the operand's end.
+        """
         cdef TwistedLevels work = self.root_pass(turn, backward=False)
         cdef Py_ssize_t count = work.span * self.ring.lanes, row
         cdef uint64_t[::1] own
@@ -182,10 +212,16 @@ cdef class TransformedProduct(RingJob):
             self.ring.kernels.twisted_pass(self.ring, lanes, self.roots.twiddles, work)
 
     cdef void multiply_child(self, Py_ssize_t node, Py_ssize_t thread) noexcept nogil:
+        """Multiply x by y within one of the 2^top nodes that the root's pass leaves."""
         self.multiply_node(node, self.vectors >> self.top, thread)
 
     cdef void multiply_node(self, Py_ssize_t node, Py_ssize_t size, Py_ssize_t thread) noexcept nogil:
-        """Depth first. `size` is a power of four."""
+        """Multiply x by y, in place, within this node among those of `size` vectors, a power of four.
+
+        It splits the node down to single vectors, multiplies those, and joins them again: depth first while
+        the node is larger than POLYNOMIAL_LEAF, and then level by level. Large nodes are skipped once the
+        call must stop.
+        """
         cdef const Kernels* kernels = self.ring.kernels
         cdef TwistedLevels work = TwistedLevels(
             node=node, groups=1, stride=size // 4, span=size // 4, levels=2, backward=False
@@ -221,7 +257,10 @@ cdef class TransformedProduct(RingJob):
             kernels.twisted_pass(self.ring, x, self.roots.twiddles, work)
 
     cdef void join_root(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
-        """Scaling also reduces the lanes fully. They are stored at once, unless some must wrap around."""
+        """Undo the root's pass on this turn's piece of the product, scale it, and store it.
+
+        Scaling also reduces the lanes fully. If some must wrap around, the storing is left to wrap_or_pad.
+        """
         cdef TwistedLevels work = self.root_pass(turn, backward=True)
         cdef Rows result = row_at(self.block.target, self.row)
         cdef Py_ssize_t lanes = self.ring.lanes, row, at, count
@@ -238,8 +277,12 @@ cdef class TransformedProduct(RingJob):
                 count = min(work.span * lanes, self.size - at * lanes)
                 store(self.ring, &self.ring.plain, self.x, at * lanes, count, &result, at * lanes)
 
-    cdef void wrap_around(self) noexcept nogil:
-        """Or, where the product is shorter than the result, pads it with zeros."""
+    cdef void wrap_or_pad(self) noexcept nogil:
+        """Finish a row whose length differs from the transform's.
+
+        A shorter row is stored here, with the product's higher coefficients added to its lower ones. A
+        longer one has been stored as far as the product goes, and is filled up with zeros.
+        """
         cdef Py_ssize_t size = self.size, made = self.vectors * self.ring.lanes, start = made
         cdef Py_ssize_t words = rounded_up(min(size, made), self.ring.lanes) * self.ring.lane // 8
         cdef Rows result = row_at(self.block.target, self.row)

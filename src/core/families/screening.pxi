@@ -1,9 +1,10 @@
-# The look at a float result by which Python decides whether to compute it again more carefully.
+# Screens a float result in one pass, so that Python can decide whether to compute it again more carefully.
 
 def screen_result(Plan plan, Call call, result):
-    """Return what is found among the floats of the new result that a family made for this plan and call.
+    """Return the bitwise or of NOT_FINITE and SIGN_BIT, as far as they are found among a result's floats.
 
-    SIGN_BIT is left out where it is plainly no fault: in a complex result, or from a signed operand.
+    The result must be the new array that a family made for this plan and call. SIGN_BIT is left out where a
+    negative entry is plainly no fault: in a complex result, or from an operand that starts with one.
     """
     cdef Ring ring = plan.rings[0]
     cdef const Block* first = &call.layout.first

@@ -1,17 +1,22 @@
-# Convolutions and powers through any transform.
+# Convolves and raises to powers through any transform: it takes rows to their spectra, works on those entry
+# by entry, and comes back. A product costs three transforms and a power two, whatever its exponent.
 
 
 @cython.final
 @cython.no_gc
 cdef class ThroughSpectra(SpectralJob):
-    """A product, or a power. A single operand is in Montgomery form; two are plain, and the scaling mends
-    their product."""
+    """This job multiplies two operands, or raises one, through the spectra of its ring's tables.
+
+    The base of a power is loaded in Montgomery form. Two factors are loaded plain, and the final scaling
+    makes up for the Montgomery factor by which their product was divided.
+    """
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_through_spectra(self.action, self.powering)
 
     cdef int prepare(self) except -1:
+        """Make the transform, and take a spectrum for each operand."""
         self.extension = (<Tables?>self.tables).extension
         self.prepare_transform(self.tables, self.extension.degree)
         self.x = self.take_spectrum()
@@ -20,6 +25,7 @@ cdef class ThroughSpectra(SpectralJob):
         return self.prepare_algebra()
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target: begin the transforms, combine the strips, and end the inverse."""
         cdef bint is_product = self.action == MULTIPLY
         self.count_columns()
         self.transform.begin(self.block.a, self.ring.one if is_product else self.ring.r_squared, self.x)
@@ -31,6 +37,7 @@ cdef class ThroughSpectra(SpectralJob):
         )
 
     cdef void combine_strip(self, Py_ssize_t strip, Py_ssize_t thread) noexcept nogil:
+        """Finish the transform of one strip, multiply or raise it, and start to undo it, all in cache."""
         cdef Py_ssize_t start = strip * self.shape.strip, stop = start + self.shape.strip
         cdef uint64_t[::1] x = self.x[start:stop]
         self.transform.complete(x, strip, thread, backward=False)
@@ -52,6 +59,10 @@ cdef ThroughSpectra new_through_spectra(Action action, Powering powering):
 
 
 cdef through_spectra(Plan plan, Call call, Action action, Powering powering):
+    """Return the result of a MULTIPLY, POWER or POWER_SUM on the call's rows. A product has no `powering`.
+
+    The rows are padded to plan.size, or if that is 0 to the longer operand.
+    """
     cdef Tables tables = plan.tables[0]
     cdef Py_ssize_t size = plan.size or call.longest
     cdef double products = tables.extension.degree * (powering.products() if powering is not None else 1)
@@ -61,8 +72,10 @@ cdef through_spectra(Plan plan, Call call, Action action, Powering powering):
 
 
 def convolve_spectra(Plan plan, Call call):
+    """Return the convolutions of the call's two operands, through the transform in the plan's tables."""
     return through_spectra(plan, call, MULTIPLY, None)
 
 
 def raise_spectra(Plan plan, Call call, Powering powering, bint is_summed):
+    """Return the convolution power a^e of each row a, or 1 + a + ... + a^e if it `is_summed`."""
     return through_spectra(plan, call, POWER_SUM if is_summed else POWER, powering)

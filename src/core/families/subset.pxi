@@ -1,37 +1,50 @@
-# The subset family: products, quotients, exp and log. ranks.pxi explains the ranks.
+# Computes subset products and quotients, and the exp and log of set functions, in O(n^2 2^n) for n bits.
+#
+# kernels/ranks.pxi has the method, and explains ranks, deficits and excesses. Short rows go to it whole. A
+# long row is cut into blocks, one for each pattern of its top bits, or prefix, and this file transforms
+# those bits: a prefix sums the blocks of its subsets, the kernel combines them, and the product goes to the
+# blocks of its supersets, with signs. Threads share the prefixes.
 
 cdef enum:
     SHORT_ROWS = 1 << 11  # entries of short rows that are taken together
-    # A row with more bits is taken one pattern of its top bits, or prefix, at a time, which keeps its
-    # ranks in cache.
+    # A row with more bits is taken one prefix at a time, which keeps its ranks in cache.
     WHOLE_ROW_BITS = 14
-    # Prefixes cost 3^bits block sums: at this many, about what the levels that they replace would.
+    # Prefixes of b bits cost 3^b sums of blocks. At this many, that is about what the levels that they
+    # replace would cost.
     PREFIX_BITS = 4
-    # Prefixes grow beyond that only to keep a block within a fraction of a second.
+    # Prefixes grow beyond that only to keep a block to this many bits, so that it takes a fraction of a
+    # second.
     MOST_BLOCK_BITS = 18
+    # One turn of join_prefixes sums about this many vectors, over all the blocks.
     JOINED_VECTORS = 65536 // VEC_BYTES
 
 
 cdef inline int prefix_bits(int bits) noexcept nogil:
+    """Return how many top bits of a row of 2^bits entries make its prefixes, or 0 if it is taken whole."""
     return max(bits - MOST_BLOCK_BITS, <int>PREFIX_BITS) if bits > WHOLE_ROW_BITS else 0
 
 
 @cython.final
 @cython.no_gc
 cdef class SubsetAlgebra(RingJob):
+    """This job applies its action, MULTIPLY, DIVIDE, EXP or LOG, to rows of set functions.
+
+    exp and log are a series of products or quotients, and the fields from `whole` on describe the one at
+    hand.
+    """
     cdef Action action
-    cdef bint is_in_target  # whether narrow operands wait in a long row of the result
-    cdef uint64_t[::1] operands
-    cdef uint64_t[::1] a
-    cdef uint64_t[::1] b
+    cdef bint is_in_target  # whether a long row of the result, with entries of two lanes, holds a and b
+    cdef uint64_t[::1] operands  # scratch for a and b, where the result does not hold them
+    cdef uint64_t[::1] a  # the first operand's lanes
+    cdef uint64_t[::1] b  # the second operand's lanes
     cdef uint64_t[::1] ranked  # the products of all the prefixes, or the result of short rows
-    cdef uint64_t[::1] prefixes  # each beside the place of its product, in blocks
-    cdef uint64_t[:, ::1] scratch
-    cdef RankedBlock whole
-    cdef int top
-    cdef Rows result
-    cdef Source sources[2]
-    cdef uint64_t factors[2]
+    cdef uint64_t[::1] prefixes  # pairs of words: a prefix, and its product's place in `ranked`, in blocks
+    cdef uint64_t[:, ::1] scratch  # for each thread
+    cdef RankedBlock whole  # the kernel's work on one block, before a prefix sets its ones and zeros
+    cdef int top  # the bits of a prefix, or 0 for short rows
+    cdef Rows result  # the rows to be filled: the target, or for exp and log a part of it
+    cdef Source sources[2]  # of a and b
+    cdef uint64_t factors[2]  # by which each is multiplied as it is loaded
     cdef Scaling scaling
 
     cdef RingJob twin(self):
@@ -39,9 +52,11 @@ cdef class SubsetAlgebra(RingJob):
         return new_subset_algebra(self.action)
 
     def __cinit__(self):
+        """Tell a JoinedJob that this job keeps its lanes in the target, and so wants one of whole words."""
         self.works_in_target = True
 
     cdef int prepare(self) except -1:
+        """Take scratch for the largest product or quotient, which for exp and log is half a row."""
         cdef const Rows* target = &self.block.target
         cdef int bits = floor_log2(max(self.size >> is_set_series(self.action), 1)), top = prefix_bits(bits)
         cdef Py_ssize_t short = max(<Py_ssize_t>1 << min(bits, <int>WHOLE_ROW_BITS), self.ring.tile)
@@ -49,6 +64,7 @@ cdef class SubsetAlgebra(RingJob):
         cdef double block = 2.0 ** (bits - top) * lane if top else 0, rows = target.count * 2.0**bits
         self.is_in_target = top and target.item_bytes == 2 * lane
         self.operands = self.take_lanes(2 * (short if self.is_in_target else rows + self.ring.tile))
+        # A prefix's product has zeros + 1 ranks, which is (top + 2) / 2 on average.
         self.ranked = self.take(
             max(block * 2.0**top * (top + 2) / 2, (rows + self.ring.tile if not top else short) * lane)
         )
@@ -59,8 +75,12 @@ cdef class SubsetAlgebra(RingJob):
         return 0
 
     cdef void run(self) noexcept nogil:
-        """The half of exp or log that has a bit follows from that half of a: for exp times the result so
-        far, and for log over the lower half of a."""
+        """Fill the block's target with the products, quotients, exps or logs of its rows.
+
+        An exp starts with 1 and a log with 0, and each bit doubles what is known. The new half of an exp is
+        the same half of a, times the result so far. That of a log is the same half of a, over its lower
+        half.
+        """
         cdef Rows a = self.block.a, target = self.block.target, lower
         cdef uint8_t first = self.action == EXP
         cdef Py_ssize_t half = 1
@@ -81,7 +101,11 @@ cdef class SubsetAlgebra(RingJob):
             half *= 2
 
     cdef void combine(self, Rows a, Rows b, Rows result, bint divides) noexcept nogil:
-        """A divisor is loaded in Montgomery form, and starts with one."""
+        """Fill the result with the subset products of a and b, or with a over b if it `divides`.
+
+        The rows' length is a power of two. A divisor is loaded in Montgomery form, and must start with one:
+        that of a log does, and for DIVIDE both operands are scaled to make it so.
+        """
         cdef int bits = floor_log2(result.length), lane_levels = min(levels_in_a_vector(self.ring.lane), bits)
         cdef Py_ssize_t count = result.count * result.length
         cdef Py_ssize_t words = rounded_up(count, self.ring.tile) * self.ring.lane // 8, row
@@ -129,7 +153,10 @@ cdef class SubsetAlgebra(RingJob):
         store(self.ring, &self.scaling, self.ranked, 0, count, &result, 0)
 
     cdef void start_with_one(self, Rows a, Rows b) noexcept nogil:
-        """Both are to be loaded over b[0], in Montgomery form."""
+        """Set `sources` and `factors` so that one row of a and of b load divided by b[0], in Montgomery form.
+
+        The call is refused if b[0] is no unit.
+        """
         cdef Py_ssize_t words = TILE * VEC_WORDS
         cdef Rows first = Rows(
             data=b.data, count=1, length=self.ring.tile, row_stride=0, stride=0, item_bytes=b.item_bytes,
@@ -144,6 +171,7 @@ cdef class SubsetAlgebra(RingJob):
         self.sources[1] = source_of(self.ring, b, self.size)
 
     cdef void load_piece(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
+        """Load piece number `turn` of both operands. A piece has BLOCK_ENTRIES entries."""
         cdef Py_ssize_t start = turn * BLOCK_ENTRIES
         cdef Py_ssize_t count = min(8 * self.a.shape[0] // self.ring.lane - start, <Py_ssize_t>BLOCK_ENTRIES)
         count = min(count, rounded_up(self.result.count * self.result.length, self.ring.lanes))
@@ -151,7 +179,10 @@ cdef class SubsetAlgebra(RingJob):
         load(self.ring, &self.sources[1], start, count, self.factors[1], self.b, start)
 
     cdef void list_prefixes(self) noexcept nogil:
-        """The dearest first, so that the threads finish together."""
+        """Fill `prefixes`, starting from those with the most ones.
+
+        These cost the most, so the threads then finish together.
+        """
         cdef Py_ssize_t turn = 0, place = 0, ones, prefix
         for ones in range(self.top, -1, -1):
             for prefix in range(1 << self.top):
@@ -162,7 +193,10 @@ cdef class SubsetAlgebra(RingJob):
     cdef void sum_subset_blocks(
         self, const uint64_t[::1] row, Py_ssize_t prefix, uint64_t[::1] ranked
     ) noexcept nogil:
-        """From the blocks of every subset of the prefix."""
+        """Fill `ranked` with the sums, by deficit, of the row's blocks at the subsets of the prefix.
+
+        It goes a leaf of sums at a time, so that they stay in L1.
+        """
         cdef Py_ssize_t block = <Py_ssize_t>1 << self.whole.levels, ranks = popcount(prefix) + 1
         cdef Py_ssize_t start = 0, count, lacking
         cdef const uint64_t[::1] terms
@@ -180,6 +214,7 @@ cdef class SubsetAlgebra(RingJob):
             start += count
 
     cdef void combine_prefix(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Fill the place in `ranked` of the prefix listed at `turn` with its product or quotient."""
         cdef RankedBlock part = self.whole
         cdef Py_ssize_t prefix = self.prefixes[2 * turn], block = <Py_ssize_t>VEC_WORDS << part.levels
         cdef uint64_t[::1] a, b
@@ -192,11 +227,15 @@ cdef class SubsetAlgebra(RingJob):
         self.ring.kernels.combine_ranked(self.ring, a, b, product, part, self.scratch[thread, 2 * given :])
 
     cdef inline Py_ssize_t joined_at_once(self) noexcept nogil:
-        """Vectors of each block."""
+        """Return how many vectors of each block one turn of join_prefixes takes."""
         return min(max(JOINED_VECTORS >> self.top, 8), <Py_ssize_t>1 << self.whole.levels)
 
     cdef void join_prefixes(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
-        """The same piece of every block. Each product goes to the blocks of every superset of its prefix."""
+        """Undo the top bits on piece number `turn` of every block, and store those pieces in the result.
+
+        Each prefix's product goes to the block of every superset. If that has k more bits, it takes the
+        values of excess k, with the sign (-1)^k.
+        """
         cdef Py_ssize_t blocks = 1 << self.top, block = <Py_ssize_t>1 << self.whole.levels
         cdef Py_ssize_t count = self.joined_at_once()
         cdef Py_ssize_t i, prefix, free, ranks, extra, at
@@ -232,7 +271,11 @@ cdef SubsetAlgebra new_subset_algebra(Action action):
 
 
 def combine_subsets(Plan plan, Action action, Call call):
-    """MULTIPLY or DIVIDE two operands, or take the EXP or LOG of one."""
+    """Return the subset products or quotients of two operands, or the exps or logs of one.
+
+    The action is MULTIPLY, DIVIDE, EXP or LOG, and the rows are padded to plan.size, a power of two. DIVIDE
+    and LOG need integer rings. exp takes the first entry of a row for 0, and log needs it to be 1.
+    """
     result = rows_result(plan, call, plan.size, SHORT_ROWS)
     compute(new_subset_algebra(action), plan, call, (floor_log2(plan.size) + 2) ** 2 / 4)
     return call.deliver(result)

@@ -1,9 +1,16 @@
-# Sums and products along an axis: their totals, or all the running ones.
+# Computes sums, products and dot products along an axis: their totals, or all the running ones.
+#
+# The cost is linear, and there are two ways to fill the vectors. "Along" takes one row at a time, with
+# neighbouring terms in the lanes. "Across" gives each row a lane, which suits many short rows, and rows
+# that are interleaved in memory.
 
 cdef enum:
+    # This many terms are loaded at a time.
     TOTALS_CHUNK = 1 << 12
-    PARTIAL_TOTAL = 1 << 16  # a longer row has partial totals, which threads can share
-    # With this many rows, those that are short or that lie side by side each take a lane.
+    # A longer row is cut into partial totals of this many terms, which threads can share.
+    PARTIAL_TOTAL = 1 << 16
+    # A block of at least this many rows is taken across if they are interleaved, or no longer than the
+    # limit below for a total or for running totals. For a total, two interleaved rows are enough.
     FEWEST_ACROSS = 8
     LONGEST_ACROSS = 512
     LONGEST_RUNNING_ACROSS = 64
@@ -12,23 +19,26 @@ cdef enum:
 @cython.final
 @cython.no_gc
 cdef class Totals(RingJob):
-    """The action is ADD or MULTIPLY. With a b, the terms are products. `is_running` keeps every
-    running total. Factors are held in Montgomery form."""
-    cdef Action action
-    cdef bint is_running
-    cdef Action product
-    cdef uint64_t factor
+    """This job adds or multiplies the terms of each row. With a b, the terms of a sum are a times b.
+
+    The factors of a product are held in Montgomery form, and the terms of a sum are not.
+    """
+    cdef Action action  # ADD or MULTIPLY
+    cdef bint is_running  # whether every running total is stored, or only the last
+    cdef Action product  # how a term is made from a and b: MULTIPLY or MULTIPLY_PLAIN
+    cdef uint64_t factor  # by which entries are multiplied as they are loaded
     cdef Scaling scaling
     cdef Source a
     cdef Source b
     cdef Py_ssize_t words  # of a chunk
-    cdef uint64_t[:, ::1] scratch  # three chunks: terms, their other factors, and totals
+    cdef uint64_t[:, ::1] scratch  # for each thread, three chunks: terms, their other factors, and totals
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
         return new_totals(self.action, self.is_running)
 
     cdef int prepare(self) except -1:
+        """Choose the form of the lanes and the scaling that undoes it, and take each thread's chunks."""
         cdef Py_ssize_t count = rounded_up(self.block.a.count, self.ring.tile)
         cdef Py_ssize_t size = max(min(count * self.block.a.length, <Py_ssize_t>TOTALS_CHUNK), count)
         self.factor, self.scaling = self.ring.one, self.ring.plain
@@ -45,21 +55,24 @@ cdef class Totals(RingJob):
         return 0
 
     cdef inline bint has_short_rows(self) noexcept nogil:
+        """Return whether the block's rows are so many and so short that each should take a lane."""
         cdef Py_ssize_t longest = LONGEST_RUNNING_ACROSS if self.is_running else LONGEST_ACROSS
         return self.block.a.count >= FEWEST_ACROSS and self.block.a.length <= longest
 
     cdef void read_from(self, Rows a, Rows b, Py_ssize_t width) noexcept nogil:
+        """Make these rows, each padded to `width`, the sources of load_terms."""
         self.a = source_of(self.ring, a, width)
         if self.block.b.data != NULL:
             self.b = source_of(self.ring, b, width)
 
     cdef void run(self) noexcept nogil:
+        """Fill the block's target, either across all its rows or along one at a time."""
         cdef const Rows* a = &self.block.a
         cdef Py_ssize_t row
         if self.has_short_rows() or are_interleaved(a) and a.count >= (
             FEWEST_ACROSS if self.is_running else 2
         ):
-            self.across()
+            self.run_across()
             return
         for row in range(a.count):
             self.read_from(row_at(a[0], row), row_at(self.block.b, row), a.length)
@@ -69,7 +82,7 @@ cdef class Totals(RingJob):
                 self.total_along(row_at(self.block.target, row))
 
     cdef void fill_with_identity(self, uint64_t[::1] lanes, Py_ssize_t start) noexcept nogil:
-        """The lanes from here on."""
+        """Fill the lanes from `start` on with what changes no total: 0 for a sum, and 1 for a product."""
         cdef Py_ssize_t used = start * self.ring.lane, rest = 8 * lanes.shape[0] - used
         if self.action == MULTIPLY:
             fill_with_ones(self.ring, lanes, start, 8 * lanes.shape[0] // self.ring.lane)
@@ -79,6 +92,11 @@ cdef class Totals(RingJob):
     cdef void load_terms(
         self, Py_ssize_t start, Py_ssize_t count, uint64_t[::1] terms, uint64_t[::1] others
     ) noexcept nogil:
+        """Fill `terms` with `count` terms from `start` on, and the rest of it with the identity.
+
+        With a b the terms are products: these are streamed while the words are reduced, and from there b is
+        loaded into `others`, which must be as long as `terms`.
+        """
         cdef Rows lanes = rows_in(terms, 1, count, self.ring.lane, LANES)
         cdef Py_ssize_t done = 0, at
         if self.block.b.data != NULL:
@@ -96,7 +114,12 @@ cdef class Totals(RingJob):
             self.ring.kernels.combine(self.ring, self.product, terms[at:], terms[at:], others[at:])
 
     cdef void fold(self, uint64_t[::1] lanes, Py_ssize_t pitch) noexcept nogil:
-        """Rows of this many words are gathered into the first, by halves, which fill the vectors."""
+        """Combine all the rows of the lanes, each of `pitch` words, into the first.
+
+        The others are overwritten.
+
+        One half is combined into the other, again and again, so that the kernel has long runs.
+        """
         cdef Py_ssize_t rows = lanes.shape[0] // pitch, half
         while rows > 1:
             half = rows // 2
@@ -106,9 +129,12 @@ cdef class Totals(RingJob):
                 lanes[rows * pitch : (rows + half) * pitch],
             )
 
-    cdef void across(self) noexcept nogil:
-        """Each row has a lane. For a total, where those leave a vector part empty, `together` terms of every
-        row lie side by side until the end."""
+    cdef void run_across(self) noexcept nogil:
+        """Fill the block's target with each of its rows in one lane, taking a chunk of their terms at a time.
+
+        If interleaved rows would leave a vector part empty and only their totals are wanted, `together`
+        terms of every row lie side by side with no padding, and are combined at the end.
+        """
         cdef Py_ssize_t count = self.block.a.count, length = self.block.a.length, words = self.words
         cdef Py_ssize_t width = rounded_up(count, self.ring.lanes), lane = self.ring.lane
         cdef bint is_packed = count < width and not self.is_running and width * VEC_WORDS <= words
@@ -147,6 +173,7 @@ cdef class Totals(RingJob):
             store(self.ring, &self.scaling, totals, 0, count, &target, 0)
 
     cdef void load_transposed(self, uint64_t[::1] terms, Py_ssize_t width) noexcept nogil:
+        """Fill `terms` from a block of short rows, with term j of row i in lane j * width + i."""
         cdef Py_ssize_t count = self.block.a.count, length = self.block.a.length, lane = self.ring.lane
         cdef Py_ssize_t words = pieces(count * length, self.ring.lanes) * VEC_WORDS
         cdef uint64_t[::1] rows = self.scratch[0, self.words : 2 * self.words]
@@ -157,6 +184,7 @@ cdef class Totals(RingJob):
         )
 
     cdef void run_along(self, Rows target) noexcept nogil:
+        """Fill one row of the target with the running totals of the row in the sources, a chunk at a time."""
         cdef Py_ssize_t start = 0, count, words = self.words
         cdef uint64_t[::1] carry = self.scratch[0, 2 * words : 2 * words + VEC_WORDS]
         cdef uint64_t[::1] terms
@@ -170,9 +198,11 @@ cdef class Totals(RingJob):
             start += count
 
     cdef inline uint64_t[::1] totals_of(self, Py_ssize_t thread) noexcept nogil:
+        """Return the vector in which this thread gathers its share of a row's total."""
         return self.scratch[thread, 2 * self.words : 2 * self.words + VEC_WORDS]
 
     cdef void total_along(self, Rows target) noexcept nogil:
+        """Store the total of the row in the sources in the target's one entry. Threads share a long row."""
         cdef Py_ssize_t turns = pieces(self.a.width, PARTIAL_TOTAL)
         cdef Py_ssize_t threads = self.threads if turns > 1 else 1, thread
         cdef uint64_t[::1] totals = self.totals_of(0), carry = self.scratch[0, :VEC_WORDS]
@@ -186,6 +216,7 @@ cdef class Totals(RingJob):
         store(self.ring, &self.scaling, carry, 0, 1, &target, 0)
 
     cdef void partial_total(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
+        """Combine the PARTIAL_TOTAL terms of this turn into the thread's vector of totals."""
         cdef Py_ssize_t start = turn * PARTIAL_TOTAL
         cdef Py_ssize_t stop = min(start + PARTIAL_TOTAL, self.a.width), count
         cdef uint64_t[::1] totals = self.totals_of(thread)
@@ -212,7 +243,11 @@ cdef Totals new_totals(Action action, bint is_running):
 
 
 def total_entries(Plan plan, Action action, bint is_running, Call call, int axis):
-    """Along an axis, counted from the end, of operands that broadcast and are not empty."""
+    """Return the sums (ADD) or products (MULTIPLY) along an axis, or all the running ones if `is_running`.
+
+    Two operands give the sums of their products. They must broadcast and not be empty, and the axis is
+    counted from the end. A total's result lacks that axis.
+    """
     cdef Layout* layout = &call.layout
     cdef Py_ssize_t length = call.sizes[call.ndim + axis]
     call.sizes[call.ndim + axis] = length if is_running else 1

@@ -1,9 +1,16 @@
-# Lays out a call of the transforms, fwht or kron_transform, and gives it to the loops that suit it: the
-# binary ones, or those for any matrix on each digit.
+# Applies a linear map on digits along one axis, for transform, fwht, kron_transform and their inverses.
+#
+# This file only lays the call out and chooses its job: BinaryConvolution for binary digits whose lanes are
+# narrower than the result's entries, BinaryTransform for binary digits that can work in the target, and
+# DigitTransform for the rest. benchmarks/tables/layouts.py has a row for each special layout.
 
 cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
-    """If the rows lie side by side, makes them one row whose entries are that many lanes. Returns how
-    many, or 0 if only the target allows it."""
+    """Make rows that are interleaved in both arrays into one long row, and return how many they were.
+
+    Row i's entry j must lie at place j * count + i, as the columns of a C array do, and the layout then
+    loses its last axis. If the rows do not lie so, nothing changes: the answer is 0 if they do in the
+    target alone, where a copy of the operand would help, and else 1.
+    """
     cdef Block* first = &layout.first
     cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
     if not layout.ndim or inner.target_stride != first.target.item_bytes:
@@ -19,7 +26,11 @@ cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
 
 
 cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) except -1:
-    """A real ring takes the two parts of complex numbers as one more axis."""
+    """Lay out the call for this target, and return how many sequences are interleaved in each row.
+
+    As from fold_inner_axis, 0 asks for a copy of the operand. A real ring takes the two parts of complex
+    numbers as two sequences.
+    """
     cdef Layout* layout = &call.layout
     cdef Block* first = &layout.first
     call.lay_out(target, call.axis, call.axis)
@@ -34,13 +45,17 @@ cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) exce
 
 
 cdef bint butterflies_fit_target(Ring ring, Block block, Py_ssize_t inner) noexcept:
-    """Whether the butterflies can work in the target, on entries of this many lanes."""
+    """Return whether the butterflies can work in the block's target, on `inner` interleaved sequences."""
     cdef bint is_lanes = is_dense(&block.target) and block.target.item_bytes == ring.lane
     return is_lanes and not is_ragged(inner * ring.lane)
 
 
 def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
-    """Along the axis of the one operand, which is padded or cut to fit, and with the ring's division."""
+    """Return the call's one operand transformed by the digits along its axis, and scaled by the plan.
+
+    The operand is padded or cut to digits.size. Unless it `may_write_out`, the call's `out` is left alone
+    until the result is complete, as a call that may be refused requires.
+    """
     cdef Layout* layout = &call.layout
     cdef Py_ssize_t size = digits.size or call.longest, item = plan.dtype.itemsize, inner
     cdef double products = 2 + digits.count
@@ -51,7 +66,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     if (<Ring>plan.rings[0]).parts == 1 and plan.dtype.kind == "c" and call.operands[0].dtype != plan.dtype:
         call.replace(0, call.python_side.converted(call.operands[0], plan.dtype))
     call.sizes[call.ndim + call.axis] = digits.outputs or size
-    if digits.order != NATURAL and call.out is not None:  # which moves dense entries of 4 bytes or more
+    if digits.order != NATURAL and call.out is not None:  # reordering needs dense entries of 4 bytes or more
         may_write_out = may_write_out and call.out.flags.forc and call.out.itemsize >= 4
     cdef ResultOrder order = ROWS_TOGETHER if plan.join is not None and plan.join.words else C_OR_FORTRAN
     target = call.target_for(plan.numbers, plan.dtype, order, may_write_out and digits.is_square)
@@ -80,12 +95,12 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     )
     cut_into_blocks(layout, max(BLOCK_BYTES // item, 16 * length if lie_close else 0), length)
     cdef Block block = block_at(layout, 0)
-    cdef bint is_plain = (
+    cdef bint needs_only_butterflies = (
         digits.is_binary and digits.count and plan.join is None and butterflies_fit_target(
             plan.rings[0], block, inner
         )
     )
-    if is_plain:
+    if needs_only_butterflies:
         compute(new_binary_transform(digits, scales_result=True), plan, call, products)
     else:
         compute(new_digit_transform(digits, scales_result=True), plan, call, products)
