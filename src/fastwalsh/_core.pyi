@@ -271,6 +271,7 @@ def multiply_float_polynomials(
 # screen_result() looks through a new float result, and returns the bitwise or of what it found:
 # an infinity or NaN, and a sign bit that the operands do not plainly explain.
 NOT_FINITE: int
+SMALL_PRIMES: tuple[int, ...]
 SIGN_BIT: int
 
 def screen_result(plan: Plan, call: Call, result: Array) -> int: ...

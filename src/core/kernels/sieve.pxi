@@ -1,8 +1,12 @@
-# Sums over the multiples or the divisors of each index, and their inverses.
+# Sums over the multiples or the divisors of each index, and undoes such sums, for "gcd" and "lcm".
 #
-# The primes 2 and 3 take a running sum each. So could the others, but each would read the whole row
-# from memory. They come in sets instead: all the products of a set's primes are taken
-# together, a segment of their multiples at a time.
+# To link an index with one of its multiples is to add the lane of one to that of the other. The sums are a
+# running sum along the powers of each prime in turn, which is O(N log log N) links. Each prime below 20
+# takes such a pass. So could the larger ones, but each would read the whole row from memory for few links.
+# They go together instead: every index is linked with its product by each factor, a number above 1 that has
+# no prime below 20, and these links are made a segment of the row at a time.
+#
+# Lanes have 4 or 8 bytes, and indices fit in 32 bits. types/arguments.pxi describes Links.
 
 cdef enum:
     # The multiples that are linked together span at most this many bytes of the row, which stay in L2.
@@ -12,6 +16,10 @@ cdef enum:
     PICKED_LANES = 256
     # The factors of this many indices are searched for together, so that the searches overlap their loads.
     SEARCHES = 8
+
+# The primes that take a pass each. _tables/digits.py leaves their multiples out of the factors.
+cdef uint32_t[8] SMALL_PRIMES = [2, 3, 5, 7, 11, 13, 17, 19]
+globals().update(SMALL_PRIMES=tuple(SMALL_PRIMES))
 
 
 cdef inline vec add_or_subtract(real_t ring, vec x, vec y, const Links* work) noexcept nogil:
@@ -166,7 +174,7 @@ cdef void link_segment(real_t ring, const Links* work, uint32_t low, uint32_t hi
         first, count = first + SEARCHES, max(bounds[SEARCHES - 1][1], 1U)
 
 
-cdef void link_factor_set(real_t ring, const Links* work) noexcept nogil:
+cdef void link_factors(real_t ring, const Links* work) noexcept nogil:
     """Link every index with its product by each factor in work.numbers, a segment of the products at a time.
 
     The factors are sorted and above 1, and there is at least one. The order of the segments lets a sum read
@@ -201,21 +209,23 @@ cdef own_frame link_zero(real_t ring, const Links* given) noexcept nogil:
         link(ring, &work, <uint32_t>i, 0)
 
 
-cdef void sieve(real_t ring, uint64_t[::1] lanes, Links work, const uint32_t[::1] factor_sets) noexcept nogil:
-    """Each set is its count, then its numbers from 2 up to at least the length."""
-    cdef Py_ssize_t size = work.length * lane_bytes(ring), row, at
+cdef void sieve(real_t ring, uint64_t[::1] lanes, Links work, const uint32_t[::1] factors) noexcept nogil:
+    """Replace each row of the lanes, in place, by its sums over multiples or over divisors, or undo them.
+
+    `factors` has, in order, all the numbers above 1 and below the length that none of SMALL_PRIMES divides.
+    It may go on beyond the length, and it may be empty.
+    """
+    cdef Py_ssize_t size = work.length * lane_bytes(ring), row
     cdef uint32_t prime
     for row in range(work.rows):
-        work.lanes, at = bytes_in(lanes, row * size, size), 0
+        work.lanes = bytes_in(lanes, row * size, size)
+        # Index 0 gathers entries as they were before any sum, and is added to sums that are finished.
         if work.multiples == work.inverse:
             link_zero(ring, &work)
-        for prime in range(2, 4):
+        for prime in SMALL_PRIMES:
             link_range(ring, &work, 1, quotient_above(<uint32_t>work.length, prime), prime)
-        while at < factor_sets.shape[0]:
-            work.count = factor_sets[at]
-            if work.count:
-                work.numbers = &factor_sets[at + work.count] + 1 - work.count
-                link_factor_set(ring, &work)
-            at += 1 + work.count
+        if factors.shape[0]:
+            work.numbers, work.count = &factors[0], <uint32_t>factors.shape[0]
+            link_factors(ring, &work)
         if work.multiples != work.inverse:
             link_zero(ring, &work)

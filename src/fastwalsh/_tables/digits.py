@@ -15,8 +15,6 @@ from .extensions import PLAIN
 LONGEST_COMPILED = 2048
 # The butterfly of a larger prime is too slow, as it takes half as many products for each entry.
 LARGEST_PRIME = 128
-# Sums over multiples take these primes together, and then all the larger ones.
-_SMALL_PRIMES = (5, 7, 11, 13, 17, 19)
 
 
 def has_large_prime(radix: int) -> bool:
@@ -65,13 +63,12 @@ def _no_root(radix: int) -> core.Digit:
 
 @remembered
 def _factors(length: int) -> Array:
-    """The two sets of factors of sieve.pxi: each is its count, and then its numbers."""
-    smooth, is_rough = [1], np.ones(length, bool)
-    for p in _SMALL_PRIMES:
-        for number in smooth:  # which grows on the way
-            if number * p < length:
-                smooth.append(number * p)
-    for p in 2, 3, *_SMALL_PRIMES:
-        is_rough[::p] = False
-    sets = sorted(smooth)[1:], np.flatnonzero(is_rough)[1:]
-    return np.concatenate([np.insert(np.array(each, np.uint32), 0, len(each)) for each in sets])
+    """Return the sorted numbers above 1 and below `length` that have none of the small primes.
+
+    These are the factors of sieve.pxi, which gives each small prime a pass of its own.
+    """
+    is_factor = np.ones(length, bool)
+    is_factor[:2] = False
+    for prime in core.SMALL_PRIMES:
+        is_factor[::prime] = False
+    return np.flatnonzero(is_factor).astype(np.uint32)
