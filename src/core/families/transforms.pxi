@@ -85,8 +85,6 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         cut_into_blocks(layout, BLOCK_ENTRIES, size)
         compute(new_binary_convolution(digits, scales_result=True), plan, call, products)
         return call.deliver(target)
-    if plan.join is None and digits.is_square and not digits.is_binary and call.longest == digits.size:
-        digits = transform_low_digits(plan, digits, call, inner, products)
     # Rows that lie close together are read faster together, and short ones fill a strip together.
     prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
     cdef Py_ssize_t length = max(size * inner, rows.length)
@@ -105,29 +103,3 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     else:
         compute(new_digit_transform(digits, scales_result=True), plan, call, products)
     return call.deliver(target)
-
-
-cdef Digits transform_low_digits(Plan plan, Digits digits, Call call, Py_ssize_t inner, double products):
-    """Of a long row, on blocks that stay in L2. Leaves the call laid out for the rest, and returns them."""
-    cdef Layout* layout = &call.layout
-    cdef Py_ssize_t most = BLOCK_BYTES // layout.first.target.item_bytes, span = inner, low = 0, axis
-    if inner * digits.size <= 2 * most:
-        return digits
-    while span * (<Digit>digits.digits[low]).radix <= most:
-        span, low = span * (<Digit>digits.digits[low]).radix, low + 1
-    if span <= MOST_ROWS_IN_L2 * inner:
-        return digits
-    cdef Layout whole = layout[0]
-    cdef Block* first = &layout.first
-    add_axis(layout, Axis(
-        size=first.a.length // span, a_stride=span * first.a.stride, b_stride=0,
-        target_stride=span * first.target.stride,
-    ))
-    first.a.length = first.target.length = span
-    cut_into_blocks(layout, most, span)
-    compute(new_digit_transform(Digits(digits.digits[:low]), scales_result=False), plan, call, products)
-    whole.first.a = whole.first.target
-    for axis in range(whole.ndim):
-        whole.axes[axis].a_stride = whole.axes[axis].target_stride
-    layout[0] = whole
-    return Digits(digits.digits[low:])

@@ -14,7 +14,7 @@ cdef enum:
     # A strip this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
     # two apart and so compete for cache sets.
     MOST_ROWS_IN_L2 = 1024
-    # The sweeps over low digits are all made on one block of this size while it is in L2.
+    # Short rows are taken in blocks of this size, which stay in L2 through all their sweeps.
     BLOCK_BYTES = 1 << 19
     # Butterflies are several times as fast as strips, which is worth copying up to this many bytes into
     # dense lanes.
