@@ -42,7 +42,7 @@ cdef class BinaryConvolution(FinishingJob):
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
-        return new_binary_convolution(self.forward, self.scales_result)
+        return new_binary_convolution(self.forward)
 
     def __cinit__(self):
         """Tell a JoinedJob that this job keeps its lanes in the target, and so wants one of whole words."""
@@ -245,10 +245,10 @@ cdef class BinaryConvolution(FinishingJob):
         store(self.ring, &self.scaling, self.x, at // LEAF_WORDS * count, count, &self.block.target, start)
 
 
-cdef BinaryConvolution new_binary_convolution(Digits forward, bint scales_result):
+cdef BinaryConvolution new_binary_convolution(Digits forward):
     """Return a job that applies `forward` to one operand, or with None convolves two by the plan's tables."""
     cdef BinaryConvolution job = BinaryConvolution.__new__(BinaryConvolution)
-    job.forward, job.scales_result = forward, scales_result
+    job.forward, job.scales_result = forward, True
     return job
 
 
@@ -258,5 +258,5 @@ def convolve_bits(Plan plan, Call call):
     The plan's tables must be PlainTables of binary digits.
     """
     result = rows_result(plan, call, plan.size, BLOCK_ENTRIES)
-    compute(new_binary_convolution(forward=None, scales_result=True), plan, call, 3 + floor_log2(plan.size))
+    compute(new_binary_convolution(forward=None), plan, call, 3 + floor_log2(plan.size))
     return call.deliver(result)

@@ -83,7 +83,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1
     if is_narrow and inner == 1:
         cut_into_blocks(layout, BLOCK_ENTRIES, size)
-        compute(new_binary_convolution(digits, scales_result=True), plan, call, products)
+        compute(new_binary_convolution(digits), plan, call, products)
         return call.deliver(target)
     # Rows that lie close together are read faster together, and short ones fill a strip together.
     prefer_long_axis(layout, 4 if digits.order == NATURAL and plan.join is None else 0)
@@ -99,7 +99,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         )
     )
     if needs_only_butterflies:
-        compute(new_binary_transform(digits, scales_result=True), plan, call, products)
+        compute(new_binary_transform(digits), plan, call, products)
     else:
-        compute(new_digit_transform(digits, scales_result=True), plan, call, products)
+        compute(new_digit_transform(digits), plan, call, products)
     return call.deliver(target)

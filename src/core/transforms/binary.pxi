@@ -15,7 +15,7 @@ cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
 @cython.no_gc
 cdef class FinishingJob(RingJob):
     """This is the base of the jobs that finish a transform, by scaling it and putting it in a Walsh order."""
-    cdef bint scales_result  # by the ring's own scaling, which holds any division by N
+    cdef bint scales_result  # by the ring, with any division by N; False in the parts of a PlainTransform
     cdef Reordering reordering  # the permutation that the threads are sharing
 
     cdef void put_in_order(self, Digits digits) noexcept nogil:
@@ -206,7 +206,7 @@ cdef class BinaryTransform(ButterflyJob):
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
-        return new_binary_transform(self.digits, self.scales_result)
+        return new_binary_transform(self.digits)
 
     cdef int prepare(self) except -1:
         """Choose the scaling, and take each thread's buffer."""
@@ -224,8 +224,8 @@ cdef class BinaryTransform(ButterflyJob):
         self.put_in_order(self.digits)
 
 
-cdef BinaryTransform new_binary_transform(Digits digits, bint scales_result):
-    """Return a job that applies these binary digits in the target itself."""
+cdef BinaryTransform new_binary_transform(Digits digits):
+    """Return a job that applies these binary digits in the target itself, and scales the result."""
     cdef BinaryTransform job = BinaryTransform.__new__(BinaryTransform)
-    job.digits, job.scales_result = digits, scales_result
+    job.digits, job.scales_result = digits, True
     return job

@@ -94,7 +94,7 @@ cdef class DigitTransform(ButterflyJob):
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
-        return new_digit_transform(self.digits, self.scales_result)
+        return new_digit_transform(self.digits)
 
     cdef int prepare(self) except -1:
         """List the steps, choose the staging and the height of a strip, and take the scratch."""
@@ -540,8 +540,8 @@ cdef class DigitTransform(ButterflyJob):
         return step.kind == FOURIER
 
 
-cdef DigitTransform new_digit_transform(Digits digits, bint scales_result):
-    """Return a job that applies these digits, whatever their kinds and radices."""
+cdef DigitTransform new_digit_transform(Digits digits):
+    """Return a job that applies these digits, whatever their kinds and radices, and scales the result."""
     cdef DigitTransform job = DigitTransform.__new__(DigitTransform)
-    job.digits, job.scales_result = digits, scales_result
+    job.digits, job.scales_result = digits, True
     return job
