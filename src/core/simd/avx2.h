@@ -58,6 +58,11 @@ PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) {
   return _mm256_castpd_si256(_mm256_fmadd_pd(F64(y), F64(signs), F64(x)));
 }
 
+PRIMITIVE vec min_i32(vec x, vec y) { return _mm256_min_epi32(x, y); }
+PRIMITIVE vec min_i64(vec x, vec y) { return if_negative64(_mm256_cmpgt_epi64(y, x), x, y); }
+PRIMITIVE vec min_f32(vec x, vec y) { return _mm256_castps_si256(_mm256_min_ps(F32(x), F32(y))); }
+PRIMITIVE vec min_f64(vec x, vec y) { return _mm256_castpd_si256(_mm256_min_pd(F64(x), F64(y))); }
+
 PRIMITIVE vec swap_blocks(vec x, int width) {
   if (width == 4) return _mm256_shuffle_epi32(x, 0xB1);
   return width == 8 ? _mm256_shuffle_epi32(x, 0x4E) : _mm256_permute2x128_si256(x, x, 0x01);

@@ -64,6 +64,11 @@ PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) {
   return _mm512_castpd_si512(_mm512_fmadd_pd(F64(y), F64(signs), F64(x)));
 }
 
+PRIMITIVE vec min_i32(vec x, vec y) { return _mm512_min_epi32(x, y); }
+PRIMITIVE vec min_i64(vec x, vec y) { return _mm512_min_epi64(x, y); }
+PRIMITIVE vec min_f32(vec x, vec y) { return _mm512_castps_si512(_mm512_min_ps(F32(x), F32(y))); }
+PRIMITIVE vec min_f64(vec x, vec y) { return _mm512_castpd_si512(_mm512_min_pd(F64(x), F64(y))); }
+
 /* One bit for each 32-bit lane of the odd blocks. */
 PRIMITIVE __mmask16 odd_mask(int width) {
   return width == 4 ? 0xAAAA : width == 8 ? 0xCCCC : width == 16 ? 0xF0F0 : 0xFF00;

@@ -54,6 +54,16 @@ PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) {
   return vreinterpretq_u32_f64(vfmaq_f64(F64(x), F64(y), F64(signs)));
 }
 
+PRIMITIVE vec min_i32(vec x, vec y) {
+  return vreinterpretq_u32_s32(vminq_s32(vreinterpretq_s32_u32(x), vreinterpretq_s32_u32(y)));
+}
+PRIMITIVE vec min_i64(vec x, vec y) {
+  return vbslq_u32(VEC(vcltq_s64(vreinterpretq_s64_u32(x), vreinterpretq_s64_u32(y))), x, y);
+}
+/* NEON's own minimum of floats would differ from the other headers' on NaN and on zeros. */
+PRIMITIVE vec min_f32(vec x, vec y) { return vbslq_u32(vcltq_f32(F32(x), F32(y)), x, y); }
+PRIMITIVE vec min_f64(vec x, vec y) { return vbslq_u32(VEC(vcltq_f64(F64(x), F64(y))), x, y); }
+
 PRIMITIVE vec swap_blocks(vec x, int width) { return width == 4 ? vrev64q_u32(x) : vextq_u32(x, x, 2); }
 PRIMITIVE vec blend(vec x, vec y, int width) {
   if (width == 4) return vbslq_u32(vec_splat(0xFFFFFFFF), x, y);

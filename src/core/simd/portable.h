@@ -62,6 +62,12 @@ PRIMITIVE vec sub_f64(vec x, vec y) { EACH(f64, x.f64[i] - y.f64[i]); }
 PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) { return add_f32(x, mul_f32(y, signs)); }
 PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) { return add_f64(x, mul_f64(y, signs)); }
 
+/* x where x < y, and else y. So of floats it is y where either is NaN, and where both are zeros. */
+PRIMITIVE vec min_i32(vec x, vec y) { EACH(u32, (int32_t)x.u32[i] < (int32_t)y.u32[i] ? x.u32[i] : y.u32[i]); }
+PRIMITIVE vec min_i64(vec x, vec y) { EACH(u64, (int64_t)x.u64[i] < (int64_t)y.u64[i] ? x.u64[i] : y.u64[i]); }
+PRIMITIVE vec min_f32(vec x, vec y) { EACH(u32, x.f32[i] < y.f32[i] ? x.u32[i] : y.u32[i]); }
+PRIMITIVE vec min_f64(vec x, vec y) { EACH(u64, x.f64[i] < y.f64[i] ? x.u64[i] : y.u64[i]); }
+
 /* Exchanges each even block with the odd one after it. */
 PRIMITIVE vec swap_blocks(vec x, int width) { EACH(u32, x.u32[i ^ (width / 4)]); }
 /* The even blocks of x and the odd blocks of y, each in its place. */

@@ -77,5 +77,14 @@ PRIMITIVE vec sub_f64(vec x, vec y) { return _mm_castpd_si128(_mm_sub_pd(F64(x),
 PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) { return add_f32(x, mul_f32(y, signs)); }
 PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) { return add_f64(x, mul_f64(y, signs)); }
 
+PRIMITIVE vec min_i32(vec x, vec y) { return vec_xor(y, vec_and(_mm_cmplt_epi32(x, y), vec_xor(x, y))); }
+/* x < y just if x - y is negative, unless their signs differ: then just if x is. */
+PRIMITIVE vec min_i64(vec x, vec y) {
+  vec signs_differ = vec_xor(x, y);
+  return if_negative64(vec_or(vec_and(signs_differ, x), _mm_andnot_si128(signs_differ, sub64(x, y))), x, y);
+}
+PRIMITIVE vec min_f32(vec x, vec y) { return _mm_castps_si128(_mm_min_ps(F32(x), F32(y))); }
+PRIMITIVE vec min_f64(vec x, vec y) { return _mm_castpd_si128(_mm_min_pd(F64(x), F64(y))); }
+
 #undef F32
 #undef F64

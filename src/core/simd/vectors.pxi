@@ -63,6 +63,11 @@ cdef extern from "simd.h" nogil:
     vec add_signed_f32(vec x, vec y, vec signs)
     vec add_signed_f64(vec x, vec y, vec signs)
 
+    vec min_i32(vec x, vec y)
+    vec min_i64(vec x, vec y)
+    vec min_f32(vec x, vec y)
+    vec min_f64(vec x, vec y)
+
     vec swap_blocks(vec x, int width)
     vec blend(vec x, vec y, int width)
     vec raise_blocks(vec x, int width)
