@@ -249,6 +249,12 @@ def raise_spectra(plan: Plan, call: Call, powering: Powering, is_summed: bool) -
 # MULTIPLY or DIVIDE two operands under subset convolution, or take the EXP or LOG of one.
 def combine_subsets(plan: Plan, action: int, call: Call) -> Array: ...
 
+# Return the least or greatest entry of the operand over each index's subsets, or its supersets.
+def fold_extrema(call: Call, dtype: DType, *, is_greatest: bool, over_supersets: bool) -> Array: ...
+
+# Return the least sums over the splits of two dense operands, or over the partitions of one.
+def least_sums(call: Call) -> Array: ...
+
 # Apply the action entry by entry. A POWER takes a `powering`, or else a second operand of
 # exponents below 2^exponent_bits.
 def combine_entries(

@@ -1,0 +1,152 @@
+# Butterflies that take minima where the others add: each lane becomes the least over its subsets.
+# They also serve maxima and unsigned integers, by flipping bits on the way in and out of the registers.
+
+# The numbers that lanes hold while they are compared. No ring is needed, as nothing is multiplied.
+cdef enum LaneType:
+    INT32_LANES
+    INT64_LANES
+    FLOAT32_LANES
+    FLOAT64_LANES
+
+# Which extreme the butterflies find.
+cdef struct Extremum:
+    LaneType lane_type
+    uint64_t flip  # the bits of each word to invert, so that the wanted entry is the least
+    bint over_supersets
+
+
+cdef inline int bytes_in_lane(LaneType lane_type) noexcept nogil:
+    """Return the size of one lane of this type."""
+    return 4 if lane_type == INT32_LANES or lane_type == FLOAT32_LANES else 8
+
+
+cdef inline vec lesser_or_nan(LaneType lane_type, vec x, vec y) noexcept nogil:
+    """Return the lesser of each pair of lanes, or NaN where either is NaN. -0.0 is less than 0.0.
+
+    Taken both ways round, the primitive gives x and y where they have no order, and else the lesser twice.
+    A NaN stays one whatever bits are added to it.
+    """
+    if lane_type == INT32_LANES:
+        return min_i32(x, y)
+    if lane_type == INT64_LANES:
+        return min_i64(x, y)
+    if lane_type == FLOAT32_LANES:
+        return vec_or(min_f32(x, y), min_f32(y, x))
+    return vec_or(min_f64(x, y), min_f64(y, x))
+
+
+cdef inline vec minimum_within(
+    LaneType lane_type, bint over_supersets, vec x, int width, Py_ssize_t row_bytes
+) noexcept nogil:
+    """Return x after the level whose partners lie `width` bytes apart, if a vector and a row have one."""
+    if width < bytes_in_lane(lane_type) or width >= VEC_BYTES or width >= row_bytes:
+        return x
+    cdef vec least = lesser_or_nan(lane_type, x, swap_blocks(x, width))
+    return blend(least, x, width) if over_supersets else blend(x, least, width)
+
+
+cdef inline void minima_within(
+    LaneType lane_type, Extremum extremum, uint64_t[::1] lanes, Py_ssize_t row_bytes
+) noexcept nogil:
+    """Apply the levels inside the vectors to a view of whole vectors, which holds rows of this size."""
+    cdef vec flip = vec_splat(extremum.flip), x
+    cdef Py_ssize_t i
+    for i in range(lanes.shape[0] // VEC_WORDS):
+        x = vec_xor(read(lanes, i * VEC_WORDS), flip)
+        x = minimum_within(lane_type, extremum.over_supersets, x, 4, row_bytes)
+        x = minimum_within(lane_type, extremum.over_supersets, x, 8, row_bytes)
+        x = minimum_within(lane_type, extremum.over_supersets, x, 16, row_bytes)
+        x = minimum_within(lane_type, extremum.over_supersets, x, 32, row_bytes)
+        write(lanes, i * VEC_WORDS, vec_xor(x, flip))
+
+
+cdef inline void minimum_across(LaneType lane_type, int gap, int count, vec* r) noexcept nogil:
+    """Apply the level whose partners lie `gap` apart among `count` vectors, if they have one."""
+    cdef int pair, low
+    for pair in range(count // 2 if gap < count else 0):
+        low = pair + (pair & -gap)
+        r[low + gap] = lesser_or_nan(lane_type, r[low], r[low + gap])
+
+
+cdef inline void minima_across(
+    LaneType lane_type, Extremum extremum, int levels, uint64_t[::1] lanes, Py_ssize_t stride,
+    Py_ssize_t span, Py_ssize_t groups,
+) noexcept nogil:
+    """Apply 1 to 3 levels to consecutive groups of rows, which lie `stride` words apart and have `span`.
+
+    The supersets of an index are the subsets of its complement, so for them the rows are taken backwards.
+    """
+    cdef vec r[8]
+    cdef vec flip = vec_splat(extremum.flip)
+    cdef Py_ssize_t first = (stride << levels) - stride if extremum.over_supersets else 0
+    cdef Py_ssize_t step = -stride if extremum.over_supersets else stride, group, column, at
+    cdef int row
+    for group in range(groups):
+        for column in range(span // VEC_WORDS):
+            at = first + group * (stride << levels) + column * VEC_WORDS
+            for row in range(1 << levels):
+                r[row] = vec_xor(read(lanes, at + row * step), flip)
+            minimum_across(lane_type, 1, 1 << levels, r)
+            minimum_across(lane_type, 2, 1 << levels, r)
+            minimum_across(lane_type, 4, 1 << levels, r)
+            for row in range(1, 1 << levels):
+                write(lanes, at + row * step, vec_xor(r[row], flip))
+
+
+cdef inline void minima_across_any_levels(
+    LaneType lane_type, Extremum extremum, int levels, uint64_t[::1] lanes, Py_ssize_t stride,
+    Py_ssize_t span, Py_ssize_t groups,
+) noexcept nogil:
+    """Run minima_across with its number of levels as a constant, which keeps the rows in registers."""
+    if levels == 3:
+        minima_across(lane_type, extremum, 3, lanes, stride, span, groups)
+    elif levels == 2:
+        minima_across(lane_type, extremum, 2, lanes, stride, span, groups)
+    else:
+        minima_across(lane_type, extremum, 1, lanes, stride, span, groups)
+
+
+cdef own_frame extrema_across(
+    Extremum extremum, int levels, uint64_t[::1] lanes, Py_ssize_t stride, Py_ssize_t span, Py_ssize_t groups
+) noexcept nogil:
+    """Run the copy of minima_across that was compiled for this type of lane."""
+    if extremum.lane_type == INT32_LANES:
+        minima_across_any_levels(INT32_LANES, extremum, levels, lanes, stride, span, groups)
+    elif extremum.lane_type == INT64_LANES:
+        minima_across_any_levels(INT64_LANES, extremum, levels, lanes, stride, span, groups)
+    elif extremum.lane_type == FLOAT32_LANES:
+        minima_across_any_levels(FLOAT32_LANES, extremum, levels, lanes, stride, span, groups)
+    else:
+        minima_across_any_levels(FLOAT64_LANES, extremum, levels, lanes, stride, span, groups)
+
+
+cdef own_frame extrema_within(Extremum extremum, uint64_t[::1] lanes, Py_ssize_t row_bytes) noexcept nogil:
+    """Run the copy of minima_within that was compiled for this type of lane."""
+    if extremum.lane_type == INT32_LANES:
+        minima_within(INT32_LANES, extremum, lanes, row_bytes)
+    elif extremum.lane_type == INT64_LANES:
+        minima_within(INT64_LANES, extremum, lanes, row_bytes)
+    elif extremum.lane_type == FLOAT32_LANES:
+        minima_within(FLOAT32_LANES, extremum, lanes, row_bytes)
+    else:
+        minima_within(FLOAT64_LANES, extremum, lanes, row_bytes)
+
+
+cdef own_frame widen_in_place(
+    uint64_t[::1] lanes, Py_ssize_t start, Py_ssize_t stop, bint is_signed
+) noexcept nogil:
+    """Turn each 32-bit lane from `start` to below `stop` into the word at the same index.
+
+    A word covers lanes of higher numbers, so this goes backwards, and those from `stop` on must be done.
+    """
+    cdef uint64_t sign = <uint64_t>is_signed << 31
+    cdef vec signs = vec_splat(sign), x
+    cdef uint32_t lane = 0
+    while (stop - start) % VEC_WORDS:
+        stop -= 1
+        memcpy(&lane, bytes_in(lanes, 4 * stop, 4), 4)
+        lanes[stop] = (lane ^ sign) - sign
+    while stop > start:
+        stop -= VEC_WORDS
+        x = load_widened(bytes_in(lanes, 4 * stop, 4 * VEC_WORDS))
+        write(lanes, stop, sub64(vec_xor(x, signs), signs))
