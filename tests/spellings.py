@@ -153,6 +153,11 @@ CALLS = [
     ("set_series.reciprocal", [ROW], SHARED),
     ("set_series.compose", [OTHER, ROW], SHARED),
     ("set_series.power_projection", [ROW, OTHER], {"count": 3, **SHARED}),
+    ("subsets.table", [GRID], {"op": np.multiply}),
+    ("subsets.fold", [ROW], {"op": np.maximum}),
+    ("subsets.sizes", [], {"n": 3}),
+    ("subsets.best_split", [ROW, OTHER], {"workers": 2}),
+    ("subsets.best_partition", [ROW], {"workers": 2}),
 ]
 
 
@@ -162,6 +167,8 @@ def function_named(fw, name):
 
 def spellings_of(value):
     """By name, functions that make the value afresh in each other spelling."""
+    if isinstance(value, np.ufunc):
+        return {"frompyfunc": lambda: np.frompyfunc(value, 2, 1, identity=value.identity)}
     if not isinstance(value, list):
         table = STRINGS if isinstance(value, str) else INTEGERS
         return {name: functools.partial(spell, value) for name, spell in table.items()}

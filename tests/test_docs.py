@@ -46,7 +46,7 @@ def test_pages(fw, page):
 def test_docstrings(fw):
     public = [
         getattr(module, name)
-        for module in (fw, fw.modular, fw.set_series)
+        for module in (fw, fw.modular, fw.set_series, fw.subsets)
         for name in module.__all__
     ]
     methods = [value for name, value in vars(fw.Spectrum).items() if not name.startswith("_")]

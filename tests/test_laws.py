@@ -28,6 +28,7 @@ from drawing import (
     exact,
     shared_part,
 )
+from subset_oracles import MEANINGS
 
 SEED = int(os.environ.get("FASTWALSH_SWEEP_SEED", 0))
 SECONDS = os.environ.get("FASTWALSH_SWEEP_SECONDS")
@@ -530,6 +531,91 @@ def compositions_and_projections_are_sums_of_powers(case):
     x.check(call("compose", coefficients, a), powers @ exact(coefficients), scale)
     projections = (exact(weights)[..., None] * powers).sum(-2)
     x.check(call("power_projection", a, weights, count=count), projections, scale)
+
+
+# Dynamic programming over subsets
+
+
+def on_subsets(case, name, *operands, **options):
+    """Calls a function of `subsets` on disguised operands. Only some of them take `workers`."""
+    function = getattr(case.fw.subsets, name)
+    if name.startswith("best"):
+        return case.call(function, *operands, **options)
+
+    def with_workers(*arguments, workers, **others):
+        return function(*arguments, **others)
+
+    with_workers.__name__ = name
+    return case.call(with_workers, *operands, **options)
+
+
+def set_functions(case, most, count=1, may_be_floats=True):
+    """Arrays of one kind of number whose batches broadcast, with rows of 2^n entries."""
+    room = case.room(most)
+    batch = case.batch(room)
+    size = 1 << (room // math.prod(batch)).bit_length() - 1
+    shapes = [(*batch, size), (*case.partner(batch), size)][:count]
+    if may_be_floats and case.chance(0.3):
+        dtype = case.choice(FLOATS[:2])
+        return [case.floats(shape, dtype) for shape in shapes]
+    return [case.integers(shape, bits=66 if size <= 256 else 56) for shape in shapes]
+
+
+def assert_identical(result, expected):
+    assert np.array_equal(exact(result), exact(expected))
+
+
+@law(cases=30)
+def a_fold_is_that_of_its_halves(case):
+    op, supersets = case.choice([np.minimum, np.maximum] * 4 + [*MEANINGS]), case.chance(0.5)
+    is_ordered = op in (np.minimum, np.maximum)
+    most = 1 << 18 if is_ordered else 64 if op in (np.multiply, np.lcm) else 4096
+    (a,) = set_functions(case, most, may_be_floats=is_ordered)
+    fold = functools.partial(on_subsets, case, "fold", op=op, supersets=supersets)
+    result = fold(a)
+    if a.shape[-1] == 1:
+        return assert_identical(result, a)
+    order = slice(None, None, -1 if supersets else 1)
+    alone, other = np.split(a, 2, -1)[order]
+    combine = op if is_ordered else np.frompyfunc(MEANINGS[op], 2, 1)
+    halves = [exact(fold(alone)), combine(exact(fold(alone)), exact(fold(other)))]
+    assert_identical(result, np.concatenate(halves[order], -1))
+
+
+@law(cases=15)
+def a_table_is_a_fold_of_single_elements(case):
+    op, identity = case.choice([(np.add, 0), (np.multiply, 1), (np.lcm, 1), (np.bitwise_xor, 0)])
+    n = case.randint(0, 10)
+    values = case.integers((*case.batch(2048 >> n), n))
+    singles = np.full((*values.shape[:-1], 1 << n), identity, object)
+    singles[..., [1 << i for i in range(n)]] = exact(values)
+    result = on_subsets(case, "table", values, op=op)
+    assert_identical(result, on_subsets(case, "fold", singles, op=op))
+    assert_identical(case.fw.subsets.sizes(n), on_subsets(case, "table", np.ones(n, np.int8)))
+
+
+@law(cases=20)
+def a_table_of_sums_passes_through_a_split(case):
+    """Whichever way a set is split, each of its elements adds its weight once."""
+    (a, b), maximize = set_functions(case, 1 << 14, 2), case.chance(0.5)
+    split = functools.partial(on_subsets, case, "best_split", maximize=maximize)
+    weights = case.integers((a.shape[-1].bit_length() - 1,), bits=8)
+    sums = case.fw.subsets.table(weights).astype(exact(a).dtype)
+    result = split(a, b)
+    assert_identical(split(exact(b) + sums, exact(a) + sums), exact(result) + sums)
+    last = exact(a) + exact(b)[..., ::-1]
+    assert_identical(result[..., -1], last.max(-1) if maximize else last.min(-1))
+
+
+@law(cases=15)
+def partitions_are_splits_repeated(case):
+    (a,), maximize = set_functions(case, 1 << 13), case.chance(0.5)
+    result = on_subsets(case, "best_partition", a, maximize=maximize)
+    best = exact(a).copy()
+    best[..., 0] = 0
+    for _ in range(a.shape[-1].bit_length().bit_length()):  # each doubles the number of blocks
+        best = case.fw.subsets.best_split(best, best, maximize=maximize)
+    assert_identical(result, best)
 
 
 @pytest.mark.parametrize("holds", LAWS, ids=lambda function: function.__name__)

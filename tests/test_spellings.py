@@ -75,6 +75,9 @@ def test_operands_in_every_container(fw, name, operands, options):
         assert np.allclose(np.array(result, float), expected, 1e-5, 1e-5), container
 
 
+TESTED_ELSEWHERE = ("out", "inverse", "dtype", "initial", "supersets", "maximize")
+
+
 def test_the_calls_cover_every_option(fw):
     tried = {(name, option) for name, _, options in CALLS for option in options}
     operands = {name: len(operands) for name, operands, _ in CALLS}
@@ -84,7 +87,7 @@ def test_the_calls_cover_every_option(fw):
     for name in names:
         options = list(inspect.signature(function_named(fw, name)).parameters)
         for option in options[operands.get(name, 0) :]:
-            assert option in ("out", "inverse", "dtype") or (name, option) in tried
+            assert option in TESTED_ELSEWHERE or (name, option) in tried
 
 
 @pytest.mark.parametrize("spell", INTEGERS.values(), ids=INTEGERS)

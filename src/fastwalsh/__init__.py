@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from . import convolution as convolution
     from . import io as io  # not in __all__, where it would hide Python's own
     from . import kron as kron
-    from . import modular, set_series
+    from . import modular, set_series, subsets
     from . import powers as powers
     from . import spectrum as spectrum
     from . import transforms as transforms
@@ -50,6 +50,7 @@ __all__ = [
     "power",
     "power_sum",
     "set_series",
+    "subsets",
     "transform",
 ]
 
@@ -63,6 +64,7 @@ _MODULES: dict[str, list[str]] = {
     "powers": ["power", "power_sum"],
     "set_series": [],
     "spectrum": ["Spectrum"],
+    "subsets": [],
     "transforms": ["inverse_transform", "transform"],
     "walsh": ["fwht", "fwhtn", "hadamard", "ifwht", "ifwhtn"],
 }

@@ -1,0 +1,1 @@
+"""Dynamic programming over subsets, with any operation or with (min, +)."""
