@@ -13,6 +13,7 @@ from . import (
     scale,
     small_calls,
     solution,
+    subsets,
     transforms,
 )
 
@@ -30,6 +31,7 @@ TABLES = [
         transforms,
         layouts,
         arithmetic,
+        subsets,
         scale,
         programs,
     )
