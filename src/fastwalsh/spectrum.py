@@ -103,7 +103,9 @@ class Spectrum:
     ) -> None:
         """Transform the sequence `a`, which is padded as `convolve` would pad it."""
         self._workers = options.worker_count(workers)
-        _, modulus, (a,) = carriers.take_modulus([a], options.modulus(mod))
+        modulus = options.modulus(mod)
+        if type(a) is not np.ndarray:
+            _, modulus, (a,) = carriers.take_modulus([a], modulus)
         array, numbers = inputs.read(a, "a", modulus)
         if array.ndim != 1:
             raise ValueError(f"a has shape {array.shape}; a Spectrum holds one 1-D sequence")

@@ -20,6 +20,7 @@ from .recognition import Form
 
 _DEEPEST = 32  # the most axes that every NumPy allows; deeper lists are refused when they are read
 _NEVER_CARRYING = frozenset([np.ndarray, type(None), object])  # the driver's marks are `object`s
+_new, _ndarray = object.__new__, np.ndarray  # looked up once, as operators on short rows feel it
 
 
 class Carrier:
@@ -34,9 +35,15 @@ class Carrier:
         expect_carriers()
 
     def _like(self, residues: Any) -> Self:
-        """Return a carrier of this modulus around an array of residues, or one; none is copied."""
-        result = object.__new__(type(self))
-        result._values, result._mod = np.asarray(residues, self._values.dtype), self._mod
+        """Return a carrier of this modulus that holds one residue, or an array in its own dtype.
+
+        The array is neither copied nor checked.
+        """
+        if type(residues) is not _ndarray:
+            residues = np.array(residues, self._values.dtype)
+        result = _new(type(self))
+        result._values = residues
+        result._mod = self._mod
         return result
 
 

@@ -17,9 +17,6 @@ from . import functions, operands, pickles, totals, ufuncs
 _Operator: TypeAlias = Callable[["ModArray", Any], "ModArray"]
 _Axes: TypeAlias = SupportsIndex | tuple[SupportsIndex, ...] | None
 
-_new = object.__new__
-_ndarray = np.ndarray
-
 
 def _named(method: Callable[..., Any], name: str) -> Any:
     """Return the method under its name in the class, by which tracebacks and pickle know it."""
@@ -28,10 +25,7 @@ def _named(method: Callable[..., Any], name: str) -> Any:
 
 
 def _operators(name: str, compute: Callable[..., Any]) -> tuple[_Operator, _Operator, _Operator]:
-    """Return the plain, reflected and in-place methods of the operator with this modular function.
-
-    With a ModArray or an int the first calls no Python function, which short rows would feel.
-    """
+    """Return the plain, reflected and in-place methods of the operator with this modular function."""
 
     def plain(self: ModArray, other: Any) -> Any:
         """Return self combined with another ModArray, or with integers or fractions."""
@@ -40,13 +34,7 @@ def _operators(name: str, compute: Callable[..., Any]) -> tuple[_Operator, _Oper
             other = other._values
         elif type(other) is not int and operands.is_foreign(other):
             return NotImplemented
-        values = compute(self._values, other, mod=mod)
-        if type(values) is not _ndarray:
-            return self._like(values)
-        result = _new(type(self))
-        result._values = values
-        result._mod = mod
-        return result
+        return self._like(compute(self._values, other, mod=mod))
 
     def reflected(self: ModArray, other: Any) -> Any:
         """Return integers or fractions combined with self."""
@@ -334,6 +322,10 @@ class ModArray(Carrier):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
         """Return a ufunc's result under the modulus, or refuse it."""
+        # `array * x` comes this way, and the general path would take three times as long on short rows.
+        compute = ufuncs.OF_TWO_RESIDUES.get(ufunc)
+        if compute and not keywords and method == "__call__" and inputs[1] is self:
+            return self._like(compute(inputs[0], self._values, mod=self._mod))
         return ufuncs.apply(self, ufunc, method, inputs, keywords)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:

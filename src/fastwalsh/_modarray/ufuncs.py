@@ -10,13 +10,16 @@ from .._arguments.carriers import Carrier
 from .._modular import entrywise, matrix_products
 from . import operands, totals
 
-_ARITHMETIC: dict[np.ufunc, Callable[..., Any]] = {
+OF_TWO_RESIDUES: dict[np.ufunc, Callable[..., Any]] = {
     np.add: entrywise.add,
     np.subtract: entrywise.subtract,
     np.multiply: entrywise.multiply,
     np.divide: entrywise.divide,
-    np.power: entrywise.power,
     np.matmul: matrix_products.matmul,
+}
+_ARITHMETIC: dict[np.ufunc, Callable[..., Any]] = {
+    **OF_TWO_RESIDUES,
+    np.power: entrywise.power,
     np.negative: partial(entrywise.subtract, 0),
     np.positive: entrywise.reduced,
 }
