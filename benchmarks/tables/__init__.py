@@ -6,6 +6,7 @@ from . import (
     convolutions,
     first_calls,
     layouts,
+    modarrays,
     polynomials_and_matrices,
     programs,
     radices,
@@ -32,6 +33,7 @@ TABLES = [
         layouts,
         arithmetic,
         subsets,
+        modarrays,
         scale,
         programs,
     )
