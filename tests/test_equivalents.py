@@ -96,3 +96,33 @@ def test_flint(fw, rng, theirs, ours, m):
     expected = run(flint, theirs, **values, **matrices, **polynomials)
     entries = expected.entries() if isinstance(expected, flint.nmod_mat) else expected.coeffs()
     assert run(fw, ours, **values).ravel().tolist() == list(map(int, entries))
+
+
+def test_modint(fw):
+    """Against Python's integers, since the C++ is not run."""
+    m, x, y, n = 998244353, 10**8, 7, 10**18
+    expected = {
+        "modint998244353(v)": m - 1,
+        "x.val()": x,
+        "x.mod()": m,
+        "x * y + x - y": (x * y + x - y) % m,
+        "x / y": x * pow(y, -1, m) % m,
+        "x.inv()": pow(x, -1, m),
+        "x.pow(n)": pow(x, n, m),
+        "x == y": 0,
+    }
+    values = {"x": fw.ModArray(x, m), "y": fw.ModArray(y, m), "v": -1, "n": n}
+    table = recipes("AtCoder's modint")
+    assert {theirs: int(run(fw, ours, **values)) for theirs, ours in table.items()} == expected
+
+
+def test_galois(fw, rng):
+    p = 2333
+    field = pytest.importorskip("galois").GF(p, compile="python-calculate")
+    a, b = rng.integers(1, p, (2, 3, 3))
+    x, y = fw.ModArray(field(a), p), fw.ModArray(b, p)
+    values = {"np": np, "F": field, "X": field(x.to_array()), "Y": field(b), "a": a, "p": p}
+    table = recipes("galois")
+    assert table
+    for theirs, ours in table.items():
+        assert run(fw, ours, x=x, y=y, **values).tolist() == eval(theirs, values).tolist(), theirs
