@@ -89,6 +89,8 @@ def call(case, function, operands, **options):
         _check_dtype(result, mod)
         if "out" in parameters and case.chance(0.6):
             _repeat_into_out(case, function, operands[0], arguments, options, result)
+        if mod and case.chance(0.15):
+            _repeat_with_modarrays(case, function, arguments, options, result)
         if result.ndim == ndim:
             result = np.moveaxis(result, axis, -1)
     for argument, values in zip(arguments, operands):
@@ -101,6 +103,26 @@ def _check_dtype(result, mod):
         assert result.dtype == (np.int64 if mod <= 2**63 else np.uint64 if mod <= 2**64 else object)
     elif result.dtype.kind not in "fc":
         assert result.dtype == (np.int64 if np.int64 in holding(*extremes(result)) else object)
+
+
+def _repeat_with_modarrays(case, function, arguments, options, result):
+    """Check that the call gives the same residues when a ModArray is one of its operands."""
+    home, mod = function.__module__.rpartition(".")[2], options["mod"]
+    if function.__name__ in ("factorial", "comb"):  # whose operands are integers, as an exponent is
+        return
+    chosen = 0 if function.__name__ == "power" else case.randrange(len(arguments))
+    x = case.fw.ModArray(arguments[chosen], mod)
+    if x.ndim and case.chance(0.3):
+        x = x[::-1].copy("F")[::-1]
+    if x.ndim and 0 < len(x) < 100 and case.chance(0.3):
+        x = list(x)
+    arguments = [x if i == chosen else each for i, each in enumerate(arguments)]
+    if home != "modular" and case.chance(0.7):
+        options = {**options, "mod": None}
+    again = _run(case, function, arguments, options)
+    assert type(again) is (np.ndarray if home == "modular" else case.fw.ModArray)
+    assert np.asarray(again).dtype == result.dtype
+    assert again.tolist() == result.tolist(), "a ModArray changed the result"
 
 
 def _repeat_into_out(case, function, first, arguments, options, result):

@@ -13,6 +13,7 @@ import random
 import time
 
 import layouts
+import modarray_laws
 import numpy as np
 import oracles
 import pytest
@@ -616,6 +617,9 @@ def partitions_are_splits_repeated(case):
     for _ in range(a.shape[-1].bit_length().bit_length()):  # each doubles the number of blocks
         best = case.fw.subsets.best_split(best, best, maximize=maximize)
     assert_identical(result, best)
+
+
+LAWS |= modarray_laws.LAWS
 
 
 @pytest.mark.parametrize("holds", LAWS, ids=lambda function: function.__name__)
