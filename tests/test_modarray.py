@@ -1,6 +1,7 @@
 """ModArray's operators, indexing, totals, plain values and pickles, against Python's integers."""
 
 import copy
+import doctest
 import itertools
 import operator
 import pickle
@@ -351,3 +352,10 @@ assert "fastwalsh._modarray" not in sys.modules
 print(fw.convolve(fw.ModArray([3], 7), [4]).mod)
 """
     assert run_python("-c", program).stdout.split() == ["7"]
+
+
+def test_the_examples_of_the_methods(fw):
+    finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner()
+    for name in "mod", "to_array", "sum", "cumprod":
+        (test,) = finder.find(getattr(fw.ModArray, name), name, False, {"fw": fw})
+        assert runner.run(test) == (0, 1)

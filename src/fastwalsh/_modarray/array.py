@@ -25,7 +25,7 @@ def _named(method: Callable[..., Any], name: str) -> Any:
 
 
 def _operators(name: str, compute: Callable[..., Any]) -> tuple[_Operator, _Operator, _Operator]:
-    """Return the plain, reflected and in-place methods of the operator with this modular function."""
+    """Return the plain, reflected and in-place methods that call this modular function."""
 
     def plain(self: ModArray, other: Any) -> Any:
         """Return self combined with another ModArray, or with integers or fractions."""
@@ -322,7 +322,7 @@ class ModArray(Carrier):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
         """Return a ufunc's result under the modulus, or refuse it."""
-        # `array * x` comes this way, and the general path would take three times as long on short rows.
+        # `array * x` comes this way, and the general path takes three times as long on short rows.
         compute = ufuncs.OF_TWO_RESIDUES.get(ufunc)
         if compute and not keywords and method == "__call__" and inputs[1] is self:
             return self._like(compute(inputs[0], self._values, mod=self._mod))
