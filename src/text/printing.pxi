@@ -5,6 +5,7 @@
 # leading zeros. Thus neither a number's length nor its sign decides a branch.
 
 cdef enum:
+    ITEMS_AHEAD = 64  # of a list, which are fetched while earlier ones are read
     SHORT_SEPARATOR = 8  # the most bytes that are written by one store
     MOST_CHARACTERS = 20  # of a value, as in 2^64 - 1 and -2^63
     MARGIN_BYTES = 32  # before the text, for the first value's leading zeros
@@ -132,6 +133,7 @@ def pack_integers(list items not None, int64_t[::1] values):
             return False
         try:
             for i in range(values.shape[0]):
+                prefetch(<uintptr_t>PyList_GET_ITEM(items, min(i + ITEMS_AHEAD, values.shape[0] - 1)))
                 item = PyList_GET_ITEM(items, i)
                 if not PyLong_CheckExact(<object>item):
                     return False

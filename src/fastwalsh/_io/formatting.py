@@ -23,6 +23,8 @@ def pieces_of(x: Any, sep: str) -> Iterable[str]:
     """Return the text of x in pieces. What cannot be printed is refused before the first."""
     if type(x) is int or type(x) is float or isinstance(x, str):
         return [_word(x) + "\n"]
+    if isinstance(x, np.generic) and x.dtype.kind in "biu":
+        return [f"{int(x)}\n"]
     array = _as_array(x)
     if array.ndim > 2:
         raise ValueError(
