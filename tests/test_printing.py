@@ -1,5 +1,6 @@
 """The text that fw.io.write makes, against Python's str and repr."""
 
+import collections
 import decimal
 import io
 import random
@@ -145,6 +146,17 @@ class Wrapped:
 )
 def test_every_kind_of_value(text_of, x, expected):
     assert text_of(x) == expected
+
+
+@pytest.mark.parametrize("mod", [7, 2**64, 2**100])
+def test_residues(fw, text_of, mod):
+    x = fw.ModArray([[1, -1], [2, 3]], mod)
+    assert text_of(x) == text_of(list(x)) == f"1 {mod - 1}\n2 3\n"
+    assert text_of(x[0, 1]) == f"{mod - 1}\n"
+    objects = np.fromiter(x[0], object, 2)
+    for row in x[0], list(x[0]), iter(x[0]), [1, x[0, 1]], objects, collections.deque(x[0]):
+        assert text_of(row) == f"1 {mod - 1}\n"
+    assert text_of(["Case", x[1, 0], fw.ModArray(5, 3)]) == "Case 2 2\n"
 
 
 def test_iterators(text_of):

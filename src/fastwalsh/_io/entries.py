@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import containers, entries, recognition
+from .._arguments import carriers, containers, entries, recognition
 from .._text import pack_integers
 from .._types import Array
 from .long_integers import in_decimal
@@ -15,6 +15,7 @@ _PRINTED_AS_THEY_ARE = (str, *entries.FLOAT_TYPES)
 
 def printable(x: Any) -> Array:
     """Return x as an array of machine numbers, or of objects that are ints, floats or str."""
+    x = carriers.bare(x)
     if isinstance(x, np.ndarray) and recognition.own_order(x):
         x = np.asarray(x)  # printing uses no arithmetic, so there is nothing to warn of
     elif isinstance(x, np.ndarray) and x.dtype.kind in "UT":
@@ -36,7 +37,7 @@ def _printable_entry(item: Any) -> Any:
         return item
     if isinstance(item, entries.INTEGER_TYPES) or recognition.own_order(item):
         return int(item)
-    (number,) = entries.recognised([item], "x", None)
+    (number,) = entries.recognised([carriers.bare(item)], "x", None)
     if number is not item:  # it was an integer of another library, or an array with no axes
         return _printable_entry(number)
     if hasattr(number, "__index__"):
