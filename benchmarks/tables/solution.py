@@ -19,13 +19,6 @@ from row import Rival, Row, yardstick
 import fastwalsh as fw
 
 PROGRAM = Path(__file__).parents[1] / "solution.py"
-IMPORTS = """from time import perf_counter as now
-start = now()
-import numpy
-middle = now()
-import fastwalsh
-fastwalsh.convolve([1, 2], [3, 4], "xor", mod=998244353)
-print(middle - start, now() - middle)"""
 
 
 def text_of(values: np.ndarray, sep: str = " ") -> str:
@@ -33,11 +26,11 @@ def text_of(values: np.ndarray, sep: str = " ") -> str:
     return sep.join(map(str, values.tolist()))
 
 
-def run(command: Sequence[Any], **streams: Any) -> bytes:
-    """Run a process with the allocator's defaults and with bytecode kept, and return its output."""
+def run(command: Sequence[Any], **streams: Any) -> None:
+    """Run a process with the allocator's defaults, with bytecode kept and with output buffered."""
     unset = ("MALLOC_", "GLIBC_TUNABLES", "PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
     environment = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
-    return subprocess.run(command, env=environment, check=True, **streams).stdout
+    subprocess.run(command, env=environment, check=True, **streams)
 
 
 class Process:
@@ -82,17 +75,6 @@ class Process:
         except FileNotFoundError:
             return False
         return True
-
-
-class Import:
-    """Times the import and a tiny `convolve`, which loads whatever the import has put off."""
-
-    def measure(self, seconds: float) -> Iterator[Line]:
-        """Yield the best of several new processes, each of which imports NumPy first."""
-        command = [sys.executable, "-c", IMPORTS]
-        outputs = [run(command, stdout=subprocess.PIPE) for _ in range(max(round(10 * seconds), 3))]
-        theirs, ours = zip(*(map(float, output.split()) for output in outputs))
-        yield comparison(min(ours), "import numpy", min(theirs), 7)
 
 
 def of_digits(count: int, digits: int, is_mixed: bool = False) -> np.ndarray:
@@ -149,10 +131,9 @@ def writing(make: Callable[[], Any], sep: str = " ") -> Row:
 
 TABLE = Table(
     "solution",
-    "A whole solution: the process, its import, its reading and its printing",
+    "A whole solution: the process, its reading and its printing",
     {
         "the process, xor 2^20 mod P": Process,
-        "import, as far as convolve needs": Import,
         "read 2^21 of 9 digits": partial(reading, 9, 5),
         "read 2^21 of 1 to 9 digits, signed, CRLF": partial(reading, 9, 5, True, "\r\n"),
         "read 2^21 of 19 digits": partial(reading, 19, 3),
