@@ -267,6 +267,9 @@ def total_entries(plan: Plan, action: int, is_running: int, call: Call, axis: in
 # Return the matrix products of two stacks that broadcast.
 def multiply_matrices(plan: Plan, call: Call) -> Array: ...
 
+# Return the determinants or the inverses of a stack of square matrices; the latter may be Refused.
+def eliminate(plan: Plan, call: Call, *, inverts: bool) -> Any: ...
+
 # These two return `size` entries of each product of polynomials, whose higher terms are dropped
 # unless it `wraps`. The one for floats also returns whether all its entries are surely right.
 def multiply_polynomials(plan: Plan, call: Call, size: int, wraps: bool) -> Array: ...

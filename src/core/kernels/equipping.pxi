@@ -44,6 +44,7 @@ cdef void equip(ring_t ring, Kernels* kernels) noexcept:
         if ring_t in integer_t:
             kernels.combine_words = <CombineWords>combine_words[ring_t]
             kernels.sum_words = <SumWords>sum_words[ring_t]
+            kernels.operate_on_row = <OperateOnRow>operate_on_row[ring_t]
             kernels.raise_each = <RaiseEach>raise_each[ring_t]
             kernels.accumulate = <Accumulate>accumulate[ring_t]
     if ring_t in rooted_t:

@@ -64,6 +64,7 @@ ctypedef void (*MultiplyMatrix)(
     Ring ring, const uint64_t[::1] matrix, MatrixShape shape, const uint64_t[::1] source,
     uint64_t[::1] target, uint64_t[::1] scratch,
 ) noexcept nogil
+ctypedef void (*OperateOnRow)(Ring ring, uint64_t[::1] lanes, const RowOperation* operation) noexcept nogil
 ctypedef void (*ApplySigns)(
     Ring ring, const uint8_t[::1] signs, MatrixShape shape, uint64_t[::1] lanes, uint64_t[::1] scratch
 ) noexcept nogil
@@ -104,6 +105,7 @@ cdef struct Kernels:
     RaiseEach raise_each
     Accumulate accumulate
     MultiplyMatrix multiply_matrix
+    OperateOnRow operate_on_row
     ApplySigns apply_signs
     RunningSums running_sums
     Sieve sieve

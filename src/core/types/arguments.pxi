@@ -42,6 +42,20 @@ cdef struct MatrixShape:
     Py_ssize_t span  # the vectors to process in each row, an even number
     bint skips_zeros  # whether zero constants are left out, which keeps an infinity from spreading as NaN
 
+# This tells operate_on_row (kernels/row_operations.pxi) to fill a target row with a source row plus `terms`
+# other rows, each times a factor. All of them lie in one view.
+cdef struct RowOperation:
+    Py_ssize_t terms
+    # These count vectors.
+    Py_ssize_t source
+    Py_ssize_t target
+    Py_ssize_t span  # of each row
+    Py_ssize_t rows  # the first of the others
+    Py_ssize_t pitch  # from one of those to the next
+    # These count lanes.
+    Py_ssize_t first_factor
+    Py_ssize_t factor_step
+
 # This tells the sieve (kernels/sieve.pxi) to replace each entry by the sum over the multiples or the
 # divisors of its index, in `rows` rows of `length` lanes. A link joins an index to one of its multiples.
 cdef struct Links:

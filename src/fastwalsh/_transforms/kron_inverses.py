@@ -1,4 +1,4 @@
-"""The inverses of the matrices of `kron_transform`."""
+"""Inverts the matrices of `kron_transform`: under a modulus, in floats, or exactly."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from .._algebra.numbers import INTEGERS, Floats, Numbers
 from .._arguments.messages import shown
 from .._driver import remembered
-from .._modular import algebra, matrix_inverse
+from .._modular import elimination
 from .._modular.algebra import quotients
 from .._types import Array, Matrices
 
@@ -17,8 +17,10 @@ _SAFE_CONDITION = {"f": 1e4, "F": 1e4}
 
 
 def inverses(matrices: Matrices, numbers: Numbers) -> tuple[Matrices, int]:
-    """Matrices and a divisor for their product, which keeps the inverses of exact integer matrices
-    whole."""
+    """Return the inverse of each matrix, and a number that their product must be divided by.
+
+    That divisor keeps the inverses of exact integer matrices whole, and is 1 for any others.
+    """
     if isinstance(matrices, np.ndarray) and isinstance(numbers, Floats):
         stack = _if_well_conditioned(matrices)
         if stack is not None:
@@ -36,17 +38,19 @@ def inverses(matrices: Matrices, numbers: Numbers) -> tuple[Matrices, int]:
 def _inverse_of_bytes(
     entries: bytes, dtype: Any, shape: tuple[int, ...], numbers: Numbers
 ) -> tuple[Array, int]:
+    """Return `_inverse` of a matrix that is given as bytes, which the cache can take as a key."""
     return _inverse(np.frombuffer(entries, dtype).reshape(shape), numbers)
 
 
 def _inverse(matrix: Array, numbers: Numbers) -> tuple[Array, int]:
+    """Return one matrix's inverse times a divisor, and that divisor; refuse a singular matrix."""
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"inverse=True needs square matrices, but one has shape {matrix.shape}; pass the "
             "matrix that undoes it, with inverse=False"
         )
     if numbers.mod:
-        inverse = matrix_inverse.inverse(algebra.canonical(matrix, numbers), numbers.mod)
+        inverse = elimination.inverse(matrix, numbers.mod)
     elif isinstance(numbers, Floats) or matrix.dtype.kind in "fc":
         inverse = _in_floats(matrix)
     else:
@@ -64,16 +68,17 @@ def _inverse(matrix: Array, numbers: Numbers) -> tuple[Array, int]:
 
 
 def _is_integer(matrix: Array) -> bool:
+    """Return whether a matrix that has no floats holds only integers."""
     return not matrix.dtype.hasobject or all(type(entry) is int for entry in matrix.flat)
 
 
 def _is_zero(value: Any) -> bool:
-    """A symbolic expression may be zero without looking it."""
+    """Return whether a value is zero, which a symbolic expression may be without looking it."""
     return bool((value.simplify() if hasattr(value, "simplify") else value) == 0)
 
 
 def _in_field(matrix: Array) -> Array | None:
-    """Integers give fractions."""
+    """Return the inverse as objects, in which integers give fractions, or None if there is none."""
     size = len(matrix)
     rows = np.hstack([matrix.astype(object), np.eye(size, dtype=int).astype(object)])
     for column in range(size):
@@ -88,7 +93,10 @@ def _in_field(matrix: Array) -> Array | None:
 
 
 def _if_well_conditioned(matrices: Array) -> Array | None:
-    """Spares most matrices the singular values, which cost several inverses."""
+    """Return the inverses of float matrices if a cheap bound shows them to be safe, or else None.
+
+    This spares most matrices the singular values, which cost several inverses.
+    """
     wide = matrices.astype(complex if matrices.dtype.kind == "c" else float, copy=False)
     try:
         stack: Array = np.linalg.inv(wide)
@@ -100,8 +108,11 @@ def _if_well_conditioned(matrices: Array) -> Array | None:
 
 
 def _in_floats(matrix: Array) -> Array | None:
-    """Singular means singular to within the rounding of the matrix's own type, at any scaling
-    of its rows and columns."""
+    """Return the inverse in floats, or None if the matrix is singular.
+
+    That means singular to within the rounding of its own type, at any scaling of its rows and
+    columns.
+    """
     if (inverse := _if_well_conditioned(matrix)) is not None:
         return inverse
     balanced = wide = matrix.astype(np.result_type(matrix, np.float64))
