@@ -14,6 +14,7 @@ import time
 
 import layouts
 import modarray_laws
+import modular_laws
 import numpy as np
 import oracles
 import pytest
@@ -620,6 +621,7 @@ def partitions_are_splits_repeated(case):
 
 
 LAWS |= modarray_laws.LAWS
+LAWS |= modular_laws.LAWS
 
 
 @pytest.mark.parametrize("holds", LAWS, ids=lambda function: function.__name__)

@@ -1,4 +1,4 @@
-"""Arithmetic under any modulus: entry by entry, along an axis, and on matrices.
+"""Arithmetic under any modulus: entry by entry, along an axis, on matrices, and for counting.
 
 Operands broadcast as in NumPy, may be scalars or empty, and need not be reduced. A Fraction p/q
 stands for p times the inverse of q. Results lie in [0, mod), and one with no axes is a Python int.
@@ -7,15 +7,26 @@ stands for p times the inverse of q. Results lie in [0, mod), and one with no ax
 
 from typing import Any, SupportsIndex, TypeAlias
 
-from ._modular import entrywise, matrix_powers, matrix_products, totals
+from ._modular import (
+    binomials,
+    elimination,
+    entrywise,
+    factorials,
+    matrix_powers,
+    matrix_products,
+    totals,
+)
 from ._types import Array, ArrayInput, Workers
 
 __all__ = [
     "add",
+    "comb",
     "cumprod",
     "cumsum",
+    "det",
     "divide",
     "dot",
+    "factorial",
     "matmul",
     "matrix_power",
     "multiply",
@@ -212,3 +223,38 @@ def matrix_power(
     array([375530309, 370816120])
     """
     return matrix_powers.matrix_power(x, exponent, mod, workers)
+
+
+def det(x: ArrayInput, *, mod: _Modulus, workers: Workers = 1) -> Any:
+    """Return the determinant modulo `mod` of a square matrix, or of each in a stack.
+
+    The modulus need not be prime. A matrix of 0 x 0 has the determinant 1 % mod.
+
+    >>> fw.modular.det([[2, 3], [3, 2]], mod=6)
+    1
+    """
+    return elimination.determinants(x, mod=mod, workers=workers)
+
+
+def factorial(n: ArrayInput, *, mod: _Modulus) -> Any:
+    """Return n! modulo `mod`, for an integer >= 0 or an array of them, which is not reduced first.
+
+    Time and memory grow with the largest n whose factorial is not 0. The table is kept in the
+    cache, so a loop of calls makes it once.
+
+    >>> fw.modular.factorial([0, 3, 5, 10**30], mod=7)
+    array([1, 6, 1, 0])
+    """
+    return factorials.factorial(n, mod)
+
+
+def comb(n: ArrayInput, k: ArrayInput, *, mod: _Modulus) -> Any:
+    """Return the binomial "n choose k" modulo `mod`, which is 0 unless 0 <= k <= n.
+
+    The modulus may be composite, or below n. Time and memory grow with the largest n at most, and
+    the tables are kept as those of `factorial` are.
+
+    >>> fw.modular.comb(10, [-1, 0, 1, 5], mod=8)
+    array([0, 1, 2, 4])
+    """
+    return binomials.comb(n, k, mod)
