@@ -10,7 +10,7 @@ from .._algebra.operations import Operation
 from .._arguments.batches import on_rows
 from .._driver import Call
 from .._types import Array
-from . import accuracy, indirect, nonfinite, polynomials
+from . import accuracy, indirect, nonfinite
 from .products import convolve_rows
 from .rounding import Product
 
@@ -20,7 +20,9 @@ def convolve(operation: Operation, numbers: Numbers, call: Call, *, check_roundi
     is_linear = operation.family == "linear"
     operation = operation.fitted(call.longest + call.shortest - 1 if is_linear else call.longest)
     if operation.is_univariate and numbers.mod and not numbers.is_compiled:
-        polynomials.require_wide_residues(call, numbers, operation.size, operation.has_transform)
+        from .memory_checks import require_wide_residues
+
+        require_wide_residues(call, numbers, operation.size, operation.has_transform)
     compute = _with_checked_rounding if check_rounding else indirect.convolve
     return on_rows(
         call, numbers, operation.size, lambda a, b: compute(a, b, operation, numbers, call.workers)

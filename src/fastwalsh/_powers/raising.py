@@ -225,10 +225,12 @@ def _require_square(
     operation: Operation, whole: int, numbers: Numbers, call: Call, exponent: int, held: int
 ) -> None:
     """Refuse a power whose largest product, of `whole` entries, cannot fit beside `held` bytes."""
+    from .._convolution import memory_checks  # which only long powers need
+
     rows, size, length = int(call.count), operation.size, padding.power_of_two_for(whole)
 
     def bits_for(call: Call) -> int:
-        weight = bounds.weight_of(polynomials.residue_sizes(call)[0] * call.longest)
+        weight = bounds.weight_of(memory_checks.residue_sizes(call)[0] * call.longest)
         # A reciprocal has residues of any size, as a high power has.
         count = exponent if exponent > 0 else length
         return bounds.bits_of(bounds.power_weight(weight, count, summed=True))
@@ -238,6 +240,6 @@ def _require_square(
     if isinstance(numbers, Floats):
         float_fft.require(operation, rows, whole)
     elif numbers.mod:
-        polynomials.require_residues(call, numbers, size, length, bits_for, held)
+        memory_checks.require_residues(call, numbers, size, length, bits_for, held)
     elif numbers is INTEGERS:
-        polynomials.require_transforms(rows, size, length, 2, held)  # the fewest primes
+        memory_checks.require_transforms(rows, size, length, 2, held)  # the fewest primes

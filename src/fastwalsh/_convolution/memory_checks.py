@@ -1,0 +1,82 @@
+"""Refuses integer products in one variable that cannot fit in memory, before any work is done.
+
+Only long products and moduli above 2^64 need this, so it is imported where they are met.
+"""
+
+import math
+from collections.abc import Callable
+
+from .._algebra.numbers import Numbers
+from .._driver import Call
+from .._system import memory
+from .._system.isa import core
+from .._tables.roots import root_order
+from .._thin_layer import modulus
+from .._thin_layer.modulus import PRIME_BITS
+from .polynomials import LEVEL_COST, WORTH_AN_ESTIMATE, transform_length
+
+
+def require_transforms(rows: int, size: int, length: int, primes: int, beside: int = 0) -> None:
+    """Refuse a product by transforms of this length that cannot fit beside so many bytes.
+
+    The allocator would refuse it too, but only after the tables of roots had been made.
+    """
+    (ring,) = modulus.for_residues(3).rings  # one of narrow lanes, as the primes have
+    result, operands = 8 * rows * size, 2 * ring.lane * length
+    # Each prime has a table of two words for every other vector, and a row of residues to join.
+    each_prime = 8 * length // ring.lanes + (ring.lane * size if primes > 1 else 0)
+    memory.require(beside + result + operands + primes * each_prime, "a convolution", rows * size)
+
+
+def require_residues(
+    call: Call,
+    numbers: Numbers,
+    size: int,
+    length: int,
+    bits_for: Callable[[Call], int],
+    beside: int = 0,
+) -> None:
+    """Refuse a product by transforms under any modulus that cannot fit, before anything is reduced.
+
+    bits_for(call) bounds the sums before their reduction. As it reads the entries, it is asked only
+    if the largest residues would not fit.
+    """
+    mod, rows = numbers.mod or 1, int(call.count)
+
+    def require(bits: int) -> None:
+        held = 0 if numbers.is_compiled else rows * size * (memory.OBJECT_BYTES + bits // 4)
+        require_transforms(rows, size, length, bits // PRIME_BITS + 1, beside + held)
+
+    require(0)  # with one prime, the least that any entries need
+    (ring,) = modulus.for_residues(3).rings
+    if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
+        return  # the modulus may serve as that prime
+    most_bits = (mod * mod * length // 2).bit_length()
+    try:
+        require(most_bits)
+    except MemoryError:
+        pass
+    else:
+        return
+    require(min(bits_for(call), most_bits))
+
+
+def residue_sizes(call: Call) -> list[int]:
+    """Return, for each operand, a bound on its entries once they are reduced."""
+    mod = call.mod or 1
+    return [mod if signed else min(largest, mod) for largest, _, signed in core.measure(call)]
+
+
+def bits_of_product(call: Call) -> int:
+    """Return the bits of a sum in the product of the call's two operands, once they are reduced."""
+    return (math.prod(residue_sizes(call)) * call.shortest).bit_length()
+
+
+def require_wide_residues(call: Call, numbers: Numbers, size: int, wraps: bool) -> None:
+    """Refuse a product under a modulus above 2^64 that cannot fit, before anything is converted."""
+    length = transform_length(call, size, wraps)
+    if call.count * length > WORTH_AN_ESTIMATE and call.shortest > length.bit_length() * LEVEL_COST:
+        converted = int(call.count) * (call.longest + call.shortest) * memory.OBJECT_BYTES
+        require_residues(call, numbers, size, length, bits_of_product, converted)
+    entries = int(call.count) * size
+    memory.require(2 * entries * memory.OBJECT_BYTES, "a convolution", entries)
