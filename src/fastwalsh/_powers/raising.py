@@ -8,7 +8,6 @@ import numpy as np
 
 from .._algebra.numbers import INTEGERS, RATIONALS, Floats, Numbers
 from .._algebra.operations import Operation
-from .._arguments import operations
 from .._arguments.batches import on_rows, rows_of
 from .._arguments.fronts import Planned, front
 from .._convolution import accuracy, float_fft, float_polynomials, polynomials, products
@@ -30,7 +29,9 @@ def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, summed: bool) -
     """Return the plan of a power, or a sum of powers, of rows of this length."""
     operation = padding.padded_operation(op, radix, length, may_grow=True)
     if operation.family == "linear":
-        return partial(_linear_power, numbers, summed)
+        from . import linear
+
+        return partial(linear.power, numbers, summed)
 
     def plan_in(bits: int | None, batched: bool) -> core.Plan | None:
         tables_for = partial(choice.spectral_tables, operation, numbers, batched=batched)
@@ -107,7 +108,7 @@ def _mended(
     def compute(rows: Array) -> Array:
         chosen = np.flatnonzero(~np.isfinite(powers if operation.has_transform else rows).all(1))
         if chosen.size:
-            again = _by_products(rows[chosen], exponent, summed, operation, numbers, call.workers)
+            again = by_products(rows[chosen], exponent, summed, operation, numbers, call.workers)
             powers[chosen] = padding.zero_padded(again, operation.size, 1)
         return powers
 
@@ -153,7 +154,7 @@ def _by_formula(
     )
 
 
-def _by_products(
+def by_products(
     rows: Array, exponent: int, summed: bool, operation: Operation, numbers: Numbers, workers: int
 ) -> Array:
     """Return a positive power in one variable, whose rows are only as long as its degree needs.
@@ -179,32 +180,6 @@ def _by_products(
     return algebra.raise_power(base, exponent, multiply, add, one)
 
 
-def _linear_power(numbers: Numbers, summed: bool, call: Call, exponent: int) -> Array:
-    """Return a power under "linear", or the sum of the powers up to it."""
-    if exponent < 0:
-        raise operations.needs_fixed_length("a negative power")
-    size = exponent * (call.longest - 1) + 1
-    operation = Operation("linear", (size,))
-
-    def compute(rows: Array) -> Array:
-        if exponent == 0:
-            return numbers.unit_rows(len(rows), 1, 0)
-        if numbers is INTEGERS:
-            weight = bounds.power_weight(bounds.row_weight(rows), exponent, summed)
-            bounds.require_exact(bounds.bits_of(weight), len(rows) * size)
-        elif numbers is RATIONALS:
-            growth.require_rational_power(rows, exponent, operation)
-        return _by_products(rows, exponent, summed, operation, numbers, call.workers)
-
-    if exponent > 1 and int(call.count) * size > polynomials.WORTH_AN_ESTIMATE:
-        memory.require_result(int(call.count) * size)
-        # The last square is the largest product; its operand, and any sum so far, are alive too.
-        square = exponent // 2 * 2 * (call.longest - 1) + 1
-        held = int(call.count) * square * numbers.dtype.itemsize * (3 if summed else 1) // 2
-        _require_square(Operation("linear", (square,)), square, numbers, call, exponent, held)
-    return on_rows(call, numbers, size, compute)
-
-
 def _require_digit_power(operation: Operation, numbers: Numbers, call: Call, exponent: int) -> None:
     """Refuse a power of one long digit that cannot fit, before a row is padded or a table made."""
     rows, size = int(call.count), operation.size
@@ -216,12 +191,12 @@ def _require_digit_power(operation: Operation, numbers: Numbers, call: Call, exp
         memory.require((rows + 2) * size * numbers.dtype.itemsize, "a power", rows * size)
     else:
         wraps_itself = operation.has_transform and size & (size - 1) == 0
-        _require_square(
+        require_square(
             operation, size if wraps_itself else 2 * size - 1, numbers, call, exponent, held
         )
 
 
-def _require_square(
+def require_square(
     operation: Operation, whole: int, numbers: Numbers, call: Call, exponent: int, held: int
 ) -> None:
     """Refuse a power whose largest product, of `whole` entries, cannot fit beside `held` bytes."""
