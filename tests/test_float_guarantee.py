@@ -255,7 +255,7 @@ def test_nan_and_infinity_propagate_quietly(fw, size, special):
 @pytest.fixture
 def fast_only(fw, monkeypatch):
     """Fails a test in which a row is made again."""
-    monkeypatch.setattr("fastwalsh._convolution.accuracy._ALWAYS_RIGHT", 0)
+    monkeypatch.setattr("fastwalsh._convolution.accuracy._LONGEST_BY_DEFINITION", 0)
     monkeypatch.setattr(
         "fastwalsh._convolution.rounding.careful", lambda *_: pytest.fail("made again")
     )

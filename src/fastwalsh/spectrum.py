@@ -44,7 +44,7 @@ def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectr
     def operate(self: Spectrum, other: Any) -> Spectrum:
         """Return the sum, difference or product of this spectrum and another, or a scalar."""
         x, domain, weight = self, self._domain, 0.0
-        is_plain = type(other) in domain.plain_scalars and abs(other) < _SMALL
+        is_plain = type(other) in domain.direct_scalar_types and abs(other) < _SMALL
         if not is_plain and isinstance(other, Spectrum):
             if domain.is_exact:
                 weight = _joint_weight(action, self._weight, other._weight)
@@ -177,7 +177,7 @@ class Spectrum:
         count = options.integer(exponent, "exponent")
         if count >= 0 or accuracy.applies(self._domain.operation, self._domain.numbers):
             return self._power(count, False)
-        division.require_division(count, self._domain.operation, self._domain.numbers)
+        division.check_negative_exponent(count, self._domain.operation, self._domain.numbers)
         return _quotient(None, self)._power(-count, False)
 
     __add__ = __radd__ = _operator("__add__", core.ADD)

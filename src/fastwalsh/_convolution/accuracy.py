@@ -1,7 +1,8 @@
 """Keeps the guarantee for floats under "subset" and "truncated": a right result, or a warning.
 
 A row of the fast result is kept if its estimated error is within sqrt(eps) of its largest entry.
-Otherwise it is made again: term by term if it is short, and else from more careful products.
+Otherwise it is made again: term by term up to _LONGEST_BY_DEFINITION entries, and beyond that from
+more careful products.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,11 +18,14 @@ from .._types import Array
 from . import rounding, termwise
 from .rounding import ROUNDING, UNDERFLOW, Product
 
-# Of the numbers, a Product, and one array for each operand. It treats each row by itself.
+# formula(numbers, multiply, *operands) computes each row of a result from the same row of each
+# operand, and makes all its convolutions with `multiply`, a Product.
 Formula = Callable[..., Array]
+# A Product that returns the estimated error of its entries beside them.
 Estimated = Callable[[Array, Array, Operation], tuple[Array, Array]]
 
-_ALWAYS_RIGHT = 4096
+# A doubtful row of up to this many entries is summed term by term, so it never draws a warning.
+_LONGEST_BY_DEFINITION = 4096
 # Half of what is promised, since errors are estimated.
 _TOLERANCE = {code: float(np.finfo(code).eps) ** 0.5 / 2 for code in FLOATS}
 # In single precision, even uniform noise misses the tolerance on long rows.
@@ -40,14 +44,16 @@ def product(a: Array, b: Array, operation: Operation, numbers: Numbers, fast: Pr
     """
     x, y = _in_doubles((a, b), operation, numbers)
     c = fast(x, y, operation)
-    # No error exceeds this times the operands' norms, as a subset transform can reach sqrt(N)
-    # times a norm. The largest entry is at least the result's norm over sqrt(N).
+    # An entry's error is at most error * |x| * |y|, for the norms of the rows; a subset transform
+    # can reach sqrt(N) times a norm. The largest entry is at least |c| / sqrt(N). So a row is
+    # within the tolerance if (|x| * |y| / |c|)^2 is below largest_ratio.
     error = ROUNDING * (operation.size if operation.family == "subset" else 1)
-    room = (_TOLERANCE[numbers.dtype.char] / error) ** 2 / operation.size
+    largest_ratio = (_TOLERANCE[numbers.dtype.char] / error) ** 2 / operation.size
     with np.errstate(all="ignore"):
-        if room > 1:  # so if only the result's square overflows, it is large enough
-            x_size, y_size, size = map(rounding.squared_norms, (x, y, c))
-            if ((x_size + UNDERFLOW) * (y_size + UNDERFLOW) < room * size).all():
+        # Above 1, the test is right even where |c|^2 overflows, provided its left side does not.
+        if largest_ratio > 1:
+            x_square, y_square, c_square = map(rounding.squared_norms, (x, y, c))
+            if ((x_square + UNDERFLOW) * (y_square + UNDERFLOW) < largest_ratio * c_square).all():
                 return numbers.canonical(c)
         is_right = _is_within(c, rounding.error_of(x, y, c, operation), numbers)
         _repair(
@@ -69,29 +75,32 @@ def evaluate(
     """
     doubles, operands = _DOUBLES[numbers.dtype.char], _in_doubles(operands, operation, numbers)
     is_finite = all(np.isfinite(rows).all() for rows in operands)
-    # While nothing is negative nothing cancels, and a product only adds the relative errors of its
-    # operands' entries to its own. This bounds them all.
-    drift = 0.0 if is_finite and all(map(_is_nonnegative, operands)) else np.inf
+    # This bounds the relative error of every entry so far, and is infinite once no bound is known.
+    # While nothing is negative nothing cancels, so a product has the errors of its two operands and
+    # its own. Only products are seen, so a formula must not cancel after its last one.
+    relative_error = 0.0 if is_finite and all(map(_is_nonnegative, operands)) else np.inf
     tolerance = _TOLERANCE[numbers.dtype.char]
 
     def tracked(a: Array, b: Array, operation: Operation) -> Array:
-        nonlocal drift
-        if not (drift <= tolerance and _is_nonnegative(a) and _is_nonnegative(b)):
-            drift = np.inf
+        nonlocal relative_error
+        if not (relative_error <= tolerance and _is_nonnegative(a) and _is_nonnegative(b)):
+            relative_error = np.inf
             return fast(a, b, operation)
         if termwise.is_short(operation):
-            drift = 2 * drift + ROUNDING
+            relative_error = 2 * relative_error + ROUNDING
             return termwise.multiply(a, b, operation)
-        c, error = rounding.plain(fast, a, b, operation)
-        drift = 2 * drift + np.fmax.reduce(error / abs(c), None, initial=0)
+        c, error = rounding.fast_with_error(fast, a, b, operation)
+        relative_error = 2 * relative_error + np.fmax.reduce(error / abs(c), None, initial=0)
         return c
 
     with np.errstate(all="ignore"):
         if termwise.is_short(operation) and is_finite:
             return numbers.canonical(formula(doubles, termwise.multiply, *operands))
         result = formula(doubles, tracked, *operands)
-        if not (drift <= tolerance and np.isfinite(result).all()):
-            is_right = _is_stable(result, formula, operands, numbers, partial(rounding.plain, fast))
+        if not (relative_error <= tolerance and np.isfinite(result).all()):
+            is_right = _is_stable(
+                result, formula, operands, numbers, partial(rounding.fast_with_error, fast)
+            )
             _repair(result, is_right, formula, operands, operation, numbers, fast)
     return numbers.canonical(result)
 
@@ -154,7 +163,7 @@ def _repair(
         return
     is_finite = np.all([np.isfinite(rows).all(1) for rows in operands], 0)
     doubtful = np.flatnonzero(is_finite & ~is_right)
-    if doubtful.size and operation.size <= _ALWAYS_RIGHT:
+    if doubtful.size and operation.size <= _LONGEST_BY_DEFINITION:
         chosen = [rows[doubtful] for rows in operands]
         result[doubtful] = formula(_DOUBLES[numbers.dtype.char], termwise.multiply, *chosen)
         return
@@ -174,5 +183,5 @@ def _warn(operation: Operation, is_finite: bool) -> None:
     warn(
         f"this float result under op={operation.name!r} may be inaccurate, as far larger terms "
         f"that are discarded or cancel {cause}; scale the entries to one magnitude, use exact "
-        f"integers or Fractions, or keep to {_ALWAYS_RIGHT} entries"
+        f"integers or Fractions, or keep to {_LONGEST_BY_DEFINITION} entries"
     )

@@ -1,4 +1,4 @@
-"""Runs products, and formulas made of products, on 2-D rows in Python.
+"""Turns a Call into 2-D rows for indirect.py, and runs formulas that are made of many products.
 
 Floats under "subset" and "truncated" pass through the check of accuracy.py here.
 """

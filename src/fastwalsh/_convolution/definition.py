@@ -17,6 +17,7 @@ def convolve(a: Array, b: Array, operation: Operation) -> Array:
     for i in range(a.shape[1]):
         j, targets, place = every, np.zeros_like(every), 1
         for rule, radix in operation.digits:
+            # A digit of `radix` or more marks a pair that the operation discards.
             digits = rule.on_digits(i // place % radix, j // place % radix, radix)
             j, targets = j[digits < radix], (targets + digits * place)[digits < radix]
             place *= radix

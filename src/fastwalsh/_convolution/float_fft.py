@@ -1,4 +1,4 @@
-"""Products of rows of floats through numpy.fft, in double precision and with no safeguards."""
+"""Multiplies rows of doubles through numpy.fft, with no care for NaN, overflow or rounding."""
 
 import numpy as np
 
@@ -20,14 +20,14 @@ def _transform_length(operation: Operation, whole: int) -> int:
     return padding.smooth_length_for(max(whole, operation.size), (1, 3, 5, 9, 15, 25, 27, 45))
 
 
-def require(operation: Operation, rows: int, whole: int) -> None:
+def require_memory(operation: Operation, rows: int, whole: int) -> None:
     """Refuse products in one variable that cannot fit, each of `whole` entries before it is cut."""
     points = rows * _transform_length(operation, whole)
     memory.require(_BYTES_PER_POINT * points, "a convolution", rows * operation.size)
 
 
 def in_one_variable(a: Array, b: Array, operation: Operation) -> Array:
-    """Return the products of rows of doubles, which may be a view of longer rows."""
+    """Return the products of rows of doubles. The result may be a view of a wider array."""
     size, whole = operation.size, a.shape[1] + b.shape[1] - 1
     length, is_complex = _transform_length(operation, whole), a.dtype.kind == "c"
     forward = np.fft.fft if is_complex else np.fft.rfft
@@ -40,7 +40,12 @@ def in_one_variable(a: Array, b: Array, operation: Operation) -> Array:
 
 
 def by_ranks(a: Array, b: Array, operation: Operation, is_complex: bool) -> Array:
-    """Return "truncated" products of several digits, with the ranks of carries as a third axis."""
+    """Return "truncated" products of several digits, by a 2-D transform over index and carry rank.
+
+    Adding whole indices lets digits carry, and those pairs must be dropped. Each entry goes in the
+    plane of its rank from `carry_ranks`, of which there are `count`. A pair with no carry lands in
+    the plane of its sum's rank, which is the one that is read, and any other pair lands elsewhere.
+    """
     size, (ranks, count) = operation.size, carry_ranks(operation)
     shape = count, _transform_length(operation, a.shape[1] + b.shape[1] - 1)
     memory.require(_BYTES_PER_POINT * len(a) * count * shape[1], "a convolution", len(a) * size)

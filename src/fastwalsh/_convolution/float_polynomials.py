@@ -1,7 +1,8 @@
 """Products of floats in one variable, with the behaviour of the definition at the edges.
 
-NaN and infinity reach just the entries that depend on them, nothing overflows on the way to a
-finite entry, and operands with no negative entry give none. Ordinary rows pay only for a look.
+NaN and infinity reach just the entries that depend on them, and nothing overflows on the way to a
+finite entry. If neither operand has a negative entry in any row, the result has none; some routes
+also see to that row by row, which is not promised. Ordinary rows pay only for one scan.
 """
 
 from collections.abc import Callable
@@ -32,40 +33,40 @@ _MOST_TERMS = 1 << 30
 def multiply(
     operation: Operation,
     floats: Floats,
-    plan_by_digits: Callable[[None, bool], core.Plan | None],
+    core_plan_for: Callable[[None, bool], core.Plan | None],
     in_python: Planned,
     call: Call,
 ) -> Any:
     """Return a product of floats in one variable, mended where a kernel's may be wrong.
 
-    `plan_by_digits` gives the plan that transforms many short rows side by side. `in_python` is the
-    plan for long rows, which comes back to `by_fft`.
+    core_plan_for(bits, batched) gives the core.Plan that transforms many short rows side by side,
+    and floats need no bits. `in_python` is the plan for long rows, which comes back to `by_fft`.
     """
     size = operation.size if operation.is_padded else call.longest + call.shortest - 1
     wraps = operation.has_transform
     if (
         wraps
         and polynomials.are_many_short_rows(call, size)
-        and (plan := plan_by_digits(None, choice.is_batch(operation, call.count)))
+        and (plan := core_plan_for(None, choice.is_batch(operation, call.count)))
     ):
         result = core.convolve_spectra(plan, call)
-        found = core.screen_result(plan, call, result)
-        if found & core.SIGN_BIT:
+        flags = core.screen_result(plan, call, result)
+        if flags & core.SIGN_BIT:
             keep_nonnegative(result, call.operands)
-        is_right = not found & core.NOT_FINITE
+        is_finite = not flags & core.NOT_FINITE
     elif plan := polynomials.plan_for(call, floats, size, wraps):
-        result, is_right = core.multiply_float_polynomials(plan, call, size, wraps)
+        result, is_finite = core.multiply_float_polynomials(plan, call, size, wraps)
     else:
-        if call.count * size > polynomials.WORTH_AN_ESTIMATE:
+        if call.count * size > polynomials.WORTH_A_MEMORY_CHECK:
             whole = call.longest + call.shortest - 1
-            float_fft.require(operation.fitted(size), int(call.count), whole)
+            float_fft.require_memory(operation.fitted(size), int(call.count), whole)
         return in_python(call)
-    return result if is_right else _mended(result, operation.fitted(size), floats, call)
+    return result if is_finite else _mended(result, operation.fitted(size), floats, call)
 
 
 def by_fft(a: Array, b: Array, operation: Operation, floats: Floats, workers: int) -> Array:
     """Return the products of equally many rows, through numpy.fft."""
-    float_fft.require(operation, len(a), a.shape[1] + b.shape[1] - 1)
+    float_fft.require_memory(operation, len(a), a.shape[1] + b.shape[1] - 1)
     a, b = _in_doubles(a, floats), _in_doubles(b, floats)
     x, y = _parts(a), _parts(b)
     with np.errstate(all="ignore"):
@@ -77,21 +78,23 @@ def by_fft(a: Array, b: Array, operation: Operation, floats: Floats, workers: in
             # Doubles of a safe size cannot overflow, but a result in single precision can.
             if floats.real_dtype == np.float64 or np.isfinite(result).all():
                 return result
-        finite = partial(_scaled_fft, operation, floats)
-        return nonfinite.product(a, b, finite, nonfinite.integer_product(operation, workers))
+        multiply_finite = partial(_scaled_fft, operation, floats)
+        return nonfinite.product(
+            a, b, multiply_finite, nonfinite.integer_product(operation, workers)
+        )
 
 
 def _mended(result: Array, operation: Operation, floats: Floats, call: Call) -> Array:
     """Return a call's result, with each row that is not finite made again by the definition."""
     products = np.moveaxis(result, call.axis, -1).reshape(-1, operation.size)
-    finite = partial(_by_definition, operation, floats)
-    exactly = nonfinite.integer_product(operation, call.workers)
+    multiply_finite = partial(_by_definition, operation, floats)
+    multiply_integers = nonfinite.integer_product(operation, call.workers)
 
     def mend(a: Array, b: Array) -> Array:
         rows = np.flatnonzero(~np.isfinite(products).all(1))
         if rows.size:
             x, y = floats.canonical(a[rows]), floats.canonical(b[rows])
-            products[rows] = nonfinite.product(x, y, finite, exactly)
+            products[rows] = nonfinite.product(x, y, multiply_finite, multiply_integers)
         return products
 
     return on_rows(call, floats, operation.size, mend)
@@ -135,7 +138,11 @@ def _clamp(result: Array, is_nonnegative: Array) -> None:
 
 
 def _scaled(multiply: Multiply, a: Array, b: Array, floats: Floats) -> Array:
-    """Return the product of finite rows, each brought to a safe size by a power of two and back."""
+    """Return the product of finite rows, each brought to a safe size by a power of two and back.
+
+    The largest entry goes to the top of the safe range, which leaves the small ones the most room
+    before they underflow.
+    """
 
     def shifted(rows: Array, exponents: Array) -> Array:
         return np.asarray(np.ldexp(_parts(rows), exponents), order="C").view(rows.dtype)
@@ -171,7 +178,7 @@ def _by_definition(operation: Operation, floats: Floats, a: Array, b: Array) -> 
 
     Scaling loses the smallest terms, so it serves only for the entries that overflow without it.
     """
-    multiply = partial(polynomials.sum_floats, operation)
+    multiply = partial(polynomials.floats_by_definition, operation)
     result = multiply(a, b)
     if not (is_finite := np.isfinite(result)).all():
         np.copyto(result, _scaled(multiply, a, b, floats), where=~is_finite)

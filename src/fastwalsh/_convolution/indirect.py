@@ -15,10 +15,11 @@ from .products import convolve_rows
 
 
 def convolve(a: Array, b: Array, operation: Operation, numbers: Numbers, workers: int) -> Array:
-    """Return the convolutions of equally many rows, by the first indirect way that suits them.
+    """Return the convolution of each row of a with that of b, by the first fallback that suits.
 
-    Under a modulus above 2^64 they are exact products, reduced. Long floats go to numpy.fft, and a
-    digit with a large prime factor is padded. Objects take a plain transform or the definition.
+    Under a modulus above 2^64 they are exact products, reduced. Long rows of floats go to
+    numpy.fft, and a digit with a large prime factor is padded. Objects take a plain transform or
+    the definition.
     """
     if numbers.mod and not numbers.is_compiled:
         a, b = algebra.canonical(a, numbers), algebra.canonical(b, numbers)
@@ -45,6 +46,7 @@ def _padded(a: Array, b: Array, operation: Operation, numbers: Numbers, workers:
     """
     names = [name for name, radix in zip(operation.names, operation.radices) if radix > 1]
     shape = (len(a), *(radix for _, radix in reversed(operation.digits)))
+    # Axis 0 has the rows and the top digit comes next, while `names` starts from the lowest digit.
     large = [i for i in range(1, len(shape)) if names[-i] == "add" and has_large_prime(shape[i])]
     # Powers of two are fastest, but their waste multiplies from digit to digit.
     odd_parts = (1,) if len(large) == 1 else (1, 3, 5)

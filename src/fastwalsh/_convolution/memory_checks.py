@@ -13,19 +13,32 @@ from .._system.isa import core
 from .._tables.roots import root_order
 from .._thin_layer import modulus
 from .._thin_layer.modulus import PRIME_BITS
-from .polynomials import LEVEL_COST, WORTH_AN_ESTIMATE, transform_length
+from .polynomials import LEVEL_COST, WORTH_A_MEMORY_CHECK, transform_length
 
 
-def require_transforms(rows: int, size: int, length: int, primes: int, beside: int = 0) -> None:
-    """Refuse a product by transforms of this length that cannot fit beside so many bytes.
+def _narrow_ring() -> core.Ring:
+    """Return a ring with the lanes that 30-bit primes have. Its modulus is of no account."""
+    return modulus.for_residues(3).rings[0]
 
-    The allocator would refuse it too, but only after the tables of roots had been made.
+
+def require_transforms(
+    rows: int, size: int, length: int, primes: int, other_bytes: int = 0
+) -> None:
+    """Raise MemoryError if so many products, by transforms in so many primes, cannot fit.
+
+    Each result has this `size`, and each transform this `length`. `other_bytes` are in use at the
+    same time. The allocator would refuse too, but only after the tables of roots had been made.
     """
-    (ring,) = modulus.for_residues(3).rings  # one of narrow lanes, as the primes have
+    ring = _narrow_ring()
+    # A result has 8 bytes an entry. One row of each operand is transformed at a time, in lanes of
+    # `ring.lane` bytes.
     result, operands = 8 * rows * size, 2 * ring.lane * length
-    # Each prime has a table of two words for every other vector, and a row of residues to join.
+    # Each prime has 8 bytes of roots for each vector of `ring.lanes` entries, and a row of residues
+    # to join.
     each_prime = 8 * length // ring.lanes + (ring.lane * size if primes > 1 else 0)
-    memory.require(beside + result + operands + primes * each_prime, "a convolution", rows * size)
+    memory.require(
+        other_bytes + result + operands + primes * each_prime, "a convolution", rows * size
+    )
 
 
 def require_residues(
@@ -34,21 +47,22 @@ def require_residues(
     size: int,
     length: int,
     bits_for: Callable[[Call], int],
-    beside: int = 0,
+    other_bytes: int = 0,
 ) -> None:
-    """Refuse a product by transforms under any modulus that cannot fit, before anything is reduced.
+    """Raise MemoryError if a product by transforms under any modulus cannot fit.
 
-    bits_for(call) bounds the sums before their reduction. As it reads the entries, it is asked only
-    if the largest residues would not fit.
+    bits_for(call) must return the bits of the unreduced sums. It reads the entries, so it is asked
+    only if the largest residues would not fit. The rest is as for `require_transforms`.
     """
     mod, rows = numbers.mod or 1, int(call.count)
 
     def require(bits: int) -> None:
+        # Above 2^64 each entry is a Python int, with room for two numbers of bits / 8 bytes.
         held = 0 if numbers.is_compiled else rows * size * (memory.OBJECT_BYTES + bits // 4)
-        require_transforms(rows, size, length, bits // PRIME_BITS + 1, beside + held)
+        require_transforms(rows, size, length, bits // PRIME_BITS + 1, other_bytes + held)
 
     require(0)  # with one prime, the least that any entries need
-    (ring,) = modulus.for_residues(3).rings
+    ring = _narrow_ring()
     if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
         return  # the modulus may serve as that prime
     most_bits = (mod * mod * length // 2).bit_length()
@@ -68,14 +82,20 @@ def residue_sizes(call: Call) -> list[int]:
 
 
 def bits_of_product(call: Call) -> int:
-    """Return the bits of a sum in the product of the call's two operands, once they are reduced."""
+    """Return the bits of a sum in the product of the call's two operands, once they are reduced.
+
+    Unlike `bounds.residue_product_bits`, it does not reduce an operand, which would take memory.
+    """
     return (math.prod(residue_sizes(call)) * call.shortest).bit_length()
 
 
 def require_wide_residues(call: Call, numbers: Numbers, size: int, wraps: bool) -> None:
     """Refuse a product under a modulus above 2^64 that cannot fit, before anything is converted."""
     length = transform_length(call, size, wraps)
-    if call.count * length > WORTH_AN_ESTIMATE and call.shortest > length.bit_length() * LEVEL_COST:
+    if (
+        call.count * length > WORTH_A_MEMORY_CHECK
+        and call.shortest > length.bit_length() * LEVEL_COST
+    ):
         converted = int(call.count) * (call.longest + call.shortest) * memory.OBJECT_BYTES
         require_residues(call, numbers, size, length, bits_of_product, converted)
     entries = int(call.count) * size

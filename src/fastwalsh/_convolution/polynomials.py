@@ -32,13 +32,15 @@ _JOIN_COST = 25
 # The same for numpy.fft, and for calling it.
 _FLOAT_LEVEL_COST = 30
 _FLOAT_CALL_COST = 600_000
-# Beyond this many primes, or one for each term of a sum, Python ints are faster.
-_MAX_PRIMES = 32
+# Python ints are faster once the primes outnumber both this and the shorter operand's entries.
+_FEW_PRIMES = 32
 # Rows of one small digit are faster side by side in the lanes, if there are this many.
 _MANY_ROWS = 64
 _SMALL_RADIX = 32
+# Floats go by the definition if one operand has at most this many entries, whatever the other has.
+_SHORT_OPERAND = 64
 # A product of fewer entries in machine words is left to the allocator to refuse.
-WORTH_AN_ESTIMATE = 1 << 18
+WORTH_A_MEMORY_CHECK = 1 << 18
 
 
 def multiply(
@@ -68,52 +70,55 @@ def transform_length(call: Call, size: int, wraps: bool) -> int:
 
 
 def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan | None:
-    """Return the cheapest plan for the call's lengths: the definition, or transforms in primes.
+    """Return the cheapest core.Plan for the call, or None if numpy.fft or Python ints are faster.
 
-    The result has this size, and with `wraps` its high terms wrap around. Returns None where
-    numpy.fft or Python ints are faster.
+    It goes by the definition or by transforms, each either in the numbers' own rings or in several
+    primes. The result has this size, and with `wraps` its high terms wrap around. Raises
+    MemoryError for a long product that cannot fit.
     """
     length = transform_length(call, size, wraps)
     terms, levels = call.shortest * call.longest, length * length.bit_length()
     if isinstance(numbers, Floats):
-        plan, cost = _direct(numbers, None)
+        plan, cost = _by_definition(numbers, None)
         is_short = (
             terms * cost * call.count <= _FLOAT_LEVEL_COST * levels * call.count + _FLOAT_CALL_COST
         )
-        return plan if is_short or call.shortest <= 64 else None
+        return plan if is_short or call.shortest <= _SHORT_OPERAND else None
     transform_cost = LEVEL_COST * levels
     if numbers.mod:
-        plan, cost = _direct(numbers, None)
+        plan, cost = _by_definition(numbers, None)
         if terms * cost <= transform_cost:
             return plan
-        if call.count * length > WORTH_AN_ESTIMATE:
+        if call.count * length > WORTH_A_MEMORY_CHECK:
             from .memory_checks import bits_of_product, require_residues
 
             require_residues(call, numbers, size, length, bits_of_product)
         if own := _with_own_roots(numbers, length):
             return own
-        bits = bounds.residue_product_bits(call, False)
+        bits = bounds.residue_product_bits(call, collects_all=False)
     else:
-        bits = bounds.product_bits(call, False)
+        bits = bounds.product_bits(call, collects_all=False)
         bounds.require_exact(bits, int(call.count) * size)
-        if bits > PRIME_BITS * max(_MAX_PRIMES, call.shortest):
+        if bits > PRIME_BITS * max(_FEW_PRIMES, call.shortest):
             return None
-        plan, cost = _direct(numbers, bits)
+        plan, cost = _by_definition(numbers, bits)
     primes = bits // PRIME_BITS + 1
+    # A term costs 1 in a narrow prime, so there `terms` is also the cost of the definition.
     if terms * cost <= primes * (min(terms, transform_cost) + _JOIN_COST * size):
         return plan
     if transform_cost >= terms:
         return _in_primes(numbers, bits, 0)
-    if call.count * length > WORTH_AN_ESTIMATE:
+    if call.count * length > WORTH_A_MEMORY_CHECK:
         from .memory_checks import require_transforms
 
+        # An exact result is always joined from at least two primes.
         require_transforms(int(call.count), size, length, primes if numbers.mod else max(primes, 2))
     return _in_primes(numbers, bits, length)
 
 
-def _plan_sums(numbers: Numbers, _: int) -> Planned:
-    """Return the plan of `sum_floats`."""
-    plan, _cost = _direct(numbers, None)
+def _plan_floats_by_definition(numbers: Numbers, _: int) -> Planned:
+    """Return the plan of `floats_by_definition`."""
+    plan, _cost = _by_definition(numbers, None)
 
     def multiply(call: Call, operation: Operation) -> Array:
         size, wraps = operation.size, operation.has_transform
@@ -123,16 +128,16 @@ def _plan_sums(numbers: Numbers, _: int) -> Planned:
     return multiply
 
 
-_float_sums = front(_plan_sums, operands=["a", "b"])
+_floats_by_definition = front(_plan_floats_by_definition, operands=["a", "b"])
 
 
-def sum_floats(operation: Operation, a: Array, b: Array) -> Array:
+def floats_by_definition(operation: Operation, a: Array, b: Array) -> Array:
     """Return the products of rows of finite floats by the definition, however long they are."""
-    return _float_sums(a, b, operation=operation)
+    return _floats_by_definition(a, b, operation=operation)
 
 
 @remembered
-def _direct(numbers: Numbers, bits: int | None) -> tuple[core.Plan, float]:
+def _by_definition(numbers: Numbers, bits: int | None) -> tuple[core.Plan, float]:
     """Return the plan that sums by the definition, and its cost for one term."""
     if isinstance(numbers, Floats):
         rings = modulus.for_floats(numbers, is_complex=numbers.is_complex)

@@ -21,21 +21,22 @@ from .._types import Array
 def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, check_rounding: bool) -> Planned:
     """Return the plan of a convolution whose longer operand has this length.
 
-    `check_rounding` gives float products that discard terms the guarantee of accuracy.py. It is
-    false when that check is itself the caller.
+    `check_rounding` gives float products that discard terms the guarantee of accuracy.py. A short
+    one in one variable meets it with no check, as it goes by the definition. The flag is false for
+    the steps of a formula, which is checked as a whole, and for the check's own products.
     """
     operation = padding.padded_operation(op, radix, length, may_grow=True)
     is_checked = check_rounding and operation.discards_terms and isinstance(numbers, Floats)
-    in_python = partial(_in_python, operation, numbers, is_checked)
+    in_python = partial(_in_python, operation, numbers, check_rounding=is_checked)
     if not numbers.is_compiled or (is_checked and not operation.is_univariate):
         return in_python
     loop = _loop_of(operation)
     # With no roots of unity and no bound on the entries, one set of rings serves every call.
     is_fixed = not (operation.needs_roots or operation.is_univariate or numbers is INTEGERS)
-    if is_fixed and (plan := _rings_and_tables(operation, numbers, None, False)):
+    if is_fixed and (plan := _core_plan(operation, numbers, bits=None, batched=False)):
         return partial(loop, plan)
-    plan_for = remembered(partial(_rings_and_tables, operation, numbers))
-    by_digits = partial(_by_digits, operation, numbers, loop, plan_for)
+    plan_for = remembered(partial(_core_plan, operation, numbers))
+    by_digits = partial(_plan_and_run, operation, numbers, loop, plan_for)
     if not operation.is_univariate:
         return by_digits
     if isinstance(numbers, Floats):
@@ -84,10 +85,10 @@ def _loop_of(operation: Operation) -> Callable[[core.Plan, Call], Array]:
     return core.convolve_bits if is_binary else core.convolve_spectra
 
 
-def _rings_and_tables(
+def _core_plan(
     operation: Operation, numbers: Numbers, bits: int | None, batched: bool
 ) -> core.Plan | None:
-    """Return the plan for `_loop_of` the operation, or None if no rings have tables for it.
+    """Return the rings and tables for the operation's loop, or None if no rings have tables.
 
     `bits` is as for `choice.plan_for`, and `batched` is what `choice.is_batch` said of the call.
     """
@@ -96,6 +97,8 @@ def _rings_and_tables(
         from .._tables.ranks import ranking_for
 
         mod = numbers.mod or 0
+        # Does the modulus fit Mod31, with roots of unity for a transform that holds the whole
+        # product? That has a power of two below 4 * size as its length. No modulus, 0 here, fails.
         if mod >> 31 == 0 and 4 * operation.size <= 1 << trailing_zeros(mod - 1 or 1):
             operation = Operation(operation.name, operation.radices, has_roots=True)
         tables_for = partial(ranking_for, operation, batched=batched)
@@ -105,20 +108,22 @@ def _rings_and_tables(
         tables_for = partial(
             choice.spectral_tables, operation, numbers, one_product=True, batched=batched
         )
-    size = operation.size if operation.is_padded else 0  # which stands for each call's own length
+    # One plan of "gcd" or "lcm" serves many lengths, and a size of 0 stands for each call's own.
+    size = operation.size if operation.is_padded else 0
     return choice.plan_for(operation, numbers, bits, tables_for, size)
 
 
-def _by_digits(
+def _plan_and_run(
     operation: Operation,
     numbers: Numbers,
     loop: Callable[[core.Plan, Call], Array],
     plan_for: Callable[[int | None, bool], core.Plan | None],
     call: Call,
 ) -> Array:
-    """Return a product whose rings depend on the entries, or whose tables on the number of rows.
+    """Return a product by the operation's compiled loop, in a core.Plan chosen for this call.
 
-    `plan_for` is `_rings_and_tables` for this operation and these numbers.
+    The rings may depend on the size of the entries, and the tables on the number of rows.
+    `plan_for` is `_core_plan` for this operation and these numbers.
     """
     batched = operation.needs_roots and choice.is_batch(operation, call.count)
     if numbers is INTEGERS:
@@ -128,10 +133,14 @@ def _by_digits(
         plan = plan_for(bits, batched)
     elif (plan := plan_for(None, batched)) is None and numbers.mod:
         plan = plan_for(bounds.residue_product_bits(call, operation.collects_all), batched)
-    return _in_python(operation, numbers, False, call) if plan is None else loop(plan, call)
+    if plan is None:
+        return _in_python(operation, numbers, call, check_rounding=False)
+    return loop(plan, call)
 
 
-def _in_python(operation: Operation, numbers: Numbers, check_rounding: bool, call: Call) -> Array:
+def _in_python(
+    operation: Operation, numbers: Numbers, call: Call, *, check_rounding: bool
+) -> Array:
     """Return a product that no single loop of the core makes, or whose rounding must be checked."""
     from . import composed
 

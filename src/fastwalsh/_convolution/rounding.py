@@ -20,14 +20,18 @@ Product = Callable[[Array, Array, Operation], Array]
 
 # The error for each unit of the operands' norms.
 ROUNDING = 4 * 2.0**-52
-# More than underflow can take from a sum.
+# A floor on absolute errors: it exceeds all that a sum can lose to terms that underflow.
 UNDERFLOW = 1e-300
 # The most terms for which a product is worth summing one by one.
 _MOST_TERMS = 1 << 24
+# The ranks of sets are tabulated for this many bits, and larger sets are taken in parts.
 _TABLE_BITS = 10
 # exp() of this is finite, with room for the entries.
 _STEEPEST = 700.0
+# `_slope` gathers the ranks into at most this many bands, so that its steps are cheap.
 _BANDS = 1024
+# The error that is measured in one entry is multiplied by this, to stand for a whole rank's.
+_MARGIN = 8
 
 
 def squared_norms(rows: Array) -> Any:
@@ -53,7 +57,7 @@ def _ranks(radices: tuple[int, ...]) -> Array:
 
 
 @remembered
-def _short_sets(bits: int) -> tuple[Array, Array]:
+def _rank_table(bits: int) -> tuple[Array, Array]:
     """Return the rank of each set of so many bits: as a number, and as a one-hot row."""
     ranks = _ranks((2,) * bits)
     return ranks, np.eye(bits + 1)[ranks]
@@ -61,7 +65,7 @@ def _short_sets(bits: int) -> tuple[Array, Array]:
 
 def _set_ranks(bits: int) -> Array:
     """Return the rank of each set of so many bits, which is its number of elements."""
-    ranks = _short_sets(min(bits, _TABLE_BITS))[0]
+    ranks = _rank_table(min(bits, _TABLE_BITS))[0]
     return (
         np.add.outer(_set_ranks(bits - _TABLE_BITS), ranks).ravel() if bits > _TABLE_BITS else ranks
     )
@@ -70,7 +74,7 @@ def _set_ranks(bits: int) -> Array:
 def _rank_sums(rows: Array, bits: int) -> Array:
     """Return, for each row of 2^bits entries, the sum of the entries of each rank."""
     low = min(bits, _TABLE_BITS)
-    sums = rows.reshape(-1, 1 << low) @ _short_sets(low)[1]
+    sums = rows.reshape(-1, 1 << low) @ _rank_table(low)[1]
     if bits > low:
         ranks = np.add.outer(_set_ranks(bits - low), np.arange(low + 1))
         sums = sums.reshape(len(rows), -1) @ np.eye(bits + 1)[ranks.ravel()]
@@ -78,13 +82,17 @@ def _rank_sums(rows: Array, bits: int) -> Array:
 
 
 def _transformed_sizes(rows: Array, bits: int) -> Array:
-    """Return, for each row and rank, about the largest value in that rank's subset transform."""
+    """Return, for each row and rank, about the largest value in that rank's subset transform.
+
+    The values include this operand's share of the growth of errors in the inverse transform.
+    """
     try:
         with np.errstate(over="raise", under="raise"):
             norms = np.sqrt(_rank_sums(np.square(abs(rows)), bits))
     except FloatingPointError:
         norms = np.hstack([_norms(rows[:, _set_ranks(bits) == k]) for k in range(bits + 1)])
-    # Undoing the transform at rank k adds up to 2^(k/2) errors of like size and either sign.
+    # Undoing the transform at rank k sums about 2^(k/2) errors of like size and either sign, which
+    # come to 2^(k/4) times one. The factors of two ranks that add up to k multiply to that.
     return np.asarray(abs(_rank_sums(rows, bits)) + norms * 2 ** (np.arange(bits + 1) / 4))
 
 
@@ -96,16 +104,18 @@ def _subset_error(a: Array, b: Array, c: Array, operation: Operation) -> Array:
     bits = len(operation.digits)
     a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
     x = _transformed_sizes(a, bits)
+    # Rank k pairs rank i of a with rank k - i of b. Where that is negative, it indexes the zeros.
     y = np.hstack([x if b is a else _transformed_sizes(b, bits), np.zeros_like(x)])
     steps = np.arange(bits + 1)
     error = np.einsum("ri,rki->rk", ROUNDING * x, y[:, steps[:, None] - steps])
     error[:, 0] = 0  # a[0] * b[0], as in the definition
-    # Signs that follow a pattern can cancel in the ranks' sums alone, so measure the last entry.
-    error[:, -1] += 8 * abs(c[:, -1] - np.einsum("ij,ij->i", a, b[:, ::-1]))
+    # Signs that follow a pattern can cancel in the ranks' sums alone. The last entry is one dot
+    # product by the definition, so its true error is cheap to measure.
+    error[:, -1] += _MARGIN * abs(c[:, -1] - np.einsum("ij,ij->i", a, b[:, ::-1]))
     return np.asarray(error.take(_set_ranks(bits), 1))
 
 
-def plain(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
+def fast_with_error(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
     """Return the fast product, and the estimated error in its entries."""
     c = fast(a, b, operation)
     return c, error_of(a, b, c, operation)
@@ -126,7 +136,7 @@ def careful(fast: Product, a: Array, b: Array, operation: Operation) -> tuple[Ar
     if min(np.count_nonzero(a), np.count_nonzero(b)) * operation.size <= _MOST_TERMS:
         return _termwise(a, b, operation)
     if operation.family == "subset":  # tilting would not change how its ranks round
-        return plain(fast, a, b, operation)
+        return fast_with_error(fast, a, b, operation)
     a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
     return _tilted(fast, a, b, operation, sum(radix - 1 for _, radix in operation.digits))
 
@@ -138,46 +148,51 @@ def _termwise(a: Array, b: Array, operation: Operation) -> tuple[Array, Array]:
 
 
 def _tilted(
-    fast: Product, a: Array, b: Array, operation: Operation, rank: int
+    fast: Product, a: Array, b: Array, operation: Operation, target_rank: int
 ) -> tuple[Array, Array]:
     """Return a "truncated" product of one row and its error, from operands that are tilted flat.
 
-    To tilt is to scale each entry by r^rank, which commutes with the product and flattens growth.
-    This tries the r that suits the given rank, then half that rank and so on, and keeps the best
-    value of each entry.
+    To tilt is to scale each entry by r^rank, which commutes with the product. Only r <= 1 is tried,
+    which flattens growth but not decay. `_slope` finds the r that puts the bulk of the product at
+    `target_rank`, where entries then lose least to rounding. The low part is made again for half
+    that rank and so on, and each entry keeps its best value.
     """
     if termwise.is_short(operation):
         return _termwise(a, b, operation)
     ranks = _ranks(operation.radices)
-    tilt = np.exp(-_slope(a[0], b[0], ranks, rank) * ranks)
+    tilt = np.exp(-_slope(a[0], b[0], ranks, target_rank) * ranks)
     x, y = a * tilt, b * tilt
     # At most 1, lest the product leave the range of floats on the way.
     x_top, y_top = (abs(rows).max() + UNDERFLOW for rows in (x, y))
-    c, error = plain(fast, x / x_top, y / y_top, operation)
+    c, error = fast_with_error(fast, x / x_top, y / y_top, operation)
     error += UNDERFLOW / min(x_top, y_top, 1)
     c, error = (each * x_top / tilt * y_top for each in (c, error))
-    if rank > 1:
+    if target_rank > 1:
         radices = [radix for _, radix in operation.digits]
-        lower = Operation("truncated", tuple(min(radix, rank // 2 + 1) for radix in radices))
+        lower = Operation("truncated", tuple(min(radix, target_rank // 2 + 1) for radix in radices))
         box = tuple(map(slice, lower.radices[::-1]))
         kept = np.arange(operation.size).reshape(radices[::-1])[box].ravel()
-        low, low_error = _tilted(fast, a[:, kept], b[:, kept], lower, rank // 2)
+        low, low_error = _tilted(fast, a[:, kept], b[:, kept], lower, target_rank // 2)
         c[:, kept] = np.where(error[:, kept] < low_error, c[:, kept], low)
         error[:, kept] = np.fmin(error[:, kept], low_error)
     return c, error
 
 
-def _slope(a: Array, b: Array, ranks: Array, rank: int) -> float:
-    """Return, by bisection, the -log r at which the tilted rows' mean ranks add up to `rank`."""
+def _slope(a: Array, b: Array, ranks: Array, target_rank: int) -> float:
+    """Return the s >= 0 for which a tilt by exp(-s * rank) centres the product on `target_rank`.
+
+    A row's centre is the mean of `ranks`, weighted by its tilted magnitudes, and the centres of a
+    and b add. Bisection finds s, which is 0 if the centre is low enough already.
+    """
     top = int(ranks[-1])
     width = top // _BANDS + 1
     logs = np.log([np.bincount(ranks // width, abs(row)) for row in (a, b)])
     middles = (np.arange(logs.shape[1]) + 0.5) * width - 0.5
-    low, high = 0.0, _STEEPEST / top
+    gentle, steep = 0.0, _STEEPEST / top
     for _ in range(12):
-        slope = (low + high) / 2
+        slope = (gentle + steep) / 2
         tilted = logs - slope * middles
         weights = np.exp(tilted - tilted.max(1, keepdims=True))
-        is_enough = (weights @ middles / weights.sum(1)).sum() <= rank
-        low, high = (low, slope) if is_enough else (slope, high)
-    return low
+        is_enough = (weights @ middles / weights.sum(1)).sum() <= target_rank
+        gentle, steep = (gentle, slope) if is_enough else (slope, steep)
+    return gentle

@@ -25,7 +25,7 @@ def is_short(operation: Operation) -> bool:
 
 @remembered
 def _terms(radices: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    """Return both indices of each kept pair, ordered by their sum, and where each sum starts."""
+    """Return the indices i and j of the kept pairs, sorted by i + j, and where each run starts."""
     is_kept = np.ones((1, 1), bool)
     for radix in radices:
         is_kept = np.kron(np.tri(radix, dtype=bool), is_kept)
@@ -33,7 +33,7 @@ def _terms(radices: tuple[int, ...]) -> tuple[Array, Array, Array]:
     return i.copy(), sums - i, np.flatnonzero(i == 0)
 
 
-def _by_digit(rows: Array, operation: Operation) -> Array:
+def _with_digit_axes(rows: Array, operation: Operation) -> Array:
     """Return a padded copy with an axis for each digit, the top first, then one for the rows."""
     shape = [radix for _, radix in reversed(operation.digits)]
     return padding.zero_padded(rows, operation.size, 1).T.copy().reshape(*shape, len(rows))
@@ -49,14 +49,15 @@ def _boxes(shape: tuple[int, ...]) -> Iterator[tuple[Box, Box]]:
 def multiply(a: Array, b: Array, operation: Operation) -> Array:
     """Return the products of equally many rows by the definition.
 
-    But for a few short rows, it takes one pass for each nonzero entry of the sparser operand.
+    A few short rows look their terms up in a table. Others take one pass for each nonzero entry of
+    the sparser operand.
     """
     if len(a) <= _FEW_ROWS and is_short(operation):
         i, j, starts = _terms(operation.radices)
         a, b = (padding.zero_padded(rows, operation.size, 1) for rows in (a, b))
         return np.add.reduceat(a.take(i, 1) * b.take(j, 1), starts, 1)
     a, b = sorted((a, b), key=np.count_nonzero)
-    other = _by_digit(b, operation)
+    other = _with_digit_axes(b, operation)
     result = np.zeros_like(other)
     counts = np.count_nonzero(a, 0)
     for entry, count, (partners, sums) in zip(a.T, counts, _boxes(other.shape[:-1])):
@@ -68,9 +69,10 @@ def multiply(a: Array, b: Array, operation: Operation) -> Array:
 def divide(a: Array, b: Array, operation: Operation) -> Array:
     """Return the quotients of equally many rows, by long division.
 
-    Newton's iteration would amplify the rounding again at each doubling.
+    The rows of b must have the operation's size, while those of a may be shorter. Newton's
+    iteration would amplify the rounding again at each doubling.
     """
-    rest, divisor = _by_digit(a, operation), _by_digit(b, operation)
+    rest, divisor = _with_digit_axes(a, operation), _with_digit_axes(b, operation)
     entries = rest.reshape(-1, len(b))
     result = np.empty(b.shape, b.dtype)
     for i, (partners, sums) in enumerate(_boxes(rest.shape[:-1])):

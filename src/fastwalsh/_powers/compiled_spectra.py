@@ -55,13 +55,14 @@ class CompiledSpectra(Domain):
         if operation.is_padded and not operation.needs_roots:
             return core.coefficient(self._spectra, x, index).item()
         if operation.needs_roots and operation.size >= _WORTH_TABLES:
-            # The inverse of these cuts gives only the column that holds the index.
+            # A cut reads a row as a matrix of `height` rows, and transforms its columns and its
+            # rows in turn. Given an index, its inverse computes only the column that holds it.
             use = Use(one_product=False, batched=False, is_real=self.numbers.dtype.kind == "f")
             cuts: tuple[Any, ...] = tuple(cut_for(operation, r, use, index) for r in plan.rings)
             height = cuts[0].height
             if all(cut.height == height for cut in cuts):
-                partly = core.Plan(plan.numbers, plan.rings, plan.join, plan.size, cuts)
-                column = self._spectra.decode(x, 1, partly, height)
+                column_plan = core.Plan(plan.numbers, plan.rings, plan.join, plan.size, cuts)
+                column = self._spectra.decode(x, 1, column_plan, height)
                 return column.item(index // (operation.size // height))
         return self.decode(x, 1).item(index)
 
@@ -76,7 +77,7 @@ class CompiledSpectra(Domain):
         """Return x / y, or with no x the reciprocal. Under a modulus it stays in the spectra."""
         if not self.numbers.mod:
             return super().quotient(x, y, workers)
-        inverse = self.power(y, -1, False, workers)
+        inverse = self.power(y, -1, summed=False, workers=workers)
         return inverse if x is None else self._spectra.combine(core.MULTIPLY, x, inverse, workers)
 
 

@@ -22,8 +22,12 @@ from .._types import Array
 from . import units
 
 
-def require_division(exponent: int, operation: Operation, numbers: Numbers) -> None:
-    """Refuse a negative exponent on exact integers, unless the operation is one of power series."""
+def check_negative_exponent(exponent: int, operation: Operation, numbers: Numbers) -> None:
+    """Raise ValueError if these numbers have no negative powers under this operation.
+
+    Exact integers have them only under "subset" and "truncated". The caller has found the exponent
+    to be negative, and it serves only for the message.
+    """
     if numbers is INTEGERS and operation.has_transform:
         raise ValueError(
             f"exponent={shown(exponent)} needs an inverse, which among exact integers is seldom "
@@ -61,9 +65,12 @@ def scalar_inverse(value: Any, numbers: Numbers, what: str) -> Any:
 def quotient(
     a: Array | None, b: Array, operation: Operation, numbers: Numbers, workers: int, name: str
 ) -> Array:
-    """Return a / b for each row, or with no a the reciprocal. Errors call b by this name."""
+    """Return a / b for each row, or with no a the reciprocal.
+
+    `name` is what the error calls b if, under "subset" or "truncated", b[0] is no unit.
+    """
     if operation.has_transform:
-        return _by_transform(a, b, operation, numbers, workers)
+        return _spectral_quotient(a, b, operation, numbers, workers)
 
     def formula(numbers: Numbers, multiply: Product, b: Array, a: Array | None = None) -> Array:
         return series_quotient(a, b, operation, numbers, multiply, workers, name)
@@ -98,7 +105,10 @@ def series_quotient(
 
 
 def _plan_subset_quotient(numbers: Residues, length: int) -> Planned:
-    """Return the plan of the compiled subset division. Modulo 1 a product gives the same zeros."""
+    """Return the plan of the compiled subset division.
+
+    Modulo 1 every result is zero, so the plan multiplies instead, which needs no inverse.
+    """
     plan = core.Plan(numbers, *modulus.for_residues(numbers.mod), length)
     return partial(core.combine_subsets, plan, core.DIVIDE if numbers.mod > 1 else core.MULTIPLY)
 
@@ -131,10 +141,14 @@ def _series_reciprocal(
     return np.hstack([r, algebra.negate(upper, numbers)])
 
 
-def _by_transform(
+def _spectral_quotient(
     a: Array | None, b: Array, operation: Operation, numbers: Numbers, workers: int
 ) -> Array:
-    """Return `quotient` for an operation that has a transform, by dividing its entries."""
+    """Return `quotient` for an operation that has a transform.
+
+    It divides the plain transforms entry by entry. A modulus up to 2^64 that has no plain transform
+    goes by products instead.
+    """
     if numbers is INTEGERS:
         raise ValueError(
             f"under op={shown(operation.name)} a quotient of exact integers is seldom whole; pass "
@@ -142,12 +156,12 @@ def _by_transform(
         )
     if numbers.mod and numbers.is_compiled and not plain.exists(operation, numbers):
         return _by_products(a, b, operation, numbers, workers)
-    if not (plain.exists(operation, numbers) or _is_symbolic(operation, numbers)):
+    if not (plain.exists(operation, numbers) or _transform_only_adds(operation, numbers)):
         raise ValueError(
             f"op={shown(operation.name)} with radix={shown(operation.radix)} keeps no spectrum for "
             "these numbers, so it cannot divide; pass floats, or a modulus of at most 2**64"
         )
-    held = plain.spectrum_numbers(operation, numbers)
+    spectrum_numbers = plain.spectrum_numbers(operation, numbers)
     divisors = plain.forward(b, operation, numbers, workers)
     if numbers.mod:
         is_unit = all(math.gcd(entry, numbers.mod) == 1 for entry in divisors.ravel().tolist())
@@ -157,8 +171,12 @@ def _by_transform(
         is_unit = bool((divisors != 0).all())
     if not is_unit:
         raise not_a_unit(operation, numbers)
-    dividends = held.array([1]) if a is None else plain.forward(a, operation, numbers, workers)
-    return plain.backward(algebra.divide(dividends, divisors, held), operation, numbers, workers)
+    dividends = (
+        spectrum_numbers.array([1]) if a is None else plain.forward(a, operation, numbers, workers)
+    )
+    return plain.backward(
+        algebra.divide(dividends, divisors, spectrum_numbers), operation, numbers, workers
+    )
 
 
 def _by_products(
@@ -175,24 +193,35 @@ def _by_products(
     return inverse if a is None else products.convolve_rows(a, inverse, operation, numbers, workers)
 
 
-def _is_symbolic(operation: Operation, numbers: Numbers) -> bool:
-    """Return whether these are objects that have a transform, even if their products avoid it."""
+def _transform_only_adds(operation: Operation, numbers: Numbers) -> bool:
+    """Return whether there is no modulus, and the transform needs only sums and differences.
+
+    Then any objects, such as symbols, can be transformed, even where `plain.exists` is false and
+    their products go by the definition.
+    """
     return operation.has_integer_transform and not numbers.mod
 
 
 def _rounding(rows: Array, operation: Operation, workers: int) -> Array:
-    """Return about the error in each entry of a float transform: eps times the sizes it adds."""
-    sizes = np.abs(rows)[..., None]
-    summed: list[core.Digit] = []
-    below = 1
+    """Return about the error in each entry of the float transform of these rows.
+
+    That is eps times the sum of the magnitudes that the entry is made from. A Fourier digit draws
+    on all its values alike, so it is summed here and the core skips it. The core applies the other
+    digits to the magnitudes, which have a third axis because `maps.apply` takes one.
+    """
+    magnitudes = np.abs(rows)[..., None]
+    all_digits: list[core.Digit] = []
+    below = 1  # the number of indices that the lower digits make
     for is_fourier, run in groupby(operation.digits, lambda digit: digit[0].family == "fourier"):
         digits = [core.Digit(core.SKIP if is_fourier else rule.forward, k) for rule, k in run]
         size = math.prod(digit.radix for digit in digits)
         if is_fourier:
-            blocks = sizes.reshape(-1, size, below)
-            sizes = np.broadcast_to(blocks.sum(1, keepdims=True), blocks.shape).reshape(sizes.shape)
-        summed, below = summed + digits, below * size
-    forward = core.Digits(summed) if operation.is_padded else plain_tables(operation).forward
-    sums = maps.apply(sizes, maps.Map(forward), FLOATS[sizes.dtype.char], workers)
+            blocks = magnitudes.reshape(-1, size, below)
+            magnitudes = np.broadcast_to(blocks.sum(1, keepdims=True), blocks.shape).reshape(
+                magnitudes.shape
+            )
+        all_digits, below = all_digits + digits, below * size
+    forward = core.Digits(all_digits) if operation.is_padded else plain_tables(operation).forward
+    sums = maps.apply(magnitudes, maps.Map(forward), FLOATS[magnitudes.dtype.char], workers)
     error: Array = sums[..., 0] * np.finfo(rows.dtype).eps
     return error

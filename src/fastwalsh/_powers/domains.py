@@ -34,11 +34,11 @@ class Domain:
     __slots__ = (
         "bits",
         "combine",
+        "direct_scalar_types",
         "is_exact",
         "key",
         "numbers",
         "operation",
-        "plain_scalars",
         "with_scalar",
     )
     # For each action, a function of x, y and workers. A scalar y is one of the numbers'
@@ -53,8 +53,9 @@ class Domain:
         self.numbers = numbers
         self.bits = bits
         self.is_exact = numbers is INTEGERS
-        # A small one of these needs no other domain, nor a bound on the result.
-        self.plain_scalars = () if self.is_exact else numbers.scalar_types
+        # Spectrum hands a scalar of these types straight to `with_scalar`, if it is below its limit
+        # _SMALL. Exact integers have none, as the bound on the result may call for a wider domain.
+        self.direct_scalar_types = () if self.is_exact else numbers.scalar_types
 
     def encode(self, rows: Array, workers: int) -> Any:
         """Return 2-D rows as this domain holds them."""
@@ -77,7 +78,11 @@ class Domain:
         return self.with_scalar[core.MULTIPLY](x, scalar, workers)
 
     def power(self, x: Any, exponent: int, summed: bool, workers: int) -> Any:
-        """Return x to an exponent of at least 1, or the sum of its powers up to that."""
+        """Return x to an exponent of at least 1, or the sum of its powers up to that.
+
+        Only two domains also take a negative exponent: CompiledSpectra under a modulus, and
+        Untransformed for floats under "subset" and "truncated".
+        """
         raise NotImplementedError
 
     def quotient(self, x: Any, y: Any, workers: int) -> Any:
@@ -90,10 +95,10 @@ class Domain:
 class _ArrayDomain(Domain):
     """A domain whose values are canonical arrays, which are added entry by entry."""
 
-    def __init__(self, operation: Operation, numbers: Numbers, held: Numbers) -> None:
-        """Make the domain for rows in `numbers`, whose arrays have entries in `held`."""
+    def __init__(self, operation: Operation, numbers: Numbers, entry_numbers: Numbers) -> None:
+        """Make the domain for rows in `numbers`, whose held values have `entry_numbers`."""
         super().__init__(operation, numbers)
-        self._held = held
+        self._entry_numbers = entry_numbers
         self.combine = {action: partial(self._combine, action) for action in ACTIONS}
         self.with_scalar = {action: partial(self._with_scalar, action) for action in ACTIONS}
 
@@ -103,22 +108,22 @@ class _ArrayDomain(Domain):
 
     def _combine(self, action: int, x: Array, y: Array, workers: int) -> Array:
         """Return the sum, difference or product of two held values."""
-        return algebra.combine(action, x, y, self._held, workers)
+        return algebra.combine(action, x, y, self._entry_numbers, workers)
 
-    def _as_held(self, scalar: Any) -> Array:
-        """Return a Python number, or an array of one, as an array of the held numbers."""
-        value = scalar if isinstance(scalar, np.ndarray) else self._held.array([scalar])
-        return value if self._held.mod else self._held.canonical(value)
+    def _scalar_array(self, scalar: Any) -> Array:
+        """Return a Python number, or an array of one, as an array like those of held values."""
+        value = scalar if isinstance(scalar, np.ndarray) else self._entry_numbers.array([scalar])
+        return value if self._entry_numbers.mod else self._entry_numbers.canonical(value)
 
     def _with_scalar(self, action: int, x: Array, scalar: Any, workers: int) -> Array:
         """Return x plus, minus or times that multiple of the identity which a scalar gives."""
         if action == core.MULTIPLY:
-            return algebra.multiply(x, self._as_held(scalar), self._held, workers)
-        return self._combine(action, x, self._constant(self._as_held(scalar), x), workers)
+            return algebra.multiply(x, self._scalar_array(scalar), self._entry_numbers, workers)
+        return self._combine(action, x, self._constant(self._scalar_array(scalar), x), workers)
 
     def scaled_on_left(self, x: Array, scalar: Any, workers: int) -> Array:
         """Return scalar * x, with the scalar as the left factor of each entry."""
-        return algebra.multiply(self._as_held(scalar), x, self._held, workers)
+        return algebra.multiply(self._scalar_array(scalar), x, self._entry_numbers, workers)
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
         """Return a power or a sum of powers, by square and multiply."""
@@ -127,12 +132,15 @@ class _ArrayDomain(Domain):
             exponent,
             lambda u, v: self._combine(core.MULTIPLY, u, v, workers),
             lambda u, v: self._combine(core.ADD, u, v, workers),
-            self._constant(self._held.array([1]), x) if summed else None,
+            self._constant(self._entry_numbers.array([1]), x) if summed else None,
         )
 
 
 class PlainSpectra(_ArrayDomain):
-    """Holds the plain transform, for long float digits, huge numbers and other objects."""
+    """Holds the plain transform: the one that `transform` returns, with ordinary numbers in it.
+
+    It serves floats under a radix too large for the core's spectra, huge numbers and other objects.
+    """
 
     def __init__(self, operation: Operation, numbers: Numbers) -> None:
         """Make the domain of an operation whose plain transform exists in these numbers."""
@@ -148,16 +156,16 @@ class PlainSpectra(_ArrayDomain):
 
     def coefficient(self, x: Array, index: int) -> Any:
         """Return one entry, by undoing the top digit and keeping the part that holds the index."""
-        operation, held = self.operation, self._held
+        operation, numbers = self.operation, self._entry_numbers
         if not operation.is_padded:
             return self.decode(x, 1).item(index)
-        held = OBJECTS if held is INTEGERS else held  # in which a part need not be whole
+        numbers = OBJECTS if numbers is INTEGERS else numbers  # as a part need not be whole
         for name, radix in zip(operation.names[::-1], operation.radices[::-1]):
             value, index = divmod(index, x.size // radix)
             columns = x.reshape(radix, -1).T
-            x = plain.backward(columns, Operation(name, (radix,)), held, 1)[:, value]
+            x = plain.backward(columns, Operation(name, (radix,)), numbers, workers=1)[:, value]
         entry = x.item()
-        return entry if self._held == self.numbers else entry.real
+        return entry if self._entry_numbers == self.numbers else entry.real
 
     def _constant(self, scalar: Array, like: Array) -> Array:
         """Return the scalar in every entry, as the transform of the identity is all ones."""
@@ -167,8 +175,9 @@ class PlainSpectra(_ArrayDomain):
 class Untransformed(_ArrayDomain):
     """Holds the rows themselves, so that each product is a whole convolution.
 
-    It serves a modulus that must be reduced after each product, and "subset" and "truncated", where
-    a table of every rank would cost more to multiply than two rows do to convolve.
+    It serves a modulus with no usable transform, where each product is exact and then reduced. It
+    also serves "subset" and "truncated". Their transforms have a table for each rank (for a set,
+    its number of elements), and those would cost more to multiply than two rows do to convolve.
     """
 
     def __init__(self, operation: Operation, numbers: Numbers) -> None:
@@ -208,13 +217,17 @@ class Untransformed(_ArrayDomain):
         return division.quotient(x, y, self.operation, self.numbers, workers, "the divisor")
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
-        """Return a power or a sum of powers; a long subset power goes by its Taylor series."""
+        """Return a power or a sum of powers; a long subset power goes by its Taylor series.
+
+        The exponent may be negative only where `accuracy.applies`.
+        """
         operation, numbers = self.operation, self.numbers
         if accuracy.applies(operation, numbers):
             formula = partial(self._float_power, exponent, summed)
             return composed.evaluate(formula, [x], operation, numbers, workers)
         by_series = operation.family == "subset" and operation.size >= _WORTH_A_SERIES
-        # Derivatives would overflow floats long before the power does.
+        # A square is a single product anyway. Only integers and residues take the series, as the
+        # derivatives would overflow floats long before the power does.
         if not by_series or exponent <= 2 or not (numbers.mod or numbers is INTEGERS):
             return super().power(x, exponent, summed, workers)
         count = len(operation.digits) + 1

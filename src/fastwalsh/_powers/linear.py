@@ -30,10 +30,11 @@ def power(numbers: Numbers, summed: bool, call: Call, exponent: int) -> Array:
             growth.require_rational_power(rows, exponent, operation)
         return by_products(rows, exponent, summed, operation, numbers, call.workers)
 
-    if exponent > 1 and int(call.count) * size > polynomials.WORTH_AN_ESTIMATE:
+    if exponent > 1 and int(call.count) * size > polynomials.WORTH_A_MEMORY_CHECK:
         memory.require_result(int(call.count) * size)
-        # The last square is the largest product; its operand, and any sum so far, are alive too.
+        # The last square is the largest product. Its operand, of half its size, is alive beside it,
+        # and so is any sum of powers so far, which is counted as two halves more.
         square = exponent // 2 * 2 * (call.longest - 1) + 1
-        held = int(call.count) * square * numbers.dtype.itemsize * (3 if summed else 1) // 2
-        require_square(Operation("linear", (square,)), square, numbers, call, exponent, held)
+        other_bytes = int(call.count) * square * numbers.dtype.itemsize * (3 if summed else 1) // 2
+        require_square(Operation("linear", (square,)), square, numbers, call, exponent, other_bytes)
     return on_rows(call, numbers, size, compute)

@@ -1,4 +1,4 @@
-"""The plans of `power` and `power_sum`."""
+"""Plans `power` and `power_sum`, which raise rows to an exponent under convolution."""
 
 from collections.abc import Callable
 from functools import partial
@@ -35,9 +35,8 @@ def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, summed: bool) -
 
     def plan_in(bits: int | None, batched: bool) -> core.Plan | None:
         tables_for = partial(choice.spectral_tables, operation, numbers, batched=batched)
-        return choice.plan_for(
-            operation, numbers, bits, tables_for, operation.size * operation.is_padded
-        )
+        size = operation.size if operation.is_padded else 0  # 0 stands for each call's own length
+        return choice.plan_for(operation, numbers, bits, tables_for, size)
 
     return partial(_raise, operation, numbers, summed, remembered(plan_in))
 
@@ -61,8 +60,8 @@ def _raise(
     """
     operation = operation.fitted(call.longest)
     is_float_polynomial = exponent > 0 and operation.is_univariate and isinstance(numbers, Floats)
-    if operation.is_univariate and call.count * operation.size > polynomials.WORTH_AN_ESTIMATE:
-        _require_digit_power(operation, numbers, call, exponent)
+    if operation.is_univariate and call.count * operation.size > polynomials.WORTH_A_MEMORY_CHECK:
+        _require_univariate_power(operation, numbers, call, exponent)
     if call.count and numbers.is_compiled and (exponent > 0 or (exponent and numbers.mod)):
         bits = _exact_bits(operation, summed, call, exponent) if numbers is INTEGERS else None
         if operation.has_transform and (
@@ -72,36 +71,38 @@ def _raise(
                 result = core.raise_spectra(plan, call, powering(plan, exponent, summed), summed)
             except Refused:
                 raise division.not_a_unit(operation, numbers) from None
-            if is_float_polynomial and (found := core.screen_result(plan, call, result)):
-                return _mended(result, found, operation, numbers, summed, call, exponent)
+            if is_float_polynomial and (flags := core.screen_result(plan, call, result)):
+                return _mended(result, flags, operation, numbers, summed, call, exponent)
             return result
     compute = partial(_by_formula, operation, numbers, exponent, summed, call.workers)
     result = on_rows(call, numbers, operation.size, compute)
     if not (is_float_polynomial and call.count):
         return result
-    found = core.SIGN_BIT if operation.has_transform else 0
+    # The rounding of a transform may have made entries negative. `_mended` looks at the signs.
+    flags = core.SIGN_BIT if operation.has_transform else 0
     if np.count_nonzero(np.isfinite(result)) < result.size:
-        found |= core.NOT_FINITE
-    return _mended(result, found, operation, numbers, summed, call, exponent) if found else result
+        flags |= core.NOT_FINITE
+    return _mended(result, flags, operation, numbers, summed, call, exponent) if flags else result
 
 
 def _mended(
     result: Array,
-    found: int,
+    flags: int,
     operation: Operation,
     numbers: Numbers,
     summed: bool,
     call: Call,
     exponent: int,
 ) -> Array:
-    """Return a float power of one digit, rid of the faults that a screening may have found in it.
+    """Return a float power in one variable, rid of the faults that the flags say it may have.
 
-    Rows that are not finite are made again by products, which keep NaN and infinity where they
-    belong. A "truncated" row that merely overflowed has been seen to by accuracy.py.
+    With SIGN_BIT, negative entries are raised to zero if the operand has none. With NOT_FINITE, the
+    rows with NaN or infinity are made again by products, which keep those where they belong. A
+    "truncated" row that merely overflowed is left, as accuracy.py has made it again or warned.
     """
-    if found & core.SIGN_BIT:
+    if flags & core.SIGN_BIT:
         float_polynomials.keep_nonnegative(result, call.operands)
-    if not found & core.NOT_FINITE:
+    if not flags & core.NOT_FINITE:
         return result
     powers = np.moveaxis(result, call.axis, -1).reshape(-1, operation.size)
 
@@ -138,7 +139,7 @@ def _by_formula(
     if exponent == 0:
         return numbers.unit_rows(len(rows), operation.size, operation.identity)
     if exponent < 0 and not accuracy.applies(operation, numbers):
-        division.require_division(exponent, operation, numbers)
+        division.check_negative_exponent(exponent, operation, numbers)
         rows = padding.zero_padded(algebra.canonical(rows, numbers), operation.size, 1)
         rows, exponent = division.quotient(None, rows, operation, numbers, workers, "a"), -exponent
         if exponent == 1:
@@ -180,41 +181,48 @@ def by_products(
     return algebra.raise_power(base, exponent, multiply, add, one)
 
 
-def _require_digit_power(operation: Operation, numbers: Numbers, call: Call, exponent: int) -> None:
-    """Refuse a power of one long digit that cannot fit, before a row is padded or a table made."""
+def _require_univariate_power(
+    operation: Operation, numbers: Numbers, call: Call, exponent: int
+) -> None:
+    """Refuse a long power in one variable that cannot fit, before any padding or table is made."""
     rows, size = int(call.count), operation.size
     if exponent in (0, 1):
         return
-    held = rows * size * numbers.dtype.itemsize
+    other_bytes = rows * size * numbers.dtype.itemsize
     if operation.has_transform and numbers.is_compiled:
         # However it is transformed, a row has a spectrum and a table of roots beside its result.
         memory.require((rows + 2) * size * numbers.dtype.itemsize, "a power", rows * size)
     else:
         wraps_itself = operation.has_transform and size & (size - 1) == 0
         require_square(
-            operation, size if wraps_itself else 2 * size - 1, numbers, call, exponent, held
+            operation, size if wraps_itself else 2 * size - 1, numbers, call, exponent, other_bytes
         )
 
 
 def require_square(
-    operation: Operation, whole: int, numbers: Numbers, call: Call, exponent: int, held: int
+    operation: Operation, whole: int, numbers: Numbers, call: Call, exponent: int, other_bytes: int
 ) -> None:
-    """Refuse a power whose largest product, of `whole` entries, cannot fit beside `held` bytes."""
+    """Raise MemoryError if a power's largest product cannot fit beside `other_bytes`.
+
+    That product has `whole` entries before it is cut or wrapped.
+    """
     from .._convolution import memory_checks  # which only long powers need
 
     rows, size, length = int(call.count), operation.size, padding.power_of_two_for(whole)
 
     def bits_for(call: Call) -> int:
         weight = bounds.weight_of(memory_checks.residue_sizes(call)[0] * call.longest)
-        # A reciprocal has residues of any size, as a high power has.
+        # A reciprocal has residues of any size, so a high exponent stands in for it; the length is
+        # merely a large number. The bound for a sum of powers covers a single one too.
         count = exponent if exponent > 0 else length
         return bounds.bits_of(bounds.power_weight(weight, count, summed=True))
 
     if whole < _LONG_SQUARE:
         return
     if isinstance(numbers, Floats):
-        float_fft.require(operation, rows, whole)
+        float_fft.require_memory(operation, rows, whole)
     elif numbers.mod:
-        memory_checks.require_residues(call, numbers, size, length, bits_for, held)
+        memory_checks.require_residues(call, numbers, size, length, bits_for, other_bytes)
     elif numbers is INTEGERS:
-        memory_checks.require_transforms(rows, size, length, 2, held)  # the fewest primes
+        # An exact result is joined from at least two primes.
+        memory_checks.require_transforms(rows, size, length, primes=2, other_bytes=other_bytes)

@@ -26,7 +26,7 @@ def _subset(size: int) -> Operation:
     return Operation("subset", padding.radices_for(2, size))
 
 
-def _upper_half(a: Array, bit: int) -> Array:
+def _with_top_bit(a: Array, bit: int) -> Array:
     """Return the entries of the sets whose top element is this bit."""
     return a[..., 1 << bit : 2 << bit]
 
@@ -34,7 +34,10 @@ def _upper_half(a: Array, bit: int) -> Array:
 def evaluate(
     method: str, operands: list[Array], size: int, numbers: Numbers, workers: int, **options: int
 ) -> Array:
-    """Return the result of the named method of `Series`, with the guarantee for floats."""
+    """Return the result of the named method of `Series` on these operands.
+
+    Floats get the guarantee of accuracy.py: a doubtful row is made again, or the call warns.
+    """
 
     def formula(numbers: Numbers, multiply: Product, *rows: Array) -> Array:
         result: Array = getattr(Series(numbers, multiply, workers), method)(*rows, **options)
@@ -50,15 +53,15 @@ class Series:
         """Keep the numbers to compute in, and the function that convolves their rows."""
         self._numbers = numbers
         self._workers = workers
-        self._multiply = multiply
+        self._subset_product = multiply
 
     def _convolve(self, x: Array, y: Array) -> Array:
         """Return the subset products along the last axis, with y broadcast to the shape of x."""
         size = x.shape[-1]
         rows = x.reshape(-1, size), np.broadcast_to(y, x.shape).reshape(-1, size)
-        return self._multiply(*rows, _subset(size)).reshape(x.shape)
+        return self._subset_product(*rows, _subset(size)).reshape(x.shape)
 
-    def _product(self, x: Array, y: Array) -> Array:
+    def _times(self, x: Array, y: Array) -> Array:
         """Return x * y entry by entry."""
         return algebra.multiply(x, y, self._numbers, self._workers)
 
@@ -66,22 +69,23 @@ class Series:
         """Return the exponential of each row, whose first entry is taken for 0."""
         result = self._numbers.unit_rows(len(a), 1, 0)
         for bit in range(_bits(a)):
-            result = np.hstack([result, self._convolve(result, _upper_half(a, bit))])
+            result = np.hstack([result, self._convolve(result, _with_top_bit(a, bit))])
         return result
 
     def reciprocal(self, a: Array) -> Array:
         """Return the reciprocal of each row, whose first entry must be a unit."""
         return division.series_quotient(
-            None, a, _subset(a.shape[1]), self._numbers, self._multiply, self._workers, "a"
+            None, a, _subset(a.shape[1]), self._numbers, self._subset_product, self._workers, "a"
         )
 
     def log(self, a: Array) -> Array:
         """Return the logarithm of each row, whose first entry is taken for 1."""
         one = self._numbers.unit_rows(len(a), 1, 0)
-        lower = np.hstack([one, a[:, 1 : a.shape[1] // 2]])  # a[0] may only equal 1
+        # A true 1 takes the place of a[0], which equals 1 but may be an object of another type.
+        lower = np.hstack([one, a[:, 1 : a.shape[1] // 2]])
         reciprocal = self.reciprocal(lower)
         halves = (
-            self._convolve(reciprocal[:, : 1 << bit], _upper_half(a, bit))
+            self._convolve(reciprocal[:, : 1 << bit], _with_top_bit(a, bit))
             for bit in range(_bits(a))
         )
         return np.hstack([np.zeros_like(one), *halves])
@@ -90,7 +94,7 @@ class Series:
         """Return f(a), given f and its first n derivatives at each row's first entry."""
         series = derivatives[..., None]  # of each derivative still needed, on the bits so far
         for bit in range(_bits(a)):
-            upper = self._convolve(series[:, 1:], _upper_half(a[:, None], bit))
+            upper = self._convolve(series[:, 1:], _with_top_bit(a[:, None], bit))
             series = np.concatenate([series[:, :-1], upper], axis=2)
         return algebra.canonical(series[:, 0], self._numbers)
 
@@ -101,18 +105,18 @@ class Series:
         counting = algebra.canonical(np.arange(1, coefficients.shape[1]), self._numbers)
         values = [np.zeros((len(a), 1), self._numbers.dtype)] * (_bits(a) + 1)
         for order in range(min(len(values), coefficients.shape[1])):
-            values[order] = self._evaluate(coefficients, a[:, :1])
-            coefficients = self._product(coefficients[:, 1:], counting[: coefficients.shape[1] - 1])
+            values[order] = self._polynomial_at(coefficients, a[:, :1])
+            coefficients = self._times(coefficients[:, 1:], counting[: coefficients.shape[1] - 1])
         return self.from_derivatives(np.hstack(values), a)
 
-    def _evaluate(self, coefficients: Array, x: Array) -> Array:
+    def _polynomial_at(self, coefficients: Array, x: Array) -> Array:
         """Return each row's polynomial at its own x, by joining the terms in pairs."""
         while (count := coefficients.shape[1]) > 1:
             paired = count - count % 2
-            odd = self._product(coefficients[:, 1::2], x)
+            odd = self._times(coefficients[:, 1::2], x)
             pairs = algebra.add(coefficients[:, :paired:2], odd, self._numbers)
             coefficients = np.hstack([pairs, coefficients[:, paired:]])
-            x = self._product(x, x) if count > 2 else x
+            x = self._times(x, x) if count > 2 else x
         return coefficients
 
     def power_projection(self, a: Array, weights: Array, count: int) -> Array:
@@ -124,16 +128,16 @@ class Series:
         series = weights[:, None]
         for bit in reversed(range(_bits(a))):
             lower, upper = np.split(series, 2, axis=2)
-            upper = self._convolve(upper[..., ::-1], _upper_half(a[:, None], bit))[..., ::-1]
+            upper = self._convolve(upper[..., ::-1], _with_top_bit(a[:, None], bit))[..., ::-1]
             middle = algebra.add(lower[:, 1:], upper[:, :-1], numbers)
             series = np.concatenate([lower[:, :1], middle, upper[:, -1:]], axis=1)
         counting = algebra.canonical(np.arange(count), numbers)
         derivative = algebra.powers(a[:, :1], count, numbers)  # of each x^k, from k = order on
-        result = self._product(derivative, series[:, 0])
+        result = self._times(derivative, series[:, 0])
         for order in range(1, min(series.shape[1], count)):
-            derivative = self._product(derivative[:, :-1], counting[order:])
+            derivative = self._times(derivative[:, :-1], counting[order:])
             tail = algebra.add(
-                result[:, order:], self._product(derivative, series[:, order]), numbers
+                result[:, order:], self._times(derivative, series[:, order]), numbers
             )
             result = np.hstack([result[:, :order], tail])
         return algebra.canonical(result, numbers)

@@ -1,4 +1,4 @@
-"""The plans of fastwalsh.set_series."""
+"""Plans the functions of fastwalsh.set_series, in the core or by the formulas of series.py."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,13 +21,19 @@ from . import series
 
 _FIRST_ENTRIES = {"exp": 0, "log": 1}
 _ACTIONS = {"exp": core.EXP, "log": core.LOG}
+# Up to this size, exact exp and log are compiled even if their bound calls for several primes.
 _SHORT = 1 << 10
+# About the least memory that the formulas take: for each entry of a series, and of a projection.
+_SERIES_BYTES = 32
+_PROJECTION_BYTES = 48
 
 
 def _size_of(call: Call, length: int) -> int:
     """Return the padded length, or refuse it if the call's formulas cannot fit in memory."""
     size = padding.power_of_two_for(length)
-    memory.require(32 * size * int(call.count), "a set power series", size * int(call.count))
+    memory.require(
+        _SERIES_BYTES * size * int(call.count), "a set power series", size * int(call.count)
+    )
     return size
 
 
@@ -69,8 +75,9 @@ def _evaluate(numbers: Numbers, function: str, plan_in: Callable[..., Any], call
         if numbers.mod:
             plan = plan_in(None)
         elif numbers is INTEGERS and not call.has_objects:
-            # A result sums products over ordered partitions, of which there are at most n^n. The
-            # formula measures as it goes, which pays on long rows where this bound is loose.
+            # A result sums products over ordered partitions, of which there are at most n^n. On
+            # long rows that bound is loose, and the formula is faster: each of its products chooses
+            # its rings from the entries that it really has.
             n, ((largest, _, _),) = size.bit_length() - 1, core.measure(call)
             bits = int((n * largest + 1) ** n).bit_length() + 1
             plan = plan_in(bits) if bits < 64 or size <= _SHORT else None
@@ -89,7 +96,7 @@ def _evaluate(numbers: Numbers, function: str, plan_in: Callable[..., Any], call
 def _require_powers(rows: Array, numbers: Numbers, count: int, length: int) -> None:
     """Refuse an exact result of this length if the powers of a[0] up to `count` cannot fit."""
     if numbers is INTEGERS:
-        weight = bounds.power_weight(bounds.row_weight(rows[:, :1]), count, False)
+        weight = bounds.power_weight(bounds.row_weight(rows[:, :1]), count, summed=False)
         bounds.require_exact(bounds.bits_of(weight), length * len(rows))
 
 
@@ -108,7 +115,9 @@ def _compose(numbers: Numbers, call: Call) -> Array:
 def _project(numbers: Numbers, call: Call, count: Any) -> Array:
     """Return `set_series.power_projection` of the call's two operands."""
     count, size = options.integer(count, "count", 0), _size_of(call, call.longest)
-    memory.require(48 * count * int(call.count), "a projection", count * int(call.count))
+    memory.require(
+        _PROJECTION_BYTES * count * int(call.count), "a projection", count * int(call.count)
+    )
 
     def compute(rows: Array, weights: Array) -> Array:
         if count == 0:

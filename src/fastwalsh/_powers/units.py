@@ -18,10 +18,12 @@ from .._modular import entrywise, totals
 from .._types import Array
 
 # The convolution of equally many canonical rows, under an operation and a modulus.
-Product: TypeAlias = Callable[[Array, Array, Operation, int], Array]
+ModularProduct: TypeAlias = Callable[[Array, Array, Operation, int], Array]
 
 
-def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) -> Array | None:
+def reciprocal(
+    rows: Array, operation: Operation, mod: int, product: ModularProduct
+) -> Array | None:
     """Return the inverses of canonical rows of the operation's size, or None if one is no unit.
 
     The modulus is at most 2^64. It takes O(log N + log p) products for each of its primes p.
@@ -30,15 +32,15 @@ def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) ->
     if not len(rows):
         return result
     nilpotency = 1
-    for prime, power in factorise(mod):
+    for prime, prime_power in factorise(mod):
         rough = _rough_reciprocal(rows, operation, prime, product)
         if rough is None:
             return None
-        others = mod // power
-        share = entrywise.multiply(rough, others * pow(others, -1, power), mod=mod)
+        cofactor = mod // prime_power
+        share = entrywise.multiply(rough, cofactor * pow(cofactor, -1, prime_power), mod=mod)
         result = entrywise.add(result, share, mod=mod)
-        exponent = round(math.log(power, prime))
-        nilpotency = max(nilpotency, shared_part(operation.root_order, prime) * exponent)
+        multiplicity = round(math.log(prime_power, prime))
+        nilpotency = max(nilpotency, shared_part(operation.root_order, prime) * multiplicity)
     # (1 - rows * result)^nilpotency is 0, and each of Newton's steps squares that error.
     for _ in range((nilpotency - 1).bit_length()):
         excess = product(product(rows, result, operation, mod), result, operation, mod)
@@ -47,19 +49,21 @@ def reciprocal(rows: Array, operation: Operation, mod: int, product: Product) ->
 
 
 def _rough_reciprocal(
-    rows: Array, operation: Operation, prime: int, product: Product
+    rows: Array, operation: Operation, prime: int, product: ModularProduct
 ) -> Array | None:
     """Return inverses modulo a prime that are right but for a nilpotent error, or None.
 
-    The q-th power of that error is 0, where q is the highest power of the prime in a cyclic radix.
-    Wrapping each cyclic digit at the rest of its radix drops just such terms.
+    Write a cyclic radix as q * m, where q is a power of the prime and m is coprime to it. Modulo
+    the prime, (x^m - 1)^q is x^(q * m) - 1, which is 0. So taking the digit modulo m drops only
+    multiples of the nilpotent x^m - 1, and the error's q-th power is 0 for the largest such q.
+    `kept` lists each m.
     """
     folded, kept = entrywise.reduced(rows, mod=prime), []
     for radix, is_cyclic in _digits(operation):
-        turns = shared_part(radix, prime) if is_cyclic else 1
-        kept.append(radix // turns)
-        if turns > 1:
-            blocks = folded.reshape(-1, turns, math.prod(kept))
+        prime_part = shared_part(radix, prime) if is_cyclic else 1
+        kept.append(radix // prime_part)
+        if prime_part > 1:
+            blocks = folded.reshape(-1, prime_part, math.prod(kept))
             folded = totals.sums(blocks, mod=prime, axis=1)
     smaller = Operation(operation.name, tuple(kept))
     inverse = _by_norm(folded.reshape(len(rows), -1), smaller, prime, product)
@@ -70,7 +74,9 @@ def _rough_reciprocal(
     return lifted
 
 
-def _by_norm(rows: Array, operation: Operation, prime: int, product: Product) -> Array | None:
+def _by_norm(
+    rows: Array, operation: Operation, prime: int, product: ModularProduct
+) -> Array | None:
     """Return the inverses modulo a prime that divides no cyclic radix, or None if one has none.
 
     Then rows^prime only permutes the entries. The product of all the conjugates is its own prime-th
@@ -89,6 +95,7 @@ def _by_norm(rows: Array, operation: Operation, prime: int, product: Product) ->
             others, count = times(others, _conjugate(others, operation, prime, count)), 2 * count
         if bit == "1":
             others, count = _conjugate(times(others, rows), operation, prime, 1), count + 1
+    # The inverse is others * norm^(prime - 2). `square` starts as the norm, and is squared in turn.
     inverse, square = others, times(others, rows)
     for place, bit in enumerate(reversed(f"{prime - 2:b}")):
         if place:
@@ -110,7 +117,10 @@ def _conjugate(rows: Array, operation: Operation, prime: int, count: int) -> Arr
 
 
 def _digits(operation: Operation) -> list[tuple[int, bool]]:
-    """Return each radix, and whether its digit is cyclic. xnor is xor with 0 and 1 exchanged."""
+    """Return each radix, and whether its digit is cyclic.
+
+    An "xnor" digit counts as cyclic, since it is "xor" with 0 and 1 exchanged.
+    """
     pairs = zip(operation.names, operation.radices)
     return [(radix, RULES[name].family == "fourier") for name, radix in pairs]
 
