@@ -53,6 +53,22 @@ def test_every_source_in_every_encoding(fw, monkeypatch, path, encoding, mark, t
         assert not binary.closed
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_large_file_is_read_from_where_it_stands(fw, monkeypatch, path, encoding):
+    count = 1 << 19
+    data = ("123456789 " * count + "2.5").encode(encoding)
+    path.write_bytes(b"skipped\n" + data)
+    with open(path, "rb") as binary, open(path, encoding="utf-8") as text:
+        binary.readline()
+        text.buffer.readline()
+        monkeypatch.setattr(sys, "stdin", text)
+        readers = [fw.io.Reader(binary), fw.io.Reader()]
+    path.write_bytes(data)
+    for reader in *readers, fw.io.Reader(path):
+        assert (reader.integers(count) == 123456789).all()
+        assert reader.floats().tolist() == [2.5]
+
+
 def test_a_text_file_keeps_the_encoding_that_it_was_opened_with(fw, monkeypatch):
     for encoding in "latin-1", "utf-32", "cp037":
         assert fw.io.Reader(wrapped("\xc3\xa9".encode(encoding), encoding)).word() == "\xc3\xa9"
