@@ -48,6 +48,7 @@ class Process:
 
             def solve(*command: Any) -> None:
                 """Run a program on the input, with its output in a new file."""
+                result.unlink(missing_ok=True)  # ext4 writes a truncated file to disk on closing it
                 with source.open("rb") as stdin, result.open("wb") as stdout:
                     run(command, stdin=stdin, stdout=stdout)
 
