@@ -10,11 +10,13 @@ import numpy as np
 from .._driver import remembered
 from .._types import Array
 
-# As Miller-Rabin bases these decide every n < 3 * 10^23. Above that an error costs nothing but a
-# refusal, since every root that is found is checked.
+# As Miller-Rabin bases these decide every n < 3 * 10^23. Above that a composite might pass for a
+# prime. `root_of_unity` checks what it finds, so at worst it would miss a root and return None.
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
 # Pollard's method expects about 2^16 steps for the hardest 64-bit number.
 _FACTORING_STEPS = 1 << 20
+# The search for a root gives up after this many bases, lest a false prime keep it going for ever.
+_MOST_BASES = 1 << 16
 
 
 class FactoringError(ValueError):
@@ -67,7 +69,7 @@ def _divisor(n: int) -> int:
 
 @remembered
 def factorise(n: int) -> tuple[tuple[int, int], ...]:
-    """Return pairs of a prime and its highest power in n, the smallest prime first.
+    """Return the pairs (p, p^e) whose prime powers multiply to n, the smallest prime first.
 
     For 12 they are (2, 4) and (3, 3). Far above 64 bits this may raise FactoringError.
     """
@@ -100,30 +102,34 @@ def _has_order(root: int, order: int, modulus: int) -> bool:
     )
 
 
-def _root_in_prime_power(order: int, prime: int, power: int) -> int | None:
-    """Return a zero of the cyclotomic polynomial of this order modulo `power`, or None.
+def _root_in_prime_power(order: int, prime: int, prime_power: int) -> int | None:
+    """Return a zero of the cyclotomic polynomial of this order modulo a prime's power, or None.
 
-    `power` is a power of `prime`. The zero is found modulo the prime and then lifted.
+    The order must be above 2. The zero is found modulo the prime and then lifted.
     """
-    # Modulo a prime that divides the order, the polynomial is a power of that of the rest of the
-    # order. Its zeros then do not lift to the prime's square, except for -1.
+    # `rest` is the order without its factors of the prime. Modulo the prime, Phi_order is a power
+    # of Phi_rest, so they have the same zeros. If the two differ, none lifts to the prime's square.
     rest = order // shared_part(order, prime)
-    if (prime - 1) % rest or (rest != order and power != prime):
+    if (prime - 1) % rest or (rest != order and prime_power != prime):
         return None
-    for base in range(1, min(prime, 1 << 16)):
+    for base in range(1, min(prime, _MOST_BASES)):
         root = pow(base, (prime - 1) // rest, prime)
         if _has_order(root, rest, prime):
-            lifted = pow(root, power // prime, power)
-            return lifted if pow(lifted, rest, power) == 1 else None
+            lifted = pow(root, prime_power // prime, prime_power)
+            return lifted if pow(lifted, rest, prime_power) == 1 else None
     return None
 
 
 @remembered
 def root_of_unity(order: int, modulus: int) -> int | None:
-    """Return a zero of the cyclotomic polynomial that has exactly this order, or None.
+    """Return a root of unity that can serve a Fourier transform of this length, or None.
 
-    Modulo a prime q it is g^((q - 1) / order) for the least g that gives that order. Other moduli
-    take the root that agrees with this choice modulo each of their primes.
+    That is a zero of the cyclotomic polynomial Phi_order. It must itself have exactly this order,
+    unless the order is at most 2 or the modulus is 1, where the answer is always 1 or -1, reduced.
+
+    Modulo a prime q it is g^((q - 1) / r) for the least g that gives the order r, where r is the
+    order without any factors of q. Other moduli take the root that agrees with this choice modulo
+    each of their primes.
     """
     if order <= 2 or modulus == 1:
         return (-1 if order == 2 else 1) % modulus
@@ -141,7 +147,7 @@ def root_of_unity(order: int, modulus: int) -> int | None:
 
 @remembered
 def _prime_below(limit: int, step: int, floor: int) -> int | None:
-    """Return the largest prime below `limit` that is 1 modulo `step`, or None under `floor`."""
+    """Return the largest prime in [floor, limit) that is 1 modulo `step`, or None if none is."""
     for candidate in count((limit - 2) // step * step + 1, -step):
         if candidate < floor or is_prime(candidate):
             break
@@ -166,5 +172,5 @@ def primes_below(limit: int) -> Array:
 
 
 def powers_of(base: int, length: int, modulus: int) -> list[int]:
-    """Return base^0 to base^(length - 1) under the modulus."""
+    """Return base^0 to base^(length - 1), for a positive length and a modulus above 1."""
     return list(accumulate(range(1, length), lambda power, _: power * base % modulus, initial=1))

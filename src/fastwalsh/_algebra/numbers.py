@@ -1,7 +1,8 @@
 """The kinds of number that a call works in: residues, exact integers, floats or Python objects.
 
 An array is canonical in a kind if it holds its entries as a result of that kind would: in its dtype
-and, under a modulus, reduced. Formulas that are composed in Python pass canonical arrays.
+(or for large exact integers, as objects) and, under a modulus, reduced. Python code that chains
+several calls of the core passes canonical arrays between them.
 """
 
 from typing import Any
@@ -19,14 +20,16 @@ OBJECT = np.dtype(object)
 class Numbers:
     """A kind of number. This base class stands for any ring of Python objects."""
 
-    # The types of Python's own numbers that leave this kind as it is.
+    # A Python scalar of one of these types can be added or multiplied in without widening the kind.
+    # The list need not be complete: any other scalar is examined first, which is slower.
     scalar_types: tuple[type, ...] = (int,)
 
     def __init__(self, dtype: DType = OBJECT, mod: int | None = None) -> None:
         """Make the kind whose results have this dtype and, if there is one, this modulus."""
         self.dtype = dtype
         self.mod = mod
-        self.is_compiled = not dtype.hasobject  # whether kernels can compute in them
+        # Whether the core has rings for this kind. It has for exact integers of any size.
+        self.is_compiled = not dtype.hasobject
 
     def __eq__(self, other: object) -> bool:
         """Return whether the kinds are the same. Each that has no modulus is made just once."""
@@ -52,7 +55,10 @@ class Numbers:
 
 
 class Rationals(Numbers):
-    """Python objects that are numbers, such as fractions, and so can be divided by N."""
+    """Python objects that are numbers of any sort, such as Fractions, and not symbols.
+
+    Unlike other objects they can be divided by an integer, as an inverse transform needs.
+    """
 
 
 class Floats(Numbers):
@@ -95,6 +101,7 @@ class Residues(Numbers):
     def __init__(self, mod: int) -> None:
         """Make the kind of the residues under a modulus of at least 1."""
         super().__init__(INT64 if mod <= 1 << 63 else UINT64 if mod <= WORD else OBJECT, mod)
+        # The memory of the modulus itself, which counts against the cache's bound if it is huge.
         self.nbytes = mod.bit_length() // 8
 
     def canonical(self, a: Array) -> Array:

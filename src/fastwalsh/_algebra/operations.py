@@ -8,7 +8,7 @@ import numpy as np
 
 from .._system.isa import core
 
-# The matrices of the butterflies that are not one-sided.
+# The matrices of the binary butterflies that change both entries; OR and AND change just one.
 BUTTERFLIES = {core.XOR: [[1, 1], [1, -1]], core.XNOR: [[-1, 1], [1, 1]]}
 
 
@@ -18,14 +18,19 @@ class Rule(NamedTuple):
     # A Fourier transform is undone by dividing by N, a prefix sum by taking differences. The other
     # families concern the whole index: products without carries or with no limit, and divisors.
     family: Literal["fourier", "prefix", "truncated", "linear", "divisors"]
-    # Whether sums run from the top down. The top digit is then the identity, or for gcd 0.
+    # Whether the identity is the greatest value of a digit, k - 1, and not 0; running sums then go
+    # downwards. For "gcd" it means sums over multiples, and the identity is index 0.
     descending: bool
-    # On digits i and j of radix k, for arrays of them; k or more where the pair is dropped.
+    # Combines digits i and j of radix k, or arrays of them. It gives k or more where the pair is
+    # dropped. "lcm" drops none: index 0 collects those that are too large.
     on_digits: Callable[[Any, Any, int], Any]
+    # The core's kinds of digit for the transform and its inverse, or SKIP where there is none. XOR
+    # serves "add" at radix 2 only. OR and AND are running sums up and down at any radix, and for
+    # "lcm" and "gcd" sums over divisors and multiples.
     forward: int = core.SKIP
     inverse: int = core.SKIP
-    # For a binary operation: what to use in other radices.
-    twin: str | None = None
+    # Set if the rule takes only radix 2: the operation that the error for another radix suggests.
+    base_k_name: str | None = None
 
 
 def _add(i: Any, j: Any, k: int) -> Any:
@@ -57,7 +62,7 @@ RULES = {
     "add": Rule("fourier", False, _add, core.XOR, core.XOR),
     "max": Rule("prefix", False, _max, core.OR, core.OR_INVERSE),
     "min": Rule("prefix", True, _min, core.AND, core.AND_INVERSE),
-    "subset": Rule("truncated", False, lambda i, j, _: i + j, twin="truncated"),
+    "subset": Rule("truncated", False, lambda i, j, _: i + j, base_k_name="truncated"),
     "truncated": Rule("truncated", False, lambda i, j, _: i + j),
     "linear": Rule("linear", False, lambda i, j, _: i + j),
     "gcd": Rule("divisors", True, lambda i, j, _: np.gcd(i, j), core.AND, core.AND_INVERSE),
@@ -78,8 +83,9 @@ class Operation:
     ) -> None:
         """Make the operation from a name and radices that have been checked.
 
-        `has_roots` matters only for "truncated". It says that the modulus has roots of unity for a
-        transform of twice the size, which changes the best `cyclic_radices`.
+        `has_roots` matters only for "truncated", and is about the modulus, where `needs_roots` is
+        about the operation. It says that the modulus has roots of unity for one transform that
+        holds the whole product, which changes the best `cyclic_radices`.
         """
         self.name = name
         self.radices = radices
@@ -89,25 +95,33 @@ class Operation:
         self.names = names = (name,) * len(radices) if isinstance(name, str) else name
         # A digit of radix 1 changes nothing.
         self.digits = [(RULES[each], radix) for each, radix in zip(names, radices) if radix > 1]
-        is_whole = isinstance(name, str) and name not in DIGIT_RULES
-        self.family: str = RULES[str(name)].family if is_whole else "digits"
+        # The family selects the algorithms. It is "digits" where each digit is transformed by
+        # itself, under a "fourier" or a "prefix" rule. Otherwise it is the rule's own "divisors",
+        # "linear" or "truncated", but the last becomes "subset" if every radix is 2.
+        acts_on_whole_index = isinstance(name, str) and name not in DIGIT_RULES
+        self.family: str = RULES[str(name)].family if acts_on_whole_index else "digits"
         cyclic: Sequence[int] = [radix for rule, radix in self.digits if rule.family == "fourier"]
         if self.family == "truncated":
             if max(radices, default=1) <= 2:
                 self.family = "subset"
             else:
                 cyclic = self.cyclic_radices
-        # An inverse transform that does not divide returns this multiple of its result.
+        # The N by which an inverse transform must divide: the product of the cyclic radices.
         self.divisor = math.prod(cyclic)
         self.root_order = math.lcm(*cyclic)
-        self.needs_roots = self.root_order > 2
+        self.needs_roots = self.root_order > 2  # that is, roots of unity other than 1 and -1
+        # Whether a transform of the same size turns a convolution into a product entry by entry.
         self.has_transform = self.family in ("digits", "divisors")
         self.has_integer_transform = self.has_transform and not self.needs_roots
         self.discards_terms = self.family in ("subset", "truncated")
+        # Whether the index has digits of fixed radices, so that inputs are padded with zeros to
+        # `size`.
         self.is_padded = self.family not in ("divisors", "linear")
-        # Whether it multiplies polynomials in one variable.
+        # Whether it goes to the products of polynomials in one variable: "linear", or a single
+        # digit of "add" or "truncated" with a radix above 2.
         self.is_univariate = self.family == "linear" or (self.needs_roots and len(self.digits) == 1)
-        # Whether one entry of a product may collect every pair of entries.
+        # Whether one entry of a product may sum more than N terms, so that bounds must allow for
+        # N^2.
         self.collects_all = self.family == "divisors" or (
             self.family == "digits" and len(cyclic) < len(self.digits)
         )
@@ -123,8 +137,8 @@ class Operation:
     def fitted(self, length: int) -> "Operation":
         """Return this operation at a call's own length, if it is one that is not padded.
 
-        One plan of "gcd", "lcm" or "linear" serves many lengths, so its operation has just the
-        first.
+        One plan of "gcd", "lcm" or "linear" serves many lengths. The operation that it holds has
+        the length of the call that made it, so each later call puts in its own.
         """
         return self if self.is_padded else Operation(self.name, (length,))
 
@@ -132,12 +146,19 @@ class Operation:
     def cyclic_radices(self) -> tuple[int, ...]:
         """Return the radices of the "add" products that make up a "truncated" product.
 
-        Its own will do while their roots of unity cost little, as with many small radices.
-        Otherwise the index is one digit, with room for a whole product.
+        The terms that wrap around in those are told from the others by the ranks of ranks.py. The
+        operation's own radices serve if adjoining their roots of unity takes an extension of low
+        degree: at most the number of digits, or 4. If the modulus `has_roots`, the alternative is
+        cheap and only 4 is allowed. That alternative is one digit, with room for a whole product.
         """
         radices = tuple(radix for _, radix in self.digits)
-        order, most = math.lcm(*radices), 4 if self._has_roots else max(len(radices), 4)
-        if order <= 5 * most and sum(math.gcd(k, order) == 1 for k in range(order)) <= most:
+        order, most_degree = math.lcm(*radices), 4 if self._has_roots else max(len(radices), 4)
+        # The degree is Euler's totient of the order. The first test only spares a long sum: an
+        # order with so small a totient is under 5 times it.
+        if (
+            order <= 5 * most_degree
+            and sum(math.gcd(k, order) == 1 for k in range(order)) <= most_degree
+        ):
             return radices
         return (1 << (2 * self.size - 2).bit_length(),)
 
@@ -153,5 +174,5 @@ class Operation:
 
     @property
     def radix(self) -> tuple[int, ...]:
-        """Return the `radix` argument that gives this operation: none for those that take none."""
+        """Return what to pass as the public `radix`: the radices, or () if it takes none."""
         return self.radices if self.is_padded else ()

@@ -26,7 +26,8 @@ MAX_DENSE_ORDER = 4096
 def dense_order(n: int) -> int | None:
     """Return the least order m of a Paley matrix with n / m a power of two, or None.
 
-    It is 1 if n is a power of two itself. A transform of length n has one dense digit of radix m.
+    It is 1 if n is a power of two itself, and None if there is none up to MAX_DENSE_ORDER. A
+    transform of length n applies that matrix as it stands to one digit of radix m, the dense digit.
     """
     if n < 1:
         return None
@@ -41,7 +42,7 @@ def dense_order(n: int) -> int | None:
     return None
 
 
-def next_order(n: int) -> int:
+def next_length(n: int) -> int:
     """Return the least length above n that has a `dense_order`."""
     n = max(n, 0)
     # A length's odd part is below MAX_DENSE_ORDER, so only its leading bits can be set.
@@ -104,7 +105,10 @@ def _jacobsthal(p: int, k: int) -> Array:
 
 
 def _quadratic_character(p: int, k: int) -> Array:
-    """Return, by the number of each element, 0 at zero, 1 at other squares and -1 elsewhere."""
+    """Return, by the number of each element, 0 at zero, 1 at other squares and -1 elsewhere.
+
+    It also finds the field, by trying each f in the order of their numbers.
+    """
     q = p**k
     places = p ** np.arange(k)
     elements = np.arange(q)[:, None] // places % p
@@ -118,7 +122,7 @@ def _quadratic_character(p: int, k: int) -> Array:
         character = np.full(q, -1, np.int8)
         character[rest[:, :k] % p @ places] = 1
         character[0] = 0
-        # Half of the other elements are squares only in a field, where x^k + f is irreducible.
+        # Exactly half the nonzero elements are squares if and only if x^k + f is irreducible.
         if character.sum() == 0:
             break
     return character

@@ -47,7 +47,7 @@ def check_digits(name: Name, radix: Radices) -> None:
     names = (name,) if isinstance(name, str) else name
     pairs = zip(names, repeat(radix)) if isinstance(radix, int) else zip(cycle(names), radix)
     for each, size in pairs:
-        if size > 2 and (twin := RULES[each].twin):
+        if size > 2 and (twin := RULES[each].base_k_name):
             raise ValueError(
                 f"op={each!r} is binary, but {described(name, radix)}; its base-K twin is "
                 f"op={twin!r}"

@@ -20,33 +20,50 @@ from . import objects
 
 # Beyond this many bits, Python ints are faster than several primes.
 _MAX_BITS = 480
-# From this many entries on, an exact inverse in place takes the slower way that spares it a copy.
-_WORTH_NO_COPY = 1 << 19
+# From this many entries on, an exact inverse whose `out` is its operand is made in place. That is
+# slower, but needs no copy.
+_FEWEST_IN_PLACE = 1 << 19
+# Its result is checked for being whole in pieces of this many entries.
+_PIECE = 1 << 19
+# Every wide prime is at least this, and so is coprime to a smaller divisor.
+_LEAST_WIDE_PRIME = 1 << 58
 
 
 class Map(NamedTuple):
     """A matrix on each digit, and then a division.
 
-    Among exact integers the quotients may not be whole, and `not_whole` is the message of that
-    error. `undoing` is the map that gives the divisor times the input back from the undivided
-    result, so that a failed inverse in place can restore its input.
+    Among exact integers the quotients may not be whole, and that error has `not_whole_message`. If
+    the map is an inverse, `undoing` has the digits of the forward map. They turn the undivided
+    result into the divisor times the input, so that a failed inverse in place can restore its
+    input.
     """
 
     digits: core.Digits
     divisor: Any = 1
-    not_whole: str = "a quotient is not whole"
+    not_whole_message: str = "a quotient is not whole"
     undoing: core.Digits | None = None
 
 
 @remembered
-def plan_for(numbers: Numbers, divisor: Any, multiplies: bool, is_complex: bool) -> core.Plan:
-    """Return the rings of a map on floats, or modulo at most 2^64 with a coprime divisor."""
+def _core_plan(numbers: Numbers, divisor: Any, multiplies: bool, is_complex: bool) -> core.Plan:
+    """Return the rings of a map on floats or on residues.
+
+    A modulus must be at most 2^64, and coprime to the divisor. `multiplies` says that the digits
+    need products, and not only sums. The cache takes no keywords.
+    """
     if isinstance(numbers, Floats):
         return core.Plan(numbers, *modulus.for_floats(numbers, divisor, is_complex=is_complex))
+    assert numbers.mod is not None
     return core.Plan(
         numbers,
-        *modulus.for_residues(numbers.mod or 1, divisor, multiplies=multiplies or divisor != 1),
+        *modulus.for_residues(numbers.mod, divisor, multiplies=multiplies or divisor != 1),
     )
+
+
+def ring_for(numbers: Numbers, *, is_complex: bool) -> core.Ring:
+    """Return the one ring in which a map multiplies floats, or residues under an odd modulus."""
+    (ring,) = _core_plan(numbers, 1, True, is_complex).rings
+    return ring
 
 
 def planned(mapping: Map, numbers: Numbers) -> Planned:
@@ -56,7 +73,7 @@ def planned(mapping: Map, numbers: Numbers) -> Planned:
         return partial(on_objects, mapping, numbers)
     if numbers is INTEGERS:
         return partial(_exactly, mapping)
-    plan = plan_for(numbers, mapping.divisor, digits.multiplies, digits.is_complex)
+    plan = _core_plan(numbers, mapping.divisor, digits.multiplies, digits.is_complex)
     return partial(core.transform, plan, digits)
 
 
@@ -73,24 +90,29 @@ def apply(a: Array, mapping: Map, numbers: Numbers, workers: int) -> Array:
 
 
 def on_blocks(
-    call: Call, numbers: Numbers, size: int, length: int, compute: Callable[[Array], Array]
+    call: Call,
+    numbers: Numbers,
+    input_size: int,
+    output_size: int,
+    compute: Callable[[Array], Array],
 ) -> Array:
     """Return or fill a call's result by a function of 3-D arrays, along their middle axis.
 
-    That axis is padded or cut to `size` for compute(), which must give it this `length`.
+    The operand is reshaped to (outer, axis, inner), and its axis is padded or cut to `input_size`.
+    compute() must return such an array, with `output_size` entries along that axis.
     """
     (a,) = call.operands
     axis = a.ndim + call.axis
-    shape = (*a.shape[:axis], length, *a.shape[axis + 1 :])
+    shape = (*a.shape[:axis], output_size, *a.shape[axis + 1 :])
     outputs.check_out(call.out, shape, numbers)
-    memory.require_result(int(call.count) * max(size, length))
+    memory.require_result(int(call.count) * max(input_size, output_size))
     if not call.count:
         return np.empty(shape, numbers.dtype)
     blocks = inputs.as_kind(a, numbers, call.names[0]).reshape(
         math.prod(shape[:axis]), call.longest, -1
     )
     result: Array = outputs.delivered(
-        compute(padding.zero_padded(blocks[:, :size], size, 1)).reshape(shape), call.out
+        compute(padding.zero_padded(blocks[:, :input_size], input_size, 1)).reshape(shape), call.out
     )
     return result
 
@@ -110,14 +132,15 @@ def on_objects(mapping: Map, numbers: Numbers, call: Call) -> Array:
 
 
 @remembered
-def _exact_plan(bits: int, divisor: int) -> core.Plan | None:
+def _exact_core_plan(bits: int, divisor: int) -> core.Plan | None:
     """Return the rings for exact sums below 2^bits in size and their quotients, or None.
 
-    With None the division, or for huge sums all the work, is left to Python. The butterflies work
-    in the result itself, which leaves no room for lanes of 96 bits.
+    With None the division, or for huge sums all the work, is left to Python. Below 64 bits the core
+    divides only by a power of two that leaves bits in the lane. Its loops work in the memory of the
+    result, 8 bytes an entry, so lanes of 96 bits are not offered.
     """
     if bits >= 64:
-        is_worth_primes = bits <= _MAX_BITS and divisor < 1 << 58
+        is_worth_primes = bits <= _MAX_BITS and divisor < _LEAST_WIDE_PRIME
         rings = modulus.several_primes(bits, None, divisor, wide=True) if is_worth_primes else None
     elif divisor & (divisor - 1) or divisor >> 62:
         return None
@@ -132,29 +155,34 @@ def _exactly(mapping: Map, call: Call) -> Array:
     """Return the map applied to exact integers, in an arithmetic chosen from their bound."""
     digits, divisor, out = mapping.digits, mapping.divisor, call.out
     bits, is_signed = bounds.mapped_bits(call, digits)
-    plan = _exact_plan(bits, divisor)
+    plan = _exact_core_plan(bits, divisor)
     if bits >= 64:
         bounds.require_exact(bits, int(call.count) * (digits.outputs or call.longest))
         if plan is None:
             return on_objects(mapping, INTEGERS, call)
-    elif out is not None and out.size >= _WORTH_NO_COPY and _inverts_in_place(mapping, call):
+    elif (
+        out is not None and out.size >= _FEWEST_IN_PLACE and _try_inverting_in_place(mapping, call)
+    ):
         return out
     if plan is None or (bits >= 64 and divisor > 1):
-        return _divided_apart(mapping, plan, bits, call)
-    # Only a result that is sure to be accepted may be made in `out`.
-    is_sure = False
+        return _checked_in_python(mapping, plan, bits, call)
+    # The core may write straight into `out` only if nothing can be refused afterwards: there is no
+    # quotient to be whole, and the dtype holds every value within the bound.
+    may_write_out = False
     if out is not None and divisor == 1 and bits < 64:
-        is_sure = outputs.holds(out.dtype, (1 - (1 << bits)) * is_signed, (1 << bits) - 1)
+        largest = (1 << bits) - 1
+        may_write_out = outputs.holds(out.dtype, -largest if is_signed else 0, largest)
     try:
-        return core.transform(plan, digits, call, is_sure)
+        return core.transform(plan, digits, call, may_write_out)
     except Refused:
-        raise ValueError(mapping.not_whole) from None
+        raise ValueError(mapping.not_whole_message) from None
 
 
-def _divided_apart(mapping: Map, plan: core.Plan | None, bits: int, call: Call) -> Array:
-    """Return an exact map whose quotients the kernels cannot check for being whole.
+def _checked_in_python(mapping: Map, plan: core.Plan | None, bits: int, call: Call) -> Array:
+    """Return the exact result of a map whose quotients the kernels cannot check for being whole.
 
-    With no plan, the sums are made first and divided in Python.
+    With a plan, the core divides modulo its primes and the check is made here. With none, the core
+    only sums, and the division is made here too.
     """
     digits, divisor = mapping.digits, mapping.divisor
 
@@ -163,9 +191,9 @@ def _divided_apart(mapping: Map, plan: core.Plan | None, bits: int, call: Call) 
             return _exact_quotients(apply(a, Map(digits), INTEGERS, call.workers), mapping)
         transform = partial(core.transform, plan, digits)
         quotients = run_plan(a, plan=transform, axis=1, workers=call.workers)
-        # A quotient modulo the primes is the true one exactly when it is this small.
+        # A quotient q modulo the primes is the true one exactly when |q| * divisor < 2^bits.
         if max(int(quotients.max()), -int(quotients.min())) * divisor >> bits:
-            raise ValueError(mapping.not_whole)
+            raise ValueError(mapping.not_whole_message)
         return quotients
 
     return on_blocks(
@@ -179,15 +207,15 @@ def _exact_quotients(sums: Array, mapping: Map) -> Array:
     if divisor >> 63:
         sums = sums.astype(object)
     if divisor != 1 and (sums % divisor).any():
-        raise ValueError(mapping.not_whole)
+        raise ValueError(mapping.not_whole_message)
     return INTEGERS.canonical(sums if divisor == 1 else sums // divisor)
 
 
-def _inverts_in_place(mapping: Map, call: Call) -> bool:
-    """Make an exact inverse in `out` and return True, if that is the operand and wide enough.
+def _try_inverting_in_place(mapping: Map, call: Call) -> bool:
+    """Overwrite `out` with the exact inverse and return True, or change nothing and return False.
 
-    Whether the result is whole shows only at the end. If it is not, the input is restored before
-    the error is raised. Returns False, with nothing changed, where this way cannot be taken.
+    It needs `out` to be the operand itself, in a dtype wide enough for every step. Whether the
+    result is whole shows only at the end. If not, the input is restored and ValueError is raised.
     """
     (a,), out, divisor = call.operands, call.out, mapping.divisor
     if (
@@ -199,16 +227,18 @@ def _inverts_in_place(mapping: Map, call: Call) -> bool:
         or not same_entries(a, out)
     ):
         return False
+    # gains[0] is the most by which the digits multiply the largest entry. The divisor is a further
+    # factor, which leaves room for `undoing`.
     bound = max(int(a.max()), -int(a.min())) * divisor * mapping.digits.gains[0]
     if not outputs.holds(out.dtype, -bound, max(bound, divisor)):
         return False
     in_place = partial(run_plan, out, axis=call.axis, out=out, workers=call.workers)
     in_place(plan=partial(_exactly, Map(mapping.digits)))
-    with np.nditer(out, ["external_loop", "buffered"], buffersize=_WORTH_NO_COPY) as pieces:
+    with np.nditer(out, ["external_loop", "buffered"], buffersize=_PIECE) as pieces:
         is_whole = not any(np.any(piece % divisor) for piece in pieces)
     if not is_whole:
         in_place(plan=partial(_exactly, Map(mapping.undoing)))
-    out //= divisor
+    out //= divisor  # which finishes the result or, after `undoing`, restores the input
     if not is_whole:
-        raise ValueError(mapping.not_whole)
+        raise ValueError(mapping.not_whole_message)
     return True

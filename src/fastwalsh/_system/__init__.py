@@ -1,1 +1,1 @@
-"""The machine: its instruction set and its memory."""
+"""What depends on the machine: its instruction set, its memory, and noticing Ctrl-C."""

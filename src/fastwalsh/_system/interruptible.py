@@ -1,7 +1,7 @@
 """Work on arrays of Python objects, cut into pieces between which Ctrl-C is noticed.
 
-NumPy never looks for signals within one call, and Python's integers do so only in long products
-and divisions. The interpreter does, in any loop such as those here.
+NumPy never checks for signals within one call, and Python's integers check only in long products
+and divisions. The interpreter checks in every loop, so a loop over pieces lets Ctrl-C through.
 """
 
 import math
@@ -17,22 +17,26 @@ from .._types import Array
 _OPERATIONS = 1 << 16
 
 
-def _boxes(shape: tuple[int, ...], operations_per_entry: int = 1) -> Iterator[tuple[slice, ...]]:
-    """Yield the slices of each piece of an array of this shape, in C order."""
-    room, cuts = _OPERATIONS // max(operations_per_entry, 1), []
+def _pieces(shape: tuple[int, ...], operations_per_entry: int = 1) -> Iterator[tuple[slice, ...]]:
+    """Yield the slices of each piece of an array of this shape, in C order.
+
+    A piece takes as much of the last axes as its operations allow, and at least one entry of each.
+    """
+    entries_left, cuts = _OPERATIONS // max(operations_per_entry, 1), []
     for length in reversed(shape):
-        step = max(min(room, length), 1)
+        step = max(min(entries_left, length), 1)
         cuts.append([slice(start, start + step) for start in range(0, length, step)])
-        room //= max(length, 1)
+        entries_left //= max(length, 1)
     return product(*reversed(cuts))
 
 
 def entrywise(function: Callable[..., Any], *arrays: Any, dtype: Any = object) -> Any:
     """Return function(*arrays), for a function that broadcasts and treats each entry by itself.
 
-    It must give entries of this dtype.
+    The function's results must already have `dtype`, which serves only to allocate a large result.
+    In a large call the function gets arrays even for arguments that were Python scalars.
     """
-    most_entries = 1
+    most_entries = 1  # a bound on the size of the result, which is quicker than broadcasting
     for array in arrays:
         most_entries *= getattr(array, "size", 1)
     if most_entries <= _OPERATIONS:
@@ -44,13 +48,17 @@ def entrywise(function: Callable[..., Any], *arrays: Any, dtype: Any = object) -
         return function(*arrays)
     whole = [np.broadcast_to(array, shape) for array in arrays]
     result = np.empty(shape, dtype)
-    for box in _boxes(shape):
-        result[box] = function(*(array[box] for array in whole))
+    for where in _pieces(shape):
+        result[where] = function(*(array[where] for array in whole))
     return result
 
 
 def as_objects(a: Array) -> Array:
-    """Return a copy whose entries are Python objects."""
+    """Return a copy whose entries are Python objects.
+
+    The caller must have checked that it fits in memory. `memory.converted` checks, but cannot be
+    interrupted.
+    """
     if a.size <= _OPERATIONS:
         return a.astype(object)
     result: Array = entrywise(lambda piece: piece.astype(object), a)
@@ -63,36 +71,47 @@ def accumulate(ufunc: np.ufunc, x: Array, axis: int) -> Array:
         return ufunc.accumulate(x, axis)
     result = np.empty(x.shape, object)
     terms, totals = np.moveaxis(x, axis, -1), np.moveaxis(result, axis, -1)
-    for box in _boxes(terms.shape):
-        piece, start = terms[box].copy(), box[-1].start
+    for where in _pieces(terms.shape):
+        piece, start = terms[where].copy(), where[-1].start
         if start:
-            piece[..., 0] = ufunc(totals[(*box[:-1], start - 1)], piece[..., 0])
-        totals[box] = ufunc.accumulate(piece, -1)
+            piece[..., 0] = ufunc(totals[(*where[:-1], start - 1)], piece[..., 0])
+        totals[where] = ufunc.accumulate(piece, -1)
     return result
 
 
 def reduce(ufunc: np.ufunc, x: Array, axis: int, initial: Any) -> Any:
-    """Return ufunc.reduce(x, axis, initial=initial), for objects on which the ufunc associates."""
+    """Return ufunc.reduce(x, axis, initial=initial), for objects on which the ufunc associates.
+
+    The total of a large 1-D array comes as a 0-d array, and not as a bare object.
+    """
     if x.size <= _OPERATIONS:
         return ufunc.reduce(x, axis, initial=initial)
     terms = np.moveaxis(x, axis, -1)
     totals = np.full((*terms.shape[:-1], 1), initial, object)
-    for box in _boxes(terms.shape):
-        totals[box[:-1]] = ufunc(totals[box[:-1]], ufunc.reduce(terms[box], -1, keepdims=True))
+    for where in _pieces(terms.shape):
+        totals[where[:-1]] = ufunc(
+            totals[where[:-1]], ufunc.reduce(terms[where], -1, keepdims=True)
+        )
     return totals[..., 0]
 
 
 def matmul(x: Array, y: Array) -> Any:
-    """Return np.matmul(x, y), for arrays of objects."""
+    """Return np.matmul(x, y), for arrays of objects.
+
+    The caller must have checked that the shapes fit. The product of two large 1-D arrays comes as a
+    0-d array, and not as a bare object.
+    """
+    # The product of the sizes is a quick bound on the number of operations.
     if x.size * y.size <= _OPERATIONS or not (x.size and y.size):
         return np.matmul(x, y)
     left, right = x if x.ndim > 1 else x[None], y if y.ndim > 1 else y[:, None]
     batch = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
     left, right = (np.broadcast_to(each, batch + each.shape[-2:]) for each in (left, right))
     result = np.zeros((*batch, left.shape[-2], right.shape[-1]), object)
-    for (terms,) in _boxes(left.shape[-1:]):
-        for box in _boxes(result.shape, min(left.shape[-1], _OPERATIONS)):
-            *stack, rows, columns = box
-            sums = np.matmul(left[(*stack, rows, terms)], right[(*stack, terms, columns)])
-            result[box] = result[box] + sums if terms.start else sums
+    for (inner,) in _pieces(left.shape[-1:]):
+        for where in _pieces(result.shape, min(left.shape[-1], _OPERATIONS)):
+            *in_batch, rows, columns = where
+            sums = np.matmul(left[(*in_batch, rows, inner)], right[(*in_batch, inner, columns)])
+            result[where] = result[where] + sums if inner.start else sums
+    # This drops the axis that was added to a 1-D operand.
     return result.reshape(batch + x.shape[-2:-1] + y.shape[1:][-1:])

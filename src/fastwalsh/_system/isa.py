@@ -10,6 +10,7 @@ from .._cpu import runnable
 __all__ = ["AVAILABLE", "CHOSEN", "core"]
 
 _NAMES = ("baseline", "avx2", "avx512")
+# The builds that are installed and can run here, the slowest first, as `runnable` lists them.
 AVAILABLE = tuple(name for name in runnable() if find_spec(f"fastwalsh._core_{name}"))
 
 
@@ -36,6 +37,7 @@ def _choose(requested: str) -> str:
 
 CHOSEN = _choose(os.environ.get("FASTWALSH_ISA", "").strip().lower())
 
+# _core is only a stub for type checkers, which describes every build.
 if TYPE_CHECKING:
     from .. import _core as core
 else:

@@ -1,15 +1,20 @@
-"""Finds how much memory the system lets this process have."""
+"""Finds a ceiling on this process's memory, from the RAM and the limits that the system sets.
+
+Swap does not count, and memory that is in use is not taken off.
+"""
 
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
+# A process on x86-64 can address 2^47 bytes.
 _ADDRESS_SPACE = min(sys.maxsize, 1 << 47)
 
 
 def memory_limit() -> int:
     """Return the least of all limits, in bytes. It is read afresh, since limits can change."""
+    # The system gives -1 for a limit that is unknown or not set.
     return min(limit for limit in (_ADDRESS_SPACE, *_system_limits()) if limit > 0)
 
 
@@ -43,9 +48,10 @@ if sys.platform == "win32":
         )
 
     _KERNEL = ctypes.WinDLL("kernel32")
-    _EXTENDED_LIMITS = 9
-    _LIMITS_PROCESS_MEMORY = 0x100
-    _LIMITS_JOB_MEMORY = 0x200
+    # The class of information that fills _JobLimits, and the flags that say which limits are set.
+    _EXTENDED_LIMIT_INFORMATION = 9
+    _PROCESS_MEMORY_FLAG = 0x100
+    _JOB_MEMORY_FLAG = 0x200
 
     def _system_limits() -> Iterator[int]:
         """Yield the physical memory, and any limits of the Windows job that the process is in."""
@@ -55,17 +61,17 @@ if sys.platform == "win32":
         job = _JobLimits()
         # With no handle, this asks about the job that the process is in, if any.
         if _KERNEL.QueryInformationJobObject(
-            None, _EXTENDED_LIMITS, ctypes.byref(job), ctypes.sizeof(job), None
+            None, _EXTENDED_LIMIT_INFORMATION, ctypes.byref(job), ctypes.sizeof(job), None
         ):
-            if job.flags & _LIMITS_PROCESS_MEMORY:
+            if job.flags & _PROCESS_MEMORY_FLAG:
                 yield job.process_memory
-            if job.flags & _LIMITS_JOB_MEMORY:
+            if job.flags & _JOB_MEMORY_FLAG:
                 yield job.job_memory
 
 else:
     import resource
 
-    _PROCESS = "/proc/self"
+    _PROCESS = "/proc/self"  # the folder in which Linux describes this process
     _LIMIT_FILES = {"cgroup": "memory.limit_in_bytes", "cgroup2": "memory.max"}
 
     def _system_limits() -> Iterator[int]:
@@ -78,13 +84,14 @@ else:
                 yield int(_read(path))
 
     def _cgroup_files() -> Iterator[str]:
-        """Yield the path of the limit of our control group, and of every group above it.
+        """Yield the file with the memory limit of our control group, and of each group above it.
 
         Slurm and systemd set their limits on a parent.
         """
         groups = dict(_memory_groups())
         for kind, root, mount_point in _cgroup_mounts():
-            # A container may mount only its own part of the tree.
+            # A container may mount only the part of the tree below `root`. `names` are the folders
+            # from there down to our group. If ours lies outside, only the mount's limit is read.
             group, root = groups.get(kind, ""), root.rstrip("/")
             names = (
                 group.removeprefix(root).split("/") if f"{group}/".startswith(f"{root}/") else []
@@ -105,8 +112,8 @@ else:
     def _cgroup_mounts() -> Iterator[tuple[str, str, str]]:
         """Yield the kind, root and mount point of each tree of groups that can limit memory."""
         for line in _read(f"{_PROCESS}/mountinfo").splitlines():
-            mount, _, system = line.partition(" - ")
-            kind, options = system.partition(" ")[0], system.rpartition(" ")[2].split(",")
+            mount, _, filesystem = line.partition(" - ")
+            kind, options = filesystem.partition(" ")[0], filesystem.rpartition(" ")[2].split(",")
             if kind == "cgroup2" or (kind == "cgroup" and "memory" in options):
                 root, mount_point = map(_unescaped, mount.split(" ")[3:5])
                 yield kind, root, mount_point

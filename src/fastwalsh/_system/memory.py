@@ -7,48 +7,64 @@ import numpy as np
 from .._driver import guard_memory
 from .._types import Array
 
-# Smaller requests go straight to the allocator: looking up the limits would cost more than they do.
+# Smaller requests are not checked, as looking up the limits would take longer than their work.
 _WORTH_CHECKING = 1 << 26
 
 # The least that an entry of an object array costs: a pointer and a small Python number.
 OBJECT_BYTES = 40
+# A message gives a count from here on as a power of two, to stay short.
+_LONGEST_COUNT = 10**60
+# No result has narrower entries than int32 and float32.
+_LEAST_ITEMSIZE = 4
 
 
 def memory_limit() -> int:
-    """Return the most bytes that the process can have. Small calls never load the code for it."""
+    """Return `limits.memory_limit()`, whose module is loaded only when a large request needs it."""
     from . import limits
 
     return limits.memory_limit()
 
 
-def _describe(size: int) -> str:
+def _describe(byte_count: int) -> str:
     """Return a number of bytes as a message gives it, even one that is too large for a float."""
-    return f"{size / 2**30:.3g} GiB" if size < 1 << 1000 else f"2**{size.bit_length() - 1} bytes"
+    return (
+        f"{byte_count / 2**30:.3g} GiB"
+        if byte_count < 1 << 1000
+        else f"2**{byte_count.bit_length() - 1} bytes"
+    )
 
 
-def require(size: int, work: str, entries: int) -> None:
-    """Raise MemoryError if work needs `size` bytes and the process cannot have so many.
+def require(byte_count: int, work: str, entries: int) -> None:
+    """Raise MemoryError if work needs `byte_count` bytes and the process cannot have so many.
 
-    The message calls it "`work` of `entries` entries".
+    `work` is a noun phrase such as "a convolution", and the message speaks of "`work` of `entries`
+    entries".
     """
-    if size > _WORTH_CHECKING and size > (limit := memory_limit()):
-        count = entries if entries < 10**60 else f"over 2**{entries.bit_length() - 1}"
+    if byte_count > _WORTH_CHECKING and byte_count > (limit := memory_limit()):
+        count = entries if entries < _LONGEST_COUNT else f"over 2**{entries.bit_length() - 1}"
         raise MemoryError(
-            f"{work} of {count} entries needs about {_describe(size)}, but this process can have "
-            f"{_describe(limit)} at most; use a smaller size or, for exact results, a modulus"
+            f"{work} of {count} entries needs about {_describe(byte_count)}, but this process can "
+            f"have {_describe(limit)} at most; use a smaller size or, for exact results, a modulus"
         )
 
 
+# From now on, the driver's allocator asks `require` before each large allocation.
 guard_memory(require)
 
 
 def require_result(entries: int) -> None:
-    """Refuse, before any entry is read, a result too large in even the narrowest type."""
-    require(4 * entries, "a result", entries)
+    """Raise MemoryError if a result of so many entries cannot fit, whatever its dtype will be.
+
+    So it can be called before the operands are read to choose that dtype.
+    """
+    require(_LEAST_ITEMSIZE * entries, "a result", entries)
 
 
 def converted(a: Array, dtype: Any) -> Array:
-    """Return a copy in this dtype, or refuse it: a broadcast array can be far smaller than one."""
-    size = OBJECT_BYTES if dtype is object else np.dtype(dtype).itemsize
-    require(a.size * size, "a converted array", a.size)
+    """Return a copy in this dtype, or raise MemoryError if that cannot fit.
+
+    A broadcast array can take far less memory than its copy would.
+    """
+    itemsize = OBJECT_BYTES if dtype is object else np.dtype(dtype).itemsize
+    require(a.size * itemsize, "a converted array", a.size)
     return a.astype(dtype)

@@ -9,8 +9,9 @@ from .._algebra.number_theory import powers_of
 from .._system.isa import core
 from .._types import Array
 
-# Wrap96 can add 2^31 values before it must settle its carries; the other 2^3 covers the sums that
-# an inverse transform forms beyond N for each plane.
+# Wrap96 computes modulo 2^96 and delays the carries between its two words, so a sum may have 2^31
+# terms. This bounds a transform's size times its extension's degree, and leaves a factor of 2^3 for
+# the further sums that an inverse forms.
 WRAP96_TERMS = 1 << 28
 _FLOAT_LANES = {core.Float32: "f", core.Float64: "d", core.Complex64: "F", core.Complex128: "D"}
 
@@ -36,7 +37,7 @@ def lanes_of(ring: core.Ring, values: Sequence[Any] | Array) -> Array:
 
 
 def words_of(lanes: Array) -> Array:
-    """Return the bytes of the lanes as uint64, padded with zeros to at least one whole word."""
+    """Return the bytes of the lanes as uint64. One to eight zero bytes keep it from being empty."""
     words = np.zeros(lanes.nbytes // 8 + 1, np.uint64)
     words.view(np.uint8)[: lanes.nbytes] = lanes.ravel().view(np.uint8)
     return words
@@ -45,7 +46,8 @@ def words_of(lanes: Array) -> Array:
 def root_powers(ring: core.Ring, root: int, order: int) -> Sequence[Any] | Array:
     """Return the powers 0 to order - 1 of a root of unity that has this order.
 
-    In a complex ring the root is exp(-2j * pi / order) to the power `root`.
+    Under a modulus `root` is that root. For floats it is an exponent: the root is exp(-2j * pi /
+    order) to that power, and the result is complex.
     """
     if ring.working:
         return powers_of(root, order, ring.working)

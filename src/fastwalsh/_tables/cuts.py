@@ -1,8 +1,9 @@
 """Plans a transform with Fourier digits: where to cut the index, its roots, and its programs.
 
-A row of N entries is read as a matrix. The high digits are transformed down its columns; it is
-transposed; and the low digits are transformed down the columns again. Each of those two sides is a
-program of programs.py.
+A sequence of N entries is read as a matrix, and in this file a row is one of that matrix. The high
+digits are transformed down its columns; it is transposed; and the low digits are transformed down
+the columns again. Each of those two sides is a program of programs.py. Where a digit is split
+between the sides, the twiddles between its two parts are called twists.
 """
 
 import math
@@ -22,15 +23,18 @@ from .digits import LONGEST_COMPILED, has_large_prime, needs_root
 from .extensions import Orders, degrees_of, extension_by
 from .programs import Builder
 
-# A product in an extension costs its degree per coefficient. Beyond this, several primes with
-# roots of their own are faster for one product; a chain of them, which would be transformed again
-# at every step, bears more.
+# A product in an extension costs its degree per coefficient. Beyond the first of these degrees, one
+# convolution is faster in several primes with roots of their own. A chain of products, as in a
+# power, would be transformed again at every step in those primes, so it bears the second.
 _MAX_DEGREE = 24
 _MAX_CHAIN_DEGREE = 64
 # Up to this degree an extension, whose butterflies only add, beats a root on a single product.
 _ADDITION_ONLY_DEGREE = 12
-# For a larger prime, one product in 64-bit lanes is slower than in five narrow primes.
-_LARGEST_WIDE_PRIME = 13
+# The same for a chain of products in wide lanes, where multiplying two costs a dozen additions.
+_WIDE_ADDITION_ONLY_DEGREE = 2
+# If a radix has a larger prime factor, one convolution is slower in 64-bit lanes than under five
+# 30-bit moduli.
+_LARGEST_FACTOR_IN_WIDE_LANES = 13
 # Beyond this, floats are faster in the complex ring.
 _MAX_FLOAT_DEGREE = 10
 # How many times N the padded matrices may hold, unless they are small anyway.
@@ -38,6 +42,8 @@ _MAX_WASTE = 4
 _SMALL_LANES = 1 << 16
 # What a row costs in table entries and loop overhead, in lanes.
 _ROW_OVERHEAD = 32
+# The factor by which the twists of a split digit raise the cost.
+_TWIST_COST = 1.5
 
 
 class RootChoice(NamedTuple):
@@ -64,16 +70,16 @@ class Sides(NamedTuple):
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Return the height and the row length of the matrix that a row is read as."""
+        """Return the height and the row length of the matrix that a sequence is read as."""
         return math.prod(_radices(self.high)), math.prod(_radices(self.low))
 
 
 class Use(NamedTuple):
     """What the best cut depends on, beside the operation and the ring."""
 
-    one_product: bool
-    batched: bool
-    is_real: bool = False
+    one_product: bool  # the spectra are multiplied once, and not many times as in a power
+    batched: bool  # many short sequences are transformed side by side, one in each lane
+    is_real: bool = False  # the sequences are real floats
 
 
 def _radices(digits: RulesAndRadices) -> tuple[int, ...]:
@@ -126,7 +132,7 @@ def _cost(cut: Sides, ring: core.Ring, degree: int) -> float:
     """Return about how many lanes a transform with this cut touches, at an extension's degree."""
     height, length = cut.shape
     lanes = height * _padded(ring, length) + degree * length * _padded(ring, height // degree + 1)
-    return (lanes + _ROW_OVERHEAD * (height + degree * length)) * (1.5 if cut.shared else 1)
+    return (lanes + _ROW_OVERHEAD * (height + degree * length)) * (_TWIST_COST if cut.shared else 1)
 
 
 class _FourierBuilder(Builder):
@@ -140,10 +146,10 @@ class _FourierBuilder(Builder):
         super().__init__(ring)
         self._roots = roots
 
-    def transform_rooted(
+    def transform_in_ring(
         self, digits: RulesAndRadices, rows: Array
     ) -> tuple[Array, list[list[int]]]:
-        """Add the butterflies of all that needs no adjoined root.
+        """Add the butterflies that need no adjoined root: those with the ring's own, or with none.
 
         Each Fourier digit is split into coprime factors, which needs no twiddles, and each factor
         gets an axis. Returns the rows, and for each adjoined root the axes that are left for it.
@@ -173,15 +179,20 @@ class _FourierBuilder(Builder):
     def transform_adjoined(self, rows: Array, which: int, axes: list[int]) -> None:
         """Add the butterflies along these axes, with the adjoined root whose number is `which`."""
         for axis in axes:
-            lines = np.moveaxis(rows, (axis, which), (-2, -1))
-            self.cyclotomic_fourier(lines, self._roots.adjoined[which][0])
+            grid = np.moveaxis(rows, (axis, which), (-2, -1))
+            self.cyclotomic_fourier(grid, self._roots.adjoined[which][0])
 
     def decompose(self, rows: Array, which: int, axes: list[int]) -> Iterator[Array]:
         """Add butterflies for rows that have no planes yet, and yield the pieces of their spectrum.
 
         Conjugate entries of the spectrum determine each other, and one of each is computed, so no
-        more rows are needed. The largest digit becomes the planes of an extension by root number
-        `which`, and the remainder that it leaves is treated likewise.
+        more rows are needed.
+
+        Axis `which`, for the planes of that adjoined root, has length 1 at first. The longest of
+        the `axes` is read as the coefficients of a polynomial, and `split` gives its value at a
+        root, which is an element of an extension. Swapping the two axes makes its coefficients the
+        planes, and the other axes are then transformed in that extension. The shorter remainder
+        that `split` leaves is treated likewise.
         """
         p = self._roots.adjoined[which][0]
         while axes and rows.shape[axis := max(axes, key=rows.shape.__getitem__)] > 1:
@@ -209,22 +220,32 @@ def _numbered(shape: tuple[int, ...]) -> Array:
     return np.arange(math.prod(shape)).reshape(shape)
 
 
+def _plane_pitch(length: int) -> int:
+    """Return how many rows apart the core keeps the planes of a spectrum, each of `length` rows.
+
+    An odd number keeps the planes of one entry out of the same sets of the cache.
+    """
+    return length | 1
+
+
 def _builders(ring: core.Ring, cut: Sides, roots: RootChoice) -> tuple[Builder, Builder, Array]:
     """Return the builders of the high and the low side, and the `chosen` rows that link them.
 
-    `chosen` has, for each plane and column of the spectrum, its row of the high side's matrix.
+    `chosen` says what the transposition between the sides copies. For each plane and each column of
+    the spectrum it has a row of the high side's matrix, or -1 for zeros. Only one of each set of
+    conjugate frequencies has a column.
     """
     degrees = degrees_of(roots.adjoined)
     high, low = _FourierBuilder(ring, roots), _FourierBuilder(ring, roots)
-    rows, axes = high.transform_rooted(
+    rows, axes = high.transform_in_ring(
         cut.high, _numbered((1,) * len(degrees) + _radices(cut.high))
     )
     pieces = [rows]
     for which in range(len(degrees)):
         pieces = [part for piece in pieces for part in high.decompose(piece, which, axes[which])]
-    length = cut.shape[1]  # in a spectrum, planes are an odd number of rows apart
-    planes = _numbered((math.prod(degrees), length | 1))[:, :length]
-    rows, axes = low.transform_rooted(cut.low, planes.reshape(degrees + _radices(cut.low)))
+    length = cut.shape[1]
+    planes = _numbered((math.prod(degrees), _plane_pitch(length)))[:, :length]
+    rows, axes = low.transform_in_ring(cut.low, planes.reshape(degrees + _radices(cut.low)))
     for which in range(len(degrees)):
         low.transform_adjoined(rows, which, axes[which])
     return high, low, np.hstack([_embed(piece, degrees) for piece in pieces])
@@ -233,7 +254,8 @@ def _builders(ring: core.Ring, cut: Sides, roots: RootChoice) -> tuple[Builder, 
 def _choose(operation: Operation, ring: core.Ring, use: Use) -> Iterator[tuple[Sides, RootChoice]]:
     """Yield the cuts and roots that are worth trying in this ring, the best first.
 
-    A batch has all its digits on the high side, as its rows fill the lanes.
+    The operation must have a digit that needs a root of unity. A batch has all its digits on the
+    high side, as its sequences fill the lanes.
     """
     digits = tuple(operation.digits[::-1])
     cyclic = [radix for rule, radix in digits if needs_root(rule, radix)]
@@ -243,16 +265,17 @@ def _choose(operation: Operation, ring: core.Ring, use: Use) -> Iterator[tuple[S
         use.one_product
         and ring.lane > 4
         and ring.working
-        and max(map(largest_prime_factor, cyclic)) > _LARGEST_WIDE_PRIME
+        and max(map(largest_prime_factor, cyclic)) > _LARGEST_FACTOR_IN_WIDE_LANES
     ):
         return
+    # Each attempt is whether to adjoin even the roots that the ring has, and the most degree.
     attempts = [(False, _MAX_CHAIN_DEGREE)]
     if not ring.working:
         attempts = [(True, _MAX_FLOAT_DEGREE)]
     elif use.one_product:
         attempts = [(True, _ADDITION_ONLY_DEGREE), (False, _MAX_DEGREE)]
-    elif ring.lane > 4:  # where a product costs as much as a dozen sums
-        attempts.insert(0, (True, 2))
+    elif ring.lane > 4:
+        attempts.insert(0, (True, _WIDE_ADDITION_ONLY_DEGREE))
     for adjoin_all, max_degree in attempts:
         roots = _choose_roots(operation.root_order, ring, adjoin_all)
         degree = math.prod(degrees_of(roots.adjoined))
@@ -285,6 +308,7 @@ def cut_for(
             if degree == 1 or use.batched
             else max(_MAX_WASTE * operation.size, _SMALL_LANES)
         )
+        # The cost counts the matrices of both sides. It rules a cut out before anything is built.
         if _cost(cut, ring, degree) > 2 * room:
             continue
         high, low, chosen = _builders(ring, cut, roots)
@@ -293,7 +317,7 @@ def cut_for(
         if use.is_real and is_complex(ring):
             chosen = _without_conjugates(high, cut.high, chosen)
         column = -1 if index is None else index % length
-        wanted = np.arange(degree * (length | 1)) % (length | 1) == column
+        wanted = np.arange(degree * _plane_pitch(length)) % _plane_pitch(length) == column
         undoing = low.inverse() if index is None else low.inverse_for(wanted)
         twists, radix = (_twists(ring, cut, roots), cut.low[0][1]) if cut.shared else (None, 0)
         return core.Cut(
@@ -313,14 +337,14 @@ def cut_for(
 def _without_conjugates(high: Builder, digits: RulesAndRadices, chosen: Array) -> Array:
     """Return the chosen rows less one of each conjugate pair, and have the inverse double the rest.
 
-    Real rows have conjugate values at opposite frequencies, so twice one of them has the same real
-    part as both.
+    A real sequence has conjugate values at opposite frequencies, so twice one of them has the same
+    real part as both.
     """
     rows = opposites = chosen.reshape(_radices(digits))
     for axis, (rule, radix) in enumerate(digits):
         if needs_root(rule, radix):
             opposites = opposites.take(-np.arange(radix), axis)
-    high.scale_back(rows[rows < opposites], 2)
+    high.scale_in_inverse(rows[rows < opposites], 2)
     return np.asarray(rows[rows <= opposites])[None]
 
 

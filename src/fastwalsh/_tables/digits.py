@@ -11,9 +11,10 @@ from .._system.isa import core
 from .._types import Array
 from .extensions import PLAIN
 
-# A longer digit would leave most lanes of a program empty.
+# The largest radix for which a whole digit is made into a program of butterflies. A program fills
+# its vectors from the other digits, and a longer digit would leave most lanes empty.
 LONGEST_COMPILED = 2048
-# The butterfly of a larger prime is too slow, as it takes half as many products for each entry.
+# No prime above this bound gets a butterfly, since that of p takes p / 2 products for each entry.
 LARGEST_PRIME = 128
 
 
@@ -46,7 +47,8 @@ def each_digit(
 def plain_tables(operation: Operation) -> core.PlainTables:
     """Return the forward and inverse digits of an operation that needs no roots of unity.
 
-    Those of "gcd" and "lcm" serve any length up to the next power of two.
+    "gcd" and "lcm" have one digit of radix 0, which stands for the whole index and serves any
+    length up to the next power of two.
     """
     if operation.family != "divisors" or not operation.digits:
         both = [each_digit(operation, inverse, _no_root) for inverse in (False, True)]
@@ -63,9 +65,10 @@ def _no_root(radix: int) -> core.Digit:
 
 @remembered
 def _factors(length: int) -> Array:
-    """Return the sorted numbers above 1 and below `length` that have none of the small primes.
+    """Return the sorted numbers above 1 and below `length` that have no prime factor below 20.
 
-    These are the factors of sieve.pxi, which gives each small prime a pass of its own.
+    To sum over multiples or divisors, sieve.pxi gives each prime below 20 a pass of its own. It
+    then adds between each index and its products by all these numbers.
     """
     is_factor = np.ones(length, bool)
     is_factor[:2] = False

@@ -23,18 +23,19 @@ def degrees_of(orders: Orders) -> tuple[int, ...]:
     return tuple(order - order // p for p, order in orders)
 
 
-def _table(orders: Orders, terms: list[tuple[int, int, int]], ranks: int) -> tuple[Array, ...]:
+def _table(orders: Orders, terms: list[tuple[int, int, int]], rank_count: int) -> tuple[Array, ...]:
     """Return the arrays by which a kernel sums these products of coefficients and reduces them.
 
-    Term (i, j, k) multiplies basis elements i and j, and reads the second from plane k. With
-    several `ranks`, an element is also a polynomial modulo x^ranks - 1, one coefficient after
-    another. The arrays are: the number of terms of each monomial of the product; pairs of
-    monomials, of which the second is subtracted from the first to reduce it; and the two planes of
-    each term.
+    Term (i, j, k) multiplies basis elements i and j, and reads the coefficient of j from plane k of
+    the second factor. With a `rank_count` above 1, an element is also a polynomial modulo
+    x^rank_count - 1, one coefficient after another.
+
+    The arrays are: the number of terms of each monomial of the product; pairs of monomials, of
+    which the second is subtracted from the first to reduce it; and the two planes of each term.
     """
     degrees = degrees_of(orders)
-    basis = list(product(*map(range, (ranks, *degrees))))
-    periods = ranks, *(order for _, order in orders)
+    basis = list(product(*map(range, (rank_count, *degrees))))
+    periods = rank_count, *(order for _, order in orders)
     factors: dict[Monomial, list[int]] = {monomial: [] for monomial in basis}
     for i, j, plane in terms:
         monomial = tuple((x + y) % n for x, y, n in zip(basis[i], basis[j], periods))
@@ -54,27 +55,34 @@ def _table(orders: Orders, terms: list[tuple[int, int, int]], ranks: int) -> tup
 
 
 @remembered
-def extension_by(orders: Orders, ranks: int) -> core.Extension:
-    """Return the extension by roots of these orders, with polynomials of so many ranks over it.
+def extension_by(orders: Orders, rank_count: int) -> core.Extension:
+    """Return the extension by roots of these orders, with polynomials of so many terms over it.
 
-    With several ranks it can multiply but has no quicker square.
+    A "truncated" product has one term for each rank of ranks.py, and all else has just one. With
+    several, the extension can multiply but has no quicker square.
     """
-    degree = ranks * math.prod(degrees_of(orders))
+    degree = rank_count * math.prod(degrees_of(orders))
     pairs = list(product(range(degree), repeat=2))
-    products = squares = _table(orders, [(i, j, j) for i, j in pairs], ranks)
-    if ranks == 1:
+    products = squares = _table(orders, [(i, j, j) for i, j in pairs], rank_count)
+    if rank_count == 1:
+        # To square x, the kernel's second factor has the planes of x and then those of 2x. So each
+        # cross term is made once, with its second coefficient read from the doubled planes.
         squares = _table(orders, [(i, j, j + degree * (i < j)) for i, j in pairs if i <= j], 1)
-    prime = orders[0][0] if len(orders) == ranks == 1 and orders[0][0] == orders[0][1] else 0
+    # The core has a shortcut for a lone root of prime order. This is that order, or else 0.
+    prime = orders[0][0] if len(orders) == rank_count == 1 and orders[0][0] == orders[0][1] else 0
     return core.Extension(orders, degree, prime, products, squares)
 
 
+# The extension by nothing, whose elements are the ring's own numbers.
 PLAIN: core.Extension = extension_by((), 1)
 
 
 def powering(plan: core.Plan, exponent: int, summed: bool) -> core.Powering:
     """Return what the core needs to raise a plan's spectra to an exponent that is not 0.
 
-    That is the exponent for each ring and, if it is negative, the conjugations that invert.
+    That is the exponent for each ring and, if it is negative, the conjugations: an element's
+    inverse is the product of its other conjugates, over its norm. Modulo 1 nothing needs inverting.
+    `summed` asks for the sum of the powers from 0 to the exponent.
     """
     digits, conjugations = [], []
     for ring, tables in zip(plan.rings, plan.tables):
@@ -89,9 +97,10 @@ def reduced_exponent(
 ) -> bytes:
     """Return the ASCII binary digits of a positive exponent, reduced where that is safe.
 
-    Modulo a prime p that divides no order, the extension is a product of fields whose sizes divide
-    p^degree. Powers then repeat, also those of zero, and their sums do after p times as long. It is
-    the working modulus that must be prime, as the caller's may lack a factor that the lanes keep.
+    Modulo a prime p that divides no order, the extension is a product of fields of p^d elements,
+    where d divides its degree. So positive powers repeat every p^degree - 1 steps, even those of
+    zero. With `summed` it is the sums of the powers that must repeat, which takes p times as long.
+    The prime must be the lanes' working modulus, which can be a multiple of the caller's.
     """
     p = ring.working
     if exponent > p and is_prime(p) and all(p != prime for prime, _ in extension.orders):

@@ -1,8 +1,9 @@
 """The constants that join the results of several primes, by Garner's algorithm.
 
-A result is first written in the mixed radix of the primes, p0, p1 and so on. Digit i is a sum of
-multiples of the residue modulo p_i and of the digits below it, and the result is the sum of the
-digits times their place values 1, p0, p0 * p1...
+A result is first written in the mixed radix of the primes, p0, p1 and so on; in this file a digit
+is one of those, and not part of an index. Digit i is a sum of multiples of the residue modulo p_i
+and of the digits below it, and the result is the sum of the digits times their place values 1, p0,
+p0 * p1...
 """
 
 import math
@@ -31,7 +32,8 @@ def join_in_ring(rings: Sequence[core.Ring], result_ring: core.Ring) -> core.Joi
 def join_in_words(rings: Sequence[core.Ring], mod: int) -> core.Join:
     """Return the join that sums the digits in words, under any modulus up to 2^64.
 
-    Each place value comes with its quotient for Shoup's product.
+    Each place value comes with its quotient for Shoup's product. The modulus is passed as its
+    largest residue, since 2^64 fits no word.
     """
     places = _place_values([ring.modulus for ring in rings[:-1]], mod)
     factors = np.array([(place, (place << 64) // mod) for place in places], np.uint64)

@@ -3,6 +3,9 @@
 A program is built by transforming an array of row numbers in place of the data: digits are its
 axes, and reordering them costs nothing when the program runs. Each line of a program is one
 butterfly, on many groups of rows.
+
+A row is one of the matrix that the program runs on. The methods of Builder take an array of row
+numbers, `rows`, and transform along its last axes, once for each index of the others.
 """
 
 from collections.abc import Sequence
@@ -140,35 +143,33 @@ class Builder:
         self._forward.append(forward)
         self._undoing.append(inverse)
 
-    def scale_back(self, rows: Array, factor: int) -> None:
+    def scale_in_inverse(self, rows: Array, factor: int) -> None:
         """Have the inverse alone multiply these rows by a factor."""
         self._undoing.append(Line(core.SCALE, _groups(rows, 1), lanes_of(self.ring, [factor])))
 
-    def butterflies(self, lines: Array, kind: int) -> None:
+    def butterflies(self, rows: Array, kind: int) -> None:
         """Add a binary butterfly along the last axis or, for OR and AND, running sums."""
         if kind in (core.XOR, core.XNOR):
-            self._emit(_pairs(kind, _groups(lines, 2)), _pairs(kind, _groups(lines, 2)))
+            self._emit(_pairs(kind, _groups(rows, 2)), _pairs(kind, _groups(rows, 2)))
             return
-        lines = lines[..., :: -1 if kind == core.AND else 1]
-        pairs = _groups(np.stack([lines[..., :-1], lines[..., 1:]], axis=-1), 2)
+        rows = rows[..., :: -1 if kind == core.AND else 1]
+        pairs = _groups(np.stack([rows[..., :-1], rows[..., 1:]], axis=-1), 2)
         self._emit(_pairs(core.OR, pairs), _pairs(core.OR_INVERSE, pairs[::-1]))
 
-    def fourier(self, lines: Array, powers: Sequence[Any] | Array) -> Array:
+    def fourier(self, rows: Array, powers: Sequence[Any] | Array) -> Array:
         """Add Cooley and Tukey's transform along the last axis, and return the rows by frequency.
 
         `powers` are those of a root that the ring has, whose order is the length of that axis.
         """
-        size = lines.shape[-1]
+        size = rows.shape[-1]
         if size <= 2:
             if size == 2:
-                self.butterflies(lines, core.XOR)
-            return lines
+                self.butterflies(rows, core.XOR)
+            return rows
         p = 4 if size % 4 == 0 else factorise(size)[0][0]
-        grid = lines.reshape(*lines.shape[:-1], p, size // p)
+        grid = rows.reshape(*rows.shape[:-1], p, size // p)
         groups, lanes = _groups(grid.swapaxes(-1, -2), p), lanes_of(self.ring, powers)
-        exponents = np.tile(
-            np.outer(np.arange(size // p), np.arange(1, p)), (lines.size // size, 1)
-        )
+        exponents = np.tile(np.outer(np.arange(size // p), np.arange(1, p)), (rows.size // size, 1))
 
         def line(kind: int, sign: int) -> Line:
             roots = self._constants(powers[:: size // p], sign)
@@ -176,8 +177,9 @@ class Builder:
                 return Line(kind, groups, roots)
             return Line(kind, groups, roots, twiddles=lanes[sign * exponents])
 
+        # ROOTED is the butterfly with a root of the ring's own, and UNROOTED is its inverse.
         self._emit(line(core.ROOTED, 1), line(core.UNROOTED, -1))
-        return self.fourier(grid, powers[::p]).swapaxes(-1, -2).reshape(lines.shape)
+        return self.fourier(grid, powers[::p]).swapaxes(-1, -2).reshape(rows.shape)
 
     def _constants(self, powers: Sequence[Any] | Array, sign: int) -> Array:
         """Return the constants of one butterfly, from the powers of its root.
@@ -198,48 +200,53 @@ class Builder:
         pairs = np.stack([lanes_of(ring, cosines), lanes_of(ring, sines)], axis=-1)
         return np.asarray(pairs[sign * np.outer(steps, steps) % p])
 
-    def cyclotomic_fourier(self, lines: Array, p: int) -> None:
+    def cyclotomic_fourier(self, rows: Array, p: int) -> None:
         """Add a Fourier transform with an adjoined root, along the last axis but one.
 
         The length of that axis is a power of the prime p. The last axis holds the planes of the
         extension.
         """
-        *_, size, degree = lines.shape
+        *_, size, degree = rows.shape
         if size == 1:
             return
         order = degree // (p - 1) * p
-        grid = lines.reshape(-1, p, size // p, degree)
+        grid = rows.reshape(-1, p, size // p, degree)
+        # The adjoined root z has this order, so w = z^(order / p) has order p. Plane a * order / p
+        # + r holds w^a * z^r. A butterfly takes, for one r, the p - 1 planes of each of p elements.
+        # It multiplies them by powers of w in the transform, and of w^(p - 1) in the inverse.
         by_power_of_w = grid.reshape(*grid.shape[:-1], p - 1, -1).transpose(0, 2, 4, 1, 3)
         groups = _groups(by_power_of_w, p * (p - 1))
         if p == 2:
             self.butterflies(groups, core.XOR)
         else:
             self._emit(*(Line(core.CYCLOTOMIC, groups, prime=p, root_power=k) for k in (1, p - 1)))
-        twisted = grid[:, 1:, 1:]
+        # Cooley and Tukey's twiddles are powers of z, which only move and subtract planes.
+        rotated = grid[:, 1:, 1:]
         exponents = np.outer(np.arange(1, p), np.arange(1, size // p)) * (order // size)
-        exponents = np.broadcast_to(exponents, twisted.shape[:-1]).reshape(-1, 1)
+        exponents = np.broadcast_to(exponents, rotated.shape[:-1]).reshape(-1, 1)
         self._emit(
             *(
-                Line(core.ROTATE, _groups(twisted, degree), rotations=e % order, prime=p)
+                Line(core.ROTATE, _groups(rotated, degree), rotations=e % order, prime=p)
                 for e in (exponents, -exponents)
             )
         )
         self.cyclotomic_fourier(grid, p)
 
-    def split(self, lines: Array, p: int) -> tuple[Array, Array]:
+    def split(self, rows: Array, p: int) -> tuple[Array, Array]:
         """Add lines that split polynomials modulo x^K - 1 along the last axis.
 
         K is a power of p. Returns the planes of their values at a root of order K, and their
-        remainders modulo x^(K/p) - 1. The planes are scaled on the way back, as no transform of
-        size K/p meets them.
+        remainders modulo x^(K/p) - 1. The remainders go on to a transform of size K/p, whose
+        inverse leaves them K/p times too large. The planes do not, so the inverse multiplies them
+        by K/p to match.
         """
-        q = lines.shape[-1] // p
-        groups = _groups(lines.reshape(-1, p, q).swapaxes(-1, -2), p)
+        q = rows.shape[-1] // p
+        groups = _groups(rows.reshape(-1, p, q).swapaxes(-1, -2), p)
         merging = Line(core.MERGE, groups, lanes_of(self.ring, [p]), prime=p)
         self._emit(Line(core.SPLIT, groups, prime=p), merging)
-        planes, remainders = lines[..., :-q], lines[..., -q:]
+        planes, remainders = rows[..., :-q], rows[..., -q:]
         if q > 1:
-            self.scale_back(planes, q)
+            self.scale_in_inverse(planes, q)
         return planes, remainders
 
 
@@ -247,5 +254,5 @@ class Builder:
 def fourier_digit(ring: core.Ring, radix: int, root: int) -> core.Digit:
     """Return the digit that applies the Fourier matrix of a root that the ring has."""
     builder = Builder(ring)
-    order = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
-    return core.Digit(core.FOURIER, radix, program=builder.forward(), frequency_rows=order)
+    rows = builder.fourier(np.arange(radix), root_powers(ring, root, radix)).astype(np.int32)
+    return core.Digit(core.FOURIER, radix, program=builder.forward(), frequency_rows=rows)

@@ -1,5 +1,8 @@
 """Gives each index of a "truncated" product a rank, which tells kept pairs from dropped ones.
 
+Such a product multiplies polynomials in several variables, one for each digit. It keeps a pair of
+terms only if no digit of the sum of their indices reaches its radix.
+
 Ranks are taken modulo some count. They add when no digit of a sum overflows, and each overflow
 shifts the sum by one. With a count above the most overflows, a pair is kept exactly if its ranks
 add up to the rank of its sum.
@@ -48,11 +51,13 @@ def _wrap_ranks(operation: Operation) -> tuple[Array, int]:
 def ranking_for(operation: Operation, ring: core.Ring, batched: bool) -> core.Ranking | None:
     """Return the tables of a "truncated" product in this ring, or None if it does not suit."""
     cyclic = Operation("add", operation.cyclic_radices)
-    is_long = cyclic.size > operation.size
-    if is_long and not (ring.working % 2 and root_of_unity(cyclic.size, ring.working)):
+    # The "add" product runs either on the same radices, where an overflowing digit wraps around, or
+    # on the whole index as one padded digit, where it carries.
+    is_one_digit = cyclic.size > operation.size
+    if is_one_digit and not (ring.working % 2 and root_of_unity(cyclic.size, ring.working)):
         return None
-    cut = cut_for(cyclic, ring, Use(False, batched))
+    cut = cut_for(cyclic, ring, Use(one_product=False, batched=batched))
     if cut is None:
         return None
-    ranks, count = (carry_ranks if is_long else _wrap_ranks)(operation)
+    ranks, count = (carry_ranks if is_one_digit else _wrap_ranks)(operation)
     return core.Ranking(cut, cyclic.size, extension_by(cut.extension.orders, count), ranks)

@@ -8,7 +8,11 @@ from .._system.isa import core
 
 
 def root_order(ring: core.Ring, length: int) -> int:
-    """Return the order of the root for a transform of this length, which stops at one vector."""
+    """Return the order of the root of unity that a transform of this length needs.
+
+    The transform splits a polynomial only until each part fills one vector, where the definition
+    takes over. So the order is the number of vectors, but at least 4.
+    """
     return max(length // ring.lanes, 4)
 
 

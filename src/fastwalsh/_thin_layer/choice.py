@@ -17,19 +17,23 @@ TablesFor: TypeAlias = Callable[[core.Ring], Any]
 _MAX_PRIMES = 32
 # Rows share the lanes of a vector only if there are enough of them to fill it.
 _FEWEST_IN_BATCH = 16
+# Longer rows are transformed one at a time, however many there are.
+_LONGEST_IN_BATCH = 2 * LONGEST_COMPILED
+# Where Python ints would take N^2 products, one prime is allowed for every so many of those.
+_PRODUCTS_PER_PRIME = 8
 
 
 def plan_for(
     operation: Operation, numbers: Numbers, bits: int | None, tables_for: TablesFor, size: int
 ) -> core.Plan | None:
-    """Return the best plan for rows padded to this size, or None if no rings have tables.
+    """Return the best plan for rows padded to `size` entries, or None if no rings have tables.
 
-    With no `bits`, the rings compute in the numbers themselves, so any chain of operations stays
-    right. With them, the rings hold integers below 2^bits in size, which are reduced at the end if
-    there is a modulus.
+    With no `bits`, the rings compute under the modulus itself, or in floats, so any chain of
+    operations stays right; exact integers then get None. With `bits`, the rings hold integers whose
+    absolute value is below 2^bits, which are reduced at the end if there is a modulus.
     """
     if bits is None:
-        choices = _closed_arithmetics(operation, numbers)
+        choices = _residue_or_float_arithmetics(operation, numbers)
     else:
         choices = _bounded_arithmetics(operation, numbers, bits)
     for choice in filter(None, choices):
@@ -49,8 +53,8 @@ def spectral_tables(
 ) -> core.Tables | None:
     """Return the tables that transform under an operation in this ring, or None if there are none.
 
-    The best tables depend on whether the spectra meet in just `one_product` or in a chain of them,
-    and on whether `is_batch` holds.
+    The best tables depend on whether the spectra are multiplied once and transformed back, which is
+    `one_product`, or many times as in a power. `batched` is what `is_batch` said of the call.
     """
     if operation.has_integer_transform:
         # The sieve of "gcd" and "lcm" is not compiled for complex lanes.
@@ -58,7 +62,9 @@ def spectral_tables(
         return None if is_complex and operation.family != "digits" else plain_tables(operation)
     if not operation.has_transform:
         return None
-    from .._tables import cuts  # which is slow to import, and only base-K Fourier digits need
+    # A cut splits a transform into two sides. Only Fourier digits of a radix above 2 need that
+    # module, and it is slow to import.
+    from .._tables import cuts
 
     use = cuts.Use(one_product=one_product, batched=batched, is_real=numbers.dtype.kind == "f")
     return cuts.cut_for(operation, ring, use)
@@ -70,22 +76,25 @@ def no_tables(ring: core.Ring) -> tuple[()]:
 
 
 def is_batch(operation: Operation, rows: float) -> bool:
-    """Return whether so many rows with Fourier digits are best transformed one in each lane."""
+    """Return whether so many rows with Fourier digits are best transformed one in each lane.
+
+    `rows` is a float because `Call.count` is one.
+    """
     return (
-        rows >= _FEWEST_IN_BATCH
-        and operation.needs_roots
-        and operation.size <= 2 * LONGEST_COMPILED
+        rows >= _FEWEST_IN_BATCH and operation.needs_roots and operation.size <= _LONGEST_IN_BATCH
     )
 
 
 def has_long_prime(operation: Operation) -> bool:
-    """Return whether the radix of an "add" digit has a prime factor too large for a butterfly."""
+    """Return whether `has_large_prime` holds for the radix of any "add" digit of the operation."""
     return any(
         needs_root(rule, radix) and has_large_prime(radix) for rule, radix in operation.digits
     )
 
 
-def _closed_arithmetics(operation: Operation, numbers: Numbers) -> Iterator[Arithmetic | None]:
+def _residue_or_float_arithmetics(
+    operation: Operation, numbers: Numbers
+) -> Iterator[Arithmetic | None]:
     """Yield the arithmetics that compute in the residues or floats themselves, the best first."""
     if numbers.mod:
         yield modulus.for_modulus(numbers.mod, operation.divisor)
@@ -103,7 +112,7 @@ def _bounded_arithmetics(
         yield modulus.for_small_integers(bits, operation.divisor)
     most_primes = _MAX_PRIMES
     if not operation.has_integer_transform:  # then Python ints would go by the definition, in N^2
-        most_primes = max(most_primes, operation.size**2 // 8)
+        most_primes = max(most_primes, operation.size**2 // _PRODUCTS_PER_PRIME)
     if bits <= most_primes * PRIME_BITS and not has_long_prime(operation):
         yield modulus.several_primes(
             bits, numbers.mod, operation.divisor, root_order=operation.root_order

@@ -2,8 +2,8 @@
 
 A power of two takes lanes that wrap around, which is the 2^64 trick. An odd modulus takes
 Montgomery lanes. Any other is split into one of each, and whatever fits no ring is computed modulo
-several primes. Every function takes the `divisor` N of an inverse transform, and scale.py says how
-each ring divides by it.
+several primes. A `divisor` is the N of an inverse transform, and scale.py says how each ring
+divides by it.
 """
 
 import math
@@ -42,7 +42,8 @@ def for_modulus(mod: int, divisor: int = 1, *, multiplies: bool = True) -> Arith
     """Return rings that compute under the modulus itself, or None if a part of it fits none.
 
     Montgomery's product needs an odd modulus, so an even one is split into its odd part and its
-    power of two. Work that only adds needs no such split.
+    power of two. Work that only adds needs no such split. It passes multiplies=False, and its
+    divisor must then be 1, as scaling is a product.
     """
     even = mod & -mod
     if mod > WORD:
@@ -60,7 +61,10 @@ def for_modulus(mod: int, divisor: int = 1, *, multiplies: bool = True) -> Arith
 
 
 def for_residues(mod: int, divisor: int = 1, *, multiplies: bool = True) -> Arithmetic:
-    """Return `for_modulus` where it cannot fail: up to 2^64, with a divisor that is coprime."""
+    """Return the rings of `for_modulus`, for arguments under which there always are some.
+
+    The modulus must be at most 2^64, and the divisor coprime to it.
+    """
     arithmetic = for_modulus(mod, divisor, multiplies=multiplies)
     assert arithmetic is not None
     return arithmetic
@@ -102,7 +106,9 @@ def several_primes(
 def bits_held(rings: Sequence[core.Ring]) -> int:
     """Return b such that these rings hold any exact result below 2^b in size.
 
-    With several primes the sign is read from the top digit alone, which costs one more bit.
+    One bit of the moduli's product is lost by rounding down to a power of two, and one goes to the
+    sign. Several primes lose a third, as their join reads the sign from the top one of Garner's
+    mixed-radix digits alone.
     """
     return math.prod(ring.modulus for ring in rings).bit_length() - (2 if len(rings) == 1 else 3)
 
@@ -110,7 +116,10 @@ def bits_held(rings: Sequence[core.Ring]) -> int:
 def _new_ring(
     ring: type[core.Ring], working: int, modulus: int, steps: InverseScale, is_signed: bool = False
 ) -> core.Ring:
-    """Return a ring whose lanes compute modulo `working`, and give results modulo `modulus`."""
+    """Return a ring whose lanes compute modulo `working`, and give results modulo `modulus`.
+
+    The core calls the factor of the inverse scale `scale`, and its word factor `cofactor`.
+    """
     return ring(
         working,
         modulus,
@@ -124,7 +133,7 @@ def _new_ring(
 def _montgomery_ring(modulus: int, divisor: int) -> core.Ring | None:
     """Return the narrowest ring for a modulus that is no power of two, or None past 64 bits.
 
-    Under an even modulus, the ring can add but not multiply.
+    Under an even modulus the ring can add but not multiply, so the divisor must be 1.
     """
     working = scale.working_modulus(modulus, divisor)
     if working >= WORD:

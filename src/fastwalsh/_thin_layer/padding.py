@@ -18,7 +18,7 @@ from .._types import Array
 
 
 def power_of_two_for(length: int) -> int:
-    """Return the least power of two that is at least this length."""
+    """Return the least power of two that is at least this length, which must be positive."""
     return 1 << (length - 1).bit_length()
 
 
@@ -36,9 +36,10 @@ def smooth_length_for(length: int, odd_parts: Sequence[int]) -> int:
 
 
 def product_length(whole: int, size: int, *, wraps: bool) -> int:
-    """Return the power of two at which to transform a product of polynomials of `whole` entries.
+    """Return the power of two at which to transform a product of two polynomials.
 
-    If the product wraps around at a `size` that is a power of two, that transform does it for free.
+    The product has `whole` entries before it is cut or wrapped to `size`. If it wraps around at a
+    power of two, a transform of that length does so for free.
     """
     return size if wraps and size & (size - 1) == 0 else power_of_two_for(whole)
 
@@ -63,7 +64,7 @@ def padded_operation(op: Any, radix: Any, length: int, *, may_grow: bool = False
 
 
 def require_padding(length: int, size: int, culprit: Callable[[], str]) -> None:
-    """Refuse to pad to a size that is below the length, or that cannot fit in memory.
+    """Raise an error unless an input of this length can be padded to this size, within memory.
 
     culprit() describes the arguments that gave the size.
     """
@@ -89,7 +90,10 @@ def zero_padded(a: Array, size: int, axis: int) -> Array:
 
 @remembered
 def _on_digits(name: operations.Name, radix: operations.Radices, digit_count: int) -> Operation:
-    """Return the operation on digits. `digit_count` serves only for one name with one radix."""
+    """Return the operation on digits. Name and radix are each one for all digits, or a tuple.
+
+    `digit_count` serves only where neither is a tuple.
+    """
     operations.check_digits(name, radix)
     if isinstance(radix, tuple):
         return Operation(name, radix)

@@ -35,6 +35,8 @@ def for_odd_modulus(modulus: int, working: int, divisor: int) -> InverseScale:
 
     After the product by the inverse of u, a lane is exactly g times the result. An exact division
     by an odd g is a product by its inverse modulo 2^64.
+
+    An even modulus comes here only for work that adds, with a divisor of 1.
     """
     shared = working // modulus
     return InverseScale(

@@ -1,4 +1,8 @@
-"""Transforms one "add" digit of any radix, modulo a number that has its root of unity."""
+"""Applies the discrete Fourier transform to one digit, modulo a number that has its root.
+
+That is the transform of "add", under which digits add modulo their radix. A short digit is one that
+the core applies by itself, and a long one is reduced to short ones or to a convolution.
+"""
 
 import math
 
@@ -23,10 +27,11 @@ def _powers(root: int, radix: int, numbers: Numbers) -> Array:
 
 
 def digit_for(numbers: Numbers, radix: int, root: int) -> core.Digit | None:
-    """Return a Fourier digit that the core can apply by itself, or None if the radix is too hard.
+    """Return a Fourier digit that the core can apply by itself, or None if the radix is long.
 
-    It is a program of butterflies where one odd ring holds the modulus, and else a small dense
-    matrix.
+    An odd modulus below 2^64 takes a program of butterflies, for a radix up to LONGEST_COMPILED
+    with no prime factor above LARGEST_PRIME. Any other takes a dense matrix, for a prime radix up
+    to LARGEST_PRIME.
     """
     mod = numbers.mod or 1
     if (
@@ -36,7 +41,7 @@ def digit_for(numbers: Numbers, radix: int, root: int) -> core.Digit | None:
         and radix <= LONGEST_COMPILED
         and not has_large_prime(radix)
     ):
-        (ring,) = maps.plan_for(numbers, 1, True, False).rings
+        ring = maps.ring_for(numbers, is_complex=False)
         digit: core.Digit = fourier_digit(ring, radix, root)
         return digit
     if radix > LARGEST_PRIME or not is_prime(radix):
@@ -54,26 +59,30 @@ def apply(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
 
 
 def _cooley_tukey(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
-    """Return `apply` for a composite radix, as an upper digit, twiddles, and a lower digit."""
+    """Return `apply` for a composite radix, as a high digit, twiddles, and a low digit."""
     outer, radix, inner = x.shape
-    upper = next(size for size in range(math.isqrt(radix), 1, -1) if radix % size == 0)
-    lower = radix // upper
-    x = apply(x.reshape(outer, upper, -1), pow(root, lower, numbers.mod), numbers, workers)
-    twiddles = _powers(root, radix, numbers)[np.outer(np.arange(upper), np.arange(lower))]
+    high_radix = next(size for size in range(math.isqrt(radix), 1, -1) if radix % size == 0)
+    low_radix = radix // high_radix
+    x = apply(x.reshape(outer, high_radix, -1), pow(root, low_radix, numbers.mod), numbers, workers)
+    twiddles = _powers(root, radix, numbers)[np.outer(np.arange(high_radix), np.arange(low_radix))]
     x = algebra.multiply(
-        x.reshape(outer, upper, lower, inner), twiddles[..., None], numbers, workers
+        x.reshape(outer, high_radix, low_radix, inner), twiddles[..., None], numbers, workers
     )
-    x = apply(x.reshape(-1, lower, inner), pow(root, upper, numbers.mod), numbers, workers)
-    return x.reshape(outer, upper, lower, inner).swapaxes(1, 2).reshape(outer, radix, inner)
+    x = apply(x.reshape(-1, low_radix, inner), pow(root, high_radix, numbers.mod), numbers, workers)
+    return (
+        x.reshape(outer, high_radix, low_radix, inner).swapaxes(1, 2).reshape(outer, radix, inner)
+    )
 
 
 def _bluestein(x: Array, root: int, numbers: Numbers, workers: int) -> Array:
     """Return `apply` for a prime radix, as one convolution, by Bluestein's method.
 
-    It uses i * j = C(i + j, 2) - C(i, 2) - C(j, 2), which needs no square root of the root.
+    It uses i * j = C(i + j, 2) - C(i, 2) - C(j, 2). The usual i^2 / 2 would need a root of unity of
+    twice the order, which the modulus may lack.
     """
     outer, radix, inner = x.shape
     powers = _powers(root, radix, numbers)
+    # C(k, 2) = 0 + 1 + ... + (k - 1), for each k below 2 * radix - 1.
     exponents = np.arange(-1, 2 * radix - 2, dtype=np.int64).clip(0).cumsum() % radix
     unchirp = powers[-exponents[:radix]]
     rows = algebra.multiply(x.swapaxes(1, 2).reshape(-1, radix), unchirp, numbers, workers)

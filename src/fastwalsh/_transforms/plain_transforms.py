@@ -1,4 +1,8 @@
-"""The plans of `transform` and `inverse_transform`."""
+"""Plans `transform` and `inverse_transform`, which give an operation's plain transform.
+
+That has one ordinary number for each entry, unlike the forms in which the core keeps spectra. The N
+of the messages is what its inverse divides by: the product of the radices of the Fourier digits.
+"""
 
 import math
 from functools import partial
@@ -22,39 +26,41 @@ _INSTEAD = "convolve, power and Spectrum work in every case"
 def _plan(given: Numbers, length: int, *, op: Any, radix: Any, inverse: bool) -> Planned:
     """Return the plan of an operation's transform or its inverse, for inputs of this length.
 
-    Fourier digits that are too long for the core are left out of its map, and made one by one.
+    Fourier digits that are too long for the core are skipped by its map, and applied one by one
+    afterwards. `given` is the operand's kind of number.
     """
     operation = padding.padded_operation(op, radix, length)
     numbers = plain.spectrum_numbers(operation, given)
     _require_transform(operation, numbers, inverse)
 
-    def root(radix: int) -> int:
+    def directed_root(order: int) -> int:
         mod = numbers.mod or 1
-        return pow(_root(radix, mod), -1 if inverse else 1, mod)
+        return pow(_root(order, mod), -1 if inverse else 1, mod)
 
-    def fourier(radix: int) -> core.Digit | None:
+    def short_digit(digit_radix: int) -> core.Digit | None:
         if not numbers.mod:
-            return plain.float_digit(numbers, inverse, radix)
-        return long_fourier.digit_for(numbers, radix, root(radix))
+            return plain.float_digit(numbers, inverse, digit_radix)
+        return long_fourier.digit_for(numbers, digit_radix, directed_root(digit_radix))
 
-    mapping = plain.map_of(operation, inverse, fourier)
+    mapping = plain.map_of(operation, inverse, short_digit)
     left_out = [digit.radix for digit in mapping.digits.digits if digit.kind == core.SKIP]
     if not left_out:
         return maps.planned(mapping, numbers)
 
     def with_long_digits(mapping: maps.Map, call: Call) -> Array:
-        def long_digit(x: Array) -> Array:
+        def apply_long_digit(x: Array) -> Array:
             if not numbers.mod:
-                return plain.numpy_digit(numbers, inverse, x)
-            return long_fourier.apply(x, root(x.shape[1]), numbers, call.workers)
+                return plain.apply_numpy_fft(numbers, inverse, x)
+            return long_fourier.apply(x, directed_root(x.shape[1]), numbers, call.workers)
 
-        plain.require_fft(int(call.count) * operation.size, max(left_out))
+        # The estimate for numpy.fft also serves for the convolutions under a modulus.
+        plain.require_fft_memory(int(call.count) * operation.size, max(left_out))
         compute = partial(
             plain.apply,
             mapping=mapping,
             numbers=numbers,
             workers=call.workers,
-            long_digit=long_digit,
+            apply_long_digit=apply_long_digit,
         )
         return maps.on_blocks(call, numbers, operation.size, operation.size, compute)
 

@@ -32,17 +32,18 @@ NORMS = ("backward", "ortho", "forward")
 
 
 def dense_order(n: int, name: str = "n") -> int:
-    """Return the radix of the one digit of Hadamard's matrix of order n that is not binary, or 1.
+    """Return the m for which a transform of length n = m * 2^k has a Paley matrix of order m.
 
-    An n that has no such matrix is refused, under this name.
+    That matrix is the most significant digit, above k binary ones, and m is 1 for a power of two.
+    An n that has no such m is refused, under this name.
     """
-    order = paley.dense_order(n)
-    if order is None:
+    radix = paley.dense_order(n)
+    if radix is None:
         raise ValueError(
             f"{name}={shown(n)} is neither a power of two nor the order of a Hadamard matrix that "
-            f"fastwalsh builds; the next that works is {shown(paley.next_order(n))}"
+            f"fastwalsh builds; the next that works is {shown(paley.next_length(n))}"
         )
-    return order
+    return radix
 
 
 def _checked(order: Any, norm: Any) -> tuple[str, str]:
@@ -78,15 +79,16 @@ def _plan(
 ) -> Planned:
     """Return the plan of `fwht`, or of `ifwht`, along one axis of this length.
 
-    `other_entries` is the product of the lengths of other axes that were transformed unscaled.
+    `other_entries` is the product of the lengths of other axes that were transformed unscaled. It
+    is a further factor of the N by which this one scales.
     """
     order, norm = _checked(order, norm)
     size = _size(n, length, order)
     # In every order the binary part is symmetric, so only the dense digit is transposed.
-    top = dense_order(size)
-    each = [core.Digit(core.XOR, 2)] * ((size // top).bit_length() - 1)
-    if top > 1:
-        matrix = paley.paley_matrix(top)
+    dense_radix = dense_order(size)
+    each = [core.Digit(core.XOR, 2)] * ((size // dense_radix).bit_length() - 1)
+    if dense_radix > 1:
+        matrix = paley.paley_matrix(dense_radix)
         each += core.dense_digits([matrix.T if inverse else matrix])
     digits = core.Digits(each, ORDERS[order])
     divisor = scale.walsh_divisor(size * other_entries, norm, inverse=inverse)
@@ -95,16 +97,22 @@ def _plan(
     if numbers is not INTEGERS:
         return maps.planned(Map(digits, divisor), numbers)
     return partial(
-        _scale_integers, digits, divisor, maps.planned(Map(digits, divisor), FLOATS["d"])
+        _scaled_transform_of_integers,
+        digits,
+        divisor,
+        maps.planned(Map(digits, divisor), FLOATS["d"]),
     )
 
 
-def _scale_integers(digits: core.Digits, divisor: float, in_floats: Planned, call: Call) -> Any:
+def _scaled_transform_of_integers(
+    digits: core.Digits, divisor: float, in_floats: Planned, call: Call
+) -> Any:
     """Return a scaled transform of integers, as floats.
 
     Sums that floats would round are taken exactly, and divided afterwards.
     """
-    if 1 << bounds.mapped_bits(call, digits)[0] <= EXACT_FLOATS:
+    bits, _is_signed = bounds.mapped_bits(call, digits)
+    if 1 << bits <= EXACT_FLOATS:  # the limit up to which doubles hold every integer
         return in_floats(call)
     exactly = maps.planned(Map(digits), INTEGERS)
     sums = run_plan(call.operands[0], plan=exactly, axis=call.axis, workers=call.workers)
@@ -114,10 +122,10 @@ def _scale_integers(digits: core.Digits, divisor: float, in_floats: Planned, cal
 
 fwht = front(partial(_plan, inverse=False), operands=["x"], options=["n", "order", "norm"])
 ifwht = front(partial(_plan, inverse=True), operands=["x"], options=["n", "order", "norm"])
-# The last axis of `over_axes`, which scales for the others too.
-_last_options = ["n", "order", "norm", "other_entries"]
-_last_fwht = front(partial(_plan, inverse=False), operands=["x"], options=_last_options)
-_last_ifwht = front(partial(_plan, inverse=True), operands=["x"], options=_last_options)
+# For the axis that `over_axes` transforms after all the others, and which scales for them too.
+_final_options = ["n", "order", "norm", "other_entries"]
+_final_fwht = front(partial(_plan, inverse=False), operands=["x"], options=_final_options)
+_final_ifwht = front(partial(_plan, inverse=True), operands=["x"], options=_final_options)
 
 
 def over_axes(
@@ -135,7 +143,7 @@ def over_axes(
     array, numbers = inputs.read(x, "x", None)
     order, norm = _checked(order, norm)
     sizes = _sizes(array.shape, s, axes, order)
-    along, along_last = (ifwht, _last_ifwht) if inverse else (fwht, _last_fwht)
+    along, along_final = (ifwht, _final_ifwht) if inverse else (fwht, _final_fwht)
     unscaled = (
         "forward" if inverse else "backward"
     )  # the norm under which this direction is not scaled
@@ -145,24 +153,27 @@ def over_axes(
             array[None], n=1, order=order, norm=unscaled, axis=0, out=target, workers=workers
         )
         return copy[0] if out is None else out
-    # All the scaling comes with the last axis, so integers stay exact until then. Floats cannot
-    # fail halfway, so `out` can hold every stage.
-    is_in_place = isinstance(numbers, Floats) and all(
+    # All the scaling comes with the final axis, so integers stay exact until then. A later axis may
+    # find integers too large for `out`, which must then be left as it was. Floats are never refused
+    # so. If no length changes, their stages share one buffer: `out`, or the first result.
+    shares_buffer = isinstance(numbers, Floats) and all(
         array.shape[axis] == n for axis, n in sizes.items()
     )
     last, size = sizes.popitem()
-    room = out if is_in_place else None
+    buffer = out if shares_buffer else None
     for axis, n in sizes.items():
-        array = along(array, n=n, order=order, norm=unscaled, axis=axis, out=room, workers=workers)
-        room = array if is_in_place else None
-    return along_last(
+        array = along(
+            array, n=n, order=order, norm=unscaled, axis=axis, out=buffer, workers=workers
+        )
+        buffer = array if shares_buffer else None
+    return along_final(
         array,
         n=size,
         order=order,
         norm=norm,
         other_entries=math.prod(sizes.values()),
         axis=last,
-        out=room if out is None else out,
+        out=buffer if out is None else out,
         workers=workers,
     )
 
@@ -173,7 +184,11 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _sizes(shape: tuple[int, ...], s: Any, axes: Any, order: str) -> dict[int, int]:
-    """Return the length for each axis to transform. As in scipy.fft, `s` alone names the last."""
+    """Return the length for each axis to transform.
+
+    As in scipy.fft, `s` with no `axes` applies to the last len(s) axes. An entry of -1 in it asks
+    for the default, which is the axis padded to a power of two.
+    """
     lengths = None if s is None else _listed(s)
     if axes is not None:
         named = (options.integer(axis, "axes entry") for axis in _listed(axes))
