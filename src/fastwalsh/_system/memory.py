@@ -65,6 +65,7 @@ def converted(a: Array, dtype: Any) -> Array:
 
     A broadcast array can take far less memory than its copy would.
     """
-    itemsize = OBJECT_BYTES if dtype is object else np.dtype(dtype).itemsize
+    dtype = np.dtype(dtype)
+    itemsize = OBJECT_BYTES if dtype.hasobject else dtype.itemsize
     require(a.size * itemsize, "a converted array", a.size)
     return a.astype(dtype)
