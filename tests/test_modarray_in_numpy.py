@@ -201,6 +201,9 @@ def test_inverses_and_determinants(fw, mod):
     x = fw.ModArray((np.tril(a, -1) + one) @ (np.triu(a, 1) - one), mod)
     assert_holds(fw, np.linalg.inv(x) @ x, [one, one], mod)
     assert_holds(fw, np.linalg.matrix_power(x, -2) @ x @ x, [one, one], mod)
+    assert_holds(fw, np.linalg.det(x), [-1, -1], mod)
+    (p, q), (r, s) = a[0, :2, :2]
+    assert_holds(fw, np.linalg.det(fw.ModArray(a[0, :2, :2], mod)), p * s - q * r, mod)
 
 
 def test_arguments_that_would_compute_cast_or_lose_the_modulus_are_refused(fw):

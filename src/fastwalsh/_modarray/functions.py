@@ -63,6 +63,7 @@ _HANDLERS: dict[Any, Callable[..., Any]] = moving.HANDLERS | {
     np.dot: _dot,
     np.convolve: _convolve,
     np.linalg.matrix_power: _matrix_power,
+    np.linalg.det: lambda model, a: model._like(modular.det(a, mod=model._mod)),
     np.linalg.inv: partial(_matrix_power, n=-1),
 }
 
