@@ -2,10 +2,12 @@
 
 import doctest
 import re
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from oracles import run_python
 
 pytestmark = pytest.mark.one_build
 
@@ -41,6 +43,15 @@ def run(fw, text, name):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_pages(fw, page):
     run(fw, page.read_text("utf-8"), page.name)
+
+
+def test_the_first_example_of_the_readme_is_a_whole_solution():
+    text = (ROOT / "README.md").read_text("utf-8")
+    program, given, printed = re.search(
+        r"```python\n(.*?)```\s+Given `(.*?)`, it prints `(.*?)`", text, re.DOTALL
+    ).groups()
+    process = run_python("-c", program, input=given)
+    assert (process.stdout, process.stderr) == (printed + "\n", "")
 
 
 def test_docstrings(fw):
