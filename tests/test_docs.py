@@ -2,7 +2,6 @@
 
 import doctest
 import re
-import re
 from pathlib import Path
 
 import numpy as np
