@@ -1,4 +1,7 @@
-"""Does what the driver leaves to Python: unusual operands, copies, and the wording of errors."""
+"""Does what the driver leaves to Python: unusual operands, copies, and the wording of errors.
+
+inputs.py is imported where it is used, since a call on plain arrays under a modulus never needs it.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,10 +15,7 @@ from .._system import interruptible, memory
 from .._system.isa import core
 from .._system.memory import converted
 from .._types import Array
-from . import inputs
 from .carriers import take_modulus
-from .inputs import Operand
-from .inputs import read as read_operand
 from .options import axis_index, modulus, worker_count
 from .outputs import assign, check_out, plain_out
 
@@ -27,7 +27,6 @@ __all__ = [
     "converted",
     "modulus",
     "plain_out",
-    "read_operand",
     "take_modulus",
     "worker_count",
 ]
@@ -37,14 +36,23 @@ _COLUMNS_AT_ONCE = 16
 _ENTRIES_AT_ONCE = 1 << 12
 
 
+def read_operand(value: Any, name: str, mod: int | None, *, scalar: bool) -> tuple[Array, Numbers]:
+    """Return a value that is no plain array as one, with its kind of number."""
+    from . import inputs
+
+    return inputs.read(value, name, mod, scalar=scalar)
+
+
 def common_numbers(
     arrays: Sequence[Array], kinds: Sequence[Numbers | int | None], mod: int | None
 ) -> Numbers:
     """Return the kind of number that a call works in. `kinds` has that of each array of objects."""
     if mod:
         return Residues(mod)
+    from . import inputs
+
     operands = (
-        Operand(
+        inputs.Operand(
             array, kind if isinstance(kind, Numbers) else FLOATS.get(array.dtype.char, INTEGERS)
         )
         for array, kind in zip(arrays, kinds)
@@ -58,6 +66,8 @@ def for_rings(array: Array, name: str, rings: Sequence[core.Ring], numbers: Numb
     With several rings, each entry is a void of one word for each, so a copy keeps them all.
     """
     if isinstance(numbers, Floats):
+        from . import inputs
+
         as_floats = partial(inputs.as_kind, kind=numbers, name=name)
         floats: Array = interruptible.entrywise(as_floats, array, dtype=numbers.dtype)
         return floats
@@ -137,6 +147,8 @@ def refuse_shapes(call: Call, inner_axes: range) -> NoReturn:
 
 def refuse_sequences(call: Call, axis: Any) -> None:
     """Raise the error for the first operand that lacks the call's axis, or is empty along it."""
+    from . import inputs
+
     for name, array in zip(call.names, call.operands):
         if 1 < array.ndim < -call.axis:
             raise np.exceptions.AxisError(
