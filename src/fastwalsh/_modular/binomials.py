@@ -22,12 +22,19 @@ from .factorial_tables import (
     new_table,
     prime_powers,
 )
-from .factorials import filled, new_result, pieces_of, read_counts, read_modulus, times_in_factorial
+from .factorials import (
+    SCALARS,
+    filled,
+    new_result,
+    pieces_of,
+    read_counts,
+    read_modulus,
+    times_in_factorial,
+)
 
 # Returns the binomial of each pair of two flat arrays, for 0 < k < n.
 _Method: TypeAlias = Callable[[Array, Array], Array]
 
-_SCALARS = int, np.integer
 # One binomial with this few factors is quicker to compute exactly than a table is to find.
 _FEW_FACTORS = 16
 # Costs are counted in entries of a sparse table. A factor that NumPy must pick out costs this many.
@@ -48,7 +55,10 @@ class _Demand(NamedTuple):
 
 def comb(n: Any, k: Any, mod: Any) -> Any:
     """Return the binomials modulo `mod`, of integers or of arrays that broadcast."""
-    if type(n) is int and type(k) is int and type(mod) is int and mod > 0:
+    if type(mod) is not int or mod < 1:
+        mod = read_modulus(mod)
+    if isinstance(n, SCALARS) and isinstance(k, SCALARS):
+        n, k = int(n), int(k)
         if not 0 <= k <= n:
             return 0
         table = BINOMIALS.kept(mod)
@@ -56,9 +66,6 @@ def comb(n: Any, k: Any, mod: Any) -> Any:
             return table.one(n, k)
         if min(k, n - k) <= _FEW_FACTORS:
             return math.comb(n, k) % mod
-    elif isinstance(n, _SCALARS) and isinstance(k, _SCALARS) and type(mod) is int and mod > 0:
-        return comb(int(n), int(k), mod)
-    mod = read_modulus(mod)
     return _binomials(read_counts(n, "n", mod), read_counts(k, "k", mod), mod)
 
 
@@ -96,10 +103,10 @@ def _demand_of(n: Array, k: Array, first_far: int) -> _Demand:
 
 def _piece_of_binomials(table: Binomials, far: _Method | None, n: Array, k: Array) -> Array:
     """Return the binomials of a piece of pairs: by the table where it reaches, else by `far`."""
+    if k.min() >= 0 and n.max() < table.size and (k <= n).all():
+        return table.of(_as_indices(n), _as_indices(k))
     is_valid = (k >= 0) & (k <= n)
     is_near = is_valid & (n < table.size)
-    if is_near.all():
-        return table.of(_as_indices(n), _as_indices(k))
     # The other pairs are read as (0, 0), which gives the 1 that k = 0 and k = n need.
     result: Array = table.of(_as_indices(n * is_near), _as_indices(k * is_near)) * is_valid
     if far is not None and (is_far := ~is_near & (k > 0) & (k < n)).any():

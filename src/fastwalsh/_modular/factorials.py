@@ -22,6 +22,9 @@ from .factorial_tables import (
     residue_bytes,
 )
 
+# The integers that are looked up in a table as they are, with no array made of them.
+SCALARS = int, np.integer
+
 
 def read_modulus(mod: Any) -> int:
     """Return the modulus as a Python int, and refuse None."""
@@ -109,13 +112,14 @@ def _are_below(piece: Array, limit: int) -> Array:
 
 def factorial(n: Any, mod: Any) -> Any:
     """Return n! modulo `mod`, for an integer or an array of them."""
-    if type(n) is int and type(mod) is int and n >= 0 < mod:
+    if type(mod) is not int or mod < 1:
+        mod = read_modulus(mod)
+    if isinstance(n, SCALARS) and (n := int(n)) >= 0:
         table = FACTORIALS.kept(mod)
         if table is not None and n < table.size:
             return table.scalars[n]
         if n >= _first_zero(mod):
             return 0
-    mod = read_modulus(mod)
     return _factorials(read_counts(n, "n", mod), mod)
 
 
