@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._algebra.numbers import INTEGERS, Residues
+from .._algebra.numbers import INTEGERS, RATIONALS, Floats, Residues
 from .._arguments import carriers, inputs, options
 from .._arguments.messages import shown
 from .._driver import remembered
@@ -33,12 +33,17 @@ def read_modulus(mod: Any) -> int:
 
 
 def read_counts(value: Any, name: str, mod: int) -> Array:
-    """Return integers as an array, not reduced. A ModArray of this modulus gives its entries."""
+    """Return whole numbers as integers, not reduced. A ModArray under `mod` gives its entries."""
     carrier, _, (value,) = carriers.take_modulus([value], mod)
     if carrier is not None:
         inputs.read(value, name, mod, scalar=True)  # which refuses any other modulus
         value = carriers.bare(value)
-    return inputs.read_integers(value, name)
+    array, numbers = inputs.read(value, name, None, scalar=True)
+    if isinstance(numbers, Floats):  # a modulus lets whole ones through, and does not reduce them
+        return inputs.read(array, name, mod, scalar=True).array
+    if numbers is RATIONALS and all(getattr(entry, "denominator", 0) == 1 for entry in array.flat):
+        array = np.asarray(np.frompyfunc(int, 1, 1)(array), object)
+    return inputs.read_integers(array, name)
 
 
 def _exceeds_int64(array: Array) -> bool:
