@@ -3,12 +3,12 @@
 import itertools
 import math
 import random
-import signal
-import time
 import tracemalloc
+from fractions import Fraction
 
 import numpy as np
 import pytest
+from interrupting import assert_interrupted, needs_a_timer
 from oracles import MODULI, P, assert_same
 
 pytestmark = pytest.mark.one_build
@@ -30,13 +30,13 @@ def lucas(n, k, prime):
 
 @pytest.fixture(autouse=True)
 def empty_cache(fw):
+    fw.modular.comb(2, 1, mod=2)  # which loads the private modules that these tests reach
     fw._driver.forget()
 
 
 @pytest.fixture
 def small_cache(fw, monkeypatch):
     """Only short tables count as kept, so that small numbers take the ways of large ones."""
-    fw.modular.comb(2, 1, mod=2)
     monkeypatch.setattr(fw._modular.factorial_tables, "_KEPT_BYTES", 4000)
     monkeypatch.setattr(fw._modular.factorial_tables, "PIECE", 50)
     monkeypatch.setattr(fw._modular.factorials, "PIECE", 50)
@@ -45,7 +45,6 @@ def small_cache(fw, monkeypatch):
 @pytest.fixture
 def sizes_made(fw, monkeypatch):
     """Lists the size of each table that is made."""
-    fw.modular.comb(2, 1, mod=2)
     tables, sizes = fw._modular.factorial_tables, []
     new_table = tables.new_table
     monkeypatch.setattr(
@@ -101,7 +100,6 @@ def test_numbers_past_the_kept_tables(fw, mod, count):
 
 @pytest.mark.parametrize("mod", [2, 4, 8, 9, 7, 2**7 * 3**4, 142857, 1000])
 def test_the_method_of_digits(fw, mod):
-    fw.modular.comb(2, 1, mod=2)
     binomials, (k, n) = fw._modular.binomials, np.triu_indices(150)
     factors = fw._modular.factorial_tables.prime_powers(mod)
     result = binomials._by_digits([binomials._one_period(*each) for each in factors], mod, n, k)
@@ -164,7 +162,15 @@ def test_the_cache_alone_keeps_tables(fw):
 @pytest.mark.parametrize("mod", [1, 7, P, 2**64, 10**30])
 def test_scalars_containers_and_empty_arrays(fw, mod):
     comb, factorial = fw.modular.comb, fw.modular.factorial
-    for n in 40, np.uint8(40), np.array(40), np.array(40, object), np.uint64(40):
+    for n in (
+        40,
+        np.uint8(40),
+        np.array(40),
+        np.array(40, object),
+        np.uint64(40),
+        40.0,
+        Fraction(40),
+    ):
         results = comb(n, np.int8(20), mod=mod), factorial(n, mod=mod)
         assert results == (math.comb(40, 20) % mod, math.factorial(40) % mod)
         assert set(map(type, results)) == {int}
@@ -194,6 +200,8 @@ def test_bad_input(fw):
         fw.modular.comb([1, 2], [1, 2, 3], mod=7)
     for call in fw.modular.factorial, lambda n, mod: fw.modular.comb(n, 1, mod=mod):
         with pytest.raises(TypeError, match="pass integers"):
+            call(Fraction(5, 2), mod=7)
+        with pytest.raises(ValueError, match=r"2\.5"):
             call(2.5, mod=7)
         with pytest.raises(TypeError, match="mod=None"):
             call(3, mod=None)
@@ -217,7 +225,7 @@ def test_oversized_work_is_refused(fw, mod):
             call()
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signals")
+@needs_a_timer
 @pytest.mark.parametrize(
     "call",
     [
@@ -227,13 +235,4 @@ def test_oversized_work_is_refused(fw, mod):
     ],
 )
 def test_an_interrupt_ends_a_long_call(fw, call):
-    start = time.process_time()
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)
-        with pytest.raises(KeyboardInterrupt):
-            call(fw)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
-    assert time.process_time() - start < 2  # of the processor's time; the whole call takes tens
+    assert_interrupted(lambda: call(fw))

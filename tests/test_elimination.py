@@ -3,12 +3,11 @@
 import itertools
 import math
 import random
-import signal
-import time
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from interrupting import assert_interrupted, needs_a_timer
 from oracles import MODULI, P, assert_same, swept
 
 # Moduli under which most entries are no units, in each ring and each join of two.
@@ -166,19 +165,10 @@ def test_oversized_work_is_refused(fw, mod, shape):
 
 
 @pytest.mark.one_build
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signals")
+@needs_a_timer
 @pytest.mark.parametrize(
     ("shape", "mod"), [((4000, 4000), 2**61 - 1), ((10**6, 60, 60), P), ((700, 700), 2**127 - 1)]
 )
 def test_an_interrupt_ends_an_elimination(fw, rng, shape, mod):
     x = np.broadcast_to(rng.integers(0, 100, shape[-2:], np.int8), shape)
-    start = time.process_time()
-    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)
-        with pytest.raises(KeyboardInterrupt):
-            fw.modular.det(x, mod=mod)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
-    assert time.process_time() - start < 2  # of the processor's time; the whole call takes tens
+    assert_interrupted(lambda: fw.modular.det(x, mod=mod))
