@@ -72,11 +72,12 @@ cdef own_frame link_range(
     """
     cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
-    cdef size_t lane = lane_bytes(ring), width = VEC_BYTES // lane, vectors, i, k
+    cdef size_t lane = lane_bytes(ring), width = VEC_BYTES // lane, longest, vectors, i, k
     cdef bint descends = work.multiples != work.inverse
     cdef char* own
     while begin < end:
-        vectors = min(end - begin, <uint32_t>PICKED_LANES, end // 2 if descends else begin) // width
+        longest = <size_t>end // 2 if descends else <size_t>begin
+        vectors = min(<size_t>(end - begin), <size_t>PICKED_LANES, longest) // width
         if descends:
             i = end = end - <uint32_t>(vectors * width or 1)
         else:
