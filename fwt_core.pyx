@@ -84,7 +84,7 @@ cdef extern from *:
     const uint64_t EVERY_BYTE "0x0101010101010101ULL"
 
 # This holds the DigitKind of each level of an index, lowest first. Eight spare bytes follow the 64 levels,
-# so that rows_pass() can read a whole word from any level on.
+# so that pass_of_rows() can read a whole word from any level on.
 cdef struct Levels:
     uint8_t kinds[72]
 
@@ -206,27 +206,27 @@ cdef inline uint64_t level_within(
 
 
 cdef inline void butterflies_within(
-    real_t ring, uint64_t kinds, bint all_xor, int first, int stop, int count, vec* r
+    real_t ring, uint64_t kinds, bint all_xor, int first_width, int stop_width, int count, vec* r
 ) noexcept nogil:
-    """Apply to r[:count] the levels whose partners lie from `first` to below `stop` bytes apart in a
+    """Apply to r[:count] the levels whose partners lie from `first_width` to below `stop_width` bytes apart in a
     vector.
 
     The count is even. It must be 2 if 4-byte lanes get only one of the levels of width 4 and 8, as the
     unzips of the other are then made up for on r[0] and r[1] alone; see level_within().
     """
     cdef bint needs_three_unzips = lane_bytes(ring) == 4 and not (all_xor and has_signed_add(ring))
-    if first <= 4:
+    if first_width <= 4:
         kinds = level_within(ring, kinds, all_xor, 4, count, r)
-    elif needs_three_unzips and first == 8:
+    elif needs_three_unzips and first_width == 8:
         unzip(&r[0], &r[1], 4)
-    if first <= 8 < stop:
+    if first_width <= 8 < stop_width:
         kinds = level_within(ring, kinds, all_xor, 8, count, r)
-    elif needs_three_unzips and stop == 8:
+    elif needs_three_unzips and stop_width == 8:
         unzip(&r[0], &r[1], 4)
         unzip(&r[0], &r[1], 4)
-    if first <= 16 < stop:
+    if first_width <= 16 < stop_width:
         kinds = level_within(ring, kinds, all_xor, 16, count, r)
-    if first <= 32 < stop:
+    if first_width <= 32 < stop_width:
         level_within(ring, kinds, all_xor, 32, count, r)
 
 
@@ -235,11 +235,11 @@ cdef inline size_t prefetch_upcoming(size_t upcoming, int size) noexcept nogil:
 
     An address of 0 means that there is nothing to fetch, and stays 0.
     """
-    cdef int line
+    cdef int cache_line
     if upcoming == 0:
         return 0
-    for line in range((size + CACHE_LINE_BYTES - 1) // CACHE_LINE_BYTES):
-        prefetch_to_l2(upcoming + line * CACHE_LINE_BYTES)
+    for cache_line in range((size + CACHE_LINE_BYTES - 1) // CACHE_LINE_BYTES):
+        prefetch_to_l2(upcoming + cache_line * CACHE_LINE_BYTES)
     return upcoming + size
 
 
@@ -252,11 +252,11 @@ cdef inline void pass_across(
     `kinds` and `levels` repeat those of `work`, so that a caller can make them constants.
     """
     cdef vec r[8]
-    cdef Py_ssize_t group, column, source_at, target_at
+    cdef Py_ssize_t number, column, source_at, target_at
     cdef int row
-    for group in range(work.groups):
-        source_at = work.source_at + group * (work.source_stride << levels)
-        target_at = work.target_at + group * (work.target_stride << levels)
+    for number in range(work.groups):
+        source_at = work.source_at + number * (work.source_stride << levels)
+        target_at = work.target_at + number * (work.target_stride << levels)
         column = 0
         while column < work.span:
             for row in range(1 << levels):
@@ -268,7 +268,7 @@ cdef inline void pass_across(
             column += VEC_WORDS
 
 
-cdef inline void pass_from_lanes(
+cdef inline void pass_from_bottom(
     real_t ring, uint64_t kinds, const uint64_t[::1] source, uint64_t[::1] target, Pass work, bint all_xor
 ) noexcept nogil:
     """Run a pass of every level inside a vector and the three above them, from source to target.
@@ -315,14 +315,14 @@ cdef inline bint run_if_common_shape(
 ) noexcept nogil:
     """Run the pass and return True if it has a shape that long rows are made of; else just return False.
 
-    Those shapes are two or three levels across vectors, and that of pass_from_lanes(). Only they are worth
+    Those shapes are two or three levels across vectors, and that of pass_from_bottom(). Only they are worth
     compiling once more for each constant `kinds`.
     """
     cdef Pass in_place = work[0]
     # Told that a pass is in place, the compiler keeps every row's address in a register.
     in_place.source_at, in_place.source_stride = in_place.target_at, in_place.target_stride
     if work.lane_stride and work.levels > lane_levels(ring):
-        pass_from_lanes(ring, kinds, source, target, work[0], all_xor)
+        pass_from_bottom(ring, kinds, source, target, work[0], all_xor)
     elif work.lane_stride or work.levels == 1:
         return False
     elif work.levels == 2:
@@ -374,7 +374,7 @@ cdef void run_pass(
         pass_within(ring, kinds, source, target, work[0], all_xor=False)
 
 
-cdef inline Pass rows_pass(
+cdef inline Pass pass_of_rows(
     const uint8_t* kinds, int levels, Py_ssize_t at, Py_ssize_t stride, Py_ssize_t span
 ) noexcept nogil:
     """Return a Pass on one group of 2^levels rows that lie in the same place in the source and the target.
@@ -407,14 +407,14 @@ cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_
     same results.
     """
     cdef Py_ssize_t at = work.target_at, stride = work.target_stride, last = work.span - VEC_WORDS
-    cdef Py_ssize_t head = 0, row
+    cdef Py_ssize_t head = 0, is_last, row
     cdef Pass end = work
     if work.span >= REALIGN_WORDS and stride % VEC_WORDS == 0:
         head = words_to_alignment(rows, at)
     cdef bint is_ragged = head or work.span % VEC_WORDS
     end.target_stride = end.span = VEC_WORDS
-    for row in range(2 * is_ragged):
-        end.source_at, end.target_at = at + row * last, 8 * row * VEC_WORDS
+    for is_last in range(2 * is_ragged):
+        end.source_at, end.target_at = at + is_last * last, 8 * is_last * VEC_WORDS
         ring.kernels.run_pass(ring, rows, ends, &end)
     work.source_at = work.target_at = at + head
     work.span = (work.span - head) & -VEC_WORDS
@@ -424,7 +424,7 @@ cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_
         write(rows, at + row * stride + last, read(ends, (8 + row) * VEC_WORDS))
 
 
-cdef inline void pass_to_elsewhere(
+cdef inline void pass_storing_aligned(
     Ring ring, const uint64_t[::1] source, uint64_t[::1] target, Pass* work
 ) noexcept nogil:
     """Run a pass whose target may be misaligned, with aligned stores where that pays. This changes `work`.
@@ -461,7 +461,7 @@ cdef void transform_leaf(
     cdef int done = 0, inside
     cdef Pass work
     while done < levels:
-        work = rows_pass(
+        work = pass_of_rows(
             kinds + done, min(levels - done, <int>PASS_LEVELS), leaf.between_at, stride // 8, stride // 8
         )
         if stride < VEC_BYTES:
@@ -479,9 +479,9 @@ cdef void transform_leaf(
         if done + work.levels == levels:
             work.target_at = leaf.target_at
             if done:
-                pass_to_elsewhere(ring, between, target, &work)
+                pass_storing_aligned(ring, between, target, &work)
             else:
-                pass_to_elsewhere(ring, source, target, &work)
+                pass_storing_aligned(ring, source, target, &work)
         elif done:
             ring.kernels.run_pass(ring, between, between, &work)
         else:
@@ -630,7 +630,7 @@ cdef inline void rotate_rows(
             top = cyclic + step_back(degree + r, amount, p * q) * TILE
             for k in range(TILE):
                 row_of(matrix, rows, group, c)[tile * TILE + k] = subtract(ring, x[k], top[k])
-            r = step_back(r, q - 1, q)
+            r = step_back(r, q - 1, q)  # (r + 1) modulo q
 
 
 cdef inline void cyclotomic3_rows(
@@ -702,7 +702,7 @@ cdef inline void cyclotomic_rows(
                 x = row_of(matrix, rows, group, i * (p - 1) + c) + tile * TILE
                 for k in range(TILE):
                     x[k] = subtract(ring, total[k], top[k])
-            rotation = step_back(rotation, p - root_power, p)
+            rotation = step_back(rotation, p - root_power, p)  # (rotation + root_power) modulo p
 
 
 cdef void run_line(
@@ -745,14 +745,14 @@ cdef void run_line(
             rotate_rows(
                 ring, matrix, rows, group, line.size, line.prime, rows[line.first_rotation + number], scratch
             )
-        else:
+        else:  # SCALE
             row = row_of(matrix, rows, group, 0)
             for i in range(group.width):
                 row[i] = times(ring, row[i], factor)
         group.first += line.size
 
 
-cdef inline void half_rows(
+cdef inline void radix2_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
     const char* twiddle,
 ) noexcept nogil:
@@ -761,18 +761,18 @@ cdef inline void half_rows(
 
     They become x + y and (x - y)w, or x + wy and x - wy if `backward` is set.
     """
-    cdef Multiplier w = multiplier_at(ring, twiddle)
+    cdef Multiplier factor = multiplier_at(ring, twiddle)
     cdef vec* low = row_of(matrix, rows, group, 0)
     cdef vec* high = row_of(matrix, rows, group, 1)
     cdef vec x, y
     cdef Py_ssize_t i
     for i in range(group.width):
-        x, y = low[i], times(ring, high[i], w) if backward else high[i]
+        x, y = low[i], times(ring, high[i], factor) if backward else high[i]
         low[i] = add(ring, x, y)
-        high[i] = subtract(ring, x, y) if backward else times(ring, loose_difference(ring, x, y), w)
+        high[i] = subtract(ring, x, y) if backward else times(ring, loose_difference(ring, x, y), factor)
 
 
-cdef inline void quarter_rows(
+cdef inline void radix4_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
     const char* root, const char* twiddles,
 ) noexcept nogil:
@@ -784,7 +784,7 @@ cdef inline void quarter_rows(
     cdef int lane = lane_bytes(ring)
     cdef bint is_twisted = twiddles != NULL and memcmp(twiddles, twiddles + lane, lane) != 0
     cdef Multiplier i_root = multiplier_at(ring, root), w1 = i_root, w2 = i_root, w3 = i_root
-    cdef vec x0, x1, x2, x3, even, odd, across, turned
+    cdef vec x0, x1, x2, x3, even, odd, x0_minus_x2, quarter_turned
     cdef vec* r[4]
     cdef Py_ssize_t i
     if is_twisted:
@@ -796,17 +796,17 @@ cdef inline void quarter_rows(
         x0, x1, x2, x3 = r[0][i], r[1][i], r[2][i], r[3][i]
         if is_twisted and backward:
             x1, x2, x3 = times(ring, x1, w1), times(ring, x2, w2), times(ring, x3, w3)
-        even, odd, across = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
-        turned = times(ring, loose_difference(ring, x1, x3), i_root)
+        even, odd, x0_minus_x2 = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
+        quarter_turned = times(ring, loose_difference(ring, x1, x3), i_root)
         r[0][i] = add(ring, even, odd)
         if is_twisted and not backward:
-            r[1][i] = times(ring, loose_sum(ring, across, turned), w1)
+            r[1][i] = times(ring, loose_sum(ring, x0_minus_x2, quarter_turned), w1)
             r[2][i] = times(ring, loose_difference(ring, even, odd), w2)
-            r[3][i] = times(ring, loose_difference(ring, across, turned), w3)
+            r[3][i] = times(ring, loose_difference(ring, x0_minus_x2, quarter_turned), w3)
         else:
-            r[1][i] = add(ring, across, turned)
+            r[1][i] = add(ring, x0_minus_x2, quarter_turned)
             r[2][i] = subtract(ring, even, odd)
-            r[3][i] = subtract(ring, across, turned)
+            r[3][i] = subtract(ring, x0_minus_x2, quarter_turned)
 
 
 cdef inline void prime_columns(
@@ -827,7 +827,7 @@ cdef inline void prime_columns(
     """
     cdef Sum even[TILE]
     cdef Sum odd[TILE]
-    cdef vec first[TILE]
+    cdef vec old_zeroth[TILE]
     cdef vec x, y
     cdef vec* low
     cdef vec* high
@@ -836,7 +836,7 @@ cdef inline void prime_columns(
     cdef Py_ssize_t half = p // 2, lane = lane_bytes(ring), j, k
     cdef int v
     for v in range(count):
-        first[v] = zeroth[v]
+        old_zeroth[v] = zeroth[v]
     for j in range(half):
         low = row_of(matrix, rows, group, j + 1) + column
         high = row_of(matrix, rows, group, p - 1 - j) + column
@@ -867,7 +867,7 @@ cdef inline void prime_columns(
         low = row_of(matrix, rows, group, k + 1) + column
         high = row_of(matrix, rows, group, p - 1 - k) + column
         for v in range(count):
-            x = add(ring, first[v], real_sum_value(ring, even[v], half))
+            x = add(ring, old_zeroth[v], real_sum_value(ring, even[v], half))
             y = real_sum_value(ring, odd[v], half)
             low[v], high[v] = add(ring, x, y), subtract(ring, x, y)
         if not backward and twiddles != NULL:
@@ -899,21 +899,21 @@ cdef void run_rooted_line(
     one of size 2 must, those of every group follow: one for each row but the first.
     """
     cdef Py_ssize_t lane = lane_bytes(ring), p = line.size, shared = 1 if p == 4 else (p - 1) * (p - 1) // 2
-    cdef Py_ssize_t own = p - 1 if line.has_twiddles else 0, i
+    cdef Py_ssize_t per_group = p - 1 if line.has_twiddles else 0, i
     cdef const char* roots = bytes_in(
-        constants, line.first_constant * lane, (shared + own * line.groups) * lane
+        constants, line.first_constant * lane, (shared + per_group * line.groups) * lane
     )
     cdef const char* twiddles = NULL
     cdef bint backward = line.kind == UNROOTED
     cdef vec* pairs = vectors_in(scratch, 0, p * TILE)
     for i in range(line.groups):
-        if own:
-            twiddles = roots + (shared + i * own) * lane
+        if per_group:
+            twiddles = roots + (shared + i * per_group) * lane
         if p == 2:
-            half_rows(ring, matrix, rows, group, backward, twiddles)
+            radix2_rows(ring, matrix, rows, group, backward, twiddles)
         elif p == 4:
-            quarter_rows(ring, matrix, rows, group, backward, roots, twiddles)
-        elif p == 5 and (rooted_t is Mod31 or rooted_t in complex_t):  # unrolled, for radix 10
+            radix4_rows(ring, matrix, rows, group, backward, roots, twiddles)
+        elif p == 5 and (rooted_t is Mod31 or rooted_t in complex_t):  # unrolled: 10 is a common radix
             prime_rows(ring, matrix, rows, group, 5, backward, roots, twiddles, pairs)
         else:
             prime_rows(ring, matrix, rows, group, p, backward, roots, twiddles, pairs)
@@ -951,7 +951,8 @@ cdef class Program:
         cdef Group group
         for i in range(self.lines.shape[0]):
             line, kernel = self.lines[i], ring.kernels.run_rooted_line
-            if not uses_ring_root(line):  # run_line counts a complex lane as two floats
+            if not uses_ring_root(line):
+                # run_line sees a complex lane as two floats of ring.summand bytes, and counts in those.
                 line.first_constant *= ring.lane // ring.summand
                 kernel = ring.kernels.run_line
             group = Group(first=line.first_row, pitch=pitch, width=width)
@@ -959,29 +960,30 @@ cdef class Program:
 
 
 cdef void twist(
-    modular_t ring, uint64_t[::1] matrix, Group group, Py_ssize_t powers, Py_ssize_t repeats,
-    const uint64_t[::1] steps,
+    modular_t ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t width, Py_ssize_t powers,
+    Py_ssize_t repeats, const uint64_t[::1] ratios, Py_ssize_t first_ratio,
 ) noexcept nogil:
     """Multiply the matrix's rows by 1, s, ..., s^(powers - 1), each power on `repeats` consecutive rows.
 
-    These are the twiddles between the two parts of a digit that is split by a transposition. Every column
-    has its own s, in Montgomery form. No table of rows is used: group.first is the vector of `steps` that
-    belongs to the first columns.
+    These are the twiddles of a four-step Fourier transform, for a digit whose radix is factored and done in
+    two steps with a transposition between (transforms/base_k.pxi). Rows are `pitch` vectors apart, and
+    `width` vectors of each are done, rounded up to a tile. Every column has its own s, in Montgomery form:
+    those lanes lie in `ratios`, from vector `first_ratio` on.
     """
     cdef vec factors[TILE]
     cdef vec* x
     cdef Py_ssize_t tile, power, row, k
-    for tile in range(pieces(group.width, TILE)):
+    for tile in range(pieces(width, TILE)):
         for k in range(TILE):
-            factors[k] = read(steps, (group.first + tile * TILE + k) * VEC_WORDS)
+            factors[k] = read(ratios, (first_ratio + tile * TILE + k) * VEC_WORDS)
         for power in range(1, powers):
             for row in range(power * repeats, (power + 1) * repeats):
-                x = vectors_in(matrix, row * group.pitch + tile * TILE, TILE)
+                x = vectors_in(matrix, row * pitch + tile * TILE, TILE)
                 for k in range(TILE):
                     x[k] = multiply(ring, x[k], factors[k])
             for k in range(TILE):
                 factors[k] = multiply(
-                    ring, factors[k], read(steps, (group.first + tile * TILE + k) * VEC_WORDS)
+                    ring, factors[k], read(ratios, (first_ratio + tile * TILE + k) * VEC_WORDS)
                 )
 
 

@@ -18,19 +18,19 @@ cdef enum:
     LINE_BYTES = 64
     HUGE_PAGE_BYTES = 2 << 20
     # A smaller result is left to NumPy, which is quicker but does not align it.
-    ALIGNED_BYTES = 2048
+    LEAST_ALIGNED_BYTES = 2048
     # Small buffers idle apart, so that they never displace one that is dear to fault in.
     SMALLEST_LARGE = 256 << 10
     SMALL_IDLE_BYTES = 2_000_000
     LARGEST_IDLE = 48_000_000
-    MOST_IDLE = 32
+    MOST_IDLE_BUFFERS = 32
     # Looking up the limit would cost more than a smaller call does.
     WORTH_CHECKING = 1 << 26
     TRACE_DOMAIN = 0x66777368
 
 # Buffers that have been released, and are kept for later calls.
 cdef struct Idle:
-    Memory kept[MOST_IDLE]  # the oldest first
+    Memory kept[MOST_IDLE_BUFFERS]  # the oldest first
     int count
     Py_ssize_t size  # of all, in bytes
 
@@ -64,7 +64,7 @@ cdef uint64_t[::1] view_of(const void* data, Py_ssize_t size) noexcept nogil:
 cdef inline Py_ssize_t room_for_large_idle() noexcept:
     """Return how many bytes of large idle buffers may be kept beside the cache's present entries."""
     lock_accounts()
-    cdef Py_ssize_t room = KEPT_BYTES - SMALL_IDLE_BYTES - entry_bytes
+    cdef Py_ssize_t room = KEPT_BYTES - SMALL_IDLE_BYTES - cached_bytes
     unlock_accounts()
     return room
 
@@ -109,7 +109,7 @@ cdef inline void shrink_locked_idle(Idle* idle, Py_ssize_t limit) noexcept:
     They are unlocked while each buffer is freed, but not between the last check and the return.
     """
     cdef Memory oldest
-    while idle.count and (idle.size > limit or idle.count == MOST_IDLE):
+    while idle.count and (idle.size > limit or idle.count == MOST_IDLE_BUFFERS):
         oldest = remove_idle(idle, 0)
         unlock_accounts()
         free_memory(oldest)
@@ -209,7 +209,7 @@ cdef new_array(int ndim, cnp.npy_intp* shape, cnp.npy_intp* strides, cnp.dtype d
 
     The strides must leave no gaps. If they are NULL, the array is in C order.
     """
-    cdef Buffer buffer = new_buffer(size) if size >= <double>ALIGNED_BYTES else None
+    cdef Buffer buffer = new_buffer(size) if size >= <double>LEAST_ALIGNED_BYTES else None
     Py_INCREF(dtype)
     if buffer is None:
         return PyArray_NewFromDescr(cnp.ndarray, dtype, ndim, shape, strides, NULL, 0, NULL)

@@ -7,11 +7,11 @@
 from cpython.dict cimport PyDict_Values
 
 cdef enum:
-    # All that is kept between calls. Entries get up to ENTRY_BYTES, and idle buffers what they leave.
+    # All that is kept between calls. Entries get up to MOST_CACHED_BYTES, and idle buffers what they leave.
     KEPT_BYTES = 112_000_000
-    ENTRY_BYTES = 48_000_000
+    MOST_CACHED_BYTES = 48_000_000
     # Covers the small Python objects of an entry, which nobody counts.
-    ENTRY_OVERHEAD = 2048
+    OVERHEAD_BYTES = 2048
     # A plan may hold what its key describes, such as a huge modulus, a few times.
     KEY_COPIES = 4
 
@@ -22,22 +22,22 @@ cdef class Entry:
     cdef tuple key
     cdef object value
     cdef Py_ssize_t size  # in bytes, with the key
-    cdef uint64_t last_use  # the value of hit_count when it was last found or stored
+    cdef uint64_t last_use  # the value of use_clock when it was last found or stored
 
 
 cdef dict entries = {}
-cdef Py_ssize_t entry_bytes = 0
-cdef uint64_t hit_count = 0
+cdef Py_ssize_t cached_bytes = 0
+cdef uint64_t use_clock = 0
 
 
 cdef inline Entry find(tuple key):
     """Return the entry with this key and mark it as just used, or return None."""
-    global hit_count
+    global use_clock
     cdef Entry entry = <Entry>entries.get(key)
     if entry is not None:
         lock_accounts()
-        hit_count += 1
-        entry.last_use = hit_count
+        use_clock += 1
+        entry.last_use = use_clock
         unlock_accounts()
     return entry
 
@@ -63,12 +63,12 @@ cpdef Py_ssize_t bytes_of(value) except -1:
     return size
 
 
-cdef Py_ssize_t add_entry_bytes(Py_ssize_t change) noexcept:
+cdef Py_ssize_t add_cached_bytes(Py_ssize_t change) noexcept:
     """Add this to the total size of the entries, and return the new total."""
-    global entry_bytes
+    global cached_bytes
     lock_accounts()
-    entry_bytes += change
-    cdef Py_ssize_t total = entry_bytes
+    cached_bytes += change
+    cdef Py_ssize_t total = cached_bytes
     unlock_accounts()
     return total
 
@@ -87,7 +87,7 @@ cdef int shrink_entries(Py_ssize_t limit) except -1:
     for oldest in sorted(PyDict_Values(entries), key=last_use_of):
         # Another thread may have dropped it already. Only the one that gets it subtracts its size.
         dropped = entries.pop(oldest.key, None)
-        if add_entry_bytes(0 if dropped is None else -dropped.size) <= limit:
+        if add_cached_bytes(0 if dropped is None else -dropped.size) <= limit:
             break
     return 0
 
@@ -96,14 +96,14 @@ cdef keep(tuple key, value):
     """Store a value under a key, unless the key has one or the value is too large, and return the value."""
     cdef Entry entry = Entry.__new__(Entry)
     entry.key, entry.value = key, value
-    entry.size = bytes_of(value) + KEY_COPIES * bytes_of(key) + ENTRY_OVERHEAD
+    entry.size = bytes_of(value) + KEY_COPIES * bytes_of(key) + OVERHEAD_BYTES
     lock_accounts()
-    entry.last_use = hit_count
+    entry.last_use = use_clock
     unlock_accounts()
-    if entry.size <= ENTRY_BYTES // 2 and entries.setdefault(key, entry) is entry:
-        if add_entry_bytes(entry.size) > ENTRY_BYTES:
+    if entry.size <= MOST_CACHED_BYTES // 2 and entries.setdefault(key, entry) is entry:
+        if add_cached_bytes(entry.size) > MOST_CACHED_BYTES:
             # A quarter goes at once, so that the entries are seldom sorted.
-            shrink_entries(ENTRY_BYTES * 3 // 4)
+            shrink_entries(MOST_CACHED_BYTES * 3 // 4)
         shrink_idle(&large_idle, room_for_large_idle())
     return value
 
@@ -120,8 +120,8 @@ def abandon_entries():
 
     Without the GIL a dict has a lock, which may have just been handed to a thread that the child lacks.
     """
-    global entries, entry_bytes
-    entry_bytes = 0
+    global entries, cached_bytes
+    cached_bytes = 0
     entries = {}
 
 

@@ -98,15 +98,17 @@ cdef void order_axes(Call call, ResultOrder order, int* axes) noexcept:
     """Fill `axes` with the indices of a new result's axes, from the slowest in memory to the fastest."""
     cdef int ndim = call.ndim, i
     for i in range(ndim):
-        axes[i] = i + (order == ROWS_TOGETHER and i >= ndim + call.axis)
+        axes[i] = i
     if order == ROWS_TOGETHER:
+        for i in range(ndim + call.axis, ndim - 1):
+            axes[i] = i + 1
         axes[ndim - 1] = ndim + call.axis
         return
     for operand in call.operands if ndim > 1 else ():
         if order == LIKE_AN_OPERAND:
             if sort_axes_like(call, <cnp.ndarray>operand, axes):
                 return
-        elif cnp.PyArray_ISFORTRAN(<cnp.ndarray>operand):
+        elif cnp.PyArray_ISFORTRAN(<cnp.ndarray>operand):  # C_OR_FORTRAN
             for i in range(ndim):
                 axes[i] = ndim - 1 - i
 

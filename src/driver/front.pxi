@@ -8,6 +8,9 @@ from cpython.number cimport PyIndex_Check, PyNumber_Index
 cdef extern from "Python.h":
     object PyUnicode_FromObject(object text)
 
+cdef enum:
+    NARROWEST_RESULT_BYTES = 4  # of an entry of a new result: a float32, whatever the operands
+
 # How the operands of a function fit together.
 cdef enum Fitting:
     SEQUENCES  # as rows along an axis, whose other axes broadcast
@@ -105,10 +108,10 @@ cpdef usual_array(value, mod, bint may_be_scalar):
         return None
     if cnp.PyArray_NDIM(<cnp.ndarray>value) == 0 and not may_be_scalar:
         return None
-    cdef int number = cnp.PyArray_TYPE(<cnp.ndarray>value)
-    if cnp.PyTypeNum_ISBOOL(number) or cnp.PyTypeNum_ISINTEGER(number):
+    cdef int type_code = cnp.PyArray_TYPE(<cnp.ndarray>value)
+    if cnp.PyTypeNum_ISBOOL(type_code) or cnp.PyTypeNum_ISINTEGER(type_code):
         return value
-    if mod is None and number in (cnp.NPY_FLOAT, cnp.NPY_DOUBLE, cnp.NPY_CFLOAT, cnp.NPY_CDOUBLE):
+    if mod is None and type_code in (cnp.NPY_FLOAT, cnp.NPY_DOUBLE, cnp.NPY_CFLOAT, cnp.NPY_CDOUBLE):
         return value
     return None
 
@@ -144,10 +147,10 @@ cdef int require_room_for_result(Call call) except -1:
     """
     cdef double entries = call.count * call.longest
     cdef cnp.ndarray out = <cnp.ndarray>call.out
-    if 4 * entries <= <double>WORTH_CHECKING:
+    if <double>NARROWEST_RESULT_BYTES * entries <= <double>WORTH_CHECKING:
         return 0
     if out is None or not cnp.PyArray_ISWRITEABLE(out) or cnp.PyArray_SIZE(out) < entries:
-        require_memory(4 * int(entries), "a result", int(entries))
+        require_memory(NARROWEST_RESULT_BYTES * int(entries), "a result", int(entries))
     return 0
 
 

@@ -3,7 +3,7 @@
 # The axes that are not along a row make the batch. They are sorted into the order of memory and merged
 # where possible, so that a dense batch of any shape has one axis, which is then cut into blocks.
 
-cdef inline size_t step_size(const Layout* layout, const Axis* axis) noexcept nogil:
+cdef inline size_t axis_sort_key(const Layout* layout, const Axis* axis) noexcept nogil:
     """Return a number that orders axes by how far one step moves in memory.
 
     The target decides, unless it holds one total for each row, and then operand a does. An axis that only
@@ -21,7 +21,7 @@ cdef void add_axis(Layout* layout, Axis axis) noexcept nogil:
     cdef int place = layout.ndim
     if axis.size == 1:
         return
-    while place and step_size(layout, &layout.axes[place - 1]) < step_size(layout, &axis):
+    while place and axis_sort_key(layout, &layout.axes[place - 1]) < axis_sort_key(layout, &axis):
         layout.axes[place] = layout.axes[place - 1]
         place -= 1
     layout.axes[place] = axis
@@ -65,18 +65,18 @@ cdef void cut_into_blocks(Layout* layout, Py_ssize_t entries, Py_ssize_t length)
         layout.height = min(max(entries // length, 1), layout.axes[layout.ndim - 1].size)
 
 
-cdef inline Py_ssize_t piece_count(Py_ssize_t total, Py_ssize_t size) noexcept nogil:
+cdef inline Py_ssize_t pieces_or_one(Py_ssize_t total, Py_ssize_t size) noexcept nogil:
     """Return how many pieces of this size cover the total; a size of 0 leaves it in one piece."""
     return (total + size - 1) // size if 0 < size < total else 1
 
 
 cdef Py_ssize_t block_count(const Layout* layout) noexcept nogil:
     """Return the number of blocks in the layout."""
-    cdef Py_ssize_t count = piece_count(layout.first.a.length, layout.width), height
+    cdef Py_ssize_t count = pieces_or_one(layout.first.a.length, layout.width), height
     cdef int i
     for i in range(layout.ndim):
         height = layout.height if layout.height and i == layout.ndim - 1 else 1
-        count *= piece_count(layout.axes[i].size, height)
+        count *= pieces_or_one(layout.axes[i].size, height)
     return count
 
 
@@ -100,7 +100,7 @@ cdef inline void select_rows(
 cdef Block block_at(const Layout* layout, Py_ssize_t number) noexcept nogil:
     """Return the block with this number, counting in the order of memory. None is larger than the first."""
     cdef Block block = layout.first
-    cdef Py_ssize_t pieces = piece_count(block.a.length, layout.width), height, start, count
+    cdef Py_ssize_t pieces = pieces_or_one(block.a.length, layout.width), height, start, count
     cdef const Axis* axis
     cdef int i
     if pieces > 1:
@@ -113,7 +113,7 @@ cdef Block block_at(const Layout* layout, Py_ssize_t number) noexcept nogil:
         height = layout.height if i == layout.ndim - 1 else 0
         start = 0
         if number:  # which spares the first block, often the only one, its divisions
-            pieces = piece_count(axis.size, height or 1)
+            pieces = pieces_or_one(axis.size, height or 1)
             start, number = number % pieces * (height or 1), number // pieces
         count = min(axis.size - start, height)
         select_rows(&block.a, axis.a_stride, start, count)

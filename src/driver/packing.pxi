@@ -119,10 +119,10 @@ cdef packed_scalar(value):
     return None if overflow else array
 
 
-cpdef unpacked(cnp.ndarray numbers):
+cpdef unpacked(cnp.ndarray multiword):
     """Return dense entries of several words, in two's complement, as int64 if all fit, else as ints."""
-    cdef Py_ssize_t count = cnp.PyArray_SIZE(numbers), words = cnp.PyArray_ITEMSIZE(numbers) // 8, i, j
-    cdef const uint64_t* data = <const uint64_t*>cnp.PyArray_DATA(numbers)
+    cdef Py_ssize_t count = cnp.PyArray_SIZE(multiword), words = cnp.PyArray_ITEMSIZE(multiword) // 8, i, j
+    cdef const uint64_t* data = <const uint64_t*>cnp.PyArray_DATA(multiword)
     cdef bint fits = True
     for i in range(count):
         for j in range(1, words):
@@ -132,7 +132,7 @@ cpdef unpacked(cnp.ndarray numbers):
             break
     cdef cnp.dtype dtype = INT64 if fits else cnp.PyArray_DescrFromType(cnp.NPY_OBJECT)
     Py_INCREF(dtype)
-    cdef cnp.ndarray result = PyArray_NewLikeArray(numbers, cnp.NPY_KEEPORDER, dtype, False)
+    cdef cnp.ndarray result = PyArray_NewLikeArray(multiword, cnp.NPY_KEEPORDER, dtype, False)
     for i in range(count):
         if fits:
             (<uint64_t*>cnp.PyArray_DATA(result))[i] = data[i * words]

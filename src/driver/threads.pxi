@@ -46,8 +46,8 @@ cdef enum:
 cdef struct Helper:
     void* team
     Py_ssize_t thread  # its number in the team, from 1
-    void* has_work
-    void* has_finished
+    void* work_wakeup
+    void* finish_wakeup
     NativeThread native
 
 
@@ -287,11 +287,11 @@ cdef void share_loop(Team team, Job job, Turn body, Py_ssize_t turns) noexcept n
     cdef Py_ssize_t count = min(team.helper_count, turns - 1), i
     team.loop_job, team.loop_body, team.loop_turns, team.next_turn = <void*>job, body, turns, 0
     for i in range(count):
-        PyThread_release_lock(team.helpers[i].has_work)
+        PyThread_release_lock(team.helpers[i].work_wakeup)
     take_turns(team, 0)
     for i in range(count):
         while (
-            PyThread_acquire_lock_timed(team.helpers[i].has_finished, BETWEEN_SIGNAL_CHECKS // 1000, 0)
+            PyThread_acquire_lock_timed(team.helpers[i].finish_wakeup, BETWEEN_SIGNAL_CHECKS // 1000, 0)
             != PY_LOCK_ACQUIRED
         ):
             watch_signals(team)
@@ -301,14 +301,14 @@ cdef void help_team(void* argument) noexcept nogil:
     """Be a helper's thread: take turns in each loop that it is woken for, until it is woken for none."""
     cdef Helper* helper = <Helper*>argument
     while True:
-        PyThread_acquire_lock(helper.has_work, WAIT_LOCK)
+        PyThread_acquire_lock(helper.work_wakeup, WAIT_LOCK)
         if (<Team>helper.team).loop_body == NULL:
             return
         take_turns(<Team>helper.team, helper.thread)
-        PyThread_release_lock(helper.has_finished)
+        PyThread_release_lock(helper.finish_wakeup)
 
 
-cdef void* new_signal() noexcept nogil:
+cdef void* new_wakeup() noexcept nogil:
     """Return a lock that is already held, so that acquiring it waits for a release; or NULL on failure."""
     cdef void* lock = PyThread_allocate_lock()
     if lock != NULL:
@@ -316,8 +316,8 @@ cdef void* new_signal() noexcept nogil:
     return lock
 
 
-cdef void free_signal(void* lock) noexcept nogil:
-    """Free a lock from new_signal, which must be held again. NULL is ignored."""
+cdef void free_wakeup(void* lock) noexcept nogil:
+    """Free a lock from new_wakeup, which must be held again. NULL is ignored."""
     if lock != NULL:
         PyThread_release_lock(lock)
         PyThread_free_lock(lock)
@@ -335,12 +335,12 @@ cdef void start_helpers(Team team) noexcept:
     while team.turn_lock != NULL and team.helpers != NULL and team.helper_count < team.size - 1:
         helper = team.helpers + team.helper_count
         helper.team, helper.thread = <void*>team, team.helper_count + 1
-        helper.has_work, helper.has_finished = new_signal(), new_signal()
+        helper.work_wakeup, helper.finish_wakeup = new_wakeup(), new_wakeup()
         helper.native.function, helper.native.argument = help_team, helper
-        has_signals = helper.has_work != NULL and helper.has_finished != NULL
-        if not has_signals or not start_thread(&helper.native, stack_bytes):
-            free_signal(helper.has_work)
-            free_signal(helper.has_finished)
+        has_wakeups = helper.work_wakeup != NULL and helper.finish_wakeup != NULL
+        if not has_wakeups or not start_thread(&helper.native, stack_bytes):
+            free_wakeup(helper.work_wakeup)
+            free_wakeup(helper.finish_wakeup)
             return
         team.helper_count += 1
 
@@ -358,11 +358,11 @@ cdef void dismiss_helpers(Team team) noexcept nogil:
     cdef Py_ssize_t i
     team.loop_body = NULL
     for i in range(team.helper_count):
-        PyThread_release_lock(team.helpers[i].has_work)
+        PyThread_release_lock(team.helpers[i].work_wakeup)
     for i in range(team.helper_count):
         wait_until_gone(&team.helpers[i].native)
-        free_signal(team.helpers[i].has_work)
-        free_signal(team.helpers[i].has_finished)
+        free_wakeup(team.helpers[i].work_wakeup)
+        free_wakeup(team.helpers[i].finish_wakeup)
     free(team.helpers)
     if team.turn_lock != NULL:
         PyThread_free_lock(team.turn_lock)

@@ -35,7 +35,7 @@ cdef class BinaryConvolution(FinishingJob):
     cdef Py_ssize_t start  # the index in the block of the first entry of the row at hand
     cdef Py_ssize_t pitch  # in words, from leaf to leaf of x and y
     cdef Py_ssize_t part_pitch  # in words, from part to part of them
-    cdef int in_target  # how many of x and y lie in the target's own memory: 0, 1 or 2
+    cdef int target_lanes  # how many of x and y lie in the target's own memory: 0, 1 or 2
     cdef uint64_t[::1] x  # the lanes of one row of a, and then of the product
     cdef uint64_t[::1] y  # those of b
     cdef uint64_t[:, ::1] leaves  # for each thread, a buffer of two leaves
@@ -62,15 +62,15 @@ cdef class BinaryConvolution(FinishingJob):
             return 0
         self.top = min(self.forward.count - self.leaf_levels, <int>PASS_LEVELS)
         self.below = self.forward.count - self.leaf_levels - self.top
-        self.in_target = target.item_bytes // self.ring.lane if target.stride == target.item_bytes else 0
+        self.target_lanes = target.item_bytes // self.ring.lane if target.stride == target.item_bytes else 0
         # Lanes of half an entry's size lie within the entries that they will become, so that a store
         # overwrites nothing that is still needed. Each part of x follows that of y. With no b, each leaf
         # follows a gap instead, since the source may be the result.
-        self.pitch = LEAF_WORDS << (self.in_target == 2 and not self.has_b)
-        self.part_pitch = LEAF_WORDS << self.below << (self.in_target == 2)
-        if self.in_target == 0:
+        self.pitch = LEAF_WORDS << (self.target_lanes == 2 and not self.has_b)
+        self.part_pitch = LEAF_WORDS << self.below << (self.target_lanes == 2)
+        if self.target_lanes == 0:
             self.x = self.take_lanes(target.length)
-        if self.in_target < 2 and self.has_b:
+        if self.target_lanes < 2 and self.has_b:
             self.y = self.take_lanes(target.length)
         return 0
 
@@ -90,10 +90,10 @@ cdef class BinaryConvolution(FinishingJob):
         for row in range(target.count if self.top else 0):
             self.start = row * target.length
             entries = view_of(target.data + row * target.row_stride, target.length * target.item_bytes)
-            if self.in_target == 2:
+            if self.target_lanes == 2:
                 self.y = entries
                 self.x = entries[self.part_pitch // 2 if self.has_b else <Py_ssize_t>LEAF_WORDS :]
-            elif self.in_target == 1:
+            elif self.target_lanes == 1:
                 self.x = entries
             self.share(<Turn>BinaryConvolution.ascend_part, 1 << self.top)
             self.share(<Turn>BinaryConvolution.meet_at_top, <Py_ssize_t>1 << self.below)
@@ -133,7 +133,7 @@ cdef class BinaryConvolution(FinishingJob):
         """
         cdef Py_ssize_t leaves = <Py_ssize_t>1 << (levels - step), _leaf
         cdef const uint8_t* kinds = digits.levels.kinds + self.leaf_levels + levels - step
-        cdef Pass work = rows_pass(kinds, step, self.offset_of(leaf), leaves * self.pitch, LEAF_WORDS)
+        cdef Pass work = pass_of_rows(kinds, step, self.offset_of(leaf), leaves * self.pitch, LEAF_WORDS)
         for _leaf in range(leaves):
             self.ring.kernels.run_pass(self.ring, lanes, lanes, &work)
             work.source_at = work.target_at = work.target_at + self.pitch
@@ -196,13 +196,13 @@ cdef class BinaryConvolution(FinishingJob):
         cdef int first = self.leaf_levels + self.below
         cdef Py_ssize_t count = 8 * PIECE_WORDS // self.ring.lane
         cdef Py_ssize_t size = PIECE_WORDS << self.top, piece, at, part
-        cdef Pass forward_pass = rows_pass(
+        cdef Pass forward_pass = pass_of_rows(
             self.forward.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS
         )
         cdef Pass inverse_pass = forward_pass
         cdef uint64_t[::1] x, y
         if self.has_b:
-            inverse_pass = rows_pass(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
+            inverse_pass = pass_of_rows(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
         forward_pass.source_stride = inverse_pass.target_stride = self.part_pitch
         x, y = self.leaves[thread, :size], self.leaves[thread, size : 2 * size]
         for piece in range(LEAF_WORDS // PIECE_WORDS):

@@ -154,7 +154,7 @@ cdef void lay_out_entries(Layout* layout) noexcept:
     cut_into_blocks(layout, ENTRYWISE_BLOCK, layout.first.a.length)
 
 
-cdef bint is_streamed(Plan plan, Action action, const Layout* layout) noexcept:
+cdef bint try_streaming(Plan plan, Action action, const Layout* layout) noexcept:
     """Try to compute a small call by streaming alone, and return whether that filled the whole target.
 
     On reduced words that is all that a job would do, and for a chunk or less it is quicker than setting up
@@ -188,6 +188,6 @@ def combine_entries(Plan plan, Action action, Call call, *, Powering powering=No
         lay_out_entries(&call.layout)
         action = MULTIPLY_PLAIN if action == MULTIPLY else action
         # Streaming that stops early is done again, so it must not have written over an operand.
-        if not (is_ring_operation(action) and call.out is None and is_streamed(plan, action, &call.layout)):
+        if not (is_ring_operation(action) and call.out is None and try_streaming(plan, action, &call.layout)):
             compute(new_entrywise(action, powering, exponent_bits), plan, call, products)
     return call.deliver(target)

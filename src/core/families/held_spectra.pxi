@@ -29,7 +29,8 @@ cdef class Encoding(SpectralJob):
         """Transform the operand into the held spectrum, or with no operand that spectrum into the target."""
         if self.block.a.data != NULL:
             # Several planes may have gaps between them, which no transform writes but a sum reads.
-            memset(&self.x[0], 0, 8 * self.x.shape[0] * (self.shape.strip > self.shape.plane))
+            if self.shape.strip > self.shape.plane:
+                memset(&self.x[0], 0, 8 * self.x.shape[0])
             self.transform.begin(self.block.a, self.ring.r_squared, self.x)
         self.share(<Turn>Encoding.complete_strip, self.strips())
         if self.block.a.data == NULL:

@@ -7,7 +7,7 @@ cdef enum:
 
 # What has been found so far among the entries of one operand.
 cdef struct Norms:
-    uint64_t largest  # the bitwise or of their absolute values: at least the largest, and under twice it
+    uint64_t bits  # the bitwise or of their absolute values: at least the largest, and under twice it
     uint64_t total  # the sum of their absolute values, modulo 2^64
     bint has_negatives
 
@@ -35,7 +35,7 @@ cdef own_frame measure_run(
     vec_store(lanes[0], bits)
     vec_store(lanes[1], sums)
     for i in range(VEC_WORDS):
-        norms.largest |= lanes[0][i]
+        norms.bits |= lanes[0][i]
         norms.total += lanes[1][i]
     norms.has_negatives |= any_negative64(signs)
 
@@ -84,8 +84,8 @@ def measure(Call call):
     findings = []
     for i in range(len(call.operands)):
         length = call.layout.first.b.length if i else call.layout.first.a.length
-        total = <object>job.norms[i].largest * length
-        if job.norms[i].largest * entries < 2.0**63 and job.norms[i].total < total:  # so it did not wrap
+        total = <object>job.norms[i].bits * length
+        if job.norms[i].bits * entries < 2.0**63 and job.norms[i].total < total:  # so it did not wrap
             total = job.norms[i].total
-        findings.append((job.norms[i].largest, total, job.norms[i].has_negatives))
+        findings.append((job.norms[i].bits, total, job.norms[i].has_negatives))
     return findings

@@ -96,7 +96,7 @@ cdef class DirectProduct(RingJob):
         cdef Py_ssize_t size = 8 * sums.shape[0], part = self.ring.lane // self.ring.parts
         cdef uint64_t[::1] floats
         floats = sums
-        if size > FEW_SUM_BYTES and not has_overflowed():
+        if size > FEW_SUM_BYTES and not take_overflow_flag():
             floats, size = self.constants, self.terms * self.ring.lane
         return NOT_FINITE & screen_floats(bytes_in(floats, 0, size), size, part)
 
@@ -173,13 +173,13 @@ cdef class TransformedProduct(RingJob):
     cdef void run(self) noexcept nogil:
         """Fill each row of the block's target with the product of the operands' rows."""
         cdef Py_ssize_t turns = pieces(self.vectors >> self.top, ROOT_PIECE), row
-        cdef Py_ssize_t made = self.vectors * self.ring.lanes
+        cdef Py_ssize_t transformed = self.vectors * self.ring.lanes
         for row in range(self.block.target.count):
             self.row = row
             self.share(<Turn>TransformedProduct.split_root, turns)
             self.share(<Turn>TransformedProduct.multiply_child, 1 << self.top)
             self.share(<Turn>TransformedProduct.join_root, turns)
-            if self.size > made or self.size < made and self.wraps:
+            if self.size > transformed or self.size < transformed and self.wraps:
                 self.wrap_or_pad()
 
     cdef inline TwistedLevels root_pass(self, Py_ssize_t turn, bint backward) noexcept nogil:
@@ -226,7 +226,7 @@ cdef class TransformedProduct(RingJob):
         cdef TwistedLevels work = TwistedLevels(
             node=node, groups=1, stride=size // 4, span=size // 4, levels=2, backward=False
         )
-        cdef Py_ssize_t child
+        cdef Py_ssize_t child, stride
         cdef uint64_t[::1] x, y
         x = self.x[node * size * VEC_WORDS : (node + 1) * size * VEC_WORDS]
         y = self.y[node * size * VEC_WORDS : (node + 1) * size * VEC_WORDS]
@@ -249,9 +249,9 @@ cdef class TransformedProduct(RingJob):
             )
         kernels.multiply_leaves(self.ring, x, y, self.roots.twiddles, work.node, self.windows[thread])
         while work.groups > 1:
-            child = max(4 * work.stride, 1)
+            stride = max(4 * work.stride, 1)
             work = TwistedLevels(
-                node=work.node // 4, groups=work.groups // 4, stride=child, span=child, levels=2,
+                node=work.node // 4, groups=work.groups // 4, stride=stride, span=stride, levels=2,
                 backward=True,
             )
             kernels.twisted_pass(self.ring, x, self.roots.twiddles, work)
@@ -283,20 +283,20 @@ cdef class TransformedProduct(RingJob):
         A shorter row is stored here, with the product's higher coefficients added to its lower ones. A
         longer one has been stored as far as the product goes, and is filled up with zeros.
         """
-        cdef Py_ssize_t size = self.size, made = self.vectors * self.ring.lanes, start = made
-        cdef Py_ssize_t words = rounded_up(min(size, made), self.ring.lanes) * self.ring.lane // 8
+        cdef Py_ssize_t size = self.size, transformed = self.vectors * self.ring.lanes, start = transformed
+        cdef Py_ssize_t words = rounded_up(min(size, transformed), self.ring.lanes) * self.ring.lane // 8
         cdef Rows result = row_at(self.block.target, self.row)
         cdef Rows rest
-        if size < made:
-            rest = columns_of(rows_in(self.x, 1, made, self.ring.lane, LANES), size, size)
+        if size < transformed:
+            rest = columns_of(rows_in(self.x, 1, transformed, self.ring.lane, LANES), size, size)
             load_rows(self.ring, rest, rest.length, self.ring.one, self.y[:words])
             self.ring.kernels.combine(self.ring, ADD, self.y[:words], self.x, self.y[:words])
             store(self.ring, &self.ring.plain, self.y, 0, size, &result, 0)
             return
         memset(&self.y[0], 0, 8 * words)
         while start < size:
-            store(self.ring, &self.ring.plain, self.y, 0, min(made, size - start), &result, start)
-            start += made
+            store(self.ring, &self.ring.plain, self.y, 0, min(transformed, size - start), &result, start)
+            start += transformed
 
 
 cdef TransformedProduct new_transformed_product(bint wraps):

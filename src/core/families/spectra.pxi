@@ -27,7 +27,7 @@ cdef class ThroughSpectra(SpectralJob):
     cdef void run(self) noexcept nogil:
         """Fill the block's target: begin the transforms, combine the strips, and end the inverse."""
         cdef bint is_product = self.action == MULTIPLY
-        self.count_columns()
+        self.update_columns()
         self.transform.begin(self.block.a, self.ring.one if is_product else self.ring.r_squared, self.x)
         if is_product:
             self.transform.begin(self.block.b, self.ring.one, self.y)

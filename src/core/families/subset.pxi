@@ -61,15 +61,15 @@ cdef class SubsetAlgebra(RingJob):
         cdef int bits = floor_log2(max(self.size >> is_set_series(self.action), 1)), top = prefix_bits(bits)
         cdef Py_ssize_t short = max(<Py_ssize_t>1 << min(bits, <int>WHOLE_ROW_BITS), self.ring.tile)
         cdef Py_ssize_t lane = self.ring.lane
-        cdef double block = 2.0 ** (bits - top) * lane if top else 0, rows = target.count * 2.0**bits
+        cdef double block_bytes = 2.0 ** (bits - top) * lane if top else 0, rows = target.count * 2.0**bits
         self.is_in_target = top and target.item_bytes == 2 * lane
         self.operands = self.take_lanes(2 * (short if self.is_in_target else rows + self.ring.tile))
         # A prefix's product has zeros + 1 ranks, which is (top + 2) / 2 on average.
         self.ranked = self.take(
-            max(block * 2.0**top * (top + 2) / 2, (rows + self.ring.tile if not top else short) * lane)
+            max(block_bytes * 2.0**top * (top + 2) / 2, (rows + self.ring.tile if not top else short) * lane)
         )
         cdef double joined = VEC_BYTES * max(8.0 * 2**top, <double>JOINED_VECTORS) if top else 0
-        self.scratch = self.take_for_each_thread(max(block * (4 * top + 8), 6.0 * short * lane, joined))
+        self.scratch = self.take_for_each_thread(max(block_bytes * (4 * top + 8), 6.0 * short * lane, joined))
         if top:
             self.prefixes = self.take(16 << top)
         return 0
@@ -191,22 +191,22 @@ cdef class SubsetAlgebra(RingJob):
                     turn, place = turn + 1, place + self.top - ones + 1
 
     cdef void sum_subset_blocks(
-        self, const uint64_t[::1] row, Py_ssize_t prefix, uint64_t[::1] ranked
+        self, const uint64_t[::1] row, Py_ssize_t prefix, uint64_t[::1] by_deficit
     ) noexcept nogil:
-        """Fill `ranked` with the sums, by deficit, of the row's blocks at the subsets of the prefix.
+        """Fill `by_deficit` with the sums, by deficit, of the row's blocks at the subsets of the prefix.
 
         It goes a leaf of sums at a time, so that they stay in L1.
         """
-        cdef Py_ssize_t block = <Py_ssize_t>1 << self.whole.levels, ranks = popcount(prefix) + 1
+        cdef Py_ssize_t block_vectors = <Py_ssize_t>1 << self.whole.levels, ranks = popcount(prefix) + 1
         cdef Py_ssize_t start = 0, count, lacking
         cdef const uint64_t[::1] terms
         cdef uint64_t[::1] sums
-        while start < block:
-            count, lacking = min(block - start, LEAF_BYTES // (ranks * VEC_BYTES)), prefix
-            memset(vectors_in(ranked, start * ranks, count * ranks), 0, count * ranks * VEC_BYTES)
+        while start < block_vectors:
+            count, lacking = min(block_vectors - start, LEAF_BYTES // (ranks * VEC_BYTES)), prefix
+            memset(vectors_in(by_deficit, start * ranks, count * ranks), 0, count * ranks * VEC_BYTES)
             while True:
-                sums = ranked[(start * ranks + popcount(lacking)) * VEC_WORDS :]
-                terms = row[((prefix ^ lacking) * block + start) * VEC_WORDS :]
+                sums = by_deficit[(start * ranks + popcount(lacking)) * VEC_WORDS :]
+                terms = row[((prefix ^ lacking) * block_vectors + start) * VEC_WORDS :]
                 self.ring.kernels.add_strided(self.ring, sums, ranks, terms, 1, count, subtracts=False)
                 if lacking == 0:
                     break
@@ -215,16 +215,16 @@ cdef class SubsetAlgebra(RingJob):
 
     cdef void combine_prefix(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """Fill the place in `ranked` of the prefix listed at `turn` with its product or quotient."""
-        cdef RankedBlock part = self.whole
-        cdef Py_ssize_t prefix = self.prefixes[2 * turn], block = <Py_ssize_t>VEC_WORDS << part.levels
+        cdef RankedBlock work = self.whole
+        cdef Py_ssize_t prefix = self.prefixes[2 * turn], block_words = <Py_ssize_t>VEC_WORDS << work.levels
         cdef uint64_t[::1] a, b
-        part.ones, part.zeros = popcount(prefix), self.top - popcount(prefix)
-        cdef Py_ssize_t given = (part.ones + 1) * block, place = self.prefixes[2 * turn + 1] * block
+        work.ones, work.zeros = popcount(prefix), self.top - popcount(prefix)
+        cdef Py_ssize_t given = (work.ones + 1) * block_words, place = self.prefixes[2 * turn + 1] * block_words
         a, b = self.scratch[thread, :given], self.scratch[thread, given : 2 * given]
         self.sum_subset_blocks(self.a, prefix, a)
         self.sum_subset_blocks(self.b, prefix, b)
-        cdef uint64_t[::1] product = self.ranked[place : place + (part.zeros + 1) * block]
-        self.ring.kernels.combine_ranked(self.ring, a, b, product, part, self.scratch[thread, 2 * given :])
+        cdef uint64_t[::1] product = self.ranked[place : place + (work.zeros + 1) * block_words]
+        self.ring.kernels.combine_ranked(self.ring, a, b, product, work, self.scratch[thread, 2 * given :])
 
     cdef inline Py_ssize_t joined_at_once(self) noexcept nogil:
         """Return how many vectors of each block one turn of join_prefixes takes."""
@@ -236,7 +236,7 @@ cdef class SubsetAlgebra(RingJob):
         Each prefix's product goes to the block of every superset. If that has k more bits, it takes the
         values of excess k, with the sign (-1)^k.
         """
-        cdef Py_ssize_t blocks = 1 << self.top, block = <Py_ssize_t>1 << self.whole.levels
+        cdef Py_ssize_t blocks = 1 << self.top, block_vectors = <Py_ssize_t>1 << self.whole.levels
         cdef Py_ssize_t count = self.joined_at_once()
         cdef Py_ssize_t i, prefix, free, ranks, extra, at
         cdef Rows rows = self.result
@@ -247,7 +247,7 @@ cdef class SubsetAlgebra(RingJob):
             extra = free = prefix ^ (blocks - 1)
             ranks = popcount(free) + 1
             while True:
-                at = self.prefixes[2 * i + 1] * block + turn * count * ranks + popcount(extra)
+                at = self.prefixes[2 * i + 1] * block_vectors + turn * count * ranks + popcount(extra)
                 self.ring.kernels.add_strided(
                     self.ring, sums[(prefix | extra) * count * VEC_WORDS :], 1, self.ranked[at * VEC_WORDS :],
                     ranks, count, popcount(extra) % 2,

@@ -77,7 +77,7 @@ cdef class Totals(RingJob):
         for row in range(a.count):
             self.read_from(row_at(a[0], row), row_at(self.block.b, row), a.length)
             if self.is_running:
-                self.run_along(row_at(self.block.target, row))
+                self.accumulate_along(row_at(self.block.target, row))
             else:
                 self.total_along(row_at(self.block.target, row))
 
@@ -183,7 +183,7 @@ cdef class Totals(RingJob):
             lane, lane_rows_in(rows, count, length * lane), lane_rows_in(terms, length, width * lane), width
         )
 
-    cdef void run_along(self, Rows target) noexcept nogil:
+    cdef void accumulate_along(self, Rows target) noexcept nogil:
         """Fill one row of the target with the running totals of the row in the sources, a chunk at a time."""
         cdef Py_ssize_t start = 0, count, words = self.words
         cdef uint64_t[::1] carry = self.scratch[0, 2 * words : 2 * words + VEC_WORDS]

@@ -68,7 +68,8 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     call.sizes[call.ndim + call.axis] = digits.outputs or size
     if digits.order != NATURAL and call.out is not None:  # reordering needs dense entries of 4 bytes or more
         may_write_out = may_write_out and call.out.flags.forc and call.out.itemsize >= 4
-    cdef ResultOrder order = ROWS_TOGETHER if plan.join is not None and plan.join.words else C_OR_FORTRAN
+    cdef bint is_multiword = plan.join is not None and plan.join.exact_words != 0
+    cdef ResultOrder order = ROWS_TOGETHER if is_multiword else C_OR_FORTRAN
     target = call.target_for(plan.numbers, plan.dtype, order, may_write_out and digits.is_square)
     if call.count == 0:
         return call.deliver(target)
@@ -77,11 +78,11 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
         call.replace(0, call.python_side.copied(call.operands[0], target))
         inner = lay_out_digits(plan, digits, call, target)
-    cdef bint is_narrow = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
-    if is_narrow and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
+    cdef bint has_narrow_lanes = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
+    if has_narrow_lanes and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
         # The rows that lie side by side are low bits of one row, which are left alone.
         digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1
-    if is_narrow and inner == 1:
+    if has_narrow_lanes and inner == 1:
         cut_into_blocks(layout, BLOCK_ENTRIES, size)
         compute(new_binary_convolution(digits), plan, call, products)
         return call.deliver(target)

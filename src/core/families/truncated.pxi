@@ -63,7 +63,7 @@ cdef class RankedProduct(SpectralJob):
         cdef const Rows* target = &self.block.target
         cdef Py_ssize_t length = target.length, lane = self.ring.lane, rank, row
         cdef Rows whole = rows_in(self.chosen, target.count, self.size, lane, LANES)
-        self.count_columns()
+        self.update_columns()
         self.begin(self.block.a, self.x)
         self.begin(self.block.b, self.y)
         self.share(<Turn>RankedProduct.multiply_strip, self.strips())

@@ -6,20 +6,20 @@ cdef enum:
     JOINED_AT_ONCE = 1 << 11
 
 
-cdef JoinedJob new_joined_job(RingJob first, Plan plan, Call call):
-    """Return a job that runs `first` in the plan's first ring and a twin in each other, and joins them."""
-    cdef RingJob part
+cdef JoinedJob new_joined_job(RingJob first_job, Plan plan, Call call):
+    """Return a job that runs `first_job` in the plan's first ring and a twin in each other, and joins them."""
+    cdef RingJob ring_job
     cdef Py_ssize_t i
     cdef JoinedJob job = JoinedJob.__new__(JoinedJob)
     job.join, job.has_new_target = plan.join, call.out is None
     size = plan.size or call.layout.first.target.length
-    job.parts = []
+    job.ring_jobs = []
     for i in range(len(plan.rings)):
-        part = first.twin() if i else first
-        part.assign_ring(plan, i, size)
-        job.parts.append(part)
-    job.count = len(job.parts)
-    job.waiting_bytes = 4 if (<Ring>plan.rings[job.count - 1]).modulus <= 2**32 else 8
+        ring_job = first_job.twin() if i else first_job
+        ring_job.assign_ring(plan, i, size)
+        job.ring_jobs.append(ring_job)
+    job.count = len(job.ring_jobs)
+    job.residue_bytes = 4 if (<Ring>plan.rings[job.count - 1]).modulus <= 2**32 else 8
     return job
 
 
@@ -32,19 +32,19 @@ cdef class JoinedJob(Job):
     other rings wait in scratch, in entries that are as narrow as their moduli allow.
     """
     cdef Join join
-    cdef list parts  # a RingJob for each ring
+    cdef list ring_jobs  # a RingJob for each ring
     cdef Py_ssize_t count  # of the rings
     cdef bint has_new_target  # whether the call has no `out`, which might overlap an operand
-    cdef bint is_in_target  # whether `first` is the target's own memory
-    cdef Py_ssize_t waiting_bytes  # of a waiting residue, and of a digit: 4 or 8
+    cdef bint is_in_target  # whether `first_results` is the target's own memory
+    cdef Py_ssize_t residue_bytes  # of a waiting residue, and of a digit: 4 or 8
     cdef Py_ssize_t room  # the words of `waiting` that each ring has
     cdef Py_ssize_t piece  # the entries that one turn of the join takes; threads share the turns
-    cdef uint64_t[::1] first  # the first ring's results
+    cdef uint64_t[::1] first_results  # the first ring's results
     cdef uint64_t[::1] waiting  # the other rings' results, one ring after another
     # The rest is scratch for Garner's algorithm, with a row for each thread.
     cdef uint64_t[:, ::1] digits  # a piece of each prime's residues, which become its digits in place
     cdef uint64_t[:, ::1] panels  # for the kernel multiply_matrix
-    cdef uint64_t[:, ::1] words  # a piece of digits widened to words, and a piece of their totals
+    cdef uint64_t[:, ::1] widened  # a piece of digits widened to words, and a piece of their totals
 
     cdef inline Py_ssize_t entries(self) noexcept nogil:
         """Return the number of entries in the target of the block at hand."""
@@ -55,55 +55,56 @@ cdef class JoinedJob(Job):
 
         Those jobs run one after another, so each is offered the scratch of the one before.
         """
-        cdef RingJob part
-        self.is_in_target = self.has_new_target and not self.join.words and is_dense(&self.block.target)
+        cdef RingJob ring_job
+        # Under a modulus a new target has entries of one word, which is what the first ring's results take.
+        self.is_in_target = self.has_new_target and not self.join.exact_words and is_dense(&self.block.target)
         if not self.is_in_target:
-            self.first = self.take(8.0 * self.entries())
-        self.room = rounded_up(self.waiting_bytes * self.entries(), CACHE_LINE_BYTES) // 8
+            self.first_results = self.take(8.0 * self.entries())
+        self.room = rounded_up(self.residue_bytes * self.entries(), CACHE_LINE_BYTES) // 8
         self.waiting = self.take(8.0 * self.room * (self.count - 1))
         self.piece = min(rounded_up(self.entries(), 2 * CACHE_LINE_BYTES), <Py_ssize_t>JOINED_AT_ONCE)
         if self.join.garner:
-            self.digits = self.take_for_each_thread(self.waiting_bytes * self.piece * self.count)
+            self.digits = self.take_for_each_thread(self.residue_bytes * self.piece * self.count)
             self.panels = self.take_for_each_thread(panel_bytes(self.count))
-            self.words = self.take_for_each_thread(16 * self.piece)
+            self.widened = self.take_for_each_thread(16 * self.piece)
         cdef Py_ssize_t mark = self.scratch_mark()
-        self.find_first()
-        for part in self.parts:
+        self.aim_first_results()
+        for ring_job in self.ring_jobs:
             self.offer_scratch(mark, is_free=True)
-            self.point_at_results(part)
-            self.adopt(part)
+            self.point_at_results(ring_job)
+            self.adopt(ring_job)
         self.offer_scratch(mark, is_free=False)
         return 0
 
-    cdef void find_first(self) noexcept nogil:
-        """Point `first` at the target of the block at hand, if the first ring's results go there."""
+    cdef void aim_first_results(self) noexcept nogil:
+        """Point `first_results` at the target of the block at hand, if the first ring's results go there."""
         if self.is_in_target:
-            self.first = view_of(self.block.target.data, 8 * self.entries())
+            self.first_results = view_of(self.block.target.data, 8 * self.entries())
 
     cdef Rows results_of(self, Py_ssize_t index) noexcept nogil:
         """Return the rows in which the ring with this index keeps its results until the join."""
         cdef const Rows* target = &self.block.target
         if index == 0:
-            return rows_in(self.first, target.count, target.length, 8, UNSIGNED)
+            return rows_in(self.first_results, target.count, target.length, 8, UNSIGNED)
         cdef uint64_t[::1] waiting = self.waiting[(index - 1) * self.room : index * self.room]
-        return rows_in(waiting, target.count, target.length, self.waiting_bytes, UNSIGNED)
+        return rows_in(waiting, target.count, target.length, self.residue_bytes, UNSIGNED)
 
-    cdef void point_at_results(self, RingJob part) noexcept nogil:
+    cdef void point_at_results(self, RingJob ring_job) noexcept nogil:
         """Give a ring's job the operands of the block at hand, and a target for its results.
 
         A job that works in its target borrows the first ring's, whose entries are whole words.
         """
-        part.block.a = for_ring(self.block.a, part.ring_index)
-        part.block.b = for_ring(self.block.b, part.ring_index)
-        part.block.target = self.results_of(0 if part.works_in_target else part.ring_index)
+        ring_job.block.a = for_ring(self.block.a, ring_job.ring_index)
+        ring_job.block.b = for_ring(self.block.b, ring_job.ring_index)
+        ring_job.block.target = self.results_of(0 if ring_job.works_in_target else ring_job.ring_index)
 
-    cdef void run_part(self, RingJob part) noexcept nogil:
+    cdef void run_ring_job(self, RingJob ring_job) noexcept nogil:
         """Run one ring's job on the block, and move its results to their own place if it borrowed another."""
-        self.point_at_results(part)
-        part.run()
-        cdef Rows own = self.results_of(part.ring_index)
-        if own.data != part.block.target.data:
-            copy_items(own.data, own.stride, part.block.target.data, 8, own.item_bytes, self.entries())
+        self.point_at_results(ring_job)
+        ring_job.run()
+        cdef Rows own = self.results_of(ring_job.ring_index)
+        if own.data != ring_job.block.target.data:
+            copy_items(own.data, own.stride, ring_job.block.target.data, 8, own.item_bytes, self.entries())
 
     cdef void run(self) noexcept nogil:
         """Fill the block's target: run every ring's job, and then join their results piece by piece.
@@ -111,9 +112,9 @@ cdef class JoinedJob(Job):
         The first ring goes last, as the others may borrow the place of its results.
         """
         cdef Py_ssize_t i
-        self.find_first()
+        self.aim_first_results()
         for i in range(self.count - 1, -1, -1):
-            self.run_part(<RingJob>list_item(self.parts, i))
+            self.run_ring_job(<RingJob>list_item(self.ring_jobs, i))
         cdef Turn join = <Turn>JoinedJob.join_two if self.join.inverse else <Turn>JoinedJob.join_primes
         self.share(join, pieces(self.entries(), self.piece))
 
@@ -123,16 +124,16 @@ cdef class JoinedJob(Job):
         With residues x and y, the result is x + odd * ((y - x) / odd modulo the power of two).
         """
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start)
-        cdef const char* even = bytes_in(self.waiting, start * self.waiting_bytes, size * self.waiting_bytes)
+        cdef const char* even_residues = bytes_in(self.waiting, start * self.residue_bytes, size * self.residue_bytes)
         cdef uint64_t odd = self.join.odd, inverse = self.join.inverse
-        cdef uint64_t mask = (<RingJob>list_item(self.parts, 1)).ring.plain.mask
-        cdef uint64_t[::1] words = self.first[start : start + size]
-        if self.waiting_bytes == 4:
-            join_power_of_two[uint32_t](words, <const uint32_t*>even, odd, <uint32_t>inverse, <uint32_t>mask)
+        cdef uint64_t mask = (<RingJob>list_item(self.ring_jobs, 1)).ring.plain.mask
+        cdef uint64_t[::1] odd_residues = self.first_results[start : start + size]
+        if self.residue_bytes == 4:
+            join_power_of_two[uint32_t](odd_residues, <const uint32_t*>even_residues, odd, <uint32_t>inverse, <uint32_t>mask)
         else:
-            join_power_of_two[uint64_t](words, <const uint64_t*>even, odd, inverse, mask)
+            join_power_of_two[uint64_t](odd_residues, <const uint64_t*>even_residues, odd, inverse, mask)
         if not self.is_in_target:
-            store(WORDS, &WORDS.unscaled, words, 0, size, &self.block.target, start)
+            store(WORDS, &WORDS.unscaled, odd_residues, 0, size, &self.block.target, start)
 
     cdef void apply_garner_row(self, Py_ssize_t index, Py_ssize_t thread) noexcept nogil:
         """Replace row `index` of the thread's digits by the weighted sum of the rows up to it, in that
@@ -141,7 +142,7 @@ cdef class JoinedJob(Job):
         That turns a prime's residues into its digits. An index past the last prime means the ring that
         reduces: it sums all the rows, and leaves the results in the last.
         """
-        cdef Py_ssize_t row = min(index, self.count - 1), pitch = self.piece * self.waiting_bytes // 8
+        cdef Py_ssize_t row = min(index, self.count - 1), pitch = self.piece * self.residue_bytes // 8
         cdef PyObject* ring = tuple_item(self.join.rings, index)
         (<Ring>ring).kernels.multiply_matrix(
             <Ring>ring, (<LaneArray>tuple_item(self.join.garner, index)).view,
@@ -160,14 +161,14 @@ cdef class JoinedJob(Job):
         modulus.
         """
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start), i
-        cdef Py_ssize_t words = self.join.words, last = self.count - 1
-        cdef PyObject* unsigned_ring = <PyObject*>HALF_WORDS if self.waiting_bytes == 4 else <PyObject*>WORDS
+        cdef Py_ssize_t exact_words = self.join.exact_words, last = self.count - 1
+        cdef PyObject* unsigned_ring = <PyObject*>HALF_WORDS if self.residue_bytes == 4 else <PyObject*>WORDS
         cdef Source source
         cdef Rows rows
         cdef uint64_t[::1] digits, totals
         # Under a modulus, two 4-byte digits make one word, d[i] + p[i] * d[i + 1], and share a product.
-        cdef bint is_paired = self.waiting_bytes == 4 and not words
-        cdef const char* own
+        cdef bint is_paired = self.residue_bytes == 4 and not exact_words, keeps_higher
+        cdef const char* narrow_digits
         cdef uint64_t prime
         for i in range(self.count):
             rows = self.results_of(i)
@@ -175,36 +176,37 @@ cdef class JoinedJob(Job):
             load(<Ring>unsigned_ring, &source, start, self.piece, 1, self.digits[thread], i * self.piece)
             if i:
                 self.apply_garner_row(i, thread)
-        if self.join.places is None and not words:
+        if self.join.places is None and not exact_words:
             self.apply_garner_row(self.count, thread)
             store(
                 <Ring>unsigned_ring, &WORDS.unscaled, self.digits[thread], last * self.piece, size,
                 &self.block.target, start,
             )
             return
-        digits, totals = self.words[thread, :size], self.words[thread, self.piece : self.piece + size]
-        if words:
-            totals = view_of(self.block.target.data + 8 * words * start, 8 * words * size)
+        digits, totals = self.widened[thread, :size], self.widened[thread, self.piece : self.piece + size]
+        if exact_words:
+            totals = view_of(self.block.target.data + 8 * exact_words * start, 8 * exact_words * size)
         else:
             totals[:] = 0
         for i in range(last, -1, -1):
             prime = (<Ring>tuple_item(self.join.rings, i)).largest + 1
-            own = bytes_in(
-                self.digits[thread], i * self.piece * self.waiting_bytes, size * self.waiting_bytes
+            narrow_digits = bytes_in(
+                self.digits[thread], i * self.piece * self.residue_bytes, size * self.residue_bytes
             )
-            if self.waiting_bytes == 4:
-                widen_digits(
-                    digits, <const uint32_t*>own, <uint32_t>prime * (is_paired and i % 2 == 0 and i < last)
-                )
+            if self.residue_bytes == 4:
+                # The step before has left digit i + 1 in `digits`. A radix of 0 drops it.
+                keeps_higher = is_paired and i % 2 == 0 and i < last
+                pack_digits(digits, <const uint32_t*>narrow_digits, <uint32_t>prime if keeps_higher else 0U)
             else:
-                memcpy(&digits[0], own, 8 * size)
-            if words and i == last:
-                start_numbers(totals, words, digits, prime)
-            elif words:
-                push_digits(totals, words, digits, prime)
+                memcpy(&digits[0], narrow_digits, 8 * size)
+            if exact_words and i == last:
+                start_numbers(totals, exact_words, digits, prime)
+            elif exact_words:
+                push_digits(totals, exact_words, digits, prime)
             elif not is_paired or i % 2 == 0:
-                add_multiples(
-                    totals, digits, self.join.places[i, 0], self.join.places[i, 1], self.join.largest
+                add_place_values(
+                    totals, digits, self.join.places[i, <Py_ssize_t>PLACE_VALUE],
+                    self.join.places[i, <Py_ssize_t>PLACE_QUOTIENT], self.join.largest,
                 )
-        if not words:
+        if not exact_words:
             store(WORDS, &WORDS.unscaled, totals, 0, size, &self.block.target, start)

@@ -1,6 +1,16 @@
 # This file defines the plan that Python makes for a call: its rings, their tables, and how their results
 # are joined. A plan knows no address or thread, so it is cached and serves many calls.
 
+cdef enum:
+    # This is a rough allowance for the objects of one ring, in the sizes that are told to the cache.
+    RING_OVERHEAD_BYTES = 1024
+
+# These are the columns of Join.places.
+cdef enum PlaceColumn:
+    PLACE_VALUE = 0  # the product of the earlier primes, under the modulus
+    PLACE_QUOTIENT = 1  # floor(that * 2^64 / modulus), for Shoup's product
+
+
 @cython.final
 cdef class LaneArray:
     """A LaneArray holds a view of constant lanes, so that loops can take it from a tuple without the GIL."""
@@ -28,23 +38,22 @@ cdef class Join:
     cdef uint64_t inverse  # of `odd`, modulo the power of two; 0 in a join of primes
     cdef tuple rings  # one for each prime, and then the one that reduces, if any
     cdef tuple garner  # for each of those rings, a LaneArray of its weights
-    # for each digit, its place value and that one's Shoup quotient; or None
-    cdef const uint64_t[:, ::1] places
+    cdef const uint64_t[:, ::1] places  # a row for each digit, with each PlaceColumn; or None
     cdef uint64_t largest  # the modulus less 1, as 2^64 would not fit
     cdef object dtype  # of the entries of an exact result, or None
-    cdef Py_ssize_t words  # the 64-bit words in such an entry, or 0
+    cdef Py_ssize_t exact_words  # the 64-bit words in such an entry, or 0
 
     def __init__(self, *, odd=0, inverse=0, rings=(), garner=(), places=None, largest=0, dtype=None):
         """Keep the constants of one kind of join. `garner` has a uint64 array of lanes for each ring."""
         self.odd, self.inverse = odd, inverse
         self.rings, self.garner = tuple(rings), tuple([LaneArray(row) for row in garner])
         self.places, self.largest, self.dtype = places, largest, dtype
-        self.words = dtype.itemsize // 8 if dtype is not None else 0
+        self.exact_words = dtype.itemsize // 8 if dtype is not None else 0
 
     @property
     def nbytes(self):
         """Return about how much memory this holds, for the cache."""
-        return len(self.garner) * (1024 + 8 * len(self.garner))
+        return len(self.garner) * (RING_OVERHEAD_BYTES + 8 * len(self.garner))
 
 
 @cython.final
@@ -63,11 +72,11 @@ cdef class Plan:
         cdef Ring ring
         self.numbers, self.rings, self.join, self.size = numbers, rings, join, size
         self.tables = tables or (None,) * len(rings)
-        self.dtype = join.dtype if join is not None and join.words else numbers.dtype
+        self.dtype = join.dtype if join is not None and join.exact_words else numbers.dtype
         for ring in rings:
             self.product_cost += ring.lane * ring.lane / (2.0 * VEC_BYTES)
 
     @property
     def nbytes(self):
         """Return about how much memory this holds, for the cache."""
-        return 1024 * len(self.rings) + bytes_of((self.join, self.tables))
+        return RING_OVERHEAD_BYTES * len(self.rings) + bytes_of((self.join, self.tables))

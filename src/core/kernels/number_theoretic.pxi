@@ -4,8 +4,8 @@
 # The transform splits a residue modulo x^n - r^2 into those modulo x^(n/2) - r and x^(n/2) + r. Node k of
 # that tree has the twiddle r = T[k] and the children 2k and 2k + 1, so a pass needs one twiddle for a whole
 # block and no reordering. The nodes of each depth are numbered from 0. The tree stops at one vector, where
-# the definition takes over: no butterfly works inside a vector. In `roots`, row 0 has T and row 1 its
-# inverses.
+# the definition takes over: no butterfly works inside a vector. In `roots`, FORWARD_ROW has T and
+# BACKWARD_ROW its inverses.
 #
 # Mod31 needs a modulus m below 2^30 here, and reduces lazily (Harvey): values lie below 4m on the way down
 # the tree and below 2m on the way back. Mod63 keeps every value below m.
@@ -24,7 +24,7 @@ cdef inline Multiplier twiddle_at(
     For Mod31 a word of the table has the plain value in its low half, and the quotient of Shoup's method in
     its high half. For Mod63 it is the value in Montgomery form.
     """
-    cdef const char* word = <const char*>&roots[backward, k]
+    cdef const char* word = <const char*>&roots[table_row(backward), k]
     cdef Multiplier twiddle
     twiddle.value, twiddle.quotient = broadcast(ring, word), broadcast(ring, word + 8 - lane_bytes(ring))
     return twiddle
@@ -210,10 +210,10 @@ cdef void correlate(
     cdef Py_ssize_t count = results.shape[0] // VEC_WORDS, size = overlap.terms * lane_bytes(ring), i
     cdef const char* factors = bytes_in(constants, 0, size)
     cdef const char* lanes = bytes_in(window, 0, count * VEC_BYTES + size)
-    cdef vec* own = vectors_in(results, 0, count)
+    cdef vec* sums = vectors_in(results, 0, count)
     # 64-bit Montgomery products gain nothing from tiling.
     cdef Py_ssize_t tiles = 0 if ring_t is Mod63 or ring_t is Mod64 else count // TILE
     for i in range(tiles):
-        correlate_vectors(ring, factors, lanes, overlap, i * TILE, TILE, own)
+        correlate_vectors(ring, factors, lanes, overlap, i * TILE, TILE, sums)
     for i in range(tiles * TILE, count):
-        correlate_vectors(ring, factors, lanes, overlap, i, 1, own)
+        correlate_vectors(ring, factors, lanes, overlap, i, 1, sums)

@@ -54,21 +54,21 @@ cdef void combine(
     of x.
     """
     cdef Py_ssize_t count = result.shape[0] // VEC_WORDS, step = y.shape[0] > VEC_WORDS, i
-    cdef vec* own = vectors_in(result, 0, count)
+    cdef vec* results = vectors_in(result, 0, count)
     cdef const vec* u = vectors_in(x, 0, count)
     cdef const vec* v = vectors_in(y, 0, count if step else 1)
     cdef vec factor = v[0]
     cdef Barrett constants = barrett_of(ring)
     if action == MULTIPLY_PLAIN:
         for i in range(count if ring_t in integer_t else 0):
-            own[i] = multiply_plain(ring, u[i], v[i], constants)
+            results[i] = multiply_plain(ring, u[i], v[i], constants)
     elif action != MULTIPLY:
-        add_vectors(ring, own, u, v, step, count, action == SUBTRACT)
+        add_vectors(ring, results, u, v, step, count, action == SUBTRACT)
     elif step:
-        multiply_vectors(ring, own, u, v, count)
+        multiply_vectors(ring, results, u, v, count)
     else:
         for i in range(count):
-            own[i] = multiply(ring, u[i], factor)
+            results[i] = multiply(ring, u[i], factor)
 
 
 cdef inline void multiply_tile(
@@ -232,7 +232,7 @@ cdef void raise_bundle(
     cdef Py_ssize_t degree = extension.degree, wanted = planes.count
     cdef bint by_table = degree > 1 and not fits_in_registers(ring, &extension.square)
     cdef Py_ssize_t count = rounded_up(wanted, TILE) if by_table else wanted, size = degree * count
-    cdef vec* sums = vectors_in(scratch, 0, extension.product.positions * TILE + 5 * size)
+    cdef vec* sums = vectors_in(scratch, 0, extension.product.positions * TILE + RAISING_BUNDLES * size)
     cdef PlaneRun power = PlaneRun(sums + extension.product.positions * TILE, count)
     # The table for squares reads twice the power as further planes, so `doubled` must follow it directly.
     cdef PlaneRun doubled = run_from(power, size)

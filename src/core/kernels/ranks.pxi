@@ -34,11 +34,11 @@ cdef inline vec sum_of_products(
     cdef Sum total = empty_sum()
     cdef Py_ssize_t unchecked = min(count, terms_without_relax(ring)), j
     for j in range(unchecked):
-        add_factors(ring, &total, rising + j, falling - j)
+        add_product_of(ring, &total, rising + j, falling - j)
     for j in range(unchecked, count):
         if must_relax(ring, j):
             relax(ring, &total)
-        add_factors(ring, &total, rising + j, falling - j)
+        add_product_of(ring, &total, rising + j, falling - j)
     return sum_value(ring, total)
 
 
@@ -187,7 +187,7 @@ cdef inline void divide_series(
             for k in range(count):
                 if must_relax(ring, j):
                     relax(ring, &totals[k])
-                add_factors(ring, &totals[k], &x[k].at[rank - terms + j], &y[k].at[terms - j])
+                add_product_of(ring, &totals[k], &x[k].at[rank - terms + j], &y[k].at[terms - j])
         for k in range(count):
             known = x[k].at[rank].even if rank <= degree else vec_zero()
             set_factor(ring, &x[k].at[rank], subtract(ring, known, sum_value(ring, totals[k])))

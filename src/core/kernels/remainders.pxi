@@ -26,7 +26,7 @@ cdef inline uint64_t times_constant(
     return remainder - (modulus & (0 - (overflow | (remainder >= modulus))))
 
 
-cdef void add_multiples(
+cdef void add_place_values(
     uint64_t[::1] totals, const uint64_t[::1] digits, uint64_t factor, uint64_t quotient, uint64_t largest
 ) noexcept nogil:
     """Add digits[i] * factor to each totals[i], modulo largest + 1, which may be 2^64.
@@ -76,7 +76,7 @@ cdef void push_digits(
             numbers[j] = low
 
 
-cdef void widen_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t radix) noexcept nogil:
+cdef void pack_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t radix) noexcept nogil:
     """Replace each word by its low half times `radix`, plus its digit.
 
     So two 32-bit digits are packed into one word, or with a radix of 0 one digit is widened.
@@ -87,15 +87,15 @@ cdef void widen_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t rad
 
 
 cdef void join_power_of_two(
-    uint64_t[::1] odd, const residue_t* even, uint64_t modulus, residue_t inverse, residue_t mask
+    uint64_t[::1] odd_residues, const residue_t* even_residues, uint64_t modulus, residue_t inverse, residue_t mask
 ) noexcept nogil:
-    """Join each residue in `odd` with the one in `even`, and leave the joint residue in `odd`.
+    """Join each residue in `odd_residues` with the one in `even_residues`, and leave the joint residue in `odd_residues`.
 
-    Those in `odd` are modulo the odd `modulus`.
+    Those in `odd_residues` are modulo the odd `modulus`.
 
-    `even` has the residues modulo the power of two mask + 1, and `inverse` is that of the odd modulus
+    `even_residues` has the residues modulo the power of two mask + 1, and `inverse` is that of the odd modulus
     there. The product of the two moduli must fit in a word.
     """
     cdef Py_ssize_t i
-    for i in range(odd.shape[0]):
-        odd[i] += modulus * ((even[i] - <residue_t>odd[i]) * inverse & mask)
+    for i in range(odd_residues.shape[0]):
+        odd_residues[i] += modulus * ((even_residues[i] - <residue_t>odd_residues[i]) * inverse & mask)

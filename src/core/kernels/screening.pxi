@@ -54,7 +54,7 @@ cdef bint starts_with_a_negative(Rows rows) noexcept nogil:
     return False
 
 
-cdef inline bint has_overflowed() noexcept nogil:
+cdef inline bint take_overflow_flag() noexcept nogil:
     """Return whether a float has overflowed on this thread since its flag was cleared, and clear it."""
     if not fetestexcept(FE_OVERFLOW):
         return False

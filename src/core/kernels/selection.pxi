@@ -25,11 +25,11 @@ cdef void select_rank(
     The target's lanes of other ranks are kept if it `merges`, and else cleared. A lane has 4, 8 or 16
     bytes.
     """
-    cdef char* own = bytes_in(target, at * lane, ranks.shape[0] * lane)
-    cdef const char* given = bytes_in(source, start * lane, ranks.shape[0] * lane)
+    cdef char* into = bytes_in(target, at * lane, ranks.shape[0] * lane)
+    cdef const char* items = bytes_in(source, start * lane, ranks.shape[0] * lane)
     if lane == 4:
-        select_items(<uint32_t*>own, <const uint32_t*>given, ranks, 1, rank, merges)
+        select_items(<uint32_t*>into, <const uint32_t*>items, ranks, 1, rank, merges)
     elif lane == 8:
-        select_items(<uint64_t*>own, <const uint64_t*>given, ranks, 1, rank, merges)
+        select_items(<uint64_t*>into, <const uint64_t*>items, ranks, 1, rank, merges)
     else:
-        select_items(<uint64_t*>own, <const uint64_t*>given, ranks, 2, rank, merges)
+        select_items(<uint64_t*>into, <const uint64_t*>items, ranks, 2, rank, merges)

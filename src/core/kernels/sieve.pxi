@@ -74,7 +74,7 @@ cdef own_frame link_range(
     cdef vec picked[PICKED_LANES / VEC_WORDS]
     cdef size_t lane = lane_bytes(ring), width = VEC_BYTES // lane, longest, vectors, i, k
     cdef bint descends = work.multiples != work.inverse
-    cdef char* own
+    cdef char* run
     while begin < end:
         longest = <size_t>end // 2 if descends else <size_t>begin
         vectors = min(<size_t>(end - begin), <size_t>PICKED_LANES, longest) // width
@@ -85,7 +85,7 @@ cdef own_frame link_range(
         if vectors == 0:
             link(ring, &work, <uint32_t>i, <uint32_t>i * factor)
             continue
-        own = work.lanes + i * lane
+        run = work.lanes + i * lane
         pick(
             ring, work.lanes + i * factor * lane, factor, NULL, vectors, picked, puts_back=False,
             is_listed=False,
@@ -93,12 +93,12 @@ cdef own_frame link_range(
         if work.multiples:
             for k in range(vectors):
                 vec_store(
-                    own + k * VEC_BYTES,
-                    add_or_subtract(ring, vec_load(own + k * VEC_BYTES), picked[k], &work),
+                    run + k * VEC_BYTES,
+                    add_or_subtract(ring, vec_load(run + k * VEC_BYTES), picked[k], &work),
                 )
         else:
             for k in range(vectors):
-                picked[k] = add_or_subtract(ring, picked[k], vec_load(own + k * VEC_BYTES), &work)
+                picked[k] = add_or_subtract(ring, picked[k], vec_load(run + k * VEC_BYTES), &work)
             pick(
                 ring, work.lanes + i * factor * lane, factor, NULL, vectors, picked, puts_back=True,
                 is_listed=False,
@@ -111,7 +111,7 @@ cdef own_frame link_multiples(
     """Link the one index i with its product by each of `count` factors, which are distinct and above 1."""
     cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
-    cdef vec own = constant(ring, read_lane(ring, work.lanes, i)), sums = vec_zero()
+    cdef vec lane_i = constant(ring, read_lane(ring, work.lanes, i)), sums = vec_zero()
     cdef size_t width = VEC_BYTES // lane_bytes(ring), vectors, k
     while count >= width:
         vectors = min(count, <size_t>PICKED_LANES) // width
@@ -121,7 +121,7 @@ cdef own_frame link_multiples(
                 sums = add(ring, sums, picked[k])
         else:
             for k in range(vectors):
-                picked[k] = add_or_subtract(ring, picked[k], own, &work)
+                picked[k] = add_or_subtract(ring, picked[k], lane_i, &work)
             pick(ring, work.lanes, i, factors, vectors, picked, puts_back=True, is_listed=True)
         factors, count = factors + vectors * width, count - vectors * width
     if work.multiples:
@@ -148,41 +148,41 @@ cdef void count_below(const uint32_t* numbers, uint32_t count, uint32_t* bounds)
         bounds[k] = found[k] + (numbers[found[k]] < bounds[k])
 
 
-cdef inline uint32_t quotient_above(uint32_t x, uint32_t y) noexcept nogil:
+cdef inline uint32_t ceil_quotient(uint32_t x, uint32_t y) noexcept nogil:
     """Return x / y rounded up, for an x of at least 1."""
     return (x - 1) // y + 1
 
 
 cdef void link_segment(real_t ring, const Links* work, uint32_t low, uint32_t high) noexcept nogil:
-    """Link every index i with i * f, for each factor f in work.numbers that puts it in [low, high).
+    """Link every index i with i * f, for each factor f in work.factors that puts it in [low, high).
 
     The longer loop goes inside: a factor below 2 * sqrt(high) takes its range of indices at once, and for
     the larger ones each index takes its range of factors.
     """
-    cdef const uint32_t* numbers = work.numbers
+    cdef const uint32_t* factors = work.factors
     cdef uint32_t bounds[SEARCHES][2]
     cdef uint32_t count = work.count, first = 1, stop, k
-    while count and <uint64_t>numbers[0] * numbers[0] < 4 * <uint64_t>high:
-        link_range(ring, work, quotient_above(low, numbers[0]), quotient_above(high, numbers[0]), numbers[0])
-        numbers, count = numbers + 1, count - 1
-    stop = quotient_above(high, numbers[0]) if count else 1
+    while count and <uint64_t>factors[0] * factors[0] < 4 * <uint64_t>high:
+        link_range(ring, work, ceil_quotient(low, factors[0]), ceil_quotient(high, factors[0]), factors[0])
+        factors, count = factors + 1, count - 1
+    stop = ceil_quotient(high, factors[0]) if count else 1
     while first < stop:
         for k in range(<uint32_t>SEARCHES):
-            bounds[k][0], bounds[k][1] = quotient_above(low, first + k), quotient_above(high, first + k)
-        count_below(numbers, count, <uint32_t*>bounds)
+            bounds[k][0], bounds[k][1] = ceil_quotient(low, first + k), ceil_quotient(high, first + k)
+        count_below(factors, count, <uint32_t*>bounds)
         for k in range(min(stop - first, <uint32_t>SEARCHES)):
-            link_multiples(ring, work, first + k, numbers + bounds[k][0], bounds[k][1] - bounds[k][0])
+            link_multiples(ring, work, first + k, factors + bounds[k][0], bounds[k][1] - bounds[k][0])
         first, count = first + SEARCHES, max(bounds[SEARCHES - 1][1], 1U)
 
 
 cdef void link_factors(real_t ring, const Links* work) noexcept nogil:
-    """Link every index with its product by each factor in work.numbers, a segment of the products at a time.
+    """Link every index with its product by each factor in work.factors, a segment of the products at a time.
 
     The factors are sorted and above 1, and there is at least one. The order of the segments lets a sum read
     entries before they change, and an inverse after. A segment's last index is below its first times the
     least factor, so none holds both ends of a link.
     """
-    cdef Py_ssize_t least = work.numbers[0], span = SEGMENT_BYTES // lane_bytes(ring), low, high
+    cdef Py_ssize_t least = work.factors[0], span = SEGMENT_BYTES // lane_bytes(ring), low, high
     cdef bint ascends = work.multiples != work.inverse
     cdef Py_ssize_t edge = least if ascends else work.length
     while edge < work.length if ascends else edge > least:
@@ -224,9 +224,9 @@ cdef void sieve(real_t ring, uint64_t[::1] lanes, Links work, const uint32_t[::1
         if work.multiples == work.inverse:
             link_zero(ring, &work)
         for prime in SMALL_PRIMES:
-            link_range(ring, &work, 1, quotient_above(<uint32_t>work.length, prime), prime)
+            link_range(ring, &work, 1, ceil_quotient(<uint32_t>work.length, prime), prime)
         if factors.shape[0]:
-            work.numbers, work.count = &factors[0], <uint32_t>factors.shape[0]
+            work.factors, work.count = &factors[0], <uint32_t>factors.shape[0]
             link_factors(ring, &work)
         if work.multiples != work.inverse:
             link_zero(ring, &work)

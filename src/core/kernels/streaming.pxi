@@ -15,17 +15,17 @@ cdef inline vec words_at(const char* data, Py_ssize_t stride) noexcept nogil:
     return vec_load(words) if stride else vec_splat(words[0])
 
 
-cdef inline vec next_lanes(integer_t ring, const char* data, Py_ssize_t stride, vec* excess) noexcept nogil:
+cdef inline vec next_lanes(integer_t ring, const char* data, Py_ssize_t stride, vec* outside) noexcept nogil:
     """Return one vector of lanes from the words that lie `stride` bytes apart from `data` on.
 
-    If one of them is not reduced, a word of `excess` turns negative. For a modulus up to 2^63, x or
+    If one of them is not reduced, a word of `outside` turns negative. For a modulus up to 2^63, x or
     largest - x is negative exactly when x lies outside [0, largest].
     """
     cdef vec limit = vec_splat(ring.largest), x = words_at(data, stride), y = x
     if lane_bytes(ring) == 4:
         y = words_at(data + VEC_WORDS * stride, stride)
     if integer_t in modular_t:
-        excess[0] = vec_or(excess[0], vec_or(vec_or(x, sub64(limit, x)), vec_or(y, sub64(limit, y))))
+        outside[0] = vec_or(outside[0], vec_or(vec_or(x, sub64(limit, x)), vec_or(y, sub64(limit, y))))
     return narrow(x, y) if lane_bytes(ring) == 4 else x
 
 
@@ -54,20 +54,20 @@ cdef inline Py_ssize_t stream_words(
     a ragged end is then left undone.
     """
     cdef char* target = rows.data
-    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, at, half
+    cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, at, line, half
     cdef bint widens = rows.item_bytes == 8
     cdef Barrett constants = barrett_of(ring)
-    cdef vec excess = vec_zero(), u, v
+    cdef vec outside = vec_zero(), u, v
     if count < lanes or target == x or target == y:
         count -= count % lanes
     while done < count:
         at = min(done, count - lanes)
-        for half in range(pieces(8 * lanes, CACHE_LINE_BYTES) if x_stride == 8 else 0):
-            prefetch_to_l2(<size_t>x + at * x_stride + half * CACHE_LINE_BYTES + x_ahead)
-            prefetch_to_l2(<size_t>y + at * y_stride + half * CACHE_LINE_BYTES + y_ahead)
-        u = next_lanes(ring, x + at * x_stride, x_stride, &excess)
-        v = next_lanes(ring, y + at * y_stride, y_stride, &excess)
-        if any_negative64(excess):
+        for line in range(pieces(8 * lanes, CACHE_LINE_BYTES) if x_stride == 8 else 0):
+            prefetch_to_l2(<size_t>x + at * x_stride + line * CACHE_LINE_BYTES + x_ahead)
+            prefetch_to_l2(<size_t>y + at * y_stride + line * CACHE_LINE_BYTES + y_ahead)
+        u = next_lanes(ring, x + at * x_stride, x_stride, &outside)
+        v = next_lanes(ring, y + at * y_stride, y_stride, &outside)
+        if any_negative64(outside):
             return done
         done += lanes
         if is_multiplication(action):
@@ -121,18 +121,18 @@ cdef Py_ssize_t sum_words(
     cdef Py_ssize_t lanes = VEC_BYTES // lane_bytes(ring), done = 0, line
     cdef Py_ssize_t x_stride = a.rows.stride, y_stride = x_stride if b == NULL else b.rows.stride
     cdef Barrett constants = barrett_of(ring)
-    cdef vec total = read(totals, 0), excess = vec_zero(), u, v
+    cdef vec total = read(totals, 0), outside = vec_zero(), u, v
     if ring.largest >> 63 or x == NULL or y == NULL:
         return 0
     while done + lanes <= count:
         for line in range(pieces(8 * lanes, CACHE_LINE_BYTES) if x_stride == 8 else 0):
             prefetch_to_l2(<size_t>x + 8 * done + line * CACHE_LINE_BYTES + a.ahead)
             prefetch_to_l2(<size_t>y + 8 * done + line * CACHE_LINE_BYTES + a.ahead)
-        u = next_lanes(ring, x + x_stride * done, x_stride, &excess)
+        u = next_lanes(ring, x + x_stride * done, x_stride, &outside)
         if b != NULL:
-            v = next_lanes(ring, y + y_stride * done, y_stride, &excess)
+            v = next_lanes(ring, y + y_stride * done, y_stride, &outside)
             u = multiply(ring, u, v) if product == MULTIPLY else multiply_plain(ring, u, v, constants)
-        if any_negative64(excess):
+        if any_negative64(outside):
             break
         total, done = add(ring, total, u), done + lanes
     write(totals, 0, total)

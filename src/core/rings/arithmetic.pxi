@@ -376,7 +376,7 @@ cdef inline void set_factor(ring_t ring, Factor* factor, vec x) noexcept nogil:
         factor.odd = swap_halves(x)
 
 
-cdef inline void add_factors(ring_t ring, Sum* total, const Factor* x, const Factor* y) noexcept nogil:
+cdef inline void add_product_of(ring_t ring, Sum* total, const Factor* x, const Factor* y) noexcept nogil:
     """Add the product of two Factors to the total, as add_product() does for vectors."""
     if ring_t is Mod31:
         total.first = add64(total.first, mul_wide(x.even, y.even))

@@ -23,8 +23,8 @@ ctypedef void (*RunLine)(
     Group group, uint64_t[::1] scratch,
 ) noexcept nogil
 ctypedef void (*Twist)(
-    Ring ring, uint64_t[::1] matrix, Group group, Py_ssize_t powers, Py_ssize_t repeats,
-    const uint64_t[::1] steps,
+    Ring ring, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t width, Py_ssize_t powers,
+    Py_ssize_t repeats, const uint64_t[::1] ratios, Py_ssize_t first_ratio,
 ) noexcept nogil
 ctypedef void (*TwistedPass)(
     Ring ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
@@ -72,7 +72,7 @@ ctypedef void (*RunningSums)(
     Ring ring, DigitKind kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
 ) noexcept nogil
 ctypedef void (*Sieve)(
-    Ring ring, uint64_t[::1] lanes, Links work, const uint32_t[::1] factor_sets
+    Ring ring, uint64_t[::1] lanes, Links work, const uint32_t[::1] factors
 ) noexcept nogil
 ctypedef void (*CombineRanked)(
     Ring ring, const uint64_t[::1] a, const uint64_t[::1] b, uint64_t[::1] result, RankedBlock work,

@@ -40,6 +40,7 @@ cdef Source source_of(Ring ring, Rows rows, Py_ssize_t width) noexcept nogil:
     Rows that need no padding and follow on in memory are merged into one, which makes longer runs.
     """
     cdef Source source
+    cdef bint has_ring_kind
     rows.length = min(rows.length, width)
     if rows.length == 1:
         rows.stride = rows.row_stride if rows.count > 1 else rows.item_bytes
@@ -49,10 +50,10 @@ cdef Source source_of(Ring ring, Rows rows, Py_ssize_t width) noexcept nogil:
     source.rows, source.width = rows, width
     source.ahead = distance_ahead(rows.row_stride if rows.count > 1 else 0, rows.length * rows.item_bytes)
     if ring.is_float:
-        source.holds_lanes = rows.kind == (COMPLEX if ring.parts == 2 else FLOAT)
+        has_ring_kind = rows.kind == (COMPLEX if ring.parts == 2 else FLOAT)
     else:
-        source.holds_lanes = not ring.is_modular
-    source.holds_lanes = rows.kind == LANES or source.holds_lanes and rows.item_bytes == ring.lane
+        has_ring_kind = not ring.is_modular  # any integer is a residue of a ring that wraps around
+    source.holds_lanes = rows.kind == LANES or has_ring_kind and rows.item_bytes == ring.lane
     return source
 
 
@@ -218,8 +219,8 @@ cdef own_frame load_run(
 
     This is load() on a bare address, which need not be aligned.
     """
-    cdef vec last[4]
-    cdef Py_ssize_t size, used
+    cdef vec spare[4]
+    cdef Py_ssize_t size, used, i
     cdef bint is_copy = ring.is_float or source.holds_lanes and factor == ring.one
     cdef const char* lanes = ready_lanes(source, start, count) if is_copy else NULL
     if lanes != NULL:
@@ -228,21 +229,21 @@ cdef own_frame load_run(
         return
     # An entry that is broadcast along the row is reduced once, and then repeated.
     if source.rows.stride == 0 and count >= 2 * ring.lanes and count <= source.rows.length - start:
-        load_run(ring, source, 0, ring.lanes, factor, <char*>last)
-        for size in range(count * ring.lane // VEC_BYTES):
-            vec_store(target + size * VEC_BYTES, last[0])
-        vec_store(target + count * ring.lane - VEC_BYTES, last[0])
+        load_run(ring, source, 0, ring.lanes, factor, <char*>spare)
+        for i in range(count * ring.lane // VEC_BYTES):
+            vec_store(target + i * VEC_BYTES, spare[0])
+        vec_store(target + count * ring.lane - VEC_BYTES, spare[0])
         return
     while count > 0:
         # The kernel writes whole vectors. So an end of less than 2 * VEC_WORDS entries is taken apart, and
-        # goes through `last` if it ends within a vector.
+        # goes through `spare` if it ends within a vector.
         size = min(count & -(2 * VEC_WORDS) or count, <Py_ssize_t>CHUNK)
         used = size * ring.lane
         if is_copy:
             gather(ring, source, start, size, target)
         elif used % VEC_BYTES:
-            ring.kernels.reduce(ring, source, start, size, used // VEC_BYTES + 1, factor, <char*>last)
-            memcpy(target, last, used)
+            ring.kernels.reduce(ring, source, start, size, used // VEC_BYTES + 1, factor, <char*>spare)
+            memcpy(target, spare, used)
         else:
             ring.kernels.reduce(ring, source, start, size, used // VEC_BYTES, factor, target)
         start, count, target = start + size, count - size, target + used

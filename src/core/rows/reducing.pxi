@@ -85,7 +85,7 @@ cdef inline vec reduce_words(
         return subtract(ring, multiply(ring, x, factor), vec_and(factor, negatives))
 
 
-cdef own_frame reduce_by_division(
+cdef own_frame reduce_by_barrett(
     Ring ring, bint is_signed, const char* words, Py_ssize_t count, uint64_t* reduced
 ) noexcept nogil:
     """Fill `reduced`, which may be the words themselves, with `count` words modulo an even m, one at a
@@ -178,7 +178,7 @@ cdef void reduce_chunk(
             if integer_t in modular_t:
                 if ring.largest & 1:
                     count = vectors * VEC_BYTES // lane_bytes(ring)
-                    reduce_by_division(ring, is_signed, words, count, <uint64_t*>gathered)
+                    reduce_by_barrett(ring, is_signed, words, count, <uint64_t*>gathered)
                     for i in range(vectors):
                         vec_store(target + i * VEC_BYTES, lanes_of_words(ring, <char*>gathered, i))
                 else:

@@ -243,16 +243,16 @@ cdef inline void gray_cycles(int lane, Reordering work, size_t vectors) noexcept
     """
     cdef vec held[GRAY_VECTORS]
     cdef vec orders[2]
-    cdef size_t size = work.entry << work.levels, pieces = size // (vectors * VEC_BYTES), least, number, i, k
-    cdef size_t begin = part_start(&work, work.part, pieces), end = part_start(&work, work.part + 1, pieces)
+    cdef size_t size = work.entry << work.levels, piece_count = size // (vectors * VEC_BYTES), least, row_number, i, k
+    cdef size_t begin = part_start(&work, work.part, piece_count), end = part_start(&work, work.part + 1, piece_count)
     cdef char* row
     for k in range(2):
         orders[k] = lane_order(
             lane, GRAY_CODE, 0, levels_in_a_vector(lane), k << levels_in_a_vector(lane) >> 1
         )
     for least in range(begin, end):
-        for number in range(<size_t>work.count if leads_its_cycle(least) else 0):
-            row = work.data + number * size
+        for row_number in range(<size_t>work.count if leads_its_cycle(least) else 0):
+            row = work.data + row_number * size
             for k in range(vectors):
                 held[k] = by_gray_code(row, least, vectors, k, orders)
             i = gray(least)

@@ -48,7 +48,7 @@ cdef class Cut(Tables):
         self.nbytes = bytes_of((extension, high, low, chosen, twists))
         self.scratch_bytes = max(self.high.scratch_bytes, 0 if low is None else self.low.scratch_bytes)
 
-    cdef void clear_unchosen(self, uint64_t[::1] matrix) noexcept nogil:
+    cdef void clear_if_partial(self, uint64_t[::1] matrix) noexcept nogil:
         """Zero the whole matrix before an inverse, unless the spectrum has enough rows to fill it."""
         if self.chosen.shape[0] * self.chosen.shape[1] < self.height:
             memset(&matrix[0], 0, 8 * matrix.shape[0])
@@ -61,10 +61,10 @@ cdef class Cut(Tables):
         With no low side it is one strip, with a column for each row of the block. Otherwise a block is one
         row, and the spectrum has a column for each chosen frequency of the high digits.
         """
-        cdef Py_ssize_t columns = self.chosen.shape[1], height = self.chosen.shape[0] * self.length
+        cdef Py_ssize_t frequencies = self.chosen.shape[1], height = self.chosen.shape[0] * self.length
         if self.low is None:
-            return geometry_of(ring, rows, columns, rounded_up(rows, ring.tile), planes)
-        return geometry_of(ring, columns, self.length, strip_width(ring, height, columns), planes)
+            return geometry_of(ring, rows, frequencies, rounded_up(rows, ring.tile), planes)
+        return geometry_of(ring, frequencies, self.length, strip_width(ring, height, frequencies), planes)
 
     cdef Py_ssize_t block_entries(self, Ring ring) noexcept:
         """Return the entries of a block: a strip's worth of short rows, or 1 to get a single long row."""
@@ -129,7 +129,7 @@ cdef class BatchTransform(Transform):
 
     cdef void end(self, uint64_t[::1] spectrum, const Scaling* scaling, Rows rows) noexcept nogil:
         """Fill the rows with the scaled inverse transform of the spectrum."""
-        self.cut.clear_unchosen(self.matrix)
+        self.cut.clear_if_partial(self.matrix)
         self.exchange(spectrum, backward=True)
         run_side(self.cut.high, self.ring, self.matrix, self.pitch, rows.count, self.scratch, backward=True)
         store_columns(self.ring, scaling, self.matrix, self.pitch, rows, self.packed)
@@ -202,7 +202,7 @@ cdef class RowTransform(Transform):
         cdef Py_ssize_t start = turn * self.width, size = min(self.width, length - start)
         cdef Py_ssize_t pitch = rounded_up(size, self.ring.tile) // self.ring.lanes
         cdef uint64_t[::1] matrix = self.matrices[thread, : self.cut.height * pitch * VEC_WORDS]
-        self.cut.clear_unchosen(matrix)
+        self.cut.clear_if_partial(matrix)
         self.transpose(matrix, pitch, start + max(self.cut.column, 0), size, backward=True)
         run_side(self.cut.high, self.ring, matrix, pitch, size, self.scratch[thread], backward=True)
         store_strip(
@@ -242,12 +242,12 @@ cdef class RowTransform(Transform):
         """
         cdef Py_ssize_t pitch = self.shape.width // self.ring.lanes, radix = self.cut.twisted_radix
         cdef Py_ssize_t columns = min(self.shape.width, self.shape.columns - index * self.shape.width)
-        cdef Group group = Group(first=index * pitch, pitch=pitch, width=pieces(columns, self.ring.lanes))
         if backward:
             run_side(self.cut.low, self.ring, strip, pitch, columns, self.scratch[thread], backward=True)
         if radix:
             self.ring.kernels.twist(
-                self.ring, strip, group, radix, self.cut.length // radix, self.cut.twists[backward]
+                self.ring, strip, pitch, pieces(columns, self.ring.lanes), radix, self.cut.length // radix,
+                self.cut.twists[table_row(backward)], index * pitch,
             )
         if not backward:
             run_side(self.cut.low, self.ring, strip, pitch, columns, self.scratch[thread], backward=False)

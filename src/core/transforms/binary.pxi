@@ -110,7 +110,7 @@ cdef class ButterflyJob(FinishingJob):
         cdef Py_ssize_t block = (self.entry << levels) // 8, end
         cdef Py_ssize_t together = block if block >= LEAF_WORDS else LEAF_WORDS // block * block
         cdef int step = min(levels, <int>PASS_LEVELS)
-        cdef Pass work = rows_pass(self.kinds + levels - step, step, start, block >> step, block >> step)
+        cdef Pass work = pass_of_rows(self.kinds + levels - step, step, start, block >> step, block >> step)
         while start < stop:
             end = min(start + together, stop)
             if block <= LEAF_WORDS or levels == 0:
@@ -175,7 +175,7 @@ cdef class ButterflyJob(FinishingJob):
         while done < levels:
             step, stride = min(levels - done, <int>PASS_LEVELS), self.entry // 8 << done
             for group in range(size // (stride << step)):
-                work = rows_pass(self.kinds + done, step, at + group * (stride << step), stride, stride)
+                work = pass_of_rows(self.kinds + done, step, at + group * (stride << step), stride, stride)
                 pass_in_place(self.ring, self.lanes, work, spare)
             done += PASS_LEVELS
 
@@ -192,7 +192,7 @@ cdef class ButterflyJob(FinishingJob):
             return
         if stride - start - span < VEC_WORDS:
             span = stride - start
-        cdef Pass work = rows_pass(self.kinds + self.levels - self.top, self.top, at, stride, span)
+        cdef Pass work = pass_of_rows(self.kinds + self.levels - self.top, self.top, at, stride, span)
         pass_in_place(self.ring, self.lanes, work, self.leaves[thread])
         for row in range(1 << self.top):
             scale_in_place(self.ring, &self.scaling, self.lanes, at + row * stride, span)

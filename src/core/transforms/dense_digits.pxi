@@ -65,7 +65,7 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
     """
     cdef Digit digit = Digit.__new__(Digit)
     cdef Rows rows = rows_of(matrix)
-    cdef Py_ssize_t size = rows.length, row, start, count, four, i
+    cdef Py_ssize_t size = rows.length, row, start, count, first_byte, i
     cdef double values[CHUNK]
     cdef double two_by_two[4]
     cdef double total
@@ -93,8 +93,8 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
                     digit.kind = DENSE
             for i in range(start, start + count if digit.kind == SIGNS else start):
                 # A byte holds four signs, and apply_signs reads SIGN_FOURS bytes of every row at a time.
-                four = i // 4 - i // 4 % SIGN_FOURS  # the first of those bytes, within the row
-                at = four * size + row * min(size // 4 - four, <Py_ssize_t>SIGN_FOURS) + i // 4 - four
+                first_byte = i // 4 - i // 4 % SIGN_FOURS  # the first of those bytes, within the row
+                at = first_byte * size + row * min(size // 4 - first_byte, <Py_ssize_t>SIGN_FOURS) + i // 4 - first_byte
                 signs[at] |= (values[i - start] < 0) << (i % 4 + 1)
             start += CHUNK
         digit.row_gain = max(digit.row_gain, total)

@@ -179,7 +179,7 @@ cdef class SpectralJob(StripAlgebra):
         """Return how many columns of the strip with this number are not padding."""
         return min(self.shape.columns - strip * self.shape.width, self.shape.width)
 
-    cdef void count_columns(self) noexcept nogil:
+    cdef void update_columns(self) noexcept nogil:
         """Set the spectrum's columns for the block at hand, which may have fewer rows than the first."""
         cdef Geometry shape = (<Tables>self.transform.tables).geometry(
             self.ring, self.block.target.count, self.size, 1

@@ -25,6 +25,8 @@ cdef enum:
     # MOST_ROWS and has fewer columns than the second. Most lanes of a strip would be empty.
     LONGEST_IN_STRIPS = 2048
     FEWEST_COLUMNS = 8
+    # Two merged 2 x 2 matrices make one of this many lanes. No dense matrix is given less room.
+    MERGED_LANES = 16
 
 # A digit as one call applies it. Two dense 2 x 2 digits may be one step, as a 4 x 4 matrix costs less.
 cdef struct Step:
@@ -114,7 +116,7 @@ cdef class DigitTransform(ButterflyJob):
         if self.digits.is_binary and self.digits.size > MOST_ROWS:
             self.is_staged |= self.entries * self.ring.lane <= MOST_STAGED_BYTES
         for i in range(self.count):
-            self.is_staged |= self.is_long(i)
+            self.is_staged |= self.has_own_kernel(i)
         self.is_staged = self.is_staged and not self.has_lanes or not self.digits.is_square
         self.has_lanes |= self.is_staged
         # 4-byte integer lanes are converted in each sweep over the result, so taller strips save more.
@@ -131,13 +133,13 @@ cdef class DigitTransform(ButterflyJob):
         Neighbours that are the same Digit share one matrix, 2 x 2 neighbours are merged where they can be,
         and skipped digits at the top are dropped. The first loop only counts the words that this can take.
         """
-        cdef Py_ssize_t words = 0, i = 0
+        cdef Py_ssize_t words = 0, matrix_at = 0, merge_words = 2 * self.room_for(MERGED_LANES)
         cdef Digit digit, last = None
         cdef Step* step
         for digit in self.digits.digits:
             if digit.kind == DENSE and digit is not last:
-                words += self.room_for(max(digit.radix * digit.outputs, 16))
-            words += 2 * self.room_for(16) * (digit.kind == DENSE and digit.radix == 2)
+                words += self.room_for(max(digit.radix * digit.outputs, <Py_ssize_t>MERGED_LANES))
+            words += merge_words * (digit.kind == DENSE and digit.radix == 2)
             last = digit
         self.constants = self.take_table(8 * words + sizeof(Step) * self.digits.count)
         self.steps, words = <Step*>bytes_in(self.constants, 8 * words, sizeof(Step) * self.digits.count), 0
@@ -146,19 +148,19 @@ cdef class DigitTransform(ButterflyJob):
             step = self.steps + self.count
             step[0] = Step(
                 kind=digit.kind, radix=digit.radix or self.length, outputs=digit.outputs or self.length,
-                constants=i, digit=<PyObject*>digit,
+                constants=matrix_at, digit=<PyObject*>digit,
             )
             if digit.kind == DENSE and digit is not last:
-                step.constants = i = words
-                words += self.room_for(max(digit.radix * digit.outputs, 16))
+                step.constants = matrix_at = words
+                words += self.room_for(max(digit.radix * digit.outputs, <Py_ssize_t>MERGED_LANES))
                 load_rows(
                     self.ring, rows_of(digit.matrix), digit.radix, self.ring.r_squared,
-                    self.constants[i:words],
+                    self.constants[matrix_at:words],
                 )
             last = digit
             if self.count and self.can_merge(step - 1) and self.can_merge(step):
-                self.merge(step - 1, step, self.constants[words : words + 2 * self.room_for(16)])
-                (step - 1).constants, words = words, words + 2 * self.room_for(16)
+                self.merge(step - 1, step, self.constants[words : words + merge_words])
+                (step - 1).constants, words = words, words + merge_words
             else:
                 self.count += 1
         while self.count and self.steps[self.count - 1].kind == SKIP:
@@ -188,7 +190,7 @@ cdef class DigitTransform(ButterflyJob):
         """
         cdef Py_ssize_t lane = self.ring.lane, half = room.shape[0] // 2, i
         cdef const char* entry
-        for i in range(16):
+        for i in range(MERGED_LANES):
             entry = bytes_in(self.constants, 8 * low.constants + (i >> 1 & 2 | i & 1) * lane, lane)
             memcpy(bytes_in(room, i * lane, lane), entry, lane)
             entry = bytes_in(self.constants, 8 * high.constants + (i >> 2 & 2 | i >> 1 & 1) * lane, lane)
@@ -196,7 +198,7 @@ cdef class DigitTransform(ButterflyJob):
         self.ring.kernels.combine(self.ring, MULTIPLY, room[:half], room[:half], room[half:])
         low.radix = low.outputs = 4
 
-    cdef bint is_long(self, Py_ssize_t i) noexcept nogil:
+    cdef bint has_own_kernel(self, Py_ssize_t i) noexcept nogil:
         """Return whether step i is a running sum, or its inverse, that is too long for strips."""
         cdef Py_ssize_t radix = self.steps[i].radix
         if not is_one_sided(self.steps[i].kind):
@@ -231,7 +233,7 @@ cdef class DigitTransform(ButterflyJob):
             return False
         run = self.binary_run(i, sweep.below)
         most_rows = min(most_rows, max(self.entries // self.ring.tile, <Py_ssize_t>FEWEST_ROWS))
-        sweep.kind = BITS if run else LONG if self.is_long(i) else STRIPS
+        sweep.kind = BITS if run else LONG if self.has_own_kernel(i) else STRIPS
         height = sweep.below * max(self.steps[i].radix, self.steps[i].outputs)
         # The entries below are folded into the strip's rows if they are too few to fill its lanes. So they
         # are before a run of butterflies, where a strip has just the digits that make entries whole words.
@@ -242,7 +244,7 @@ cdef class DigitTransform(ButterflyJob):
             height = max(self.steps[i].radix, self.steps[i].outputs)
             if i > sweep.first and not run and (
                 sweep.kind == LONG or sweep.tallest * height > most_rows or self.steps[i].kind == SKIP
-                or self.is_long(i) or self.binary_run(i, sweep.below * sweep.outputs)
+                or self.has_own_kernel(i) or self.binary_run(i, sweep.below * sweep.outputs)
             ):
                 break
             sweep.size = sweep.size * self.steps[i].radix
@@ -296,13 +298,13 @@ cdef class DigitTransform(ButterflyJob):
             )
         return 0
 
-    cdef Rows find_lanes(self, Py_ssize_t length, bint is_upper) noexcept nogil:
+    cdef Rows select_lanes(self, Py_ssize_t length, bint in_second_half) noexcept nogil:
         """Point `lanes` at the place for the block's rows at this length, and return that place as Rows.
 
-        It is the target, or the staging, or if `is_upper` the second half of the staging.
+        It is the target, or the staging, or if `in_second_half` the second half of the staging.
         """
         cdef Py_ssize_t count = self.block.target.count, size = count * length * self.ring.lane
-        cdef Py_ssize_t start = self.staging.shape[0] // 2 * is_upper if self.is_staged else 0
+        cdef Py_ssize_t start = self.staging.shape[0] // 2 * in_second_half if self.is_staged else 0
         if self.is_staged:
             self.lanes = self.staging[start : start + pieces(size, 8)]
         else:
@@ -317,7 +319,7 @@ cdef class DigitTransform(ButterflyJob):
         """
         cdef Rows rows = columns_of(self.block.a, 0, self.length), result
         cdef Py_ssize_t length = self.length, i
-        cdef bint is_upper = False, is_finished = False, is_last
+        cdef bint in_second_half = False, is_finished = False, is_last
         self.factor, self.sweep.stop = self.first_factor, 0
         while self.next_sweep(&self.sweep, self.most_rows):
             is_last = self.sweep.stop == self.count
@@ -326,17 +328,17 @@ cdef class DigitTransform(ButterflyJob):
             )
             self.scaling = self.final_scaling() if is_finished else self.ring.unscaled
             if self.sweep.kind == LONG or self.sweep.kind == STRIPS and rows.length < length:
-                rows = self.move_to_lanes(rows, length, is_upper)
+                rows = self.move_to_lanes(rows, length, in_second_half)
             if self.sweep.kind == STRIPS:
                 length = length // self.sweep.size * self.sweep.outputs
-                is_upper ^= self.sweep.size != self.sweep.outputs
+                in_second_half ^= self.sweep.size != self.sweep.outputs
                 result = (
-                    self.block.target if is_last or not self.has_lanes else self.find_lanes(length, is_upper)
+                    self.block.target if is_last or not self.has_lanes else self.select_lanes(length, in_second_half)
                 )
                 self.sweep_strips(rows, result)
                 rows = result
             elif self.sweep.kind == BITS:
-                self.source, rows = source_of(self.ring, rows, length), self.find_lanes(length, is_upper)
+                self.source, rows = source_of(self.ring, rows, length), self.select_lanes(length, in_second_half)
                 for i in range(self.sweep.first, self.sweep.stop):
                     self.bits.kinds[i - self.sweep.first] = self.steps[i].kind
                 self.transform_bits(
@@ -346,16 +348,16 @@ cdef class DigitTransform(ButterflyJob):
                 self.share(<Turn>DigitTransform.apply_long_digit, 1)
             self.factor = self.ring.one
         if not is_finished:
-            self.move_to_lanes(rows, length, is_upper)
+            self.move_to_lanes(rows, length, in_second_half)
             self.scaling = self.final_scaling()
             self.share(
                 <Turn>DigitTransform.store_piece, pieces(self.block.target.count * length, BLOCK_ENTRIES)
             )
         self.put_in_order(self.digits)
 
-    cdef Rows move_to_lanes(self, Rows rows, Py_ssize_t length, bint is_upper) noexcept nogil:
+    cdef Rows move_to_lanes(self, Rows rows, Py_ssize_t length, bint in_second_half) noexcept nogil:
         """Return the rows as dense lanes padded to `length`, loading them unless they are so already."""
-        cdef Rows lanes = self.find_lanes(length, is_upper)
+        cdef Rows lanes = self.select_lanes(length, in_second_half)
         if rows.data != lanes.data or rows.kind != LANES:
             self.source = source_of(self.ring, rows, length)
             self.share(<Turn>DigitTransform.load_piece, pieces(lanes.count * length, BLOCK_ENTRIES))
@@ -383,7 +385,7 @@ cdef class DigitTransform(ButterflyJob):
         cdef Py_ssize_t inner = self.sweep.below, count = self.block.target.count
         cdef Links links = Links(
             rows=count, length=step.radix, multiples=step.kind in (AND, AND_INVERSE),
-            inverse=step.kind in (OR_INVERSE, AND_INVERSE), lanes=NULL, numbers=NULL, count=0,
+            inverse=step.kind in (OR_INVERSE, AND_INVERSE), lanes=NULL, factors=NULL, count=0,
         )
         if self.digits.size:
             count = 8 * self.lanes.shape[0] // (self.ring.lane * step.radix * inner)

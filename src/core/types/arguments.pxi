@@ -66,7 +66,7 @@ cdef struct Links:
     # The sieve fills in the rest for its innermost loops: the row at hand, and the `count` sorted factors
     # by which it is linking indices.
     char* lanes
-    const uint32_t* numbers
+    const uint32_t* factors
     uint32_t count
 
 # This tells combine_ranked() (kernels/ranks.pxi) to take the subset product or quotient of `count` blocks,

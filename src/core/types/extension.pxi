@@ -7,6 +7,8 @@ cdef enum:
     # This many vectors are raised to a power together: enough to cover a product's latency, and at degree 4
     # few enough for L1.
     BUNDLE = 16
+    # raise_bundle() keeps this many bundles of entries in scratch: power, doubled, base, total and term.
+    RAISING_BUNDLES = 5
 
 # This says how to multiply x by y in an extension. Form one sum of products of coefficients at each
 # position, and then subtract some sums from others until the first `degree` are the result.
@@ -40,7 +42,7 @@ cdef class Extension:
         self.orders, self.degree = orders, degree
         self.arrays, self.nbytes = (product, square), bytes_of((product, square))
         self.product, self.square = table_of(degree, prime, product), table_of(degree, prime, square)
-        self.scratch_bytes = (self.product.positions * TILE + 5 * BUNDLE * degree) * VEC_BYTES
+        self.scratch_bytes = (self.product.positions * TILE + RAISING_BUNDLES * BUNDLE * degree) * VEC_BYTES
 
 
 cdef ProductTable table_of(Py_ssize_t degree, Py_ssize_t prime, tuple arrays) except *:

@@ -22,11 +22,21 @@ cdef enum WalshOrder:
     DYADIC  # with the bits of the index reversed (Paley's order)
     SEQUENCY  # by the number of sign changes in each row of the matrix
 
+# These are the rows of a table of twiddles that serves a transform and its inverse.
+cdef enum TableRow:
+    FORWARD_ROW = 0
+    BACKWARD_ROW = 1  # the inverses of those in FORWARD_ROW
+
 # Python gets plain ints, as nothing else may be part of the key of a plan.
 globals().update(
     XOR=XOR, XNOR=XNOR, OR=OR, OR_INVERSE=OR_INVERSE, AND=AND, AND_INVERSE=AND_INVERSE, SKIP=SKIP,
     FOURIER=FOURIER, NATURAL=NATURAL, DYADIC=DYADIC, SEQUENCY=SEQUENCY,
 )
+
+
+cdef inline Py_ssize_t table_row(bint backward) noexcept nogil:
+    """Return the row of a table of twiddles for the transform, or for its inverse if `backward`."""
+    return BACKWARD_ROW if backward else FORWARD_ROW
 
 
 cdef inline bint needs_matrix(DigitKind kind) noexcept nogil:
