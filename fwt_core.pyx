@@ -1,10 +1,14 @@
 """The core of fastwalsh: its butterfly loops, and all that it includes. It is built for each instruction set.
 
+A ring is an arithmetic that the loops compute in: wraparound, Montgomery's or floating-point. A lane is one
+number as its ring holds it, and a vector is one SIMD register of lanes. N is the length of a transform.
+
 The 2^64 trick. Unsigned words that wrap around are arithmetic modulo 2^64, so under a modulus m that is a
-power of two no butterfly has to reduce. An inverse transform ends with a division by N = 2^s * u, with u odd.
-That is a shift right by s, and a product by the inverse of u modulo 2^64. The shift loses the top s bits, so
-the lanes need that many to spare: m * 2^s must divide 2^64. Where it does not, Wrap96 has 96 bits, and where
-it divides 2^32, Wrap32 has twice as many lanes. docs/method.md shows the trick in NumPy.
+power of two no butterfly has to reduce. An inverse transform ends with a division by N = 2^s * u, with u
+odd. That is a shift right by s, and a product by the inverse of u modulo 2^64. The shift loses the top s
+bits, so the lanes need that many to spare: m * 2^s must divide 2^64. Where it does not, Wrap96 has 96 bits,
+and where it divides 2^32, Wrap32 has twice as many lanes in a vector as Wrap64. docs/method.md shows the
+trick in NumPy.
 
 Where things are:
 
@@ -16,9 +20,9 @@ Where things are:
     the padding                src/fastwalsh/_thin_layer/padding.py
     the inverse scale          src/fastwalsh/_thin_layer/scale.py, which works out s and the inverse of u
 
-The loops run without the GIL on views of uint64 words. These hold lanes: the numbers of a ring, which is
-wraparound, Montgomery or floating-point arithmetic. A loop is written once, and compiled for each ring that
-needs it. The includes from src/core are layers, lowest first, and none needs a later one:
+The loops run without the GIL on views of uint64 words. These hold lanes of any size. A loop is written
+once, and compiled for each ring that needs it. The includes from src/core are layers, lowest first, and
+none needs a later one:
 
     simd/         has the primitives on vectors of lanes.
     types/        has the enums, and the structs that tell a kernel (an innermost loop) what to do.
@@ -60,9 +64,11 @@ PRIMITIVES = VEC_NAME.decode()
 
 # The binary butterflies.
 #
-# A level is one bit of the index. Its butterfly combines each two partners: entries whose indices differ in
-# that bit alone. Partners lie within one vector on the lowest levels, and across vectors on the rest. A
-# pass does several levels in registers in one trip over the data, and a leaf takes all its passes in L1.
+# A transform applies a small matrix to each digit of the index. A level is a binary digit: one bit. Its
+# butterfly combines each two partners: entries whose indices differ in that bit alone. Partners lie within
+# one vector on the lowest levels, and across vectors on the rest. A pass does several levels in registers
+# in one trip over the data, and a leaf takes all its passes in L1. The rows of a pass are the 2^levels runs
+# of vectors that it combines with one another.
 #
 # Below, `kinds` has the DigitKind of each level in a byte, lowest level first, and `r` is an array of
 # vectors that the compiler keeps in registers. `all_xor` promises that every level is XOR. Callers pass
@@ -70,14 +76,17 @@ PRIMITIVES = VEC_NAME.decode()
 
 cdef enum:
     # A pass does at most this many levels between vectors. Its eight rows fill half of AVX2's registers,
-    # and all the ways of an L1 set when their stride is a power of two.
+    # and all the ways of an L1 set when their stride is a power of two. It cannot be tuned: the loops below
+    # are written out for three levels and eight rows.
     PASS_LEVELS = 3
-    # A leaf is a piece of a row that is finished before the next is touched. Two fit in a 32 KB L1.
+    # A leaf is a piece of the sequence being transformed that is finished before the next is touched. Two
+    # fit in a 32 KB L1.
     LEAF_BYTES = 16384
     LEAF_WORDS = LEAF_BYTES // 8
     # On rows shorter than this, realigning a misaligned pass costs more than it saves.
     REALIGN_WORDS = 64
-    # A leaf's first pass prefetches its input this far ahead, which covers the latency of memory.
+    # pass_from_bottom(), which is the first pass of most leaves, prefetches its input this far ahead, which
+    # covers the latency of memory.
     AHEAD_BYTES = 2048
 
 cdef extern from *:
@@ -160,8 +169,8 @@ cdef inline void butterflies_across(
     """Apply 1, 2 or 3 levels between the 2^levels vectors of `r`, lowest first.
 
     `uses_multiply_add` may be set only if every level is XOR. The float differences of the third level then
-    go to the multiply-add units. Those share register ports with the adders, so this pays on one level in
-    three and no more.
+    go to the multiply-add units, as x + y * -1: that is add_signed() with a width of 0. Those share
+    register ports with the adders, so this pays on one level in three and no more.
     """
     cdef vec x
     cdef int i
@@ -190,12 +199,14 @@ cdef inline uint64_t level_within(
     if width < lane_bytes(ring) or width >= VEC_BYTES:
         return kinds
     if all_xor and has_signed_add(ring):
+        # A multiply-add by 1 and -1 in turn gives y + x in the lower partner, and x - y in the upper.
         for i in range(count):
             r[i] = add_signed(ring, swap_blocks(r[i], width), r[i], width)
         return kinds >> 8
-    # Unzipping brings partners into the same lane of two vectors, and a second unzip undoes it. On 4-byte
-    # lanes it cycles three bits of the index instead, so it takes three to restore the order: one on the
-    # level of width 4, and two on that of width 8.
+    # unzip() puts the even blocks of two vectors into the first and the odd ones into the second. That
+    # brings partners into the same lane of two vectors, and a second unzip undoes it. On 4-byte lanes it
+    # instead cycles three bits of the index (those worth 4 bytes, 8 bytes and a vector), so it takes three
+    # to restore the order: one on the level of width 4, and two on that of width 8.
     cdef int step = lane_bytes(ring) if width < 16 else width
     for i in range(count // 2):
         unzip(&r[2 * i], &r[2 * i + 1], step)
@@ -208,11 +219,14 @@ cdef inline uint64_t level_within(
 cdef inline void butterflies_within(
     real_t ring, uint64_t kinds, bint all_xor, int first_width, int stop_width, int count, vec* r
 ) noexcept nogil:
-    """Apply to r[:count] the levels whose partners lie from `first_width` to below `stop_width` bytes apart in a
-    vector.
+    """Apply to r[:count] the levels inside a vector whose widths are in [first_width, stop_width).
 
-    The count is even. It must be 2 if 4-byte lanes get only one of the levels of width 4 and 8, as the
-    unzips of the other are then made up for on r[0] and r[1] alone; see level_within().
+    The width of a level is the bytes between its partners.
+
+    The count is even. On 4-byte lanes, the levels of width 4 and 8 share three unzips, which together
+    restore the order (see level_within). So if only one of them is applied, the unzips of the other are
+    still done here: one for width 4, and two for width 8. That is done on r[0] and r[1] alone, so the count
+    must then be 2.
     """
     cdef bint needs_three_unzips = lane_bytes(ring) == 4 and not (all_xor and has_signed_add(ring))
     if first_width <= 4:
@@ -340,8 +354,11 @@ cdef void run_pass(
     """Run the pass that `work` describes, from source to target, which may be the same memory.
 
     This kernel picks the loop for the pass's shape. The loops are compiled for any kinds, and again for XOR
-    on every level. In Mod31 a butterfly is so short that a branch shows, so there they are also compiled
-    for each one-sided kind.
+    on every level. In Mod31 a butterfly is so short that a branch on its kind costs measurable time, so
+    there they are also compiled for OR, AND and their inverses.
+
+    work.lane_stride is 0 if all partners lie in different vectors, and else the bytes between those of the
+    first level.
     """
     cdef uint64_t kinds = work.kinds, lowest = kinds & 255
     # This is the kind that all the levels of the pass share, or SKIP if they differ.
@@ -427,11 +444,12 @@ cdef inline void pass_in_place(Ring ring, uint64_t[::1] rows, Pass work, uint64_
 cdef inline void pass_storing_aligned(
     Ring ring, const uint64_t[::1] source, uint64_t[::1] target, Pass* work
 ) noexcept nogil:
-    """Run a pass whose target may be misaligned, with aligned stores where that pays. This changes `work`.
+    """Run a leaf's last pass, with aligned stores to a misaligned target if that pays. This changes `work`.
 
     A misaligned store costs far more than such a load, so the loop steps along the target's vectors. That
     needs a source apart from the target, as the first and last vector of each row are done on their own and
-    overlap the rest. A pass in place, or on short rows, runs as it is.
+    overlap the rest. So a pass in place runs as it is. So does one whose rows are under REALIGN_WORDS
+    apart: in a leaf that means short rows, or levels inside a vector, which a shift would break.
     """
     cdef Py_ssize_t head = words_to_alignment(target, work.target_at), last = work.span - VEC_WORDS
     if head and work.source_stride >= REALIGN_WORDS and &source[work.source_at] != &target[work.target_at]:
@@ -456,7 +474,7 @@ cdef void transform_leaf(
     be the same. With no levels nothing is copied.
 
     `upcoming` is NULL, or lists the addresses of leaves that will be needed soon and ends with a 0. Each
-    pass prefetches one of them.
+    pass takes the next one and prefetches it, unless all its levels lie inside a vector.
     """
     cdef int done = 0, inside
     cdef Pass work
@@ -466,7 +484,8 @@ cdef void transform_leaf(
         )
         if stride < VEC_BYTES:
             inside = floor_log2(VEC_BYTES) - floor_log2(stride)
-            # A pass that starts at the very lowest level takes three more across vectors, if there are three.
+            # A pass that starts at the very lowest level takes three more across vectors, if there are
+            # three. Partners there are ring.summand bytes apart: a lane, or one float of a complex lane.
             inside += 3 * (stride == ring.summand and levels - done >= inside + 3)
             work.levels, work.lane_stride, work.span = min(levels - done, inside), <int>stride, leaf.size
         else:
@@ -501,10 +520,12 @@ cdef inline void transform_in_place(
 
 # The base-K butterflies.
 #
-# These combine whole rows of a matrix in place, so every column of lanes is a problem of its own. Python
-# lists them in a Program (_tables/programs.py): each of its lines is one butterfly, on many groups of rows.
-# Below, `matrix` is aligned to a vector, `rows` is the program's table of row numbers, and `group` picks
-# from that table the rows of one butterfly. Loops by tiles of TILE vectors also write the padding of a row.
+# These serve indices whose digits have any radix K, and are added modulo K with no carry. They combine
+# whole rows of a matrix in place, so every column of lanes is a problem of its own. Python lists them in a
+# Program (_tables/programs.py): each of its lines is an instruction, to apply one butterfly to many groups
+# of line.size rows. Below, `matrix` is aligned to a vector, `rows` is the program's table of row numbers,
+# and `group` picks from that table the rows of one butterfly. Loops by tiles of TILE vectors also write the
+# padding of a row.
 #
 # Where the ring has no root of unity of prime order p, one is adjoined: a w with 1 + w + ... + w^(p-1) = 0.
 # An element of that extension takes p - 1 rows, its coefficients of 1, w, ..., w^(p-2), and multiplying it by
@@ -711,8 +732,10 @@ cdef void run_line(
 ) noexcept nogil:
     """Apply a line that needs no root of unity in the ring to each of its groups, from `group` on.
 
-    This kernel takes every LineKind but ROOTED and UNROOTED. Only SCALE and MERGE multiply, by a real
-    constant. Common primes and kinds are passed on as constants, so that each gets its own loop.
+    This kernel takes every LineKind but ROOTED and its inverse, UNROOTED. A PAIR is never AND or
+    AND_INVERSE, as Python writes those as OR and OR_INVERSE with the rows swapped. Only SCALE and MERGE
+    multiply, by a real constant. Common primes and kinds are passed on as constants, so that each gets its
+    own loop.
     """
     cdef int lane = lane_bytes(ring)
     cdef Multiplier factor
@@ -756,10 +779,9 @@ cdef inline void radix2_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward,
     const char* twiddle,
 ) noexcept nogil:
-    """Apply the Fourier butterfly of size 2, with the twiddle w at this address, to the group's rows x and
-    y.
+    """Apply the Fourier butterfly of size 2 to the group's rows x and y, with the twiddle t at this address.
 
-    They become x + y and (x - y)w, or x + wy and x - wy if `backward` is set.
+    They become x + y and (x - y)t, or x + ty and x - ty if `backward` is set.
     """
     cdef Multiplier factor = multiplier_at(ring, twiddle)
     cdef vec* low = row_of(matrix, rows, group, 0)
@@ -778,31 +800,32 @@ cdef inline void radix4_rows(
 ) noexcept nogil:
     """Apply the Fourier butterfly of size 4 to the group's rows, given the lane of a `root` of order four.
 
-    `twiddles` is NULL, or has the lanes w, w^2 and w^3 that multiply rows 1 to 3: after the butterfly, or
-    before it if `backward` is set. They are skipped if w = w^2, for then all are 1.
+    `twiddles` is NULL, or has the lanes t, t^2 and t^3 that multiply rows 1 to 3: after the butterfly, or
+    before it if `backward` is set. They are skipped if t = t^2, for then all are 1. `backward` changes
+    nothing else: for an inverse, the root and the twiddles must be the inverse ones.
     """
     cdef int lane = lane_bytes(ring)
     cdef bint is_twisted = twiddles != NULL and memcmp(twiddles, twiddles + lane, lane) != 0
-    cdef Multiplier i_root = multiplier_at(ring, root), w1 = i_root, w2 = i_root, w3 = i_root
+    cdef Multiplier i_root = multiplier_at(ring, root), t1 = i_root, t2 = i_root, t3 = i_root
     cdef vec x0, x1, x2, x3, even, odd, x0_minus_x2, quarter_turned
     cdef vec* r[4]
     cdef Py_ssize_t i
     if is_twisted:
-        w1, w2 = multiplier_at(ring, twiddles), multiplier_at(ring, twiddles + lane)
-        w3 = multiplier_at(ring, twiddles + 2 * lane)
+        t1, t2 = multiplier_at(ring, twiddles), multiplier_at(ring, twiddles + lane)
+        t3 = multiplier_at(ring, twiddles + 2 * lane)
     for i in range(4):
         r[i] = row_of(matrix, rows, group, i)
     for i in range(group.width):
         x0, x1, x2, x3 = r[0][i], r[1][i], r[2][i], r[3][i]
         if is_twisted and backward:
-            x1, x2, x3 = times(ring, x1, w1), times(ring, x2, w2), times(ring, x3, w3)
+            x1, x2, x3 = times(ring, x1, t1), times(ring, x2, t2), times(ring, x3, t3)
         even, odd, x0_minus_x2 = add(ring, x0, x2), add(ring, x1, x3), subtract(ring, x0, x2)
         quarter_turned = times(ring, loose_difference(ring, x1, x3), i_root)
         r[0][i] = add(ring, even, odd)
         if is_twisted and not backward:
-            r[1][i] = times(ring, loose_sum(ring, x0_minus_x2, quarter_turned), w1)
-            r[2][i] = times(ring, loose_difference(ring, even, odd), w2)
-            r[3][i] = times(ring, loose_difference(ring, x0_minus_x2, quarter_turned), w3)
+            r[1][i] = times(ring, loose_sum(ring, x0_minus_x2, quarter_turned), t1)
+            r[2][i] = times(ring, loose_difference(ring, even, odd), t2)
+            r[3][i] = times(ring, loose_difference(ring, x0_minus_x2, quarter_turned), t3)
         else:
             r[1][i] = add(ring, x0_minus_x2, quarter_turned)
             r[2][i] = subtract(ring, even, odd)
@@ -823,8 +846,10 @@ cdef inline void prime_columns(
 
     `roots` has a cosine and a sine for each k and then each j, both from 1 to p // 2. `twiddles` is NULL,
     or has the lanes that multiply rows 1 to p - 1: after the butterfly, or before it if `backward` is set.
-    `count` is at most TILE, and `pairs` is scratch for (p - 1) * count vectors.
+    That is all that `backward` changes, so an inverse needs the inverse roots and twiddles. `count` is at
+    most TILE, and `pairs` is scratch for (p - 1) * count vectors.
     """
+    # A Sum is reduced only at the end, and by relax() when it might overflow; see rings/arithmetic.pxi.
     cdef Sum even[TILE]
     cdef Sum odd[TILE]
     cdef vec old_zeroth[TILE]
@@ -881,7 +906,11 @@ cdef inline void prime_rows(
     rooted_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p, bint backward,
     const char* roots, const char* twiddles, vec* pairs,
 ) noexcept nogil:
-    """Apply prime_columns() to the group's whole rows, as many vectors at a time as fill the registers."""
+    """Apply prime_columns() to the group's whole rows, as many vectors at a time as fill the registers.
+
+    Each vector needs two Sums, which take one register each in a complex ring and two in Mod31. In Mod63
+    and Mod64 one product fills the registers.
+    """
     cdef int count = TILE if rooted_t in complex_t else 2 if rooted_t is Mod31 else 1
     cdef Py_ssize_t column
     for column in range(pieces(group.width, count)):
@@ -892,7 +921,7 @@ cdef void run_rooted_line(
     rooted_t ring, Line line, const int32_t[::1] rows, const uint64_t[::1] constants, uint64_t[::1] matrix,
     Group group, uint64_t[::1] scratch,
 ) noexcept nogil:
-    """Apply a ROOTED or UNROOTED line to each of its groups, from `group` on.
+    """Apply a ROOTED line, or the UNROOTED line that undoes one, to each of its groups, from `group` on.
 
     The line's constants start with the `shared` lanes that all groups use: none for size 2, the root of
     order four for size 4, and else the cosines and sines of prime_columns(). If the line has twiddles, as
@@ -935,6 +964,7 @@ cdef class Program:
         self.lines, self.rows, self.constants = lines, rows, constants
         self.nbytes = lines.nbytes + rows.nbytes + constants.nbytes
         for i in range(self.lines.shape[0]):
+            # Twice the size bounds the p * p tiles of CYCLOTOMIC, and the p * q of ROTATE, as p <= 2(p - 1).
             self.scratch_bytes = max(self.scratch_bytes, 2 * self.lines[i].size * TILE * VEC_BYTES)
 
     cdef void run(

@@ -17,16 +17,17 @@ cdef extern from "numpy/arrayobject.h":
 cdef enum:
     LINE_BYTES = 64
     HUGE_PAGE_BYTES = 2 << 20
-    # A smaller result is left to NumPy, which is quicker but does not align it.
+    # A result of fewer bytes is left to NumPy, which is quicker but does not align it.
     LEAST_ALIGNED_BYTES = 2048
-    # Small buffers idle apart, so that they never displace one that is dear to fault in.
+    # A buffer of fewer bytes than this is small. Small buffers idle apart, so that they never displace one
+    # that is dear to fault in.
     SMALLEST_LARGE = 256 << 10
-    SMALL_IDLE_BYTES = 2_000_000
-    LARGEST_IDLE = 48_000_000
-    MOST_IDLE_BUFFERS = 32
-    # Looking up the limit would cost more than a smaller call does.
+    SMALL_IDLE_BYTES = 2_000_000  # the most that the small idle buffers take together
+    LARGEST_IDLE = 48_000_000  # in bytes; a larger buffer is freed at once
+    MOST_IDLE_BUFFERS = 32  # of each of the two sizes
+    # In bytes. Looking up the limit would cost more than a call that takes fewer does.
     WORTH_CHECKING = 1 << 26
-    TRACE_DOMAIN = 0x66777368
+    TRACE_DOMAIN = 0x66777368  # "fwsh", which tells these buffers apart in tracemalloc
 
 # Buffers that have been released, and are kept for later calls.
 cdef struct Idle:
@@ -37,6 +38,8 @@ cdef struct Idle:
 cdef Idle small_idle, large_idle
 cdef Py_ssize_t bytes_in_use = 0
 cdef object require_memory = None
+# These are blank views. A copy of one is given an address and a shape by hand, through the fields of
+# Cython's own struct, which makes a view that has no owner and counts no references.
 cdef uint64_t[::1] NO_WORDS = None
 cdef uint64_t[:, ::1] NO_ROWS_OF_WORDS = None
 
@@ -44,7 +47,9 @@ cdef uint64_t[:, ::1] NO_ROWS_OF_WORDS = None
 def guard_memory(require):
     """Set the function that is asked before each large allocation.
 
-    require(bytes, work, entries) must raise MemoryError if the process cannot have that much.
+    require(bytes, work, entries) must raise MemoryError if the process cannot have that much. The last two
+    only word the message: `work` is a phrase such as "a result", and `entries` its number of entries.
+    fastwalsh/_system/memory.py sets this when it is imported, before anything is allocated.
     """
     global require_memory
     require_memory = require
@@ -153,8 +158,10 @@ cdef int allocate_fresh(Memory* memory, size_t size) except -1:
 cdef int allocate(Memory* memory, double size, double already_taken) except -1:
     """Fill `memory` with an aligned buffer of at least `size` bytes, or raise MemoryError.
 
-    The limit is looked up only if the call is large, counting the bytes that it has already taken. No page
-    is touched, so a call that takes all its memory before it starts is refused before it has used any.
+    `already_taken` is the bytes that the public call at hand holds so far. It only decides whether that
+    call is large enough for the limit to be looked up; what is held against the limit is `size` and the
+    bytes in use by all threads. No page is touched, so a call that takes all its memory before it starts is
+    refused before it has used any.
     """
     if size + already_taken > <double>WORTH_CHECKING:
         require_memory(int(size) + add_bytes_in_use(0), "a buffer", int(size) // 8)

@@ -1,4 +1,5 @@
-# The one cache: plans and their tables by key, bounded in bytes together with the idle buffers.
+# The one cache: plans and their tables by key, bounded in bytes together with the idle buffers. In this
+# file an entry is an item of the cache, and not of an array.
 #
 # Comparing keys or dropping a plan can run Python code, and so let in another thread or a finaliser,
 # even under the GIL. So `entries` is only ever touched by single operations that allow for that (get,
@@ -10,7 +11,7 @@ cdef enum:
     # All that is kept between calls. Entries get up to MOST_CACHED_BYTES, and idle buffers what they leave.
     KEPT_BYTES = 112_000_000
     MOST_CACHED_BYTES = 48_000_000
-    # Covers the small Python objects of an entry, which nobody counts.
+    # This is added to the size of each entry, for its small Python objects, which nobody counts.
     OVERHEAD_BYTES = 2048
     # A plan may hold what its key describes, such as a huge modulus, a few times.
     KEY_COPIES = 4
@@ -26,8 +27,8 @@ cdef class Entry:
 
 
 cdef dict entries = {}
-cdef Py_ssize_t cached_bytes = 0
-cdef uint64_t use_clock = 0
+cdef Py_ssize_t cached_bytes = 0  # the sum of their sizes
+cdef uint64_t use_clock = 0  # ticks whenever an entry is found
 
 
 cdef inline Entry find(tuple key):
@@ -45,7 +46,8 @@ cdef inline Entry find(tuple key):
 cpdef Py_ssize_t bytes_of(value) except -1:
     """Return about how many bytes a key or a plan keeps alive.
 
-    Integers, bytes, tuples and partial functions are measured. Any other large object must have `nbytes`.
+    Integers, bytes, tuples and the positional arguments of partial functions are measured. Any other large
+    object must have `nbytes`: strings, lists, dicts and keyword arguments count as nothing.
     """
     cdef Py_ssize_t size = 0
     if type(value) is int:
@@ -82,7 +84,10 @@ def last_use_of(Entry entry):
 
 
 cdef int shrink_entries(Py_ssize_t limit) except -1:
-    """Drop entries, the least recently used first, until the rest take at most `limit` bytes."""
+    """Drop entries, the least recently used first, until the rest take at most `limit` bytes.
+
+    The oldest is dropped in any case, before the limit is first tested.
+    """
     cdef Entry oldest, dropped
     for oldest in sorted(PyDict_Values(entries), key=last_use_of):
         # Another thread may have dropped it already. Only the one that gets it subtracts its size.

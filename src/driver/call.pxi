@@ -1,10 +1,13 @@
 # The arrays of one call: how they broadcast, where the result goes, and how they are laid out in rows.
 #
 # Axes count from the end, as -1, -2, ..., so that they mean the same in every operand. The inner axes are
-# those that a family works along: none, one for sequences, or two for matrices. The others are the batch.
+# those that a family works along: none, one for sequences, or two for matrices. They run from `first_inner`
+# to `last_inner`, both included. For none, both are NO_AXIS, which is 0 and so matches no axis. The others
+# are the batch.
 
 cdef enum:
-    # An operand of this many entries has its rows made dense first, which reads each cache line once.
+    # An operand of at least this many entries has its rows made dense first, which reads each cache line
+    # once.
     WORTH_REARRANGING = 1 << 15
 
 # The addresses that an array's entries lie between: from `low` to below `high`.
@@ -95,7 +98,12 @@ cdef bint sort_axes_like(Call call, cnp.ndarray model, int* axes) noexcept:
 
 
 cdef void order_axes(Call call, ResultOrder order, int* axes) noexcept:
-    """Fill `axes` with the indices of a new result's axes, from the slowest in memory to the fastest."""
+    """Fill `axes` with the indices of a new result's axes, from the slowest in memory to the fastest.
+
+    ROWS_TOGETHER is C order with the call's axis moved to the end. LIKE_AN_OPERAND copies the order of the
+    first operand that has the result's shape and positive strides. C_OR_FORTRAN is Fortran order if any
+    operand is. Failing that, both are C order.
+    """
     cdef int ndim = call.ndim, i
     for i in range(ndim):
         axes[i] = i
@@ -265,7 +273,10 @@ cdef class Call:
         self.has_objects = any([each.dtype.hasobject for each in self.operands])
 
     def make_rows_dense(self):
-        """Replace each large operand by a copy if other rows lie between the entries of one of its rows."""
+        """Replace each large operand by a copy with dense rows, if some other axis is faster in memory.
+
+        That is so for the columns of a C array. python_side.with_dense_rows makes the test, and the copy.
+        """
         cdef Py_ssize_t i
         for i in range(len(self.operands) if self.ndim > 1 else 0):
             if cnp.PyArray_SIZE(self.operands[i]) >= WORTH_REARRANGING and self.operands[i].ndim > 1:

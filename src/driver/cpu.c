@@ -81,6 +81,7 @@ static int runs_avx2(void) {
 
 static int runs_avx512(void) {
 #ifdef FASTWALSH_AVX512_EMULATION
+  /* A build for testing, whose AVX-512 intrinsics are emulated with AVX2. */
   return runs_avx2();
 #endif
   return runs_avx2() && has_all(cpuid(7, EBX), AVX512F | AVX512DQ | AVX512_COMPANIONS) &&

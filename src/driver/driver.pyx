@@ -1,6 +1,10 @@
 """All that stands between a public function and the loops: operands, plans, memory and threads.
 
 Nothing here is vector code, so it is built once. fastwalsh/_driver.pxd declares its types.
+
+A family is one kind of call, such as a convolution or a matrix product, and the core has a function and a
+job for each. A ring is an arithmetic that the core computes in; a result may be joined from those of several.
+`numbers` is a Numbers of fastwalsh/_algebra/numbers.py, which says what kind of number the entries are.
 """
 
 cimport cython

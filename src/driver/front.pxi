@@ -1,7 +1,8 @@
 # The front of every call: it reads the operands, finds the plan by its key, and runs it.
 #
-# No option is checked here. A plan is kept only once the planner has accepted the options in its
-# key, and no bad option has the key of a good one, so a bad option always meets the planner.
+# No option is checked here. A plan is kept only once the planner has accepted the options in its key, and a
+# bad option never has the same key as a good one, though True equals 1 (see key_of). So a bad option always
+# misses the cache, and the planner checks it.
 
 from cpython.number cimport PyIndex_Check, PyNumber_Index
 
@@ -34,7 +35,7 @@ def expect_carriers():
 
 
 cdef key_of(value, int depth):
-    """Return exact integers, strings and tuples of them that mean what this option does, or else NO_KEY.
+    """Return this option as None, an exact int or str, or nested tuples of those; or else NO_KEY.
 
     True, 1.0 and Fraction(1) all equal 1, so nothing else may stand in a key. `depth` counts the lists
     that hold the value, as one may hold itself.
@@ -76,9 +77,11 @@ cdef key_of_each(values, int depth):
 cdef int length_class(radix, Py_ssize_t length) except -1:
     """Return a number that two lengths share only if one plan can serve them both.
 
-    That is so if they pad to the same power of the radix, which is 2 unless it is one integer, and are on
-    the same side of two limits: the product of listed radices, and 2^32, which gcd and lcm refuse. This
-    only keys the cache; fastwalsh/_thin_layer/padding.py decides the padding.
+    `radix` is the option of that name: an int, a tuple with the radix of each digit, or anything else. The
+    number packs three facts about the length. The first is how many digits it needs, in that radix if it is
+    an int and else in binary. The second is whether it reaches 2^32, which the operations "gcd" and "lcm"
+    refuse. The third is whether it exceeds the product of a tuple of radices. This only keys the cache;
+    fastwalsh/_thin_layer/padding.py decides the padding.
     """
     cdef double base = 2, size = 1, listed_size = 1
     cdef int digits = 0
@@ -95,7 +98,9 @@ cdef int length_class(radix, Py_ssize_t length) except -1:
 cpdef usual_array(value, mod, bint may_be_scalar):
     """Return the value as an array that kernels can read as it is, or None if Python must look at it.
 
-    Those are plain arrays and lists of machine integers, and of floats where there is no modulus.
+    This is the quick path for the usual operands: plain arrays of booleans or integers, and lists of
+    integers that fit an int64. With no modulus it also takes lists of floats, and arrays of real or complex
+    floats in single or double precision.
     """
     if is_list(value):
         value = packed_list(value, UNCHECKED_ENTRIES)
@@ -143,7 +148,9 @@ cdef read_operand(Call call, value, array, bint may_be_scalar):
 cdef int require_room_for_result(Call call) except -1:
     """Refuse, before any entry is read, a result that is too large in even the narrowest type.
 
-    A writable `out` of that size needs no more room: it may be a file that is larger than memory.
+    This checks functions of sequences. The others have no `longest`, and are checked when Call.new_result
+    allocates. A writable `out` of that size needs no more room: it may be a file that is larger than
+    memory.
     """
     cdef double entries = call.count * call.longest
     cdef cnp.ndarray out = <cnp.ndarray>call.out
@@ -224,6 +231,8 @@ cdef class Front:
 
         plan = self.plan_for(call, a_kind, b_kind, keywords)
         result = plan(call, **keywords) if keywords else plan(call)
+        # call.out may be a plain view of a subclass or of a ModArray, and the caller gets back what it
+        # passed.
         if out is not None:
             return out
         return result if carrier is None else carrier._like(result)

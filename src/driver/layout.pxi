@@ -6,8 +6,9 @@
 cdef inline size_t axis_sort_key(const Layout* layout, const Axis* axis) noexcept nogil:
     """Return a number that orders axes by how far one step moves in memory.
 
-    The target decides, unless it holds one total for each row, and then operand a does. An axis that only
-    repeats has the stride 0, which wraps around here so that it counts as the slowest.
+    It is the size of the stride, less 1. The target's stride decides, unless the target has one total for
+    each row or is missing, and then that of operand a does. An axis that only repeats has the stride 0,
+    which wraps around here so that it counts as the slowest.
     """
     cdef bint by_target = (
         layout.first.target.length > 1 or layout.first.a.length <= layout.first.target.length
@@ -66,12 +67,15 @@ cdef void cut_into_blocks(Layout* layout, Py_ssize_t entries, Py_ssize_t length)
 
 
 cdef inline Py_ssize_t pieces_or_one(Py_ssize_t total, Py_ssize_t size) noexcept nogil:
-    """Return how many pieces of this size cover the total; a size of 0 leaves it in one piece."""
+    """Return how many pieces of this size cover the total, but 1 if either of the two is 0."""
     return (total + size - 1) // size if 0 < size < total else 1
 
 
 cdef Py_ssize_t block_count(const Layout* layout) noexcept nogil:
-    """Return the number of blocks in the layout."""
+    """Return the number of blocks in the layout.
+
+    An empty batch counts as having some too, so a caller must not run a job on one.
+    """
     cdef Py_ssize_t count = pieces_or_one(layout.first.a.length, layout.width), height
     cdef int i
     for i in range(layout.ndim):

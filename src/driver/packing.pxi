@@ -17,8 +17,12 @@ cdef extern from "numpy/arrayobject.h":
 
 cdef enum:
     OBJECT_BYTES = 40  # a pointer and a small Python number
-    DEEPEST = 32  # the most axes that every NumPy allows
-    # Rows that repeat one list can describe more than memory holds, which the caller checks.
+    # Lists are followed to this depth, in operands and in options. It is the most axes that NumPy 1 allows.
+    DEEPEST = 32
+    # This bounds what a Python int takes for each 64 bits of its value, with room to spare.
+    INT_BYTES_PER_WORD = 16
+    # usual_array() packs lists of up to this many entries with no check of memory. It leaves larger ones to
+    # Python, which checks, as `[row] * n` can describe more than memory holds.
     UNCHECKED_ENTRIES = 1 << 23
 
 cdef cnp.dtype INT64 = cnp.PyArray_DescrFromType(cnp.NPY_INT64)
@@ -53,7 +57,10 @@ cdef inline bint is_float(PyObject* item) noexcept:
 
 
 cdef bint pack(items, int ndim, const cnp.npy_intp* shape, char** cursor, bint floats) except -1:
-    """False as soon as a length differs from the shape, or an item is of another kind or too large.
+    """Write the numbers of nested lists at cursor[0], move that past them, and return whether all went well.
+
+    They are written in C order, as doubles if `floats` is set and else as int64. The answer is False as
+    soon as a length differs from the shape, or an item is of another kind or too large.
 
     The kinds are built-in types, so no Python code runs that could change a list meanwhile. Without the
     GIL another thread could still free an item, so there each list is first copied to a tuple.
@@ -128,7 +135,9 @@ cpdef unpacked(cnp.ndarray multiword):
         for j in range(1, words):
             fits &= data[i * words + j] == 0 - (data[i * words] >> 63)
         if not fits:
-            require_memory(count * (OBJECT_BYTES + 16 * <object>words), "an exact result", count)
+            require_memory(
+                count * (OBJECT_BYTES + INT_BYTES_PER_WORD * <object>words), "an exact result", count
+            )
             break
     cdef cnp.dtype dtype = INT64 if fits else cnp.PyArray_DescrFromType(cnp.NPY_OBJECT)
     Py_INCREF(dtype)

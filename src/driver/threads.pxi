@@ -1,7 +1,8 @@
 # Runs a family's job on every block of a call: without the GIL, on several threads, watching for Ctrl-C.
 #
 # Helpers last for one call and are joined before it returns, so there is no pool to repair after a fork.
-# All that they use lies in objects: at exit, the stack of a daemon thread can vanish under them.
+# All that they use lies on the heap, never on the caller's stack: the caller may be a daemon thread, which
+# Python can end at exit while they still run.
 
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.time cimport monotonic_ns
@@ -38,11 +39,12 @@ cdef enum:
     LONGEST_WAIT_FOR_EXIT = 200_000_000
     # Threads take whole blocks if each gets this many, or if a block is too short to divide.
     BLOCKS_FOR_A_THREAD = 4
-    LONG_BLOCK = 1 << 17
+    LONG_BLOCK = 1 << 17  # in entries
     # A team's list of scratch grows by this many places at a time.
     SCRATCH_AT_ONCE = 12
 
-# A thread that helps the caller's. The two signals are locks, which one side releases to wake the other.
+# A thread that helps the caller's. A wakeup is a lock used as a semaphore: one side releases it to wake the
+# other.
 cdef struct Helper:
     void* team
     Py_ssize_t thread  # its number in the team, from 1
@@ -52,7 +54,10 @@ cdef struct Helper:
 
 
 class Refused(ArithmeticError):
-    """A kernel met a divisor that is no unit, or a quotient that is not whole."""
+    """A kernel met a divisor that has no inverse under the modulus, or a quotient that is not whole.
+
+    Where a running job is said to be refused, it ends with this error.
+    """
 
 
 @cython.no_gc
@@ -97,7 +102,9 @@ cdef class Job:
     cdef void offer_scratch(self, Py_ssize_t mark, bint is_free) noexcept:
         """Offer the scratch taken since the mark to the jobs prepared next, or if not `is_free` withdraw it.
 
-        Jobs that get the same scratch must never run at the same time. Tables are not offered.
+        A job that runs others in turn takes a mark, and then offers before it adopts each, so that each may
+        reuse what the earlier ones took. At the end it withdraws, which marks all of that as taken. Jobs
+        that get the same scratch must never run at the same time. Tables are not offered.
         """
         cdef Scratch* scratch = (<Team>self.team).scratch
         cdef Py_ssize_t i
@@ -121,14 +128,19 @@ cdef class Job:
     cdef bint must_stop(self, Py_ssize_t thread) noexcept nogil:
         """Return whether the call has been interrupted or refused. A long turn should ask now and then.
 
-        `thread` is the one that the turn was given. The caller's own thread also checks for signals here.
+        `thread` is the one that the turn was given, and counts among the threads that share this job's
+        loop. self.thread is the team's thread that runs the job. If both are 0 this is the caller's own
+        thread, which also checks for signals here.
         """
         if thread == self.thread == 0:
             watch_signals(<Team>self.team)
         return (<Team>self.team).stopped != 0
 
     cdef uint64_t* refusal(self) noexcept nogil:
-        """Return the address of a word that a kernel sets to end the call with Refused."""
+        """Return the address of a word that a kernel sets to end the call with Refused.
+
+        It is the word that stops the team, which an interrupt also sets. Team.run tells the two apart.
+        """
         return <uint64_t*>&(<Team>self.team).stopped
 
 

@@ -49,8 +49,11 @@ cdef struct Axis:
 # A batch of rows, cut into blocks. src/driver/layout.pxi describes the functions on it.
 cdef struct Layout:
     Block first  # the first row, or the first matrix
-    Py_ssize_t height  # the rows of a block, along the last axis; if 0, each block is like `first`
-    Py_ssize_t width  # if not 0, rows are cut into pieces this long, each in a block of its own
+    # The rows of a block, along the last axis, as cut_into_blocks() sets it. If it is 0, each block has the
+    # rows of `first`: one row, or a whole matrix.
+    Py_ssize_t height
+    # A family may set this to cut rows into pieces this long, each in a block of its own; else it is 0.
+    Py_ssize_t width
     int ndim
     Axis axes[MOST_AXES]
 

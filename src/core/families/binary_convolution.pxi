@@ -2,7 +2,8 @@
 #
 # The levels of a long row come in three groups: those inside a leaf, which fits in L1; those between the
 # leaves of a part; and up to three top levels between the parts. The work goes depth first, so that each
-# block is finished while it is in cache, and threads share the parts.
+# block is finished while it is in cache, and threads share the parts. To ascend is to apply the forward
+# levels from the leaves up, and to descend is to undo them on the way down.
 
 cdef enum:
     # The top pass takes this many words of each part at a time. Those of eight parts of two operands fill a
@@ -17,11 +18,12 @@ cdef class BinaryConvolution(FinishingJob):
 
     Each part of an operand is loaded and transformed, from its leaves up; the top levels of all three
     transforms meet around the product; and each part is undone down to its leaves and stored. So the
-    caller's memory streams by while the leaves are at work. The lanes are plain, and the final scaling
-    makes up for the Montgomery factor of their product.
+    caller's memory streams by while the leaves are at work. The lanes are plain, which means not in
+    Montgomery form: they are loaded times ring.one. The final scaling makes up for the Montgomery factor of
+    their product.
 
-    The plain transform is for lanes that are narrower than the entries of the result, where BinaryTransform
-    cannot work.
+    `has_b` tells the two uses apart. The transform alone is for lanes that are narrower than the entries of
+    the result, where BinaryTransform cannot work.
     """
     cdef Digits forward
     cdef Digits inverse
@@ -35,7 +37,7 @@ cdef class BinaryConvolution(FinishingJob):
     cdef Py_ssize_t start  # the index in the block of the first entry of the row at hand
     cdef Py_ssize_t pitch  # in words, from leaf to leaf of x and y
     cdef Py_ssize_t part_pitch  # in words, from part to part of them
-    cdef int target_lanes  # how many of x and y lie in the target's own memory: 0, 1 or 2
+    cdef int target_lanes  # how many lanes fit in an entry of the target, 1 or 2; or 0 if it has gaps
     cdef uint64_t[::1] x  # the lanes of one row of a, and then of the product
     cdef uint64_t[::1] y  # those of b
     cdef uint64_t[:, ::1] leaves  # for each thread, a buffer of two leaves
@@ -64,8 +66,10 @@ cdef class BinaryConvolution(FinishingJob):
         self.below = self.forward.count - self.leaf_levels - self.top
         self.target_lanes = target.item_bytes // self.ring.lane if target.stride == target.item_bytes else 0
         # Lanes of half an entry's size lie within the entries that they will become, so that a store
-        # overwrites nothing that is still needed. Each part of x follows that of y. With no b, each leaf
-        # follows a gap instead, since the source may be the result.
+        # overwrites nothing that is still needed. With two lanes to an entry, the memory of each part is [y
+        # | x]. With no b, that of each leaf is [gap | x] instead: the source may be the result, and loading
+        # a leaf then spoils no entry of another. With one lane to an entry, x is the target, and y is
+        # scratch.
         self.pitch = LEAF_WORDS << (self.target_lanes == 2 and not self.has_b)
         self.part_pitch = LEAF_WORDS << self.below << (self.target_lanes == 2)
         if self.target_lanes == 0:
@@ -175,7 +179,7 @@ cdef class BinaryConvolution(FinishingJob):
         cdef const char* ready = ready_lanes(source, start, count)
         cdef size_t following = <size_t>contiguous_run(source, start + count, count, item)
         cdef Leaf leaf = Leaf(size=LEAF_WORDS, source_at=0, between_at=0, target_at=self.offset_of(number))
-        cdef size_t upcoming[4]
+        cdef size_t upcoming[4]  # the addresses for its passes to prefetch, ended by a 0
         upcoming[:] = [<size_t>&operand[leaf.target_at], following, 0, 0]
         if following and item > self.ring.lane:
             upcoming[2] = following + LEAF_BYTES
@@ -202,7 +206,9 @@ cdef class BinaryConvolution(FinishingJob):
         cdef Pass inverse_pass = forward_pass
         cdef uint64_t[::1] x, y
         if self.has_b:
-            inverse_pass = pass_of_rows(self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS)
+            inverse_pass = pass_of_rows(
+                self.inverse.levels.kinds + first, self.top, 0, PIECE_WORDS, PIECE_WORDS
+            )
         forward_pass.source_stride = inverse_pass.target_stride = self.part_pitch
         x, y = self.leaves[thread, :size], self.leaves[thread, size : 2 * size]
         for piece in range(LEAF_WORDS // PIECE_WORDS):
@@ -236,7 +242,7 @@ cdef class BinaryConvolution(FinishingJob):
         """Undo the levels inside the leaf at word `at` of x, and store it from entry `start` on."""
         cdef size_t entries = <size_t>self.block.target.data + start * self.block.target.stride
         cdef Py_ssize_t count = <Py_ssize_t>1 << self.leaf_levels
-        cdef size_t upcoming[3]
+        cdef size_t upcoming[3]  # the addresses for its passes to prefetch, ended by a 0
         upcoming[:] = [entries, entries + LEAF_BYTES, 0]
         transform_in_place(
             self.ring, self.inverse.levels.kinds, self.leaf_levels, self.ring.lane, self.x, at, LEAF_WORDS,
@@ -248,7 +254,7 @@ cdef class BinaryConvolution(FinishingJob):
 cdef BinaryConvolution new_binary_convolution(Digits forward):
     """Return a job that applies `forward` to one operand, or with None convolves two by the plan's tables."""
     cdef BinaryConvolution job = BinaryConvolution.__new__(BinaryConvolution)
-    job.forward, job.scales_result = forward, True
+    job.forward, job.scales_result = forward, True  # only a transform reads the second
     return job
 
 
@@ -258,5 +264,5 @@ def convolve_bits(Plan plan, Call call):
     The plan's tables must be PlainTables of binary digits.
     """
     result = rows_result(plan, call, plan.size, BLOCK_ENTRIES)
-    compute(new_binary_convolution(forward=None), plan, call, 3 + floor_log2(plan.size))
+    compute(new_binary_convolution(forward=None), plan, call, products=3 + floor_log2(plan.size))
     return call.deliver(result)

@@ -12,7 +12,10 @@ cdef struct InverseRow:
 
 
 cdef inline InverseRow inverse_row(DigitKind kind, Py_ssize_t value) noexcept nogil:
-    """Return row number `value` of the matrix of an XOR, XNOR, OR_INVERSE or AND_INVERSE digit."""
+    """Return row number `value` of the matrix of an XOR, XNOR, OR_INVERSE or AND_INVERSE digit.
+
+    The inverse digits of PlainTables have no other kind.
+    """
     if kind == XOR:
         return InverseRow(first=0, second=1, action=SUBTRACT if value else ADD)
     if kind == XNOR:
@@ -95,10 +98,10 @@ cdef Coefficient new_coefficient(Spectra spectra, Buffer held, Py_ssize_t index)
 def coefficient(Spectra spectra, Buffer held, Py_ssize_t index):
     """Return entry `index` of the sequence whose spectra are `held`, as an array of one entry.
 
-    The index must be below the plan's size, and the plan's tables must be PlainTables of digits with
-    radices.
+    The index must be below the plan's size, and the plan's tables must be PlainTables, other than those of
+    "gcd" and "lcm", whose one digit has no fixed radix.
     """
     cdef Call call = one_row_call(1)
     result = rows_result(spectra.plan, call, 1, 1)
-    compute(new_coefficient(spectra, held, index), spectra.plan, call, spectra.plan.size)
+    compute(new_coefficient(spectra, held, index), spectra.plan, call, products=spectra.plan.size)
     return call.deliver(result)

@@ -1,8 +1,8 @@
 # Reduces, adds, subtracts, multiplies, divides and raises integers entry by entry, for fastwalsh.modular.
 #
-# Words that are reduced already are streamed straight to the result. Anything else goes in chunks that stay
-# in L1 from loading to storing. A quotient costs four products, as a chunk shares one scalar inverse, and a
-# power up to two for each bit of its exponent.
+# Words that are reduced already are streamed: computed straight from the operands' memory into the result,
+# with no scratch. Anything else goes in chunks that stay in L1 from loading to storing. A quotient costs
+# four products, as a chunk shares one scalar inverse, and a power up to two for each bit of its exponent.
 
 cdef enum:
     # The driver hands a job this many entries at once, and the job loads them a chunk at a time.
@@ -54,8 +54,9 @@ cdef class Entrywise(RingJob):
         cdef bint has_b = self.block.b.data != NULL
         cdef uint64_t[::1] x
         self.a = source_of(self.ring, self.block.a, length)
-        if has_b:  # exponents are only ever loaded as words
+        if has_b:
             self.b = source_of(self.ring, self.block.b, length)
+            # Exponents are loaded into WORDS and not into this ring, so they are lanes if they have 8 bytes.
             self.b.holds_lanes = self.b.holds_lanes if self.action != POWER else self.b.rows.item_bytes == 8
         if is_ring_operation(self.action) and is_dense(&self.block.target):
             start = self.ring.kernels.combine_words(
@@ -95,12 +96,13 @@ cdef class Entrywise(RingJob):
 
         The call is refused if an entry of b is no unit.
         """
-        # A plain b is the Montgomery form of b / R, and a plain 1 that of 1 / R. So their quotient is the
-        # Montgomery form of 1 / b, and its product with a plain a is plain.
+        # With Montgomery's factor R, a plain b (one that is not in Montgomery form) is the form of b / R.
+        # The numerator given to invert() is a plain 1, not ring.one, and so the form of 1 / R. Their
+        # quotient is the form of 1 / b, and its product with a plain a is plain.
         load(self.ring, &self.b, start, count, self.ring.one, x, 0)
         fill_with_ones(self.ring, x, count, rounded_up(count, self.ring.tile))
         if not self.ring.kernels.invert(self.ring, x, 1, self.y):
-            self.refusal()[0] = 1
+            self.refusal()[0] = 1  # the call will raise Refused once the job returns
         self.load_chunk(&self.a, start, count, self.ring.one, self.y[: x.shape[0]])
         self.ring.kernels.combine(self.ring, MULTIPLY, x, x, self.y)
 

@@ -2,11 +2,15 @@
 #
 # One Buffer holds the spectrum of one row in every ring of a plan, in Montgomery form. Encoding and
 # decoding take a transform each. The arithmetic between them is entry by entry, and takes none.
+#
+# A spectrum lies in strips of columns that fit in cache, with a plane for each coefficient of an entry. A
+# transform is `begin`, for the work across strips, and then `complete` on each strip; `complete` backwards
+# and `end` undo it. transforms/spectrum.pxi describes these.
 
 @cython.final
 @cython.no_gc
 cdef class Encoding(SpectralJob):
-    """This job fills one ring's spectrum in `held` from the operand, or with no operand decodes it.
+    """This job goes either way: from the operand to one ring's spectrum in `held`, or with no operand back.
 
     Decoding works on a copy, x, of the held spectrum, y, since an inverse transform overwrites its input.
     """
@@ -72,11 +76,14 @@ cdef class HeldAlgebra(StripAlgebra):
         """Fill the result's strip with this number."""
         cdef Py_ssize_t size = self.shape.strip, start = strip * size
         cdef Py_ssize_t columns = min(self.shape.columns - strip * self.shape.width, self.shape.width)
+        # A spectrum has at least a tile, so only a scalar is as short as one vector.
         cdef bint is_scalar = self.y.shape[0] == VEC_WORDS, is_power = is_raising(self.action)
         cdef uint64_t[::1] result, x
         result, x = self.result[start : start + size], self.x[start : start + size]
         if is_power or size > self.shape.plane and (is_scalar or self.action == MULTIPLY):
-            memcpy(&result[0], &x[0], 8 * size)  # what follows is in place, or skips some words
+            # A power works in place. With several planes, adding a scalar writes only the first, and a
+            # product skips the gaps between them. So each starts from a copy.
+            memcpy(&result[0], &x[0], 8 * size)
         if is_power:
             if self.conjugations is not None:
                 self.invert_strip(result, columns, thread)
@@ -102,7 +109,8 @@ cdef class SpectrumPlace:
 cdef class Spectra:
     """Spectra makes, combines and decodes the buffers that hold spectra under one plan.
 
-    A buffer is never changed once it is made. The methods trust that each was made by this same object.
+    It holds only their layout: the Python class Spectrum keeps the buffers. A buffer is never changed once
+    it is made. The methods trust that each was made by this same object.
     """
     cdef readonly Plan plan
     cdef list places  # a SpectrumPlace for each ring
@@ -152,7 +160,7 @@ cdef class Spectra:
         """
         cdef Call call = one_row_call(workers)
         result = rows_result(plan, call, length, 1)
-        compute(new_encoding(self, held), plan, call, plan.size / length * floor_log2(plan.size))
+        compute(new_encoding(self, held), plan, call, products=plan.size / length * floor_log2(plan.size))
         return call.deliver(result)
 
     cdef Buffer apply(self, Action action, Buffer x, y, Py_ssize_t workers, Powering powering):

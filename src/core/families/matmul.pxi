@@ -1,8 +1,8 @@
 # Multiplies matrices by the definition, at one product for each term, with sums reduced only when needed.
 #
-# The left matrix is the constants of multiply_matrix in kernels/dense.pxi, and the rows of the right one
-# are its lanes. The left is cut into bands of rows and the right into strips of columns, and threads share
-# the pairs of a band and a strip.
+# The kernel is multiply_matrix in kernels/dense.pxi. It repeats each entry of the left matrix across a
+# vector, and multiplies a row of the right one by it. The left is cut into bands of rows and the right into
+# strips of columns, and threads share the pairs of a band and a strip.
 
 cdef enum:
     # A band has about this many bytes, but at least 64 rows. It stays in L2 while it meets a strip.
@@ -12,7 +12,10 @@ cdef enum:
 @cython.final
 @cython.no_gc
 cdef class MatrixProduct(RingJob):
-    """This job multiplies the block's matrix a by its matrix b."""
+    """This job multiplies the block's matrix a by its matrix b.
+
+    It has no inputs, so RingJob.twin() makes the jobs of further rings and threads.
+    """
     cdef Py_ssize_t height  # the rows of a band
     cdef Py_ssize_t width  # the lanes of a strip
     cdef Py_ssize_t left_words  # the words of a band
@@ -58,7 +61,7 @@ cdef class MatrixProduct(RingJob):
         cdef Rows target = columns_of(
             self.band_of(self.block.target, band), turn % strips * self.width, self.width
         )
-        cdef Py_ssize_t pitch = rounded_up(pieces(target.length, self.ring.lanes), PANEL)
+        cdef Py_ssize_t pitch = rounded_up(pieces(target.length, self.ring.lanes), PANEL)  # in vectors
         cdef MatrixShape shape = MatrixShape(
             outputs=target.count, size=self.block.a.length, blocks=1, pitch=pitch, span=pitch,
             skips_zeros=False,
@@ -84,5 +87,5 @@ def multiply_matrices(Plan plan, Call call):
     target = call.target_for(plan.numbers, plan.dtype, ROWS_TOGETHER, may_write_out=False)
     call.lay_out(target, -2, -1)
     cdef MatrixProduct job = MatrixProduct.__new__(MatrixProduct)
-    compute(job, plan, call, 4 + min(call.size_along(a, -1), call.size_along(b, -1)) / 2)
+    compute(job, plan, call, products=4 + min(call.size_along(a, -1), call.size_along(b, -1)) / 2)
     return call.deliver(target)

@@ -68,7 +68,9 @@ def measure(Call call):
     """Return a list with (largest, total, has_negatives) for each integer operand of the call.
 
     `largest` bounds the absolute value of any entry, and `total` the sum of the absolute values in any row.
-    Neither need be attained. Operands of Python ints are measured by Python.
+    Both are loose, so as to be quick: the first is a bitwise or, and the second is the sum over all the
+    rows, unless the first times the length is less or that sum may have wrapped. Operands of Python ints
+    are measured by Python.
     """
     cdef Measure job = Measure.__new__(Measure)
     cdef Py_ssize_t length, i

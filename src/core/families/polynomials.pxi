@@ -7,7 +7,8 @@
 cdef enum:
     # One turn of a direct product computes this many coefficients.
     DIRECT_PIECE = 1 << 11
-    # A node of at most this many vectors is finished in L1, which holds both operands and their windows.
+    # A node of at most this many vectors is finished in L1, which holds both operands and the scratch of
+    # multiply_leaves. The leaves of that kernel are smaller: single vectors, each a short polynomial.
     POLYNOMIAL_LEAF = 4096 // VEC_BYTES
     # One turn of the root's pass takes this many vectors of each of its rows.
     ROOT_PIECE = 512
@@ -19,8 +20,9 @@ cdef enum:
 @cython.no_gc
 @cython.freelist(4)
 cdef class Doubt:
-    """A Doubt is the flag that a float product raises if a sum that is NaN or infinite may be wrong."""
-    cdef bint is_raised
+    """A Doubt is a note that the jobs of a float product set if a sum that is NaN or infinite may be wrong.
+    """
+    cdef bint is_set
 
 
 @cython.final
@@ -83,15 +85,16 @@ cdef class DirectProduct(RingJob):
         load(self.ring, &source, first, padded + self.terms - before, self.ring.one, window, before)
         self.ring.kernels.correlate(self.ring, self.constants, window, overlap, sums)
         if self.ring.is_float and self.are_doubtful(sums):
-            self.doubt.is_raised = True
+            self.doubt.is_set = True
         store(self.ring, &self.ring.plain, sums, 0, count, &self.result, start)
 
     cdef inline bint are_doubtful(self, uint64_t[::1] sums) noexcept nogil:
         """Return whether the float sums that this thread has just made may be wrong.
 
         That takes an overflow, which the processor flags, or a constant that is not finite, which turns the
-        zeros beyond the longer operand into NaN. So unless the flag is set, long sums are judged by the
-        constants alone.
+        zeros beyond the longer operand into NaN. So if there are many sums and the processor's flag is
+        clear, only the constants are screened. The flag stays set until it is read here, and one left by
+        earlier work only costs a screening of the sums.
         """
         cdef Py_ssize_t size = 8 * sums.shape[0], part = self.ring.lane // self.ring.parts
         cdef uint64_t[::1] floats
@@ -122,7 +125,8 @@ cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, bint wr
 @cython.final
 cdef class Roots:
     """Roots holds one ring's twiddles for the number-theoretic transform. They serve any shorter one too."""
-    # Row 0 has T of kernels/number_theoretic.pxi, and row 1 its inverses.
+    # FORWARD_ROW has the twiddle of each node of the tree in kernels/number_theoretic.pxi, and BACKWARD_ROW
+    # their inverses.
     cdef const uint64_t[:, ::1] twiddles
     cdef readonly Py_ssize_t nbytes  # the memory that it holds, for the cache of plans
 
@@ -142,7 +146,7 @@ cdef class TransformedProduct(RingJob):
     """
     cdef bint wraps
     cdef Roots roots
-    cdef Py_ssize_t vectors  # the length of the transform, a power of two
+    cdef Py_ssize_t vectors  # the length of the transform in vectors, a power of two
     cdef int top  # the levels of the root's pass, at most 2; the levels below it go in pairs
     cdef uint64_t scale  # makes up for a product's Montgomery factor, and the factor 2 of each level
     cdef Py_ssize_t row  # the number of the row at hand
@@ -207,6 +211,7 @@ cdef class TransformedProduct(RingJob):
         for row in range(1 << self.top):
             entries = columns_of(operand, (row * work.stride + turn * ROOT_PIECE) * self.ring.lanes, count)
             own = lanes[row * work.stride * VEC_WORDS : (row * work.stride + work.span) * VEC_WORDS]
+            # A source needs a width of at least 1, even past the end, where all is padding.
             load_rows(self.ring, entries, entries.length or 1, self.ring.one, own)
         if self.top:
             self.ring.kernels.twisted_pass(self.ring, lanes, self.roots.twiddles, work)
@@ -333,4 +338,4 @@ def multiply_float_polynomials(Plan plan, Call call, Py_ssize_t size, bint wraps
     """
     cdef Doubt doubt = Doubt.__new__(Doubt)
     result = polynomial_product(plan, call, size, wraps, doubt)
-    return result, not doubt.is_raised
+    return result, not doubt.is_set

@@ -4,7 +4,8 @@ def screen_result(Plan plan, Call call, result):
     """Return the bitwise or of NOT_FINITE and SIGN_BIT, as far as they are found among a result's floats.
 
     The result must be the new array that a family made for this plan and call. SIGN_BIT is left out where a
-    negative entry is plainly no fault: in a complex result, or from an operand that starts with one.
+    negative entry is plainly no fault: in a complex result, or where an operand has a negative among its
+    first few entries. That is a cheap sign that the data are signed.
     """
     cdef Ring ring = plan.rings[0]
     cdef const Block* first = &call.layout.first

@@ -1,5 +1,8 @@
 # Convolves and raises to powers through any transform: it takes rows to their spectra, works on those entry
 # by entry, and comes back. A product costs three transforms and a power two, whatever its exponent.
+#
+# transforms/spectrum.pxi describes the strips of a spectrum, and the steps `begin`, `complete` and `end` of
+# a transform. `complete` does the part that stays inside one strip, so backwards it is the first step.
 
 
 @cython.final
@@ -67,7 +70,7 @@ cdef through_spectra(Plan plan, Call call, Action action, Powering powering):
     cdef Py_ssize_t size = plan.size or call.longest
     cdef double products = tables.extension.degree * (powering.products() if powering is not None else 1)
     result = rows_result(plan, call, size, tables.block_entries(plan.rings[0]))
-    compute(new_through_spectra(action, powering), plan, call, products + 2 * floor_log2(size))
+    compute(new_through_spectra(action, powering), plan, call, products=products + 2 * floor_log2(size))
     return call.deliver(result)
 
 

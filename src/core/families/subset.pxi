@@ -1,9 +1,11 @@
 # Computes subset products and quotients, and the exp and log of set functions, in O(n^2 2^n) for n bits.
 #
-# kernels/ranks.pxi has the method, and explains ranks, deficits and excesses. Short rows go to it whole. A
-# long row is cut into blocks, one for each pattern of its top bits, or prefix, and this file transforms
-# those bits: a prefix sums the blocks of its subsets, the kernel combines them, and the product goes to the
-# blocks of its supersets, with signs. Threads share the prefixes.
+# kernels/ranks.pxi has the method. An index is a set, and a rank is a size of set. Of some bits with `ones`
+# set and `zeros` clear, the deficit of a subset is how many of the ones it lacks, and the excess of a rank
+# is rank - ones. Short rows go to the kernel whole. A long row is cut into blocks, one for each pattern of
+# its top bits, or prefix, and this file transforms those bits: a prefix sums the blocks of its subsets, the
+# kernel combines them, and the product goes to the blocks of its supersets, with signs. Threads share the
+# prefixes. (self.block is something else: the rows that the driver hands the job.)
 
 cdef enum:
     SHORT_ROWS = 1 << 11  # entries of short rows that are taken together
@@ -29,8 +31,8 @@ cdef inline int prefix_bits(int bits) noexcept nogil:
 cdef class SubsetAlgebra(RingJob):
     """This job applies its action, MULTIPLY, DIVIDE, EXP or LOG, to rows of set functions.
 
-    exp and log are a series of products or quotients, and the fields from `whole` on describe the one at
-    hand.
+    exp and log are a series of products or quotients, and the fields from `block_work` on describe the one
+    at hand.
     """
     cdef Action action
     cdef bint is_in_target  # whether a long row of the result, with entries of two lanes, holds a and b
@@ -40,7 +42,7 @@ cdef class SubsetAlgebra(RingJob):
     cdef uint64_t[::1] ranked  # the products of all the prefixes, or the result of short rows
     cdef uint64_t[::1] prefixes  # pairs of words: a prefix, and its product's place in `ranked`, in blocks
     cdef uint64_t[:, ::1] scratch  # for each thread
-    cdef RankedBlock whole  # the kernel's work on one block, before a prefix sets its ones and zeros
+    cdef RankedBlock block_work  # the kernel's work on a block; each prefix sets ones and zeros in a copy
     cdef int top  # the bits of a prefix, or 0 for short rows
     cdef Rows result  # the rows to be filled: the target, or for exp and log a part of it
     cdef Source sources[2]  # of a and b
@@ -58,6 +60,7 @@ cdef class SubsetAlgebra(RingJob):
     cdef int prepare(self) except -1:
         """Take scratch for the largest product or quotient, which for exp and log is half a row."""
         cdef const Rows* target = &self.block.target
+        # The shift is by 1 for exp and log, and else by 0.
         cdef int bits = floor_log2(max(self.size >> is_set_series(self.action), 1)), top = prefix_bits(bits)
         cdef Py_ssize_t short = max(<Py_ssize_t>1 << min(bits, <int>WHOLE_ROW_BITS), self.ring.tile)
         cdef Py_ssize_t lane = self.ring.lane
@@ -103,14 +106,14 @@ cdef class SubsetAlgebra(RingJob):
     cdef void combine(self, Rows a, Rows b, Rows result, bint divides) noexcept nogil:
         """Fill the result with the subset products of a and b, or with a over b if it `divides`.
 
-        The rows' length is a power of two. A divisor is loaded in Montgomery form, and must start with one:
-        that of a log does, and for DIVIDE both operands are scaled to make it so.
+        The rows' length is a power of two. A divisor is loaded in Montgomery form, and its first entry must
+        be 1: that of a log does, and for DIVIDE both operands are scaled to make it so.
         """
         cdef int bits = floor_log2(result.length), lane_levels = min(levels_in_a_vector(self.ring.lane), bits)
         cdef Py_ssize_t count = result.count * result.length
         cdef Py_ssize_t words = rounded_up(count, self.ring.tile) * self.ring.lane // 8, row
         self.top, self.result = prefix_bits(bits), result
-        self.whole = RankedBlock(
+        self.block_work = RankedBlock(
             count=1, levels=bits - self.top - lane_levels, lane_levels=lane_levels, divides=divides, ones=0,
             zeros=0,
         )
@@ -145,11 +148,13 @@ cdef class SubsetAlgebra(RingJob):
             self.share(<Turn>SubsetAlgebra.combine_prefix, 1 << self.top)
             self.share(
                 <Turn>SubsetAlgebra.join_prefixes,
-                pieces(<Py_ssize_t>1 << self.whole.levels, self.joined_at_once()),
+                pieces(<Py_ssize_t>1 << self.block_work.levels, self.joined_at_once()),
             )
             return
-        self.whole.count = pieces(count, self.ring.lanes << self.whole.levels)
-        self.ring.kernels.combine_ranked(self.ring, self.a, self.b, self.ranked, self.whole, self.scratch[0])
+        self.block_work.count = pieces(count, self.ring.lanes << self.block_work.levels)
+        self.ring.kernels.combine_ranked(
+            self.ring, self.a, self.b, self.ranked, self.block_work, self.scratch[0]
+        )
         store(self.ring, &self.scaling, self.ranked, 0, count, &result, 0)
 
     cdef void start_with_one(self, Rows a, Rows b) noexcept nogil:
@@ -197,7 +202,7 @@ cdef class SubsetAlgebra(RingJob):
 
         It goes a leaf of sums at a time, so that they stay in L1.
         """
-        cdef Py_ssize_t block_vectors = <Py_ssize_t>1 << self.whole.levels, ranks = popcount(prefix) + 1
+        cdef Py_ssize_t block_vectors = <Py_ssize_t>1 << self.block_work.levels, ranks = popcount(prefix) + 1
         cdef Py_ssize_t start = 0, count, lacking
         cdef const uint64_t[::1] terms
         cdef uint64_t[::1] sums
@@ -215,11 +220,12 @@ cdef class SubsetAlgebra(RingJob):
 
     cdef void combine_prefix(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """Fill the place in `ranked` of the prefix listed at `turn` with its product or quotient."""
-        cdef RankedBlock work = self.whole
+        cdef RankedBlock work = self.block_work
         cdef Py_ssize_t prefix = self.prefixes[2 * turn], block_words = <Py_ssize_t>VEC_WORDS << work.levels
         cdef uint64_t[::1] a, b
         work.ones, work.zeros = popcount(prefix), self.top - popcount(prefix)
-        cdef Py_ssize_t given = (work.ones + 1) * block_words, place = self.prefixes[2 * turn + 1] * block_words
+        cdef Py_ssize_t given = (work.ones + 1) * block_words
+        cdef Py_ssize_t place = self.prefixes[2 * turn + 1] * block_words
         a, b = self.scratch[thread, :given], self.scratch[thread, given : 2 * given]
         self.sum_subset_blocks(self.a, prefix, a)
         self.sum_subset_blocks(self.b, prefix, b)
@@ -228,7 +234,7 @@ cdef class SubsetAlgebra(RingJob):
 
     cdef inline Py_ssize_t joined_at_once(self) noexcept nogil:
         """Return how many vectors of each block one turn of join_prefixes takes."""
-        return min(max(JOINED_VECTORS >> self.top, 8), <Py_ssize_t>1 << self.whole.levels)
+        return min(max(JOINED_VECTORS >> self.top, 8), <Py_ssize_t>1 << self.block_work.levels)
 
     cdef void join_prefixes(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """Undo the top bits on piece number `turn` of every block, and store those pieces in the result.
@@ -236,7 +242,7 @@ cdef class SubsetAlgebra(RingJob):
         Each prefix's product goes to the block of every superset. If that has k more bits, it takes the
         values of excess k, with the sign (-1)^k.
         """
-        cdef Py_ssize_t blocks = 1 << self.top, block_vectors = <Py_ssize_t>1 << self.whole.levels
+        cdef Py_ssize_t blocks = 1 << self.top, block_vectors = <Py_ssize_t>1 << self.block_work.levels
         cdef Py_ssize_t count = self.joined_at_once()
         cdef Py_ssize_t i, prefix, free, ranks, extra, at
         cdef Rows rows = self.result
@@ -274,8 +280,9 @@ def combine_subsets(Plan plan, Action action, Call call):
     """Return the subset products or quotients of two operands, or the exps or logs of one.
 
     The action is MULTIPLY, DIVIDE, EXP or LOG, and the rows are padded to plan.size, a power of two. DIVIDE
-    and LOG need integer rings. exp takes the first entry of a row for 0, and log needs it to be 1.
+    and LOG need integer rings. exp ignores the first entry of a row, as if it were 0. log assumes that it
+    is 1, which the caller must check.
     """
     result = rows_result(plan, call, plan.size, SHORT_ROWS)
-    compute(new_subset_algebra(action), plan, call, (floor_log2(plan.size) + 2) ** 2 / 4)
+    compute(new_subset_algebra(action), plan, call, products=(floor_log2(plan.size) + 2) ** 2 / 4)
     return call.deliver(result)

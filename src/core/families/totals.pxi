@@ -9,11 +9,11 @@ cdef enum:
     TOTALS_CHUNK = 1 << 12
     # A longer row is cut into partial totals of this many terms, which threads can share.
     PARTIAL_TOTAL = 1 << 16
-    # A block of at least this many rows is taken across if they are interleaved, or no longer than the
-    # limit below for a total or for running totals. For a total, two interleaved rows are enough.
+    # A block of at least this many rows is taken across if they are interleaved or short. For a total, two
+    # interleaved rows are enough.
     FEWEST_ACROSS = 8
-    LONGEST_ACROSS = 512
-    LONGEST_RUNNING_ACROSS = 64
+    LONGEST_ACROSS = 512  # a row is short up to this length for a total,
+    LONGEST_RUNNING_ACROSS = 64  # and up to this for running totals
 
 
 @cython.final
@@ -25,7 +25,7 @@ cdef class Totals(RingJob):
     """
     cdef Action action  # ADD or MULTIPLY
     cdef bint is_running  # whether every running total is stored, or only the last
-    cdef Action product  # how a term is made from a and b: MULTIPLY or MULTIPLY_PLAIN
+    cdef Action product  # makes a term of a and b: MULTIPLY or MULTIPLY_PLAIN; unused without a b
     cdef uint64_t factor  # by which entries are multiplied as they are loaded
     cdef Scaling scaling
     cdef Source a
@@ -44,7 +44,9 @@ cdef class Totals(RingJob):
         self.factor, self.scaling = self.ring.one, self.ring.plain
         if self.action == MULTIPLY:
             self.factor, self.scaling = self.ring.r_squared, self.ring.from_montgomery
-        elif self.ring.is_modular and self.ring.largest & 1:  # an even modulus has no Montgomery form
+        elif self.ring.is_modular and self.ring.largest & 1:
+            # The largest residue is odd, so the modulus is even and has no Montgomery form. The plan of a
+            # product never has such a ring, as it splits the modulus.
             self.product = MULTIPLY_PLAIN
         elif self.block.b.data != NULL:
             self.product, self.scaling = MULTIPLY, self.ring.after_product
@@ -94,8 +96,8 @@ cdef class Totals(RingJob):
     ) noexcept nogil:
         """Fill `terms` with `count` terms from `start` on, and the rest of it with the identity.
 
-        With a b the terms are products: these are streamed while the words are reduced, and from there b is
-        loaded into `others`, which must be as long as `terms`.
+        With a b the terms are products: these are streamed straight from the operands' memory while their
+        words are reduced, and from there b is loaded into `others`, which must be as long as `terms`.
         """
         cdef Rows lanes = rows_in(terms, 1, count, self.ring.lane, LANES)
         cdef Py_ssize_t done = 0, at
@@ -133,7 +135,9 @@ cdef class Totals(RingJob):
         """Fill the block's target with each of its rows in one lane, taking a chunk of their terms at a time.
 
         If interleaved rows would leave a vector part empty and only their totals are wanted, `together`
-        terms of every row lie side by side with no padding, and are combined at the end.
+        terms of every row lie side by side with no padding, and are combined at the end. `step` is the
+        lanes from one term of a row to its next, and `pitch` the words that `together` terms of every row
+        take.
         """
         cdef Py_ssize_t count = self.block.a.count, length = self.block.a.length, words = self.words
         cdef Py_ssize_t width = rounded_up(count, self.ring.lanes), lane = self.ring.lane
@@ -192,7 +196,7 @@ cdef class Totals(RingJob):
         while start < target.length and not (start and self.must_stop(0)):
             count = min(8 * words // self.ring.lane, target.length - start)
             terms = self.scratch[0, : pieces(count, self.ring.lanes) * VEC_WORDS]
-            self.load_terms(start, count, terms, terms)
+            self.load_terms(start, count, terms, terms)  # running totals have no b, so `others` is unused
             self.ring.kernels.accumulate(self.ring, self.action, terms, carry)
             store(self.ring, &self.scaling, terms, 0, count, &target, start)
             start += count
@@ -245,8 +249,8 @@ cdef Totals new_totals(Action action, bint is_running):
 def total_entries(Plan plan, Action action, bint is_running, Call call, int axis):
     """Return the sums (ADD) or products (MULTIPLY) along an axis, or all the running ones if `is_running`.
 
-    Two operands give the sums of their products. They must broadcast and not be empty, and the axis is
-    counted from the end. A total's result lacks that axis.
+    Two operands give the total of their products, so they need ADD and must not be running. The operands
+    must broadcast and not be empty, and the axis is counted from the end. A total's result lacks that axis.
     """
     cdef Layout* layout = &call.layout
     cdef Py_ssize_t length = call.sizes[call.ndim + axis]
@@ -265,5 +269,5 @@ def total_entries(Plan plan, Action action, bint is_running, Call call, int axis
         layout, TOTALS_CHUNK if lie_side_by_side else 4 * TOTALS_CHUNK,
         1 if lie_side_by_side else max(length, 4),
     )
-    compute(new_totals(action, is_running), plan, call, 4)
+    compute(new_totals(action, is_running), plan, call, products=4)
     return call.deliver(target if is_running else target.squeeze(axis))

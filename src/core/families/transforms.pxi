@@ -4,12 +4,17 @@
 # narrower than the result's entries, BinaryTransform for binary digits that can work in the target, and
 # DigitTransform for the rest. benchmarks/tables/layouts.py has a row for each special layout.
 
+cdef enum:
+    NEEDS_COPY = 0  # in place of a count of interleaved rows, which is at least 1
+
+
 cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
-    """Make rows that are interleaved in both arrays into one long row, and return how many they were.
+    """Make rows that are interleaved in both arrays into one long row, and return how many it holds.
 
     Row i's entry j must lie at place j * count + i, as the columns of a C array do, and the layout then
-    loses its last axis. If the rows do not lie so, nothing changes: the answer is 0 if they do in the
-    target alone, where a copy of the operand would help, and else 1.
+    loses its last axis. If the rows do not lie so, nothing changes, and the answer is 1. But it is
+    NEEDS_COPY if they lie so in the target alone: the caller should then copy the operand into the target's
+    order, and try again.
     """
     cdef Block* first = &layout.first
     cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
@@ -18,7 +23,7 @@ cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
     if first.target.length > 1 and first.target.stride != inner.size * inner.target_stride:
         return 1
     if first.a.length > 1 and first.a.stride != inner.size * inner.a_stride:
-        return 0
+        return NEEDS_COPY
     first.a.length, first.a.stride = first.a.length * inner.size, inner.a_stride
     first.target.length, first.target.stride = first.target.length * inner.size, inner.target_stride
     layout.ndim -= 1
@@ -28,7 +33,7 @@ cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
 cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) except -1:
     """Lay out the call for this target, and return how many sequences are interleaved in each row.
 
-    As from fold_inner_axis, 0 asks for a copy of the operand. A real ring takes the two parts of complex
+    The answer may be NEEDS_COPY, as from fold_inner_axis. A real ring takes the two parts of complex
     numbers as two sequences.
     """
     cdef Layout* layout = &call.layout
@@ -45,7 +50,11 @@ cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) exce
 
 
 cdef bint butterflies_fit_target(Ring ring, Block block, Py_ssize_t inner) noexcept:
-    """Return whether the butterflies can work in the block's target, on `inner` interleaved sequences."""
+    """Return whether the butterflies can work in the block's target, on `inner` interleaved sequences.
+
+    The target must be lanes with no gaps, and `inner` lanes must make a size that is_ragged() does not
+    reject.
+    """
     cdef bint is_lanes = is_dense(&block.target) and block.target.item_bytes == ring.lane
     return is_lanes and not is_ragged(inner * ring.lane)
 
@@ -53,8 +62,9 @@ cdef bint butterflies_fit_target(Ring ring, Block block, Py_ssize_t inner) noexc
 def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     """Return the call's one operand transformed by the digits along its axis, and scaled by the plan.
 
-    The operand is padded or cut to digits.size. Unless it `may_write_out`, the call's `out` is left alone
-    until the result is complete, as a call that may be refused requires.
+    The operand is padded or cut to digits.size, and the result has digits.outputs entries. If those are 0,
+    both have the operand's length. Unless it `may_write_out`, the call's `out` is left alone until the
+    result is complete, as a call that may be refused requires.
     """
     cdef Layout* layout = &call.layout
     cdef Py_ssize_t size = digits.size or call.longest, item = plan.dtype.itemsize, inner
@@ -75,10 +85,12 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
         return call.deliver(target)
     inner = lay_out_digits(plan, digits, call, target)
     cdef const Rows* rows = &layout.first.target
-    if inner == 0 or digits.order != NATURAL and rows.stride != rows.item_bytes:
+    if inner == NEEDS_COPY or digits.order != NATURAL and rows.stride != rows.item_bytes:
         call.replace(0, call.python_side.copied(call.operands[0], target))
         inner = lay_out_digits(plan, digits, call, target)
-    cdef bint has_narrow_lanes = digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
+    cdef bint has_narrow_lanes = (
+        digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
+    )
     if has_narrow_lanes and 1 < inner <= LEAF_WORDS and inner & (inner - 1) == 0 and digits.order == NATURAL:
         # The rows that lie side by side are low bits of one row, which are left alone.
         digits, size, inner = Digits((Digit(SKIP, 2),) * floor_log2(inner) + digits.digits), size * inner, 1

@@ -1,9 +1,11 @@
 # Multiplies polynomials in several variables, and drops the terms beyond each variable's degree.
 #
-# That is an "add" convolution without the pairs in which a digit overflows. Each index has a rank modulo d,
-# such that the rank of a sum is the sum of the ranks if no digit overflows, and each overflow shifts it by
-# one. With d above the most overflows, we split each operand by rank, multiply cyclically in the rank, and
-# keep at each index the term of its own rank. That takes 3d transforms.
+# That is an "add" convolution without the pairs in which a digit overflows. Each index has a rank modulo d:
+# a weighted sum of its digits, which _tables/ranks.py tables. The weights are chosen so that the rank of a
+# sum is the sum of the ranks if no digit overflows, and each overflow shifts it by one. With d above the
+# most overflows, we split each operand by rank, multiply cyclically in the rank, and keep at each index the
+# term of its own rank. That takes 3d transforms. transforms/spectrum.pxi describes their strips and planes,
+# and their steps `begin`, `complete` and `end`.
 
 @cython.final
 cdef class Ranking:
@@ -25,10 +27,11 @@ cdef class Ranking:
 cdef class RankedProduct(SpectralJob):
     """This job computes truncated products.
 
-    Each strip of its spectra has the planes of every rank in turn.
+    Each strip of its spectra has the planes of every rank in turn. It has no inputs, so RingJob.twin()
+    makes the jobs of further rings and threads.
     """
     cdef Ranking ranking
-    cdef Py_ssize_t count  # of ranks
+    cdef Py_ssize_t count  # of ranks, which is d above
     cdef Py_ssize_t rank_words  # in words, from one rank's planes to the next's
     cdef uint64_t[::1] lanes  # the rows of an operand, and at last those of the result
     cdef uint64_t[::1] chosen  # the entries of one rank, on their way to or from the transform
@@ -72,7 +75,7 @@ cdef class RankedProduct(SpectralJob):
             for row in range(target.count):
                 select_rank(
                     lane, self.lanes, row * length, self.chosen, row * self.size, self.ranking.ranks, rank,
-                    merges=True,
+                    merges=True,  # which keeps the entries of the other ranks
                 )
         store(self.ring, &self.ring.after_product, self.lanes, 0, target.count * length, target, 0)
 
@@ -95,5 +98,5 @@ def convolve_ranked(Plan plan, Call call):
     cdef Py_ssize_t rows = ranking.cyclic.block_entries(plan.rings[0]) // ranking.size
     result = rows_result(plan, call, plan.size, rows * plan.size)
     cdef RankedProduct job = RankedProduct.__new__(RankedProduct)
-    compute(job, plan, call, 4 * ranking.polynomials.degree * floor_log2(ranking.size))
+    compute(job, plan, call, products=4 * ranking.polynomials.degree * floor_log2(ranking.size))
     return call.deliver(result)

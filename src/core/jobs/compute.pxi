@@ -6,7 +6,8 @@
 # The driver cuts a call's rows into blocks, and hands each to a job on one of the team's threads.
 
 cdef enum:
-    # Short rows are taken this many entries at a time, and a longer row in parts.
+    # Families ask rows_result() for blocks of about this many entries. A longer row is a block by itself,
+    # and a job that shares it among threads often takes this many entries a turn.
     BLOCK_ENTRIES = 1 << 16
 
 
@@ -15,9 +16,10 @@ cdef int compute(
 ) except -1:
     """Run a new job on every block of the call's layout, in every ring of the plan, and fill the target.
 
-    The job must have its inputs, and no ring yet. An entry costs about as much as `products` products,
-    which decides how many threads are worth starting. Return 0, or raise if memory runs out or the call is
-    interrupted or refused.
+    The job must have its inputs, and no ring yet. `products` is the family's rough estimate of the work for
+    one entry in one ring, counted in multiplications, with loading and storing. It only decides how many
+    threads are worth starting. Return 0, or raise: MemoryError, what a signal's handler raised, or Refused
+    if a kernel met an impossible division.
     """
     cdef const Block* first = &call.layout.first
     cdef double entries = first.target.count * max(first.a.length, first.b.length, first.target.length)
@@ -40,7 +42,7 @@ cdef int compute(
 
 
 cdef rows_result(Plan plan, Call call, Py_ssize_t length, Py_ssize_t block_entries):
-    """Return a new result whose rows have `length` entries, and lay the call out to fill it.
+    """Allocate and return a result whose rows have `length` entries, and change the call so as to fill it.
 
     Operands of Python objects are first converted for the plan's rings. The rows are cut into blocks of
     about `block_entries` entries. After compute(), call.deliver() turns the result into what Python gets.
@@ -49,13 +51,19 @@ cdef rows_result(Plan plan, Call call, Py_ssize_t length, Py_ssize_t block_entri
     call.make_rows_dense()
     call.sizes[call.ndim + call.axis] = length
     result = call.new_result(plan.dtype, ROWS_TOGETHER)
-    call.lay_out(result, call.axis, call.axis)
+    call.lay_out(result, call.axis, call.axis)  # the first and the last inner axis, as there is only one
     cut_into_blocks(&call.layout, block_entries, length)
     return result
 
 
 cdef Call one_row_call(Py_ssize_t workers):
-    """Return a Call that has no operand and a batch of one row, for a job whose input is a held spectrum."""
+    """Return a Call that has no operand, and a result of shape (1, length) once rows_result() has been
+    called.
+
+    It is for a job whose input is a held spectrum: a transform that was kept from an earlier call.
+    """
     cdef Call call = Call.__new__(Call)
-    call.operands, call.workers, call.ndim, call.axis, call.sizes[0] = [], workers, 2, -1, 1
+    call.operands, call.workers = [], workers
+    call.ndim, call.sizes[0] = 2, 1
+    call.axis = -1  # the axes of a call count from the end
     return call

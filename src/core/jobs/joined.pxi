@@ -7,7 +7,7 @@ cdef enum:
 
 
 cdef JoinedJob new_joined_job(RingJob first_job, Plan plan, Call call):
-    """Return a job that runs `first_job` in the plan's first ring and a twin in each other, and joins them."""
+    """Return a job that runs this one in the plan's first ring and a twin in each other, and joins them."""
     cdef RingJob ring_job
     cdef Py_ssize_t i
     cdef JoinedJob job = JoinedJob.__new__(JoinedJob)
@@ -19,6 +19,8 @@ cdef JoinedJob new_joined_job(RingJob first_job, Plan plan, Call call):
         ring_job.assign_ring(plan, i, size)
         job.ring_jobs.append(ring_job)
     job.count = len(job.ring_jobs)
+    # The last ring decides: primes all have lanes of one size, and after an odd modulus comes the power of
+    # two, which is then the only ring that waits.
     job.residue_bytes = 4 if (<Ring>plan.rings[job.count - 1]).modulus <= 2**32 else 8
     return job
 
@@ -29,19 +31,20 @@ cdef class JoinedJob(Job):
     """A JoinedJob runs a job for each ring on every block, and joins their results into the target.
 
     The first ring's results are 64-bit words, which lie in the target itself where they can. Those of the
-    other rings wait in scratch, in entries that are as narrow as their moduli allow.
+    other rings wait in scratch, all in entries of `residue_bytes`. A digit, here, is one of those that
+    Garner's algorithm finds (see Join).
     """
     cdef Join join
     cdef list ring_jobs  # a RingJob for each ring
     cdef Py_ssize_t count  # of the rings
-    cdef bint has_new_target  # whether the call has no `out`, which might overlap an operand
+    cdef bint has_new_target  # false if there is an `out`, as that may be an operand that rings still read
     cdef bint is_in_target  # whether `first_results` is the target's own memory
-    cdef Py_ssize_t residue_bytes  # of a waiting residue, and of a digit: 4 or 8
+    cdef Py_ssize_t residue_bytes  # the size of one waiting residue, and of one digit: 4 or 8
     cdef Py_ssize_t room  # the words of `waiting` that each ring has
     cdef Py_ssize_t piece  # the entries that one turn of the join takes; threads share the turns
     cdef uint64_t[::1] first_results  # the first ring's results
     cdef uint64_t[::1] waiting  # the other rings' results, one ring after another
-    # The rest is scratch for Garner's algorithm, with a row for each thread.
+    # The rest is scratch for Garner's algorithm, with a separate share for each thread.
     cdef uint64_t[:, ::1] digits  # a piece of each prime's residues, which become its digits in place
     cdef uint64_t[:, ::1] panels  # for the kernel multiply_matrix
     cdef uint64_t[:, ::1] widened  # a piece of digits widened to words, and a piece of their totals
@@ -53,7 +56,8 @@ cdef class JoinedJob(Job):
     cdef int prepare(self) except -1:
         """Take the scratch for the results and the join, and prepare the job of each ring.
 
-        Those jobs run one after another, so each is offered the scratch of the one before.
+        Those jobs run one after another, so they can share scratch. Before adopt() prepares one, all that
+        the earlier ones took is offered to it; at the end the offer is withdrawn.
         """
         cdef RingJob ring_job
         # Under a modulus a new target has entries of one word, which is what the first ring's results take.
@@ -92,7 +96,8 @@ cdef class JoinedJob(Job):
     cdef void point_at_results(self, RingJob ring_job) noexcept nogil:
         """Give a ring's job the operands of the block at hand, and a target for its results.
 
-        A job that works in its target borrows the first ring's, whose entries are whole words.
+        A job that works in its target borrows the place of the first ring's results, whose entries are
+        whole words.
         """
         ring_job.block.a = for_ring(self.block.a, ring_job.ring_index)
         ring_job.block.b = for_ring(self.block.b, ring_job.ring_index)
@@ -115,32 +120,38 @@ cdef class JoinedJob(Job):
         self.aim_first_results()
         for i in range(self.count - 1, -1, -1):
             self.run_ring_job(<RingJob>list_item(self.ring_jobs, i))
+        # Only the join of an odd modulus with a power of two has an inverse.
         cdef Turn join = <Turn>JoinedJob.join_two if self.join.inverse else <Turn>JoinedJob.join_primes
         self.share(join, pieces(self.entries(), self.piece))
 
     cdef void join_two(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
         """Join piece number `turn` of the results modulo an odd number and a power of two, into the target.
 
-        With residues x and y, the result is x + odd * ((y - x) / odd modulo the power of two).
+        With residues x under the odd modulus and y under the even one, the result is
+        x + odd * ((y - x) / odd modulo the power of two).
         """
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start)
-        cdef const char* even_residues = bytes_in(self.waiting, start * self.residue_bytes, size * self.residue_bytes)
+        cdef const char* even_residues = bytes_in(
+            self.waiting, start * self.residue_bytes, size * self.residue_bytes
+        )
         cdef uint64_t odd = self.join.odd, inverse = self.join.inverse
         cdef uint64_t mask = (<RingJob>list_item(self.ring_jobs, 1)).ring.plain.mask
         cdef uint64_t[::1] odd_residues = self.first_results[start : start + size]
         if self.residue_bytes == 4:
-            join_power_of_two[uint32_t](odd_residues, <const uint32_t*>even_residues, odd, <uint32_t>inverse, <uint32_t>mask)
+            join_power_of_two[uint32_t](
+                odd_residues, <const uint32_t*>even_residues, odd, <uint32_t>inverse, <uint32_t>mask
+            )
         else:
             join_power_of_two[uint64_t](odd_residues, <const uint64_t*>even_residues, odd, inverse, mask)
         if not self.is_in_target:
             store(WORDS, &WORDS.unscaled, odd_residues, 0, size, &self.block.target, start)
 
     cdef void apply_garner_row(self, Py_ssize_t index, Py_ssize_t thread) noexcept nogil:
-        """Replace row `index` of the thread's digits by the weighted sum of the rows up to it, in that
-        ring.
+        """Turn one prime's residues into its digits, by its row of weights, in the ring join.rings[index].
 
-        That turns a prime's residues into its digits. An index past the last prime means the ring that
-        reduces: it sums all the rows, and leaves the results in the last.
+        The thread's `digits` have a row for each prime. Row `index` becomes the weighted sum of itself and
+        the rows before it. An index one past the last prime means the ring that reduces: it sums all the
+        rows, and leaves the results in the last.
         """
         cdef Py_ssize_t row = min(index, self.count - 1), pitch = self.piece * self.residue_bytes // 8
         cdef PyObject* ring = tuple_item(self.join.rings, index)
@@ -157,8 +168,8 @@ cdef class JoinedJob(Job):
         """Join piece number `turn` of the primes' residues into the target, by Garner's algorithm.
 
         The digits are found from the lowest up. Then one more ring sums them, or else they are taken from
-        the highest down: into exact integers by Horner's rule, or times their place values under the
-        modulus.
+        the highest down: into exact integers by Horner's rule, where start_numbers() reads the sign from
+        the top digit, or times their place values under the modulus.
         """
         cdef Py_ssize_t start = turn * self.piece, size = min(self.piece, self.entries() - start), i
         cdef Py_ssize_t exact_words = self.join.exact_words, last = self.count - 1
@@ -166,18 +177,21 @@ cdef class JoinedJob(Job):
         cdef Source source
         cdef Rows rows
         cdef uint64_t[::1] digits, totals
-        # Under a modulus, two 4-byte digits make one word, d[i] + p[i] * d[i + 1], and share a product.
+        # Under a modulus, two 4-byte digits make one word, d[i] + p[i] * d[i + 1], which is multiplied by
+        # the place value of d[i] alone.
         cdef bint is_paired = self.residue_bytes == 4 and not exact_words, keeps_higher
-        cdef const char* narrow_digits
+        cdef const char* stored_digits
         cdef uint64_t prime
         for i in range(self.count):
             rows = self.results_of(i)
             source = source_of(<Ring>unsigned_ring, rows, rows.length)
+            # A whole piece is loaded, so that zeros pad a short one for the kernel.
             load(<Ring>unsigned_ring, &source, start, self.piece, 1, self.digits[thread], i * self.piece)
             if i:
                 self.apply_garner_row(i, thread)
         if self.join.places is None and not exact_words:
             self.apply_garner_row(self.count, thread)
+            # The scaling that changes nothing is the same in HALF_WORDS as in WORDS.
             store(
                 <Ring>unsigned_ring, &WORDS.unscaled, self.digits[thread], last * self.piece, size,
                 &self.block.target, start,
@@ -190,15 +204,15 @@ cdef class JoinedJob(Job):
             totals[:] = 0
         for i in range(last, -1, -1):
             prime = (<Ring>tuple_item(self.join.rings, i)).largest + 1
-            narrow_digits = bytes_in(
+            stored_digits = bytes_in(
                 self.digits[thread], i * self.piece * self.residue_bytes, size * self.residue_bytes
             )
             if self.residue_bytes == 4:
                 # The step before has left digit i + 1 in `digits`. A radix of 0 drops it.
                 keeps_higher = is_paired and i % 2 == 0 and i < last
-                pack_digits(digits, <const uint32_t*>narrow_digits, <uint32_t>prime if keeps_higher else 0U)
+                pack_digits(digits, <const uint32_t*>stored_digits, <uint32_t>prime if keeps_higher else 0U)
             else:
-                memcpy(&digits[0], narrow_digits, 8 * size)
+                memcpy(&digits[0], stored_digits, 8 * size)
             if exact_words and i == last:
                 start_numbers(totals, exact_words, digits, prime)
             elif exact_words:

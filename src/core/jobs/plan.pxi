@@ -1,5 +1,8 @@
 # This file defines the plan that Python makes for a call: its rings, their tables, and how their results
 # are joined. A plan knows no address or thread, so it is cached and serves many calls.
+#
+# A lane is one number as a ring holds it, and has ring.lane bytes. Lanes are kept in views of 64-bit words,
+# whatever their size.
 
 cdef enum:
     # This is a rough allowance for the objects of one ring, in the sizes that are told to the cache.
@@ -28,15 +31,16 @@ cdef class Join:
     An even modulus is computed in two rings, its odd part and its power of two. Their join has only `odd`
     and `inverse`.
 
-    Several primes p are joined by Garner's algorithm, which writes a value in their mixed radix as
-    d[0] + p[0] * (d[1] + p[1] * ...). Each digit d is a weighted sum of the earlier digits and its own
-    prime's residue. The value then ends in one of three ways. With a `dtype`, it is an exact signed
-    integer. With `places`, it is reduced modulo largest + 1 in words. With neither, it is reduced by one
-    more ring and row of weights. _tables/joins.py makes all three.
+    Several primes p are joined by Garner's algorithm, which writes a value in their mixed radix as d[0] +
+    p[0] * (d[1] + p[1] * ...). Each digit d is a weighted sum of the earlier digits and its own prime's
+    residue. The value then ends in one of three ways. With a `dtype`, it is an exact signed integer. With
+    `places`, it is reduced modulo largest + 1 by scalar 64-bit arithmetic, which serves any modulus up to
+    2^64. With neither, it is reduced by one more ring and row of weights, which is quicker but needs an odd
+    modulus below 2^31 and primes in 4-byte lanes. _tables/joins.py makes all three.
     """
     cdef uint64_t odd  # the odd part of an even modulus
     cdef uint64_t inverse  # of `odd`, modulo the power of two; 0 in a join of primes
-    cdef tuple rings  # one for each prime, and then the one that reduces, if any
+    cdef tuple rings  # the plan's, one for each prime; and then the one that reduces, if any
     cdef tuple garner  # for each of those rings, a LaneArray of its weights
     cdef const uint64_t[:, ::1] places  # a row for each digit, with each PlaceColumn; or None
     cdef uint64_t largest  # the modulus less 1, as 2^64 would not fit
@@ -59,11 +63,12 @@ cdef class Join:
 @cython.final
 cdef class Plan:
     """A Plan is the mathematics of a call: the rings that compute it, and what each needs."""
-    cdef readonly object numbers  # the kind of number in the result, from _algebra/numbers.py
-    cdef readonly tuple rings
+    cdef readonly object numbers  # a Numbers of _algebra/numbers.py: the kind of number in the result
+    cdef readonly tuple rings  # each runs the job once; a ring that only reduces belongs to the join
     cdef readonly Join join  # None if the one ring's results are final
-    cdef readonly Py_ssize_t size  # the entries that rows are padded to, or 0 for the length of the target's
-    cdef readonly tuple tables  # for each ring, what the family needs, such as its digits or roots; or None
+    cdef readonly Py_ssize_t size  # the entries that rows are padded to, or 0 for the target's row length
+    # This has an item for each ring: None, or what the family needs there, such as the tables of a transform.
+    cdef readonly tuple tables
     cdef object dtype  # of the target that the jobs write
     cdef double product_cost  # about the nanoseconds that one product of an entry takes in all the rings
 
@@ -74,6 +79,7 @@ cdef class Plan:
         self.tables = tables or (None,) * len(rings)
         self.dtype = join.dtype if join is not None and join.exact_words else numbers.dtype
         for ring in rings:
+            # This is a rough model: a product of vectors takes half a nanosecond for each byte of a lane.
             self.product_cost += ring.lane * ring.lane / (2.0 * VEC_BYTES)
 
     @property

@@ -4,9 +4,10 @@
 cdef class RingJob(Job):
     """A RingJob does one family's work in one ring, on one block of rows at a time.
 
-    The family's function makes one job and gives it its inputs, which never change. compute() takes a twin
-    of that for every further ring and thread, and assigns each its ring. The driver then calls prepare()
-    once, to take scratch, and run() for each block; a subclass overrides both.
+    The family's function makes one job and gives it its inputs, which never change: parameters such as an
+    action or an exponent. The operands are not inputs, and come in `block`. compute() takes a twin of that
+    for every further ring and thread, and assigns each its ring. The driver then calls prepare() once, to
+    take scratch, and run() for each block; a subclass overrides both.
     """
     cdef Ring ring
     cdef Py_ssize_t ring_index  # the ring's place among the plan's
@@ -17,7 +18,10 @@ cdef class RingJob(Job):
     cdef bint works_in_target
 
     cdef RingJob twin(self):
-        """Return a new job of the same class with the same inputs. A class that has inputs overrides this."""
+        """Return a new job of the same class with the same inputs.
+
+        The base class has none to copy. A class that has inputs overrides this.
+        """
         cdef type job_class = type(self)
         return job_class.__new__(job_class)
 
@@ -40,5 +44,7 @@ cdef class RingJob(Job):
     cdef uint64_t[::1] take_lanes(self, double count):
         """Return scratch for `count` lanes, rounded up to whole tiles. The count is a double so as not to
         overflow.
+
+        A tile is TILE vectors, which is ring.tile lanes.
         """
         return self.take(ceil(count / self.ring.tile) * (TILE * VEC_BYTES))

@@ -3,14 +3,18 @@
 # Each output row is a weighted sum of the input rows, so every lane is a problem of its own, and a column
 # costs outputs * size products. The sums are reduced only when they could overflow. A matrix of 1 and -1
 # takes no products, and about size^2 / 4 additions. types/arguments.pxi describes MatrixShape.
+#
+# A real constant or ring is one that is not complex, so integers count.
 
 cdef enum:
     # A panel is this many neighbouring vectors of every row, copied side by side and multiplied together.
-    # apply_signs needs it to be 2: it sums in two variables, and its masks are stored doubled.
+    # apply_signs needs it to be 2: it sums in two variables, and its masks are stored times PANEL, as
+    # offsets into a table.
     PANEL = 2
     # A square matrix with at most this many rows is applied straight from registers, with no panel.
     LARGEST_IN_REGISTERS = 4
-    # apply_signs takes rows in fours, and tables the sums of this many fours at a time, which fit in L1.
+    # apply_signs takes rows in groups of four, and tables the sums of this many groups at a time, which fit
+    # in L1.
     SIGN_FOURS = 8
 
 
@@ -78,20 +82,20 @@ cdef inline void multiply_panel(
             target[i * pitch + k] = sum_value(ring, totals[i][k])
 
 
-cdef inline vec small_output(ring_t ring, int size, const Factor* x, const vec* factors) noexcept nogil:
-    """Return the sum of x[j] * factors[j] over j below `size`, which is at most 4.
+cdef inline vec small_output(ring_t ring, int size, const Factor* x, const vec* weights) noexcept nogil:
+    """Return the sum of x[j] * weights[j] over j below `size`, which is at most 4.
 
-    Each factor has one real constant in all its lanes. Four products fit in a Sum without relax(): in Mod31
-    each is below c * 2^31, for the ceiling c that rings/arithmetic.pxi describes at Sum.
+    Each weight has one real constant in all its lanes. Four products fit in a Sum without relax(): in Mod31
+    each is below c * 2^31, where c is the m or 2m of ring.ceilings; see Sum in rings/arithmetic.pxi.
     """
     cdef Sum total = empty_sum()
     cdef int j
     if ring_t in float_t:
-        total.first = multiply(ring, x[0].even, factors[0])
+        total.first = multiply(ring, x[0].even, weights[0])
     else:
-        add_real_multiple(ring, &total, x[0], factors[0])
+        add_real_multiple(ring, &total, x[0], weights[0])
     for j in range(1, size):
-        add_real_multiple(ring, &total, x[j], factors[j])
+        add_real_multiple(ring, &total, x[j], weights[j])
     return real_sum_value(ring, total, size)
 
 
@@ -103,24 +107,24 @@ cdef inline void multiply_in_place(
     `entries` has the matrix row by row. `size` should be a constant, so that the loops unroll and a column
     stays in registers.
     """
-    cdef vec factors[LARGEST_IN_REGISTERS * LARGEST_IN_REGISTERS]
+    cdef vec weights[LARGEST_IN_REGISTERS * LARGEST_IN_REGISTERS]
     cdef Factor x[LARGEST_IN_REGISTERS]
     cdef Py_ssize_t pitch = shape.pitch, block, column
     cdef vec* rows
     cdef int i
     for i in range(size * size):
-        factors[i] = broadcast(ring, entries + i * lane_bytes(ring))
+        weights[i] = broadcast(ring, entries + i * lane_bytes(ring))
     for block in range(shape.blocks):
         rows = block_of(lanes, shape, block, size)
         for column in range(shape.span):
             for i in range(size):
                 x[i] = split_factor(ring, rows[i * pitch + column])
-            rows[column] = small_output(ring, size, x, factors)
-            rows[pitch + column] = small_output(ring, size, x, factors + size)
+            rows[column] = small_output(ring, size, x, weights)
+            rows[pitch + column] = small_output(ring, size, x, weights + size)
             if size > 2:
-                rows[2 * pitch + column] = small_output(ring, size, x, factors + 2 * size)
+                rows[2 * pitch + column] = small_output(ring, size, x, weights + 2 * size)
             if size > 3:
-                rows[3 * pitch + column] = small_output(ring, size, x, factors + 3 * size)
+                rows[3 * pitch + column] = small_output(ring, size, x, weights + 3 * size)
 
 
 cdef void multiply_matrix(
@@ -130,13 +134,15 @@ cdef void multiply_matrix(
     """Fill each block of the target with the matrix times the same block of the source.
 
     The matrix is shape.outputs rows of shape.size lanes, with no gaps. It must be reduced, though the
-    source need not be. A product divides by the Montgomery factor, so a matrix in Montgomery form leaves
-    the rows in the form that they had. The target may be the source, unless there are several blocks and
-    they change their size. The views of rows are aligned, and the scratch has panel_bytes(shape.size).
+    source need only be within the bounds given at Sum in rings/arithmetic.pxi. A product divides by the
+    Montgomery factor, so a matrix in Montgomery form leaves the rows in the form that they had. The target
+    may be the source, unless there are several blocks and shape.outputs differs from shape.size. shape.span
+    must be a multiple of PANEL. The views of rows are aligned, and the scratch has panel_bytes(shape.size).
     """
     cdef Py_ssize_t size = shape.size, pitch = shape.pitch, row_bytes = size * lane_bytes(ring)
     cdef const char* entries = bytes_in(matrix, 0, shape.outputs * row_bytes)
     cdef vec* panel = vectors_in(scratch, 0, size * PANEL + 1)
+    # Zeros are skipped only to keep 0 * infinity from making NaN, which integers need not fear.
     cdef bint skips_zeros = ring_t not in integer_t and shape.skips_zeros
     cdef Py_ssize_t grouped_outputs, block, column, i, k
     cdef const vec* rows
@@ -180,7 +186,7 @@ cdef void multiply_matrix(
 
 
 cdef inline void table_signs(real_t ring, const vec* rows, Py_ssize_t pitch, vec* table) noexcept nogil:
-    """Fill every other vector of the table with the sixteen signed sums of four rows.
+    """Fill the even vectors of the table with the sixteen signed sums of four rows.
 
     One vector of each row is read, and they are `pitch` vectors apart. Row j is subtracted in sum i if bit
     j of i is set. The vectors between are for the other column of the panel.
@@ -201,10 +207,11 @@ cdef void apply_signs(
 ) noexcept nogil:
     """Multiply each block of the lanes, in place, by a square matrix of 1 and -1.
 
-    The size is a multiple of 4. Looking up the signed sum of four rows in a table (the method of the four
-    Russians) leaves a quarter of the additions. Each byte of `signs` is twice the mask of the -1s among
-    four neighbouring entries of a row. The bytes come in the order of use: the first SIGN_FOURS of every
-    row, then the next of every row, and so on. The scratch has sign_table_bytes(shape.size).
+    The size is a multiple of 4, and shape.span one of PANEL. Looking up the signed sum of four rows in a
+    table (the method of the four Russians) leaves a quarter of the additions. Each byte of `signs` is twice
+    the mask of the -1s among four neighbouring entries of a row. The bytes come in the order of use: the
+    first SIGN_FOURS bytes of every row, then the next SIGN_FOURS of every row, and so on. The scratch has
+    sign_table_bytes(shape.size).
     """
     cdef Py_ssize_t size = shape.size, pitch = shape.pitch, block, column, start, fours, i, j
     cdef vec* table = vectors_in(scratch, 0, sign_table_bytes(size) // VEC_BYTES)

@@ -7,8 +7,8 @@ cdef void equip_for_sums(real_t ring, Kernels* kernels) noexcept:
     """Fill the table with the kernels that only add lanes, or multiply them by real constants.
 
     These act on each part of a lane alone, so a complex ring takes those of its floats. Likewise the two
-    words of a Wrap96 lane add separately, so it takes the running sums of Wrap64. Only the type of `ring`
-    is used.
+    words of a Wrap96 lane add separately, as the low one has room to keep its carries until settle() moves
+    them, so it takes the running sums of Wrap64. Only the type of `ring` is used.
     """
     kernels.scale = <Scale>scale_vectors[real_t]
     kernels.run_pass = <RunPass>run_pass[real_t]
@@ -38,7 +38,7 @@ cdef void equip(ring_t ring, Kernels* kernels) noexcept:
         kernels.reduce = <Reduce>reduce_chunk[ring_t]
         kernels.to_words = <ToWords>lanes_to_words[ring_t]
         kernels.invert = <Invert>invert[ring_t]
-    if ring_t is not Wrap96:  # only work that divides by N needs 96 bits
+    if ring_t is not Wrap96:  # its spare bits serve only transforms, which divide by their length
         kernels.combine_ranked = <CombineRanked>combine_ranked[ring_t]
         kernels.correlate = <Correlate>correlate[ring_t]
         if ring_t in integer_t:

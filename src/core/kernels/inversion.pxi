@@ -96,7 +96,9 @@ cdef bint invert(integer_t ring, uint64_t[::1] lanes, uint64_t factor, uint64_t[
     copy_tile(running, before + count)
     if not invert_tile(ring, running):
         return False
-    # From here on, before[i + TILE] is replaced by its inverse once it has been used.
+    # Walking back, at step i before[i + TILE] holds `factor` over its old value, which was before[i] *
+    # x[i]. So its product with before[i] is factor / x[i], and with x[i] it is what before[i] must hold for
+    # step i - TILE.
     scale_vectors(ring, <char*>running, TILE, factor, <char*>(before + count))
     for i in range(count - 1, -1, -1):
         value = x[i]

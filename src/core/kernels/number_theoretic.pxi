@@ -5,10 +5,11 @@
 # that tree has the twiddle r = T[k] and the children 2k and 2k + 1, so a pass needs one twiddle for a whole
 # block and no reordering. The nodes of each depth are numbered from 0. The tree stops at one vector, where
 # the definition takes over: no butterfly works inside a vector. In `roots`, FORWARD_ROW has T and
-# BACKWARD_ROW its inverses.
+# BACKWARD_ROW its inverses. "Twisted", in the names below, only means multiplied by such a twiddle.
 #
 # Mod31 needs a modulus m below 2^30 here, and reduces lazily (Harvey): values lie below 4m on the way down
-# the tree and below 2m on the way back. Mod63 keeps every value below m.
+# the tree and below 2m on the way back. ring.ceilings then has 2m in every lane. Mod63 keeps every value
+# below m.
 
 # The rings in which the transform is compiled.
 ctypedef fused prime_t:
@@ -138,7 +139,8 @@ cdef void multiply_leaves(
 
     Multiplying b by x slides a window one lane back over the two vectors T[k]^2 * b and b. These are all
     written before any is read, as a load that straddles two fresh stores would wait for both. A sum has at
-    most 16 products, which need no relax().
+    most 16 products, which need no relax(): Mod31 has room for that many as m < 2^30, and Mod63 reduces
+    each. b is only read.
     """
     cdef Py_ssize_t count = a.shape[0] // VEC_WORDS, lane = lane_bytes(ring), i, j
     cdef vec* x = vectors_in(a, 0, count)
@@ -204,8 +206,9 @@ cdef void correlate(
 
     Result i is the sum, over j below overlap.terms, of constant j times lane i + terms - 1 - j of the
     window. The results are whole aligned vectors. The window has `terms` lanes more than they do, of which
-    the last is read but has no effect. Constants in Montgomery form leave the results in the form of the
-    window.
+    the last is read but has no effect. That is a convolution: a correlation with the constants reversed.
+    The lanes of the window outside [overlap.first, overlap.stop) must be zero, and are partly skipped.
+    Constants in Montgomery form leave the results in the form of the window.
     """
     cdef Py_ssize_t count = results.shape[0] // VEC_WORDS, size = overlap.terms * lane_bytes(ring), i
     cdef const char* factors = bytes_in(constants, 0, size)

@@ -3,6 +3,8 @@
 # An entry of an extension of degree d has one coefficient in each of d planes, and a product of two takes
 # about d^2 products of lanes, as types/extension.pxi tables them. Every product is divided by the ring's
 # Montgomery factor unless it is called plain. All views here are aligned to vectors.
+#
+# The return type `own_frame` is a void that forbids inlining.
 
 # A run of entries of an extension: the same neighbouring vectors of each plane.
 cdef struct PlaneRun:
@@ -35,7 +37,8 @@ cdef own_frame add_vectors(
 ) noexcept nogil:
     """Fill `count` vectors of the result with x[i] + y[i * step], or the difference if it `subtracts`.
 
-    A step of 0 uses one vector of y for all. The result may be an operand, and has no carries pending.
+    A step of 0 uses one vector of y for all. The result may be an operand, and is settled: in Wrap96, the
+    carries that a lane's low word has gathered are moved to its high word.
     """
     cdef Py_ssize_t i
     for i in range(count):
@@ -76,7 +79,9 @@ cdef inline void multiply_tile(
 ) noexcept nogil:
     """Fill one tile of each plane of the result with x times y in the extension, by its table.
 
-    `sums` is scratch, with a tile for each of the table's positions. The result may be an operand.
+    A position is a coefficient of the unreduced product, and gets a sum of products. Each fold then
+    subtracts one position from another, which reduces the product by the roots' polynomials. `sums` is
+    scratch, with a tile for each of the table's positions. The result may be an operand.
     """
     cdef Sum totals[TILE]
     cdef const int32_t* factors = table.factors
@@ -130,9 +135,10 @@ cdef inline void multiply_in_registers(
 ) noexcept nogil:
     """Fill `count` vectors of each plane of the result with x times y, in the extension by a p-th root.
 
-    p is the constant 3 or 5, which serves the radices 3, 5, 6 and 10 in a third of the instructions of a
-    table. The product is taken modulo x^p - 1, and its top coefficient is subtracted from the others, as
-    the powers of the root add up to 0. When `squaring`, y is not read. The result may be an operand.
+    p is the constant 3 or 5, which also serves the radices 6 and 10, whose roots are the negatives of
+    those. This takes a third of the instructions of multiply_tile. The product is taken modulo x^p - 1, and
+    its top coefficient is subtracted from the others, as the powers of the root add up to 0. When
+    `squaring`, y is not read. The result may be an operand.
     """
     cdef vec u[4]
     cdef vec v[4]
@@ -234,10 +240,11 @@ cdef void raise_bundle(
     cdef Py_ssize_t count = rounded_up(wanted, TILE) if by_table else wanted, size = degree * count
     cdef vec* sums = vectors_in(scratch, 0, extension.product.positions * TILE + RAISING_BUNDLES * size)
     cdef PlaneRun power = PlaneRun(sums + extension.product.positions * TILE, count)
-    # The table for squares reads twice the power as further planes, so `doubled` must follow it directly.
+    # The table for squares reads 2 * power as planes `degree` to 2 * degree - 1 of its second factor, so
+    # `doubled` must follow `power` directly.
     cdef PlaneRun doubled = run_from(power, size)
     cdef PlaneRun base = run_from(doubled, size), total = run_from(base, size), term = run_from(total, size)
-    cdef const char* digit = exponent.digits + 1
+    cdef const char* digit = exponent.digits + 1  # `power` starts as x, for the leading "1"; a NUL ends them
     cdef vec one = constant(ring, ring.one)
     copy_planes(base, 1, run_in(x, degree, planes), planes.step, degree, wanted)
     copy_planes(run_from(base, wanted), 1, base, 0, degree, count - wanted)  # pads to whole tiles

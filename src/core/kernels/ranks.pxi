@@ -5,10 +5,16 @@
 # index keeps the term of its own rank. Here that goes depth first, from the top bit down, keeping only the
 # ranks that can matter. The last bits are those inside a vector, and one vector is a leaf.
 #
-# Take an index whose bits transformed so far hold `ones` ones and `zeros` zeros. An operand has ones + 1
-# values there, by deficit: how many of those ones a subset lacks. The product needs zeros + 1, by excess:
-# how far the rank is above the popcount, which only those zeros can use up. An index's values lie side by
-# side, a vector each, and only the path from the root is in memory.
+# Take an index whose bits transformed so far hold `ones` ones and `zeros` zeros; all counts here are of
+# those bits alone. An operand has ones + 1 values there, by deficit = ones - rank: how many of those ones a
+# subset lacks. The product needs zeros + 1, by excess = rank - ones. Undoing a bit passes a value to the
+# superset that has one of the zeros set, where the same rank has an excess less by 1, and only excess 0 is
+# output. So an excess above `zeros` never matters. For example, at the bits 101 an operand has the ranks 2,
+# 1 and 0, and the product the ranks 2 and 3: the last is for 111.
+#
+# An index's values lie side by side, a vector each, and only the path from the root is in memory. In the
+# names below, to rank is to apply the ranked transform (zeta), and to unrank is to undo it (Moebius).
+# Products work by deficit, and quotients by rank.
 
 cdef enum:
     # An index has fewer bits than this, as no address has so many.
@@ -80,8 +86,10 @@ cdef inline vec unrank_level(
     """Return the values of the deficit before x's, with the bit `level` inside the vector undone.
 
     Call it for each deficit in rising order: previous[level] and earlier[level] carry the last two inputs,
-    and start as zero. In a product, equal ranks are two deficits apart in partner lanes. The lane that has
-    the bit is taken one step ahead of its partner, so that both end at the same excess.
+    and start as zero. A product's deficit is the sum of its factors', so its rank is twice the popcount
+    less the deficit. The lane that has the bit therefore subtracts its partner's value of two calls ago,
+    which has the same rank. The partner's own result is its value of one call ago: the same excess, as its
+    popcount is less by 1.
     """
     cdef int width = lane_bytes(ring) << level
     cdef vec upper = subtract(ring, x, raise_blocks(earlier[level], width))
@@ -107,6 +115,8 @@ cdef inline void convolve_lanes(ring_t ring, int levels, Ranked leaf) noexcept n
     for level in range(4):
         previous[level] = vec_zero()
         earlier[level] = vec_zero()
+    # The result has the excess top - deficit, so deficits from top - zeros on are wanted. Each level
+    # reaches back two more, which gives the start.
     for deficit in range(max(leaf.ones - leaf.zeros - levels, 0), top + 1):
         value = sum_of_products(ring, x, y + deficit, deficit + 1)
         for level in range(lane_levels(ring)):
@@ -117,7 +127,7 @@ cdef inline void convolve_lanes(ring_t ring, int levels, Ranked leaf) noexcept n
         leaf.result[excess] = vec_zero()
 
 
-cdef inline void rank_upwards(
+cdef inline void rank_for_division(
     ring_t ring, int levels, const vec* values, Py_ssize_t ones, Factor* ranked
 ) noexcept nogil:
     """Transform the low `levels` bits inside one vector, and fill `ranked` with its values by rank.
@@ -140,10 +150,11 @@ cdef inline void rank_upwards(
                 below, previous[level] = previous[level], x
                 x = add(ring, blend(x, below, width), raise_blocks(x, width))
         set_factor(ring, ranked + rank, x)
-    set_factor(ring, ranked + ones + levels + 1, vec_zero())  # two leaves are divided to one degree
+    # Two leaves are divided as polynomials of the same degree, so the shorter needs this padding.
+    set_factor(ring, ranked + ones + levels + 1, vec_zero())
 
 
-cdef inline void unrank_downwards(
+cdef inline void unrank_quotient(
     ring_t ring, int levels, const Factor* ranked, Py_ssize_t zeros, vec* result
 ) noexcept nogil:
     """Undo the low `levels` bits inside one vector, and fill zeros + 1 vectors of the result, by excess.
@@ -172,8 +183,8 @@ cdef inline void divide_series(
 ) noexcept nogil:
     """Replace x[k] by the first `ranks` coefficients of x[k] / y[k], for each k below `count`.
 
-    Both are polynomials of this degree, and y[k] is in Montgomery form and starts with one. `count` is 1 or
-    2: each coefficient waits for the one before, so a single quotient leaves the multipliers idle.
+    Both are polynomials of this degree, and y[k] is in Montgomery form and has the constant term 1. `count`
+    is 1 or 2: each coefficient waits for the one before, so a single quotient leaves the multipliers idle.
     """
     cdef Sum totals[2]
     cdef vec known
@@ -197,18 +208,19 @@ cdef inline void divide_lanes(ring_t ring, int levels, int count, const Ranked* 
     """Fill the results of one or two leaves with a over b, across the low `levels` bits of their vectors.
 
     This is the quotient of power series in the rank, whose terms above the popcount cancel on the way back,
-    as those of a product do. Of two leaves, the first must have one more of the ones, and one fewer zeros.
+    as those of a product do. Of two leaves, the first's `ones` must be the second's plus 1, and its `zeros`
+    the second's less 1.
     """
     cdef Series x[2]
     cdef Series y[2]
     cdef Py_ssize_t degree = leaves.ones + levels
     cdef int k
     for k in range(count):
-        rank_upwards(ring, levels, leaves[k].a, leaves[k].ones, x[k].at)
-        rank_upwards(ring, levels, leaves[k].b, leaves[k].ones, y[k].at)
+        rank_for_division(ring, levels, leaves[k].a, leaves[k].ones, x[k].at)
+        rank_for_division(ring, levels, leaves[k].b, leaves[k].ones, y[k].at)
     divide_series(ring, count, x, y, degree, degree + leaves.zeros + 1)
     for k in range(count):
-        unrank_downwards(ring, levels, x[k].at + leaves[k].ones, leaves[k].zeros, leaves[k].result)
+        unrank_quotient(ring, levels, x[k].at + leaves[k].ones, leaves[k].zeros, leaves[k].result)
 
 
 cdef own_frame combine_lanes(
@@ -230,6 +242,7 @@ cdef own_frame combine_lanes(
         for k in range(count):
             convolve_lanes(ring, lane_levels(ring), leaves[k])
     else:
+        # A row is shorter than a vector, so it has no higher bits. Constants let the loops unroll.
         convolve_lanes(
             ring, work.lane_levels, Ranked(a=leaves.a, b=leaves.b, result=leaves.result, ones=0, zeros=0)
         )
@@ -308,8 +321,9 @@ cdef own_frame combine_halves(
 cdef inline Py_ssize_t ranked_scratch(RankedBlock work) noexcept nogil:
     """Return how many vectors of scratch combine_ranked needs.
 
-    Half a block takes 2 * (ones + 2) or zeros + 2 of them for each of its own, and each level below has
-    half the entries and one rank more.
+    The recursion at depth k holds 2^-k of the block, with 2 * (ones + 1 + k) vectors of operands or zeros +
+    1 + k of results for each vector of entries. Either is at most max(2 * ones, zeros) + 2 + 2k, and the
+    sum of (2 + 2k) / 2^k over k from 1 is 6.
     """
     return (max(2 * work.ones, work.zeros) + 6) << work.levels
 
@@ -322,8 +336,8 @@ cdef void combine_ranked(
 
     A block has 2^work.levels vectors of entries, each with work.ones + 1 values in an operand and
     work.zeros + 1 in the result. A product comes out divided by the Montgomery factor. A divisor must be in
-    Montgomery form and start with one, and the quotient has the form of a. The views are aligned, and the
-    scratch has ranked_scratch(work) vectors.
+    Montgomery form and have 1 at the empty set, and the quotient has the form of a. The views are aligned,
+    and the scratch has ranked_scratch(work) vectors.
     """
     cdef Py_ssize_t given = (work.ones + 1) << work.levels, made = (work.zeros + 1) << work.levels, i
     cdef Ranked whole

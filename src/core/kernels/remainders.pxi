@@ -50,8 +50,9 @@ cdef void start_numbers(
 ) noexcept nogil:
     """Set each number, of `words` little-endian words, to its top digit, in two's complement.
 
-    A digit above half the radix stands for digit - radix, so the finished number is the one nearest to
-    zero.
+    A digit above half the radix stands for digit - radix, which gives the number its sign. The lower digits
+    are not consulted, so the primes' product must leave a bit to spare, as bits_held() in
+    _thin_layer/modulus.py does.
     """
     cdef uint64_t negative
     cdef Py_ssize_t i, j
@@ -87,14 +88,13 @@ cdef void pack_digits(uint64_t[::1] words, const uint32_t* digits, uint32_t radi
 
 
 cdef void join_power_of_two(
-    uint64_t[::1] odd_residues, const residue_t* even_residues, uint64_t modulus, residue_t inverse, residue_t mask
+    uint64_t[::1] odd_residues, const residue_t* even_residues, uint64_t modulus, residue_t inverse,
+    residue_t mask,
 ) noexcept nogil:
-    """Join each residue in `odd_residues` with the one in `even_residues`, and leave the joint residue in `odd_residues`.
+    """Replace each of `odd_residues` by the number that also has the residue in `even_residues`.
 
-    Those in `odd_residues` are modulo the odd `modulus`.
-
-    `even_residues` has the residues modulo the power of two mask + 1, and `inverse` is that of the odd modulus
-    there. The product of the two moduli must fit in a word.
+    The first are under the odd `modulus`, and the second under the power of two mask + 1. `inverse` is
+    1 / modulus under that power of two. The product of the two moduli must fit in a word.
     """
     cdef Py_ssize_t i
     for i in range(odd_residues.shape[0]):

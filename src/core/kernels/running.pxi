@@ -18,7 +18,7 @@ cdef inline void write_lane(real_t ring, char* lanes, Py_ssize_t i, uint64_t wor
         (<uint64_t*>lanes)[i] = word
 
 
-cdef inline uint64_t lane_sum(real_t ring, uint64_t x, uint64_t y, bint minus) noexcept nogil:
+cdef inline uint64_t add_scalars(real_t ring, uint64_t x, uint64_t y, bint minus) noexcept nogil:
     """Return x + y in the ring, or x - y if `minus`, for the bits of two reduced lanes."""
     cdef LaneBits u, v
     if real_t is Mod31:
@@ -43,7 +43,7 @@ cdef inline void add_to_lane(
     real_t ring, char* lanes, Py_ssize_t i, uint64_t word, bint minus
 ) noexcept nogil:
     """Add the lane whose bits are `word` to lane i, or subtract it if `minus`."""
-    write_lane(ring, lanes, i, lane_sum(ring, read_lane(ring, lanes, i), word, minus))
+    write_lane(ring, lanes, i, add_scalars(ring, read_lane(ring, lanes, i), word, minus))
 
 
 cdef inline void add_run(
@@ -70,8 +70,8 @@ cdef inline uint64_t lane_total(real_t ring, vec x) noexcept nogil:
     return total
 
 
-cdef inline vec pair_total(real_t ring, const char* lanes, Py_ssize_t i) noexcept nogil:
-    """Return the sum of vectors i and i + 1 of the lanes."""
+cdef inline vec add_vector_pair(real_t ring, const char* lanes, Py_ssize_t i) noexcept nogil:
+    """Return the vector that is the sum, lane by lane, of vectors i and i + 1."""
     return add(ring, vec_load(lanes + i * VEC_BYTES), vec_load(lanes + (i + 1) * VEC_BYTES))
 
 
@@ -82,13 +82,13 @@ cdef inline uint64_t total_of(real_t ring, const char* lanes, Py_ssize_t count) 
     cdef uint64_t total = 0
     if whole:
         for i in range(whole // (4 * VEC_BYTES)):  # in fours, as each sum waits for the one before
-            four = add(ring, pair_total(ring, lanes, 4 * i), pair_total(ring, lanes, 4 * i + 2))
+            four = add(ring, add_vector_pair(ring, lanes, 4 * i), add_vector_pair(ring, lanes, 4 * i + 2))
             sums = add(ring, sums, four)
         for i in range(whole // VEC_BYTES & -4, whole // VEC_BYTES):
             sums = add(ring, sums, vec_load(lanes + i * VEC_BYTES))
         total = lane_total(ring, sums)
     for i in range(whole // lane_bytes(ring), count):
-        total = lane_sum(ring, total, read_lane(ring, lanes, i), minus=False)
+        total = add_scalars(ring, total, read_lane(ring, lanes, i), minus=False)
     return total
 
 
@@ -112,13 +112,13 @@ cdef inline vec vector_scan(real_t ring, vec x, vec* carried, bint descending) n
 cdef vec last_before(int lane, int level) noexcept nogil:
     """Return the indices for permute32 that fill each block with the last lane of its lower half.
 
-    A block has 2^(level + 1) lanes of `lane` bytes. Where the lower half is the whole vector, they pick the
-    vector's last lane.
+    A block has 2^(level + 1) lanes of `lane` bytes, and permute32 moves units of 32 bits. Where the lower
+    half is the whole vector, they pick the vector's last lane.
     """
     cdef uint32_t indices[VEC_BYTES / 4]
-    cdef int halves = lane // 4, i
+    cdef int units = lane // 4, i
     for i in range(VEC_BYTES // 4):
-        indices[i] = (i // halves & -(2 << level) | (1 << level) - 1) * halves + i % halves
+        indices[i] = (i // units & -(2 << level) | (1 << level) - 1) * units + i % units
     return vec_load(indices)
 
 
@@ -177,7 +177,7 @@ cdef inline void scan(real_t ring, char* lanes, Py_ssize_t count, bint descendin
     for i in range(vectors * VEC_BYTES // lane, count):
         place = count - 1 - i if descending else i
         value = read_lane(ring, lanes, place)
-        total = lane_sum(ring, value, total, minus=False) if i else value
+        total = add_scalars(ring, value, total, minus=False) if i else value
         write_lane(ring, lanes, place, total)
 
 
@@ -201,10 +201,11 @@ cdef inline void differences(
 cdef void running_sums(
     real_t ring, DigitKind kind, uint64_t[::1] lanes, Py_ssize_t blocks, Py_ssize_t radix, Py_ssize_t inner
 ) noexcept nogil:
-    """Apply a one-sided digit of any radix in place, in `blocks` blocks of `radix` entries of `inner` lanes.
+    """Take running sums or differences in place, in `blocks` blocks of `radix` entries of `inner` lanes.
 
-    OR gives each entry the sum of those up to it, and AND the sum of those from it on. OR_INVERSE and
-    AND_INVERSE take the differences that undo them.
+    This transforms one digit of the index, of any radix. The kinds are named for radix 2: on more values,
+    "or" is the maximum and "and" the minimum. OR gives each entry the sum of those up to it, and AND the
+    sum of those from it on. OR_INVERSE and AND_INVERSE take the differences that undo them.
     """
     cdef Py_ssize_t entry = inner * lane_bytes(ring), changed = (radix - 1) * inner, block, i
     cdef Py_ssize_t step = -entry if kind == AND else entry

@@ -1,5 +1,7 @@
 # Screens floats for NaN, infinity, negative signs and overflow, so that a doubtful result can be computed
-# again more carefully. A screening reads each float once, with integer operations that raise no flag.
+# again more carefully. A negative sign matters as a convolution of operands with no negative entry can have
+# none, unless rounding made it. A screening reads each float once, with integer operations that raise no
+# flag.
 
 cdef enum:
     # Signed data nearly always have a negative entry among this many.

@@ -1,5 +1,8 @@
 # Copies the lanes whose index has a given rank, in one pass with no branch. families/truncated.pxi splits
 # its operands by rank in this way, and gathers its result.
+#
+# The rank of an index is a small number that a table gives; that file says how it is chosen. Lanes are
+# copied as raw bits, and residue_t only gives them a width.
 
 cdef inline void select_items(
     residue_t* target, const residue_t* source, const uint8_t[::1] ranks, int items_per_lane, uint8_t rank,

@@ -1,10 +1,11 @@
 # Sums over the multiples or the divisors of each index, and undoes such sums, for "gcd" and "lcm".
 #
 # To link an index with one of its multiples is to add the lane of one to that of the other. The sums are a
-# running sum along the powers of each prime in turn, which is O(N log log N) links. Each prime below 20
-# takes such a pass. So could the larger ones, but each would read the whole row from memory for few links.
-# They go together instead: every index is linked with its product by each factor, a number above 1 that has
-# no prime below 20, and these links are made a segment of the row at a time.
+# running sum along the powers of each prime in turn, which would be O(N log log N) links if every prime had
+# a pass. Each prime below 20 takes such a pass. So could the larger ones, but each would read the whole row
+# from memory for few links. They go together instead: every index is linked with its product by each
+# factor, a number above 1 that has no prime below 20, and these links are made a segment of the row at a
+# time. That is about 0.17 N ln N links, so the cost here is O(N log N), with a small constant.
 #
 # Lanes have 4 or 8 bytes, and indices fit in 32 bits. types/arguments.pxi describes Links.
 
@@ -17,7 +18,8 @@ cdef enum:
     # The factors of this many indices are searched for together, so that the searches overlap their loads.
     SEARCHES = 8
 
-# The primes that take a pass each. _tables/digits.py leaves their multiples out of the factors.
+# The primes that take a pass each. They are exported so that _tables/digits.py can leave their multiples
+# out of the factors.
 cdef uint32_t[8] SMALL_PRIMES = [2, 3, 5, 7, 11, 13, 17, 19]
 globals().update(SMALL_PRIMES=tuple(SMALL_PRIMES))
 
@@ -67,8 +69,10 @@ cdef own_frame link_range(
 ) noexcept nogil:
     """Link each index i from `begin` to below `end` with i * factor. `begin` is at least 1.
 
-    The order makes a running sum along i, i * factor, i * factor^2 and so on, or undoes one. A run that is
-    no longer than its first index holds none of its own multiples, so it can go as vectors.
+    The order makes a running sum along i, i * factor, i * factor^2 and so on, or undoes one. So a sum must
+    read entries after they change, which is the opposite of link_factors, and the two run in opposite
+    directions. A run that is no longer than its first index holds none of its own multiples, so it can go
+    as vectors.
     """
     cdef Links work = given[0]
     cdef vec picked[PICKED_LANES / VEC_WORDS]
@@ -196,7 +200,7 @@ cdef void link_factors(real_t ring, const Links* work) noexcept nogil:
 
 
 cdef own_frame link_zero(real_t ring, const Links* given) noexcept nogil:
-    """Link every other index with index 0, which is a multiple of every number."""
+    """Link each index above 0 with index 0, which is a multiple of every number."""
     cdef Links work = given[0]
     cdef char* rest = work.lanes + lane_bytes(ring)
     cdef vec zeroth = constant(ring, read_lane(ring, work.lanes, 0))
@@ -220,7 +224,8 @@ cdef void sieve(real_t ring, uint64_t[::1] lanes, Links work, const uint32_t[::1
     cdef uint32_t prime
     for row in range(work.rows):
         work.lanes = bytes_in(lanes, row * size, size)
-        # Index 0 gathers entries as they were before any sum, and is added to sums that are finished.
+        # Sums over divisors link index 0 first, as it must gather the entries before they change. Sums over
+        # multiples link it last, or the other links would spread it. Each inverse does the opposite.
         if work.multiples == work.inverse:
             link_zero(ring, &work)
         for prime in SMALL_PRIMES:

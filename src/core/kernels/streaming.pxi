@@ -1,8 +1,8 @@
 # Adds, subtracts and multiplies straight from the caller's 64-bit words, with no scratch between.
 #
 # Reading, computing and writing share one loop, so memory is never idle. This works only on words that are
-# reduced already. Each kernel checks that as it goes, and returns how many entries it finished, so that its
-# caller can load the rest in the usual way.
+# reduced already. In the Mod rings each kernel checks that as it goes; in those that wrap around any word
+# will do. It returns how many entries it finished, so that its caller can load the rest in the usual way.
 
 cdef inline vec words_at(const char* data, Py_ssize_t stride) noexcept nogil:
     """Return a vector of the words that lie `stride` bytes apart from `data` on. The stride may be 0."""
@@ -46,7 +46,8 @@ cdef inline Py_ssize_t stream_words(
     integer_t ring, Action action, const char* x, Py_ssize_t x_stride, Py_ssize_t x_ahead, const char* y,
     Py_ssize_t y_stride, Py_ssize_t y_ahead, Py_ssize_t count, uint64_t mask, const Rows* rows,
 ) noexcept nogil:
-    """Fill the dense `rows` with up to `count` results of the action on x and y, and return how many.
+    """Fill `rows`, which have no gaps, with up to `count` results of the action on x and y, and return how
+    many.
 
     It stops before the first vector with a word that is not reduced. The strides are in bytes, and so are
     the distances ahead at which to prefetch. Each result is cut to the bits of `mask`. The last vector
@@ -96,7 +97,7 @@ cdef Py_ssize_t combine_words(
     """
     cdef const char* x = run_of_words(a, start, count)
     cdef const char* y = run_of_words(b, start, count)
-    # A modulus of 64 bits leaves no spare one for the check.
+    # Mod64 has no spare bit for the check. Rings that wrap around pass, as their `largest` is 0.
     if ring.largest >> 63 or x == NULL or y == NULL or rows.item_bytes < lane_bytes(ring):
         return 0
     if a.rows.stride == b.rows.stride == 8:
@@ -127,6 +128,7 @@ cdef Py_ssize_t sum_words(
     while done + lanes <= count:
         for line in range(pieces(8 * lanes, CACHE_LINE_BYTES) if x_stride == 8 else 0):
             prefetch_to_l2(<size_t>x + 8 * done + line * CACHE_LINE_BYTES + a.ahead)
+            # b may be NULL, so a's distance serves for both. It affects only the speed.
             prefetch_to_l2(<size_t>y + 8 * done + line * CACHE_LINE_BYTES + a.ahead)
         u = next_lanes(ring, x + x_stride * done, x_stride, &outside)
         if b != NULL:

@@ -1,10 +1,16 @@
 # This file has each ring's sums and products, lane by lane on whole vectors. Every function is inlined into
 # the kernels, and Cython keeps only the branch of the ring at hand. rings.pxi describes the rings.
 #
-# In the Mod rings, m is the working modulus, and R is 2^32 in Mod31 and 2^64 in the others. Operands and
-# results are reduced, in [0, m), unless a docstring says otherwise. A word is 64 bits, so in Mod31 it holds
-# an even lane in its lower half and an odd lane in its upper half. Full products of those take two vectors,
-# which are named `even` and `odd`.
+# In the Mod rings, m is the working modulus, and R is Montgomery's factor: 2^32 in Mod31 and 2^64 in the
+# others. Products need an odd m, except multiply_plain() in Mod31. (Under an even m, Ring sets R to 1.)
+# Operands and results are reduced, in [0, m), unless a docstring says otherwise. A word is 64 bits, so in
+# Mod31 it holds an even lane in its lower half and an odd lane in its upper half. Full products of those
+# take two vectors, which are named `even` and `odd`.
+#
+# A real ring or constant is one that is not complex, so integers count. simd/portable.h defines the
+# primitives. Of those, trim(x, m) subtracts m if x >= m, and lift(x, m) adds m if x is negative. blend()
+# takes the even blocks of its first vector and the odd ones of its second, and raise_blocks() moves each
+# even block up to the odd place and leaves zeros.
 
 
 cdef inline vec modulus_of(Ring ring) noexcept nogil:
@@ -13,8 +19,9 @@ cdef inline vec modulus_of(Ring ring) noexcept nogil:
 
 
 cdef inline vec constant(ring_t ring, uint64_t word) noexcept nogil:
-    """Return a real constant in every lane, from bits such as Ring.word() gives. In Wrap96 they are
-    unsigned.
+    """Return a real constant in every lane, from bits such as Ring.word() gives.
+
+    Wrap96 extends the word with zeros, so there the constant cannot be negative.
     """
     if ring_t is Wrap96:
         return blend(vec_splat(word & 0xFFFFFFFFU), vec_splat(word >> 32), 8)
@@ -50,7 +57,10 @@ cdef inline vec multiply_floats(ring_t ring, vec x, vec y) noexcept nogil:
 
 
 cdef inline vec multiply_add(ring_t ring, vec x, vec y, vec z) noexcept nogil:
-    """Return x + y * z float by float, which is rounded once where the processor can fuse the two."""
+    """Return x + y * z float by float, which is rounded once where the processor can fuse the two.
+
+    The primitives are general multiply-adds, which are named for their first use: z need not be 1 or -1.
+    """
     return add_signed_f32(x, y, z) if has_single_precision(ring) else add_signed_f64(x, y, z)
 
 
@@ -61,7 +71,7 @@ cdef inline vec times_i(complex_t ring, vec x) noexcept nogil:
 
 
 cdef inline vec add(ring_t ring, vec x, vec y) noexcept nogil:
-    """Return x + y. In the Wrap rings this simply overflows, which is the 2^64 trick."""
+    """Return x + y. In the Wrap rings this simply overflows, which reduces it modulo their power of two."""
     if ring_t is Wrap32:
         return add32(x, y)
     elif ring_t is Wrap64 or ring_t is Wrap96:
@@ -125,7 +135,9 @@ cdef inline bint has_signed_add(ring_t ring) noexcept nogil:
 
 
 cdef inline vec add_signed(ring_t ring, vec x, vec y, int width) noexcept nogil:
-    """Return x + y in the even blocks of `width` bytes and x - y in the odd, or x - y in all if that is 0.
+    """Return x plus or minus y, float by float, as one multiply-add.
+
+    The even blocks of `width` bytes get x + y, and the odd ones x - y. With a width of 0, all get x - y.
 
     This is for real floats only, which multiply y by 1 or -1. Any other ring gets x back.
     """
@@ -173,10 +185,14 @@ cdef inline vec montgomery_excess(Mod31 ring, vec even, vec odd) noexcept nogil:
     )
 
 
-# A Sum adds up products, and is reduced once at the end by sum_value(). Its members depend on the ring:
+# A Sum adds up products, and is reduced once at the end by sum_value(). Its members, `first` and `second`,
+# depend on the ring:
 #
-# In Mod31 they are 64-bit sums over the even and the odd lanes. With c as in ring.ceilings, they are kept
-# below 2c * 2^32 <= 2^64. relax() brings them below c * 2^32, after which ring.capacity more products fit.
+# In Mod31 they are 64-bit sums over the even and the odd lanes. Let c be 2m if m < 2^30, and else m
+# (ring.ceilings). The sums are kept below 2c * 2^32 <= 2^64. relax() brings them below c * 2^32, after
+# which ring.capacity more products fit: 8 if m < 2^30, and else 2. For that, one factor of each product
+# must be reduced, and the other below 2^30 if m is, and else below 2^31. A reduced factor is; one from
+# loose_sum() may not be.
 #
 # In Wrap96 they are sums of the two members of product_parts(). In Wrap64 with no instruction for its
 # product, they sum the products of the lower halves, and the cross terms. In a complex ring the second is
@@ -191,7 +207,8 @@ cdef inline Sum product_parts(vec x, vec y) noexcept nogil:
 
     With low words x0 and y0 and high words X and Y, the product is x0 y0 + 2^32 (x0 Y + X y0) + 2^64 X Y.
     The first part has the lowest 32 bits of x0 y0 in its low word, and those of X Y in its high word. The
-    two words of the second part add up to the rest, in units of 2^32.
+    two words of the second part add up to the rest, in units of 2^32. The high word of a lane is itself
+    worth 2^32, so joined_parts() shifts X Y left by 32 more. A Sum is used only as a pair of vectors.
     """
     cdef vec straight = mul_wide(x, y)
     cdef Sum parts
@@ -209,10 +226,10 @@ cdef inline vec joined_parts(Sum parts) noexcept nogil:
 cdef inline vec multiply(ring_t ring, vec x, vec y) noexcept nogil:
     """Return x * y, or in the Mod rings Montgomery's product x * y / R, for which m must be odd.
 
-    There only y needs to be reduced. As x * y < R * m, its upper half is below m, and so is that of the
-    multiple of m which is subtracted.
+    In the Mod rings only y needs to be reduced. As x * y < R * m, its upper half is below m, and so is that
+    of the multiple of m which is subtracted.
     """
-    cdef vec even, odd, quotient
+    cdef vec even, odd, quotient, swapped, real, imaginary
     if ring_t is Wrap32:
         return mul32(x, y)
     elif ring_t is Wrap64:
@@ -229,9 +246,10 @@ cdef inline vec multiply(ring_t ring, vec x, vec y) noexcept nogil:
     elif ring_t in float_t:
         return multiply_floats(ring, x, y)
     else:
-        odd = swap_blocks(y, lane_bytes(ring) // 2)
-        even, odd = blend(y, odd, lane_bytes(ring) // 2), blend(odd, y, lane_bytes(ring) // 2)
-        return multiply_add(ring, multiply_floats(ring, x, even), times_i(ring, x), odd)
+        # `real` has the real part of y in both floats of a lane, and `imaginary` its imaginary part.
+        swapped = swap_blocks(y, lane_bytes(ring) // 2)
+        real, imaginary = blend(y, swapped, lane_bytes(ring) // 2), blend(swapped, y, lane_bytes(ring) // 2)
+        return multiply_add(ring, multiply_floats(ring, x, real), times_i(ring, x), imaginary)
 
 
 # These are the constants of Barrett's reduction in Mod31, which needs no odd modulus.
@@ -243,6 +261,8 @@ cdef struct Barrett:
 cdef inline Barrett barrett_of(Ring ring) noexcept nogil:
     """Return the constants for multiply_plain(). Any ring may ask, but only Mod31 uses them."""
     cdef Barrett constants
+    # m - 1 is as long as m, which is no power of two. The `| 1` and the limit keep the logarithm and the
+    # shift defined in the other rings.
     constants.bits = min(floor_log2(ring.largest | 1) + 1, 32)
     constants.reciprocal = vec_splat(ring.reciprocal >> (64 - 2 * constants.bits))
     return constants
@@ -260,7 +280,10 @@ cdef inline vec barrett_remainder(Mod31 ring, vec product, Barrett constants) no
 
 
 cdef inline vec multiply_plain(ring_t ring, vec x, vec y, Barrett constants) noexcept nogil:
-    """Return x * y itself, with no division by R, for reduced lanes. In Mod31 the modulus may be even."""
+    """Return x * y itself, with no division by R, for reduced lanes.
+
+    In Mod31 the modulus may be even. In Mod63 and Mod64 it must be odd.
+    """
     cdef vec even, odd
     if ring_t is Mod31:
         even = barrett_remainder(ring, mul_wide(x, y), constants)
@@ -277,8 +300,8 @@ cdef inline vec multiply_plain(ring_t ring, vec x, vec y, Barrett constants) noe
 # of the instructions of Montgomery's. A complex ring holds the real part as the value and the imaginary
 # part as the quotient. Otherwise only the value is used, in Montgomery form.
 cdef struct Multiplier:
-    vec value
-    vec quotient
+    vec value  # in a complex ring, the real part
+    vec quotient  # in a complex ring no quotient, but the imaginary part
 
 
 cdef inline Multiplier multiplier(ring_t ring, uint64_t word) noexcept nogil:
@@ -322,6 +345,7 @@ cdef inline vec shoup_product(Mod31 ring, vec x, Multiplier factor) noexcept nog
 cdef inline vec times(ring_t ring, vec x, Multiplier factor) noexcept nogil:
     """Return x times the factor's constant, as multiply() would. Under a modulus x need not be reduced."""
     if ring_t in complex_t:
+        # The two members are the real and the imaginary part here.
         return multiply_add(ring, multiply_floats(ring, x, factor.value), times_i(ring, x), factor.quotient)
     else:
         if ring_t is Mod31:
@@ -339,7 +363,10 @@ cdef inline Sum empty_sum() noexcept nogil:
 
 
 cdef inline void add_product(ring_t ring, Sum* total, vec x, vec y) noexcept nogil:
-    """Add multiply(x, y) to the total, leaving the reduction to sum_value(). Mind must_relax()."""
+    """Add multiply(x, y) to the total, leaving the reduction to sum_value().
+
+    The factors must be within the bounds given at Sum, as reduced ones are. Mind must_relax().
+    """
     cdef Sum parts
     if ring_t is Wrap96:
         parts = product_parts(settle(ring, x), settle(ring, y))
@@ -354,8 +381,9 @@ cdef inline void add_product(ring_t ring, Sum* total, vec x, vec y) noexcept nog
         total.first = add(ring, total.first, multiply(ring, x, y))
 
 
-# A Factor is a vector that is multiplied many times. In Mod31 its odd lanes are moved down once and for
-# all, to the lower halves of the words, which are what mul_wide() reads.
+# A Factor is a vector of data that is multiplied many times, whereas a Multiplier is a constant. In Mod31
+# its odd lanes are moved down once and for all, to the lower halves of the words, which are what mul_wide()
+# reads.
 cdef struct Factor:
     vec even  # the vector itself
     vec odd  # used only in Mod31
@@ -364,7 +392,7 @@ cdef struct Factor:
 cdef inline Factor split_factor(ring_t ring, vec x) noexcept nogil:
     """Return x as a Factor."""
     cdef Factor factor
-    factor.even = factor.odd = x
+    factor.even = factor.odd = x  # so that no member is uninitialised when the struct is copied
     set_factor(ring, &factor, x)
     return factor
 
@@ -438,9 +466,10 @@ cdef inline bint must_relax(ring_t ring, Py_ssize_t terms) noexcept nogil:
 
 
 cdef inline void relax(ring_t ring, Sum* total) noexcept nogil:
-    """Make room in the total for more products, without changing its value modulo m.
+    """Partly reduce the total, to make room for more products. Its value modulo m does not change.
 
-    Mod31 takes c * 2^32 off each word that has reached it. No other ring needs this.
+    Mod31 takes c * 2^32 off each word that has reached it. trim32() does that on the upper halves, and
+    trims the lower ones by 0, which leaves them alone. No other ring needs this.
     """
     if ring_t is Mod31:
         total.first = trim32(total.first, shift_left64(vec_splat(ring.ceilings), 32))
@@ -470,10 +499,12 @@ cdef inline vec sum_value(ring_t ring, Sum total) noexcept nogil:
 cdef inline vec real_sum_value(ring_t ring, Sum total, Py_ssize_t terms) noexcept nogil:
     """Return sum_value() of a total that has taken only add_real_multiple(), `terms` times.
 
-    Knowing that is quicker. In Mod31 the factors must have been reduced.
+    This is quicker in a complex ring, which has no second member to add, and in Mod31 for a few terms,
+    which need only one correction. There the factors must be within the bounds given at Sum.
     """
     if ring_t is Mod31:
         if 2 * terms <= max(ring.capacity, 4):
-            # Four products below 2^30 * m, or two below 2^31 * m, add up to less than mR.
+            # That is up to 4 terms if m < 2^30, and else up to 2. Four products below 2^30 * m, or two
+            # below 2^31 * m, add up to less than mR.
             return lift32(montgomery(ring, total.first, total.second), modulus_of(ring))
     return total.first if ring_t in complex_t else sum_value(ring, total)

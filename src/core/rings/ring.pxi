@@ -4,6 +4,8 @@
 # A lane is one number as the ring holds it, and a vector is one SIMD register of lanes. A kernel is an
 # innermost loop that is compiled once for each ring that needs it. Code that does not know its ring's class
 # reaches the right build as ring.kernels.name(ring, ...). The types below are the kernels' signatures.
+#
+# N is what an inverse transform must divide by, which is usually its length.
 
 ctypedef void (*Reduce)(
     Ring ring, const Source* source, Py_ssize_t start, Py_ssize_t count, Py_ssize_t vectors, uint64_t factor,
@@ -84,15 +86,16 @@ ctypedef void (*AddStrided)(
 ) noexcept nogil
 
 # Each class of ring has one such table, with its own build of each kernel, or NULL for one that it never
-# needs. kernels/equipping.pxi fills it. The kernels that have no comment here are described in kernels/.
+# needs. kernels/equipping.pxi fills it. Those from twisted_pass on are defined in kernels/, under the same
+# names.
 cdef struct Kernels:
-    Reduce reduce  # reduce_chunk() in rows/reducing.pxi
+    Reduce reduce  # loads integers as residues: reduce_chunk() in rows/reducing.pxi
     ToWords to_words  # lanes_to_words() in rows/storing.pxi
     Scale scale  # scale_vectors() in rows/storing.pxi
-    RunPass run_pass  # this and the next three are the butterflies of fwt_core.pyx
-    RunLine run_line
-    RunLine run_rooted_line
-    Twist twist
+    RunPass run_pass  # in fwt_core.pyx
+    RunLine run_line  # in fwt_core.pyx
+    RunLine run_rooted_line  # in fwt_core.pyx
+    Twist twist  # in fwt_core.pyx
     TwistedPass twisted_pass
     MultiplyLeaves multiply_leaves
     Correlate correlate
@@ -129,29 +132,36 @@ cdef class Ring:
     held as v * R modulo m, and a product by that multiplies by v itself. So constants are in that form,
     while entries are usually loaded as they are. In every other ring R is 1. rings.pxi has the subclasses.
     """
-    cdef readonly object working  # what the lanes compute modulo, called m in this folder; 0 for floats
+    # The working modulus, called m in this folder, is what the lanes compute modulo; 0 for floats. It exceeds
+    # `modulus` where the lanes wrap around at more bits, or must leave room for an exact division by N.
+    cdef readonly object working
     cdef readonly object modulus  # what the results are modulo, which divides `working`; 0 for floats
-    cdef readonly object montgomery  # R
+    cdef readonly object montgomery  # the number R, as an int
     cdef readonly tuple description  # the class and its arguments, by which rings are compared
-    cdef readonly int lane  # the bytes of a lane
-    cdef readonly int lanes  # the lanes in a vector
-    cdef readonly int tile  # the lanes in a tile of TILE vectors
+    cdef readonly int lane  # a size: the bytes of one lane
+    cdef readonly int lanes  # a count: the lanes in a vector
+    cdef readonly int tile  # a count: the lanes in a tile of TILE vectors
     cdef int parts  # the words or floats of a lane that add separately: 2 if complex or Wrap96, else 1
-    cdef int summand  # the bytes of a lane to the butterflies, which see a complex one as two floats
+    # This is a size: the bytes of one number as the loops that only add see it. It is `lane`, but half that
+    # in a complex ring, whose lanes they take for pairs of floats.
+    cdef int summand
     cdef bint is_modular  # true of Mod31, Mod63 and Mod64, and not of the rings that wrap around
     cdef bint is_float  # true of the real and the complex floats
     cdef uint64_t one  # the constant 1, in Montgomery form
     cdef uint64_t r_squared  # R^2 modulo m: the factor that brings a lane into Montgomery form
-    # The next six are set only if the ring is_modular.
-    cdef uint64_t largest  # m - 1
-    cdef uint64_t inverse  # of an odd m, modulo 2^64
+    # The next six are set only if the ring is_modular, and are 0 in the others, even those that wrap around.
+    cdef uint64_t largest  # the largest residue, m - 1; so `largest & 1` is true of an even m
+    cdef uint64_t inverse  # 1 / m modulo 2^64, if m is odd
     cdef uint64_t reciprocal  # floor(2^64 / m), for Barrett's reduction; m is no power of two
     cdef uint64_t moduli  # m in every lane of a word
-    cdef uint64_t ceilings  # for Mod31, the ceiling c in every lane: 2m if that is below 2^31, else m
-    cdef int capacity  # for Mod31, how many products add up to at most c * 2^32; see Sum in arithmetic.pxi
+    # For Mod31, this has in both halves the multiple c of m that is subtracted to keep an unreduced value in
+    # range. It is 2m if that is below 2^31, so that it is needed less often, and else m.
+    cdef uint64_t ceilings
+    cdef int capacity  # for Mod31, how many products of residues add up to at most c * 2^32: 8 or 2
     # `unscaled` stores lanes as they are, to be loaded again. The other three give results, with the
     # division by N of an inverse transform. They differ in the power of R that they remove: `plain` is for
-    # lanes that hold v, `after_product` for v / R, and `from_montgomery` for v * R.
+    # lanes that hold v (a plain value is one that is not in Montgomery form), `after_product` for v / R,
+    # and `from_montgomery` for v * R.
     cdef Scaling unscaled, after_product, plain, from_montgomery
     cdef const Kernels* kernels
 
@@ -159,8 +169,11 @@ cdef class Ring:
         """Work out the constants for lanes modulo `working`, and the scalings for results modulo `modulus`.
 
         A result is its lane times `scale` in the ring, shifted right by `shift` bits, times `cofactor`
-        modulo 2^64. _thin_layer/scale.py chooses these three. In a ring that wraps around, the result is
-        then masked to the modulus, and if `is_signed` it lies in [-modulus / 2, modulus / 2).
+        modulo 2^64. Together these divide by N, and _thin_layer/scale.py chooses them. Floats need only
+        `scale`, which is 1 / N. In the Mod rings `scale` is the inverse of the part of N that is coprime to
+        the modulus, and `cofactor` divides exactly by the rest. A ring that wraps around shifts out N's
+        power of two, and `cofactor` is the inverse of its odd part. In a ring that wraps around, the result
+        is then masked to the modulus, and if `is_signed` it lies in [-modulus / 2, modulus / 2).
         """
         cdef Scaling scaling = Scaling(
             scale=0, shift=shift, cofactor=cofactor, mask=<uint64_t>-1, sign=0, refusal=NULL

@@ -1,10 +1,11 @@
 # This file defines the ten rings that kernels compute in. Python's _thin_layer chooses one and works out
 # its scaling, and arithmetic.pxi has their sums and products.
 #
-# The three Wrap rings are the 2^64 trick: unsigned overflow does the reducing under a modulus that is a
-# power of two. Their lanes are wider than the modulus by the bits that the division by N shifts out, which
-# lanes_to_words() in rows/storing.pxi does. The three Mod rings serve any other modulus m, by Montgomery's
-# product. The other four are floats.
+# The three Wrap rings use what this package calls the 2^64 trick, at any width: under a modulus that is a
+# power of two, unsigned overflow does the reducing, and a shift divides by the power of two in the length N
+# of a transform. Their lanes are wider than the modulus by the bits that the division by N shifts out,
+# which lanes_to_words() in rows/storing.pxi does. The three Mod rings serve any other modulus m, by
+# Montgomery's product. The other four are floats.
 
 # The tables are empty until kernels/equipping.pxi fills them, which it does at import.
 cdef Kernels WRAP32_KERNELS, WRAP64_KERNELS, WRAP96_KERNELS, MOD31_KERNELS, MOD63_KERNELS, MOD64_KERNELS
@@ -37,8 +38,10 @@ cdef class Wrap96(Ring):
     word, so a butterfly costs what it does on two lanes of Wrap64. A lane is settled if its low word is in
     [0, 2^32), and 2^31 settled values can be added before that word overflows.
 
-    Entries are read modulo 2^64, which is all that results depend on. Constants of the method, such as -1,
-    must be right to all 96 bits, so they come as whole lanes.
+    Entries are read modulo 2^64. A lane ends as exactly N times a result that is a polynomial in the
+    entries, so an error of 2^64 in one of them is still a multiple of 2^64 after the division. That is not
+    so for the transform's own constants, such as -1. They must be right to all 96 bits, so they are stored
+    as 16-byte lanes and read by broadcast(), not constant().
     """
 
     def __cinit__(self):
@@ -129,8 +132,8 @@ ctypedef fused ring_t:
     Complex64
     Complex128
 
-# A loop that only adds, or multiplies by real constants, needs no complex build: a complex ring uses that
-# of its floats.
+# Here "real" means not complex, so it includes the integers. A loop that only adds, or multiplies by real
+# constants, needs no complex build: a complex ring uses that of its floats.
 ctypedef fused real_t:
     Wrap32
     Wrap64
@@ -159,6 +162,7 @@ ctypedef fused modular_t:
     Mod63
     Mod64
 
+# These are the real floats alone, whereas ring.is_float is also true of the complex ones.
 ctypedef fused float_t:
     Float32
     Float64
@@ -200,6 +204,7 @@ cdef void set_up(ring_t ring, const Kernels* kernels) noexcept:
     ring.is_modular, ring.is_float = ring_t in modular_t, ring_t not in integer_t
 
 
-# These two rings are for loading and storing 64-bit and 32-bit integers that are only moved.
+# These two rings are for loading and storing 64-bit and 32-bit integers that are only moved. Loading into
+# WORDS widens any integer to a word, and reduces nothing.
 cdef Ring WORDS = Wrap64(2**64, 2**64)
 cdef Ring HALF_WORDS = Wrap32(2**32, 2**32)

@@ -1,4 +1,6 @@
 # These loops copy bytes from one stride to another, and convert nothing. All sizes and steps are in bytes.
+#
+# The return type `own_frame` is a void that forbids inlining; simd/vectors.pxi declares it.
 
 cdef inline void copy_each(
     char* target, Py_ssize_t target_step, const char* source, Py_ssize_t step, int size, Py_ssize_t count

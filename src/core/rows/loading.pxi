@@ -5,6 +5,9 @@
 # A `start` and a `count` are in entries of a Source, which is rows read as one padded sequence. Integers
 # are multiplied by a `factor` in Montgomery form: ring.one leaves them as they are, and ring.r_squared
 # brings them into that form. Floats ignore it.
+#
+# WORDS (rings/rings.pxi) is one particular ring object, with 8-byte lanes. Loading into it only widens
+# integers to 64 bits.
 
 cdef enum:
     # This many entries are converted at a time, so that they are still in L1 if the quick way of reducing
@@ -38,6 +41,9 @@ cdef Source source_of(Ring ring, Rows rows, Py_ssize_t width) noexcept nogil:
     """Return the rows as a Source for this ring, each cut or padded with zeros to `width` entries.
 
     Rows that need no padding and follow on in memory are merged into one, which makes longer runs.
+
+    The source `holds_lanes` if its entries are this ring's lanes bit for bit. Rows of the kind LANES always
+    are: they are the core's own scratch, and reduced already.
     """
     cdef Source source
     cdef bint has_ring_kind
@@ -136,7 +142,7 @@ cdef own_frame read_doubles(
         memset(values, 0, 8 * count)
     elif rows.kind != FLOAT and rows.kind != COMPLEX:
         widen_run(rows, data, count, words)
-        if size + (rows.kind == UNSIGNED) <= 4:  # it fits an int32, which SIMD can convert
+        if size + (rows.kind == UNSIGNED) <= 4:  # up to int32 or uint16 fits an int32, which SIMD converts
             for i in range(count):
                 values[i] = <double><int32_t>words[i]
         else:
@@ -161,6 +167,7 @@ cdef own_frame convert_run(
     cdef int part
     for part in range(ring.parts):
         read_doubles(rows, data, part, count, values)
+        # A float goes in the first half of its own double, so that the copy steps by 8 at either size.
         for i in range(count if size == 4 else 0):
             (<float*>values)[2 * i] = <float>values[i]
         copy_items(lanes + part * size, ring.lane, <char*>values, 8, size, count)
@@ -197,8 +204,7 @@ cdef own_frame gather(
 cdef inline const char* read_words(
     const Source* source, Py_ssize_t start, Py_ssize_t count, vec* buffer
 ) noexcept nogil:
-    """Return the address of up to CHUNK integers as 64-bit words, followed by zeros up to a pair of
-    vectors.
+    """Return the address of up to CHUNK integers as words, padded with zeros to an even number of vectors.
 
     That is the caller's own memory if it is in that form, and else `buffer`, which has room for CHUNK
     words.
@@ -207,6 +213,7 @@ cdef inline const char* read_words(
     if run != NULL and count % (2 * VEC_WORDS) == 0:
         return run
     if count % (2 * VEC_WORDS):
+        # This clears the pair of vectors in which the entries end, before they are written over part of it.
         buffer[count // VEC_WORDS & -2] = buffer[count // VEC_WORDS | 1] = vec_zero()
     gather(WORDS, source, start, count, <char*>buffer)
     return <const char*>buffer
@@ -280,7 +287,8 @@ cdef void load_strip(
     """
     cdef Source source = source_of(ring, row_at(rows, 0), rows.length)
     cdef Py_ssize_t used = rows.length * ring.lane, row, line
-    # Only floats need to be prefetched here, as the kernel that reduces integers does it for them.
+    # Floats are prefetched below. Integers are left to copy_vectors() and the kernel that reduces them,
+    # which prefetch on their common paths.
     cdef bint prefetches = ring.is_float and rows.stride == rows.item_bytes
     cdef bint is_copy = factor == ring.one and used % VEC_BYTES == 0
     cdef char* lanes

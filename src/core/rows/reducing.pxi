@@ -2,12 +2,13 @@
 # tries the cheapest way, which is right if the entries are residues already, as they mostly are. Only if
 # that fails does it read them again and reduce them in full. The Wrap rings just keep the low bits.
 #
-# Below, m is the working modulus and R is Montgomery's factor, as in rings/ring.pxi. `ring.largest & 1`
-# tests for an even m.
+# Below, m is the working modulus (what the lanes compute modulo) and R is Montgomery's factor, as in
+# rings/ring.pxi. `ring.largest & 1` tests for an even m.
 
 cdef inline vec lanes_of_words(integer_t ring, const char* words, Py_ssize_t i) noexcept nogil:
     """Return vector i of the lanes that these 64-bit words make, when they need no reduction."""
     if integer_t is Wrap96:
+        # A lane is two words, worth 1 and 2^32, so each half of an entry is widened into a word of its own.
         return load_widened(words + i * (VEC_BYTES // 2))
     elif integer_t is Wrap32 or integer_t is Mod31:
         words += 2 * i * VEC_BYTES
@@ -22,13 +23,15 @@ cdef inline bint load_if_small(
     """Write the words to the target as `count` vectors of lanes, and return whether those are right.
 
     They are right in the Wrap rings always, in Mod31 and Mod63 if every word is in [0, m), and in Mod64
-    never. Mod31 also takes any words below 2^32 if m is odd. Words are prefetched `ahead` bytes on.
+    never. If m is odd, Mod31 also takes any words below 2^32, and reduces them by one product. Words are
+    prefetched `ahead` bytes on.
     """
     cdef vec outside = vec_zero(), any_bits = vec_zero(), limit = vec_zero(), x, y
     cdef Py_ssize_t i
     cdef const char* at
     if integer_t is Mod64:
-        count, outside = 0, vec_splat(<uint64_t>1 << 63)  # the check below needs a spare bit
+        # The check below needs a spare bit, which Mod64 lacks. So this skips the loop, and returns False.
+        count, outside = 0, vec_splat(<uint64_t>1 << 63)
     elif integer_t is Mod31 or integer_t is Mod63:
         limit = vec_splat(ring.largest)
     for i in range(count):
@@ -65,9 +68,9 @@ cdef inline vec reduce_words(
 ) noexcept nogil:
     """Return vector i of the lanes that any 64-bit words make, reduced modulo an odd m and times `factor`.
 
-    The factor is in Montgomery form, and `shifted` is that times R. `if_signed` is all ones if the words
-    are signed, and else zero. A negative word is read as 2^64 too high, so 2^64 times the factor is taken
-    off: that is `shifted` where R = 2^32, and `factor` where R = 2^64.
+    For a plain multiplier f, `factor` holds f * R and `shifted` holds f * R^2, modulo m. `if_signed` is all
+    ones if the words are signed, and else zero. A negative word is read as 2^64 too high, so 2^64 * f is
+    taken off: that is `shifted` where R = 2^32, and `factor` where R = 2^64.
     """
     cdef vec x, y, negatives
     cdef Sum total = empty_sum()
@@ -164,7 +167,11 @@ cdef void reduce_chunk(
     """Fill `vectors` vectors of the target with up to CHUNK entries, reduced and times `factor`, and zeros.
 
     The entries are the `count` from `start` on, and `vectors` is the least that holds them. The factor is
-    in Montgomery form, and must be ring.one under an even m, which has no such product.
+    in Montgomery form.
+
+    In a Mod ring with an even m, which has no Montgomery product, the factor must be ring.one. Callers pass
+    only that or ring.r_squared, and both are 1 there, as R is. The one exception is subset division, whose
+    plan splits an even modulus into an odd one and a ring that wraps around.
     """
     cdef vec gathered[CHUNK / VEC_WORDS]
     cdef bint is_signed = source.rows.kind == SIGNED

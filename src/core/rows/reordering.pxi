@@ -1,8 +1,10 @@
 # This file permutes the result of a Walsh transform in place, from the natural order into the dyadic or the
 # sequency order. The entry point is reorder(), at the end. Entries of 4, 8 or 16 bytes are moved as the
-# lanes of vectors, and `lane` is then that size. Any others are swapped one by one.
+# lanes of vectors, and `lane` is then that size. Entries of other sizes are swapped one by one, as are any
+# whose rows do not add up to whole vectors.
 
-# The dyadic order is a reversal of the index's bits, and the sequency order is that and then the Gray code.
+# Permuting an array by BIT_REVERSAL gives the dyadic order. Permuting that array by GRAY_CODE, in a second
+# call, gives the sequency order.
 cdef enum Permutation:
     BIT_REVERSAL  # entry i takes the value of entry reverse_bits(i)
     GRAY_CODE  # entry i takes the value of entry gray(i)
@@ -21,7 +23,9 @@ cdef struct Reordering:
     Py_ssize_t levels  # a row has 2^levels entries
     Permutation permutation
     Py_ssize_t part  # which of the parts to do now
-    Py_ssize_t parts  # how many independent parts the work is cut into, for threads; 1 unless rows are long
+    # How many independent parts the work is cut into, for threads. It must be 1 if a row is shorter than a
+    # square (see reverse_long_rows) or than two vectors, as the loops for those ignore `part`.
+    Py_ssize_t parts
 
 
 cdef void swap_entries(const Reordering* work, size_t i, size_t j) noexcept nogil:
@@ -96,17 +100,18 @@ cdef void reorder_entries(const Reordering* work) noexcept nogil:
 
 
 cdef vec lane_order(int lane, Permutation permutation, int low, int high, size_t flip) noexcept nogil:
-    """Return the indices with which permute32() permutes a vector by bits [low, high) of its lanes'
-    numbers.
+    """Return the indices with which permute32() permutes the lanes of a vector.
 
-    Each lane takes the one in whose number those bits are reversed, or are their Gray code xor `flip`.
+    Number the lanes from 0. Lane i takes the lane whose number is i with its bits from `low` to below
+    `high` changed: reversed, or replaced by their Gray code xor `flip`. permute32() moves units of 32 bits,
+    of which a lane has `units`.
     """
     cdef uint32_t indices[VEC_BYTES / 4]
-    cdef size_t halves = lane // 4, mask = (<size_t>1 << high) - (<size_t>1 << low), i, place
+    cdef size_t units = lane // 4, mask = (<size_t>1 << high) - (<size_t>1 << low), i, place
     for i in range(<size_t>VEC_BYTES // 4):
-        place = (i // halves & mask) >> low
+        place = (i // units & mask) >> low
         place = gray(place) ^ flip if permutation == GRAY_CODE else reverse_bits(place, high - low)
-        indices[i] = <uint32_t>((i // halves & ~mask | place << low) * halves + i % halves)
+        indices[i] = <uint32_t>((i // units & ~mask | place << low) * units + i % units)
     return vec_load(indices)
 
 
@@ -147,6 +152,8 @@ cdef inline void reverse_short_rows(int lane, const Reordering* work) noexcept n
     cdef Py_ssize_t size = work.count * work.entry << levels
     cdef vec order = lane_order(lane, BIT_REVERSAL, outside, levels - outside, 0)
     cdef bint permutes = levels - 2 * outside > 1
+    # The bound is a constant, so that the loop unrolls. The bits between are independent of those that are
+    # exchanged, so reversing them is simply added to the first trip.
     for bit in range(levels_in_a_vector(lane) - 1):
         if bit < outside:
             exchange_bits(
@@ -243,8 +250,10 @@ cdef inline void gray_cycles(int lane, Reordering work, size_t vectors) noexcept
     """
     cdef vec held[GRAY_VECTORS]
     cdef vec orders[2]
-    cdef size_t size = work.entry << work.levels, piece_count = size // (vectors * VEC_BYTES), least, row_number, i, k
-    cdef size_t begin = part_start(&work, work.part, piece_count), end = part_start(&work, work.part + 1, piece_count)
+    cdef size_t size = work.entry << work.levels, piece_count = size // (vectors * VEC_BYTES)
+    cdef size_t least, row_number, i, k
+    cdef size_t begin = part_start(&work, work.part, piece_count)
+    cdef size_t end = part_start(&work, work.part + 1, piece_count)
     cdef char* row
     for k in range(2):
         orders[k] = lane_order(

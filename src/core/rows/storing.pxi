@@ -1,7 +1,7 @@
 # This file turns a ring's lanes into the entries of a result, and applies a Scaling (types/arguments.pxi)
 # on the way. That is where an inverse transform divides by N: scale_vectors() multiplies in the ring, and
-# lanes_to_words() has the shift and the product of the 2^64 trick. Other folders mostly call store(),
-# store_strip() and scale_in_place().
+# lanes_to_words() has the shift and the product of the 2^64 trick, which the top of fwt_core.pyx explains.
+# Other folders mostly call store(), store_strip() and scale_in_place().
 
 
 cdef inline vec shifted_words(
@@ -9,7 +9,9 @@ cdef inline vec shifted_words(
 ) noexcept nogil:
     """Return the i-th run of VEC_WORDS lanes as one vector of 64-bit words, each shifted right by `shift`.
 
-    In Wrap96 the shift is at most 32, and brings in the bits above the 64th.
+    In Wrap96 the shift is at most 32, and brings in the bits above the 64th. A settled lane there is two
+    words: one with bits 0 to 31 of the value, and one with bits 32 to 95. narrow() keeps the lower half of
+    each.
     """
     cdef vec x, y, low, high
     if integer_t is Wrap96:
@@ -29,13 +31,18 @@ cdef void lanes_to_words(
 ) noexcept nogil:
     """Fill the target with `count` vectors of 64-bit words: the lanes, divided exactly as the scaling says.
 
-    This is the last step of the 2^64 trick. A lane holds 2^shift * u times its result, with u odd. The
-    shift removes the power of two, and the product by the cofactor, 1 / u modulo 2^64, removes u. The mask
-    then keeps the bits of the modulus, and any sign is extended. The Mod rings use the same product to
-    remove an odd factor that N shares with their modulus.
+    This is the last step of the 2^64 trick. A lane holds N times its result, where N = 2^shift * u with u
+    odd, and has spare bits above the modulus for the shift to lose. The shift removes the power of two, and
+    the product by the cofactor, 1 / u modulo 2^64, removes u. The mask then keeps the bits of the modulus,
+    and any sign is extended.
 
-    The caller has applied scaling.scale already. If the shift drops a set bit, the scaling's refusal is
-    set, unless it is NULL.
+    The Mod rings use the same product if N shares an odd factor u with the modulus of the result. They then
+    compute modulo u times that modulus, so a lane is a multiple of u as an integer, and dividing it is
+    exact.
+
+    The caller has applied scaling.scale already. If scaling.refusal is not NULL and the shift drops a set
+    bit, the flag that it points to is set, and the call ends with an error. A remainder by u is not
+    detected, so Python asks for that check only where u is 1.
     """
     cdef vec cofactor = vec_splat(scaling.cofactor), mask = vec_splat(scaling.mask)
     cdef vec sign = vec_splat(scaling.sign), dropped = vec_zero(), x
@@ -74,6 +81,8 @@ cdef own_frame scale_vectors(
 
 cdef inline bint lanes_are_entries(Ring ring, const Scaling* scaling, Py_ssize_t item_bytes) noexcept nogil:
     """Return whether lanes, once multiplied by scaling.scale, are entries of this size with no more work."""
+    # These are the bits of a lane that the mask would clear. The shift leaves out the upper half of the
+    # mask for a lane of 4 bytes, and the mask of floats is all ones.
     cdef uint64_t lost = ~scaling.mask << 32 if ring.lane == 4 else ~scaling.mask
     return item_bytes == ring.lane and not (lost or scaling.shift or scaling.cofactor != 1)
 
@@ -85,8 +94,8 @@ cdef own_frame store_run(
     """Scale `count` lanes, and write them as entries of `item_bytes` that lie `stride` bytes apart.
 
     An entry that is narrower than its value gets the first bytes: the low bits of an integer, or the real
-    part of a complex number. The loop goes from front to back, so the lanes may lie at the end of the
-    target.
+    part of a complex number. The loop goes from front to back, so narrow lanes may lie in the last part of
+    the target's own memory, and be widened in place.
     """
     cdef vec buffer[2 * CHUNK / VEC_WORDS]
     cdef vec words[CHUNK / VEC_WORDS]
@@ -117,7 +126,7 @@ cdef own_frame store_run(
             copy_items(target, stride, values, step, item_bytes, size)
         count -= size
         lanes += size * ring.lane
-        if count:
+        if count:  # a step past the last entry could leave the array, which C does not allow
             target += size * stride
 
 

@@ -1,16 +1,19 @@
 # These functions choose the width of a strip: some neighbouring columns of a matrix, with all its rows,
 # that are loaded, worked on in cache and stored together.
+#
+# A tile is TILE vectors side by side, the unit of the kernels that work on strips; ring.tile is its lanes.
 
 cdef enum:
     STRIP_BYTES = 1 << 15  # a strip of this size stays in L1
+    NARROWEST_STRIP_BYTES = 256  # shorter rows are read from memory slowly
 
 
 cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
     """Return the greatest width, in lanes and a whole number of tiles, for a strip of `height` rows.
 
-    That is about what fills L1, but at least 256 bytes, as shorter rows are read from memory slowly.
+    That is about what fills L1, but at least NARROWEST_STRIP_BYTES.
     """
-    return rounded_up(max(STRIP_BYTES // height, 256) // ring.lane, ring.tile)
+    return rounded_up(max(STRIP_BYTES // height, <Py_ssize_t>NARROWEST_STRIP_BYTES) // ring.lane, ring.tile)
 
 
 cdef inline Py_ssize_t strip_width(Ring ring, Py_ssize_t height, Py_ssize_t columns) noexcept nogil:
@@ -18,4 +21,5 @@ cdef inline Py_ssize_t strip_width(Ring ring, Py_ssize_t height, Py_ssize_t colu
 
     They are as few as widest_strip() allows, and about equal, which wastes the least on padding.
     """
-    return rounded_up(pieces(columns, pieces(columns, widest_strip(ring, height))), ring.tile)
+    cdef Py_ssize_t strips = pieces(columns, widest_strip(ring, height))
+    return rounded_up(pieces(columns, strips), ring.tile)

@@ -1,6 +1,9 @@
-# This file turns rows into columns. Base-K butterflies combine whole rows, so digits that run along a row
-# can be transformed only after a transposition. It goes by squares of as many vectors as a vector has
-# lanes, each transposed in registers. Below, `lane` is the size of a lane in bytes: 4, 8 or 16.
+# This file turns rows into columns. The butterflies for a digit of the index in any radix K combine whole
+# rows, so a digit that varies along a row can be transformed only after a transposition. It goes by squares
+# of as many vectors as a vector has lanes, each transposed in registers. Below, `lane` is the size of a
+# lane in bytes: 4, 8 or 16.
+#
+# The `pitch` of LaneRows is in bytes. That of a matrix, in load_columns() and store_columns(), is in vectors.
 
 # This describes `count` rows of lanes, as one side of a transposition.
 cdef struct LaneRows:
@@ -26,7 +29,11 @@ cdef inline char* row_or_null(const LaneRows* rows, Py_ssize_t i) noexcept nogil
 
 
 cdef inline void transpose_level(int lane, int level, vec* r) noexcept nogil:
-    """Do one step of transpose_square(): unzip the vectors that lie 2^level apart, if the square has any."""
+    """Do one step of transpose_square(): unzip the vectors that lie 2^level apart, if the square has any.
+
+    The step exchanges blocks of 2^level lanes. Below 16 bytes unzip() works inside 16-byte spans, where
+    unzipping single lanes at every step gives the same transposition in the end.
+    """
     cdef int width = lane << level, pair, low
     if level < levels_in_a_vector(lane):
         for pair in range(VEC_BYTES // lane // 2):
@@ -85,7 +92,9 @@ cdef own_frame transpose(int lane, LaneRows source, LaneRows target, Py_ssize_t 
 
     That is done for every i below `width`, which must be at least the lanes of a vector. Missing target
     rows are skipped. A last square that would stick out overlaps the one before it instead, so only rows
-    shorter than a vector are overrun. Those may be packed: what spills into the next is overwritten.
+    shorter than a vector are overrun. Such rows may still lie end to end, with a vector of room after the
+    last. In the source, the extra lanes are read and not used. In the target, rows are written in rising
+    order, so each overwrites what spilled into it.
     """
     if lane == 4:
         transpose_lanes(4, source, target, width)

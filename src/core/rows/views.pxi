@@ -14,8 +14,9 @@ cdef inline bint is_dense(const Rows* rows) noexcept nogil:
 
 
 cdef inline bint are_interleaved(const Rows* rows) noexcept nogil:
-    """Return whether neighbouring rows are closer in memory than the entries of a row, or rows have only
-    one.
+    """Return whether neighbouring rows are closer in memory than neighbouring entries of a row.
+
+    That also counts as true if each row has only one entry.
     """
     return rows.length == 1 or rows.count > 1 and (
         max(rows.row_stride, -rows.row_stride) < max(rows.stride, -rows.stride)

@@ -24,19 +24,27 @@ cdef class Cut(Tables):
 
     A row is read as a matrix of `height` rows of `length` entries. The `high` digits are transformed down
     its columns; the rows that `chosen` lists are transposed into the spectrum; and the `low` digits are
-    transformed down the columns again. Conjugate frequencies determine each other, so not every row need be
-    chosen. The inverse takes the others for zeros.
+    transformed down the columns again.
+
+    Conjugate frequencies determine each other, so only one of each set is kept. In an extension of degree
+    d, the program leaves that one's d coefficients in d rows, and every row is chosen. For real rows in a
+    complex ring, one row of each conjugate pair is dropped. The inverse takes it for zero and doubles the
+    other, which gives the same real part.
     """
     cdef readonly Py_ssize_t height
     cdef Py_ssize_t length
     cdef Side high
     cdef Side low  # None if all the digits are high: short rows then go together, one in each lane
-    # For each plane and column of the spectrum, its row of the matrix, or -1 for zeros.
+    # chosen[plane, f] is the row of the matrix with that coefficient of kept frequency f, or -1 for zeros.
+    # The frequencies are the columns of the spectrum, or its rows if there is no low side.
     cdef const int32_t[:, ::1] chosen
-    # The steps that the `twist` kernel takes, a lane for each column: row 0 forward, and row 1 backward.
+    # A digit's radix may be factored, with a part on each side of the cut, and twiddles are then needed
+    # between them. This has a lane for each column of the spectrum: the ratio of its successive twiddles,
+    # which the kernel `twist` takes. Its rows are FORWARD_ROW and BACKWARD_ROW.
     cdef const uint64_t[:, ::1] twists
-    cdef Py_ssize_t twisted_radix  # of the low part of a digit that lies on both sides, or 0 if none does
-    cdef Py_ssize_t column  # the only column of the matrix that the inverse is to give, or -1 for all
+    cdef Py_ssize_t twisted_radix  # the radix of that digit's low part, or 0 if no digit is factored
+    # The only column of the matrix that the inverse is to give, when one entry is wanted; or -1 for all.
+    cdef Py_ssize_t column
     cdef Py_ssize_t scratch_bytes  # enough for any of the programs
     cdef readonly Py_ssize_t nbytes  # the memory that it holds, for the cache of plans
 
@@ -49,7 +57,10 @@ cdef class Cut(Tables):
         self.scratch_bytes = max(self.high.scratch_bytes, 0 if low is None else self.low.scratch_bytes)
 
     cdef void clear_if_partial(self, uint64_t[::1] matrix) noexcept nogil:
-        """Zero the whole matrix before an inverse, unless the spectrum has enough rows to fill it."""
+        """Zero the whole matrix before an inverse, if some of its rows are not chosen.
+
+        Rows are dropped only in a complex ring, where `chosen` has no -1, so counting its items tells.
+        """
         if self.chosen.shape[0] * self.chosen.shape[1] < self.height:
             memset(&matrix[0], 0, 8 * matrix.shape[0])
 
@@ -194,7 +205,7 @@ cdef class RowTransform(Transform):
         if whole < self.cut.height:  # the row is padded from here on
             load_rows(self.ring, rest, size, self.factor, matrix[whole * pitch * VEC_WORDS :])
         run_side(self.cut.high, self.ring, matrix, pitch, size, self.scratch[thread], backward=False)
-        self.transpose(matrix, pitch, start, size, backward=False)
+        self.exchange(matrix, pitch, start, size, backward=False)
 
     cdef void end_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """Transpose this turn's strip out of the spectrum, undo its high digits, and store it in the row."""
@@ -203,25 +214,27 @@ cdef class RowTransform(Transform):
         cdef Py_ssize_t pitch = rounded_up(size, self.ring.tile) // self.ring.lanes
         cdef uint64_t[::1] matrix = self.matrices[thread, : self.cut.height * pitch * VEC_WORDS]
         self.cut.clear_if_partial(matrix)
-        self.transpose(matrix, pitch, start + max(self.cut.column, 0), size, backward=True)
+        self.exchange(matrix, pitch, start + max(self.cut.column, 0), size, backward=True)
         run_side(self.cut.high, self.ring, matrix, pitch, size, self.scratch[thread], backward=True)
         store_strip(
             self.ring, &self.scaling, matrix, pitch, self.strip_of_row(self.cut.height, length, start, size)
         )
 
-    cdef void transpose(
+    cdef void exchange(
         self, uint64_t[::1] matrix, Py_ssize_t pitch, Py_ssize_t start, Py_ssize_t size, bint backward
     ) noexcept nogil:
         """Copy the chosen rows of a high strip into the spectrum's columns, or back if `backward`.
 
-        The strip has rows of `pitch` vectors, and holds `size` columns of the matrix from `start` on. These
-        are the rows with the same numbers in every strip of the spectrum.
+        The strip has rows of `pitch` vectors, and holds `size` columns of the matrix from `start` on.
+        Column j of the matrix is row j in every strip of the spectrum.
         """
         cdef Py_ssize_t width = self.shape.width, row_bytes = width * self.ring.lane, strip, plane, at
         cdef LaneRows high = lane_rows_in(matrix, self.cut.height, pitch * VEC_BYTES), low
         for strip in range(pieces(self.shape.columns, width)):
             high.count = min(width, self.shape.columns - strip * width)
             for plane in range(self.cut.chosen.shape[0]):
+                # This is the address of the strip's first item, found from its last so that a
+                # bounds-checked build tests that one.
                 high.order = &self.cut.chosen[plane, strip * width + high.count - 1] + 1 - high.count
                 at = 8 * (strip * self.shape.strip + plane * self.shape.plane) + start * row_bytes
                 low = LaneRows(

@@ -3,6 +3,10 @@
 # The work goes depth first, so that each block is finished while it is in cache. It takes the levels from
 # the lowest up, so that floats round the same way however the work is shared. The butterfly loops
 # themselves are in fwt_core.pyx.
+#
+# A block here is the 2^levels entries that the levels at hand mix; self.block is the driver's batch of
+# rows. BLOCK_ENTRIES serves only as a rough size for one turn of work, whether it is counted in lanes or in
+# words.
 
 cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
     """Return whether the butterflies cannot take entries of this many bytes.
@@ -15,7 +19,9 @@ cdef inline bint is_ragged(Py_ssize_t entry) noexcept nogil:
 @cython.no_gc
 cdef class FinishingJob(RingJob):
     """This is the base of the jobs that finish a transform, by scaling it and putting it in a Walsh order."""
-    cdef bint scales_result  # by the ring, with any division by N; False in the parts of a PlainTransform
+    # Whether the result takes the ring's scaling, with any division by N. The parts of a PlainTransform leave
+    # their lanes unscaled.
+    cdef bint scales_result
     cdef Reordering reordering  # the permutation that the threads are sharing
 
     cdef void put_in_order(self, Digits digits) noexcept nogil:
@@ -45,8 +51,9 @@ cdef class FinishingJob(RingJob):
     cdef Scaling final_scaling(self) noexcept nogil:
         """Return the scaling with which the result is to be stored.
 
-        Among exact integers a division by N must leave no remainder, so the scaling refuses the call if it
-        does.
+        ring.plain does scale: it is for lanes that are not in Montgomery form. Among exact integers a
+        division by N must leave no remainder, so the scaling refuses the call if it does. Only they have a
+        `sign`, and a `shift` means that they are divided.
         """
         cdef Scaling scaling = self.ring.plain if self.scales_result else self.ring.unscaled
         scaling.refusal = self.refusal() if scaling.sign and scaling.shift else NULL
@@ -114,7 +121,7 @@ cdef class ButterflyJob(FinishingJob):
         while start < stop:
             end = min(start + together, stop)
             if block <= LEAF_WORDS or levels == 0:
-                self.transform_leaf(start, end - start, levels, spare)
+                self.load_and_transform(start, end - start, levels, spare)
             elif block < BLOCK_ENTRIES or not self.must_stop(thread):
                 self.transform_blocks(start, end, levels - step, spare, thread, scales=False)
                 work.source_at = work.target_at = start
@@ -123,7 +130,7 @@ cdef class ButterflyJob(FinishingJob):
                 scale_in_place(self.ring, &self.scaling, self.lanes, start, end - start)
             start = end
 
-    cdef void transform_leaf(
+    cdef void load_and_transform(
         self, Py_ssize_t at, Py_ssize_t size, int levels, uint64_t[::1] spare
     ) noexcept nogil:
         """Load `size` words from word `at` on, and apply the lowest `levels` levels to them.

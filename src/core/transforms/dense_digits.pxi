@@ -2,6 +2,8 @@
 #
 # One pass over a matrix finds the bounds that exact results need, and whether a cheaper kernel than the
 # dense product can apply it: a binary butterfly, or the tables for a matrix of 1 and -1.
+#
+# DENSE is the kind of a general matrix. Elsewhere, dense rows or lanes are those that have no gaps in memory.
 
 cdef enum:
     FEWEST_SIGNS = 12  # with fewer columns, tables of signed sums cost more than they save
@@ -93,8 +95,11 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
                     digit.kind = DENSE
             for i in range(start, start + count if digit.kind == SIGNS else start):
                 # A byte holds four signs, and apply_signs reads SIGN_FOURS bytes of every row at a time.
+                # The signs are in bits 1 to 4, so that the byte is their mask times PANEL: an offset in its
+                # table.
                 first_byte = i // 4 - i // 4 % SIGN_FOURS  # the first of those bytes, within the row
-                at = first_byte * size + row * min(size // 4 - first_byte, <Py_ssize_t>SIGN_FOURS) + i // 4 - first_byte
+                at = first_byte * size + row * min(size // 4 - first_byte, <Py_ssize_t>SIGN_FOURS)
+                at += i // 4 - first_byte
                 signs[at] |= (values[i - start] < 0) << (i % 4 + 1)
             start += CHUNK
         digit.row_gain = max(digit.row_gain, total)

@@ -8,8 +8,10 @@
 cdef class Digit:
     """A Digit is the matrix on one digit of the index, with `radix` columns and `outputs` rows.
 
-    Its `kind` says which matrix, and so which of the tables below it has. Sums over multiples or divisors
-    are one-sided kinds with a radix of 0: the whole index is their digit, whatever its length.
+    Its `kind` says which matrix, and so which of the tables below it has. OR and AND have triangular
+    matrices, and are called one-sided. At radix 2 they sum over subsets and supersets, and at a larger
+    radix over the values up to an entry and from it on. With a radix of 0 they sum over divisors and
+    multiples: the whole index is then their digit, whatever its length.
     """
     cdef readonly DigitKind kind
     cdef readonly Py_ssize_t radix
@@ -20,13 +22,17 @@ cdef class Digit:
     cdef const int32_t[::1] frequency_rows  # the row in which that program leaves each frequency
     cdef const uint32_t[::1] factors  # for a radix of 0, the table that kernels/sieve.pxi takes
     cdef const uint8_t[::1] signs  # of a SIGNS digit, packed as apply_signs takes them
+    # The gains serve exact integers. They mean nothing for a FOURIER digit or a complex matrix, and for a
+    # radix of 0 they leave out the length; see Digits.gains.
     cdef double row_gain  # the largest sum of absolute values in a row of the matrix, and at least 1
     cdef double entry_gain  # the largest absolute value in the matrix, and at least 1
     cdef bint has_negatives
     cdef bint has_objects  # whether the matrix holds other things than machine numbers
     cdef bint has_zeros  # if so, floats skip them, as zero times infinity would be NaN
     cdef bint is_complex
-    cdef bint is_safe_to_merge  # whether its entries are real, and of sizes whose products fit a float32
+    # Whether sweeps.pxi may merge it with another 2 x 2 digit in floats: its entries are real, and of sizes
+    # whose products fit a float32. That excludes zeros, which the merged matrix would not skip.
+    cdef bint is_safe_to_merge
 
     def __init__(
         self, DigitKind kind, Py_ssize_t radix, *, Program program=None, frequency_rows=None, factors=None
@@ -98,10 +104,13 @@ cdef class Digits:
         """Return two ints that bound how much the map can enlarge integers.
 
         No sum on the way to a result exceeds the largest absolute value of an entry times the first, nor
-        the sum of the absolute values times the second.
+        the sum of the absolute values times the second. That holds for real matrices and butterflies, and
+        not for Fourier digits, which exact integers never take. Where the whole index is one digit, the
+        caller must also allow for the length, as _modular/bounds.py does.
         """
         cdef Digit digit
-        with cython.critical_section(self):  # with no GIL, a second writer would free it under a reader
+        # On free-threaded Python, a second writer of known_gains would free the tuple under a reader.
+        with cython.critical_section(self):
             if self.known_gains is None:
                 by_rows = by_entries = 1
                 for digit in self.digits:

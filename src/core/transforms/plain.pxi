@@ -1,7 +1,8 @@
 # Takes rows to their spectra and back, for the operations that need no roots of unity.
 #
-# Such a spectrum is just the plain transform of each row, as dense lanes in the natural order. So the work,
-# and its cost, are those of DigitTransform in sweeps.pxi.
+# Such a spectrum is just the transform of each row as a user would see it, which is called plain, as lanes
+# with no gaps in the natural order. (That is unrelated to plain lanes, which are those not in Montgomery
+# form.) So the work, and its cost, are those of DigitTransform in sweeps.pxi.
 
 @cython.final
 cdef class PlainTables(Tables):
@@ -19,7 +20,10 @@ cdef class PlainTables(Tables):
 
     @property
     def nbytes(self):
-        """Return about how much memory the tables hold, for the cache of plans."""
+        """Return about how much memory the tables hold, for the cache of plans.
+
+        The one large table, the factors of the sieve, is shared by both directions, so one is counted.
+        """
         return self.forward.nbytes
 
 

@@ -1,9 +1,14 @@
 # Defines how a spectrum lies in memory, and what any transform to and from one must offer.
 #
 # A spectrum is the transform of a row under which convolution is a product entry by entry. It is held in
-# strips, so that work on one finds it in cache. A strip has a plane for each coefficient of an entry, and a
-# plane has `height` rows of `width` lanes. The spectrum's columns run through the strips, and the lanes
-# after the last are padding. plain.pxi and base_k.pxi have the transforms.
+# strips, so that work on one finds it in cache. Where the ring lacks a root of unity, one is adjoined, and
+# an entry is then a polynomial in it (types/extension.pxi). A strip has a plane for each coefficient of an
+# entry, and a plane has `height` rows of `width` lanes. The spectrum's columns run through the strips, and
+# the lanes after the last are padding. plain.pxi and base_k.pxi have the transforms.
+#
+# A family is one kind of call, such as a convolution or a power, and the driver (src/driver) hands its job
+# a block of rows at a time. A strip of a spectrum stays in memory, unlike the strips of sweeps.pxi, which
+# are temporary copies.
 
 cdef enum:
     # A strip of a spectrum whose height is 1 has at most this many lanes.

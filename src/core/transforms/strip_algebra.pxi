@@ -86,7 +86,7 @@ cdef class StripAlgebra(RingJob):
             )
 
     cdef void raise_strip(self, uint64_t[::1] x, Py_ssize_t columns, Py_ssize_t thread) noexcept nogil:
-        """Replace the entries of a strip, in Montgomery form, by their powers or their sums of powers.
+        """Replace the entries of a strip, in Montgomery form, by x^e, or by 1 + x + ... + x^e.
 
         Only the first `columns` lanes of each row count. It goes a bundle at a time, and returns early if
         the call must stop. Where at least half of each row is padding, it goes down the columns to leave
@@ -95,7 +95,7 @@ cdef class StripAlgebra(RingJob):
         cdef Py_ssize_t used = pieces(columns, self.ring.lanes), pitch = self.shape.width // self.ring.lanes
         cdef Py_ssize_t runs = 1, count = (self.shape.height - 1) * pitch + used, step = 1, run, start, at
         cdef Planes planes
-        if not (self.exponent.digits[1] or self.exponent.is_summed):  # the power 1
+        if not (self.exponent.digits[1] or self.exponent.is_summed):  # the C string is just "1": x^1 is x
             return
         if self.shape.height > 1 and 2 * used <= pitch:
             runs, count, step = used, self.shape.height, pitch
@@ -118,8 +118,9 @@ cdef class StripAlgebra(RingJob):
         """Replace the entries of a strip, in Montgomery form, by their inverses. A non-unit is refused.
 
         Only the first `columns` lanes of each row count. An inverse is the product of the entry's other
-        conjugates over its norm, which lies in the ring itself. All of it is computed modulo the working
-        modulus, so the inverse is right to that precision.
+        conjugates over its norm, which lies in the ring itself. All of it is computed modulo ring.working,
+        which may be a multiple of the result's modulus. So the inverse is right modulo that too, as the
+        exact division by N that follows needs.
         """
         cdef Py_ssize_t degree = self.extension.degree, words = self.plane_words()
         cdef Py_ssize_t plane = self.shape.plane, i
@@ -140,6 +141,7 @@ cdef class StripAlgebra(RingJob):
                 self.multiply_strips(others, others, conjugate, thread)
         if degree > 1:
             self.multiply_strips(x, x, others, thread)  # which leaves the norm in the first plane
+        # The padding becomes 1, or it would be refused as no unit.
         for i in range(self.shape.height):
             fill_with_ones(self.ring, x, i * self.shape.width + columns, (i + 1) * self.shape.width)
         if not self.ring.kernels.invert(self.ring, x[:words], self.ring.one, self.scratch[thread]):

@@ -5,6 +5,8 @@
 # run of binary ones goes to the butterflies, and one long digit to its own kernel; both need the rows as
 # dense lanes. Other digits go a strip at a time, with the digits down its rows and whatever else varies
 # along its lanes.
+#
+# Dense lanes are lanes with no gaps between them; a DENSE digit is one with a general matrix.
 
 cdef enum:
     # A strip of up to MOST_ROWS rows stays in L1. A small block lowers that limit, so as to leave columns
@@ -51,7 +53,9 @@ cdef struct Sweep:
     Py_ssize_t size  # the product of its steps' radices
     Py_ssize_t outputs  # the product of their outputs
     Py_ssize_t tallest  # the most rows that its strip can have, before or after any step
-    Py_ssize_t folded  # `below` if those entries go down the strip's rows, not along its lanes; else 1
+    # The digits below the sweep take `below` values. Those usually lie along a strip's lanes, and this is 1.
+    # If they are folded, they go down its rows instead, and this is `below`.
+    Py_ssize_t folded
 
 
 cdef inline Sweep before_first_sweep() noexcept nogil:
@@ -119,7 +123,8 @@ cdef class DigitTransform(ButterflyJob):
             self.is_staged |= self.has_own_kernel(i)
         self.is_staged = self.is_staged and not self.has_lanes or not self.digits.is_square
         self.has_lanes |= self.is_staged
-        # 4-byte integer lanes are converted in each sweep over the result, so taller strips save more.
+        # A sweep that works in a result of 8-byte integers must narrow them to 4-byte lanes and widen them
+        # again. So in those rings taller strips, and fewer sweeps, save more.
         self.most_rows = MOST_ROWS << (self.ring.lane == 4 and not self.ring.is_float)
         if self.length & (self.length - 1) and (
             self.count_sweeps(MOST_ROWS_IN_L2) < self.count_sweeps(self.most_rows)
@@ -131,7 +136,8 @@ cdef class DigitTransform(ButterflyJob):
         """Fill `steps` from the digits, and `constants` with their dense matrices as lanes.
 
         Neighbours that are the same Digit share one matrix, 2 x 2 neighbours are merged where they can be,
-        and skipped digits at the top are dropped. The first loop only counts the words that this can take.
+        and skipped digits at the top are dropped. The first loop only finds an upper bound on the words of
+        `constants`.
         """
         cdef Py_ssize_t words = 0, matrix_at = 0, merge_words = 2 * self.room_for(MERGED_LANES)
         cdef Digit digit, last = None
@@ -199,7 +205,7 @@ cdef class DigitTransform(ButterflyJob):
         low.radix = low.outputs = 4
 
     cdef bint has_own_kernel(self, Py_ssize_t i) noexcept nogil:
-        """Return whether step i is a running sum, or its inverse, that is too long for strips."""
+        """Return whether step i is a sieve, or a running sum or its inverse that is too long for strips."""
         cdef Py_ssize_t radix = self.steps[i].radix
         if not is_one_sided(self.steps[i].kind):
             return False
@@ -235,8 +241,9 @@ cdef class DigitTransform(ButterflyJob):
         most_rows = min(most_rows, max(self.entries // self.ring.tile, <Py_ssize_t>FEWEST_ROWS))
         sweep.kind = BITS if run else LONG if self.has_own_kernel(i) else STRIPS
         height = sweep.below * max(self.steps[i].radix, self.steps[i].outputs)
-        # The entries below are folded into the strip's rows if they are too few to fill its lanes. So they
-        # are before a run of butterflies, where a strip has just the digits that make entries whole words.
+        # The entries below are folded into the strip's rows if they are too few to fill its lanes. They are
+        # also folded in a map of binary digits on dense lanes. There a strip takes only the lowest digits,
+        # until the entries below are no longer ragged and the butterflies can take over.
         is_narrow = sweep.below < PANEL * self.ring.lanes or self.digits.is_binary and self.has_lanes
         sweep.folded = sweep.below if sweep.kind == STRIPS and is_narrow and height <= 2 * most_rows else 1
         sweep.first, sweep.size, sweep.outputs, sweep.tallest = i, 1, 1, sweep.folded
@@ -333,12 +340,14 @@ cdef class DigitTransform(ButterflyJob):
                 length = length // self.sweep.size * self.sweep.outputs
                 in_second_half ^= self.sweep.size != self.sweep.outputs
                 result = (
-                    self.block.target if is_last or not self.has_lanes else self.select_lanes(length, in_second_half)
+                    self.block.target if is_last or not self.has_lanes
+                    else self.select_lanes(length, in_second_half)
                 )
                 self.sweep_strips(rows, result)
                 rows = result
             elif self.sweep.kind == BITS:
-                self.source, rows = source_of(self.ring, rows, length), self.select_lanes(length, in_second_half)
+                self.source = source_of(self.ring, rows, length)
+                rows = self.select_lanes(length, in_second_half)
                 for i in range(self.sweep.first, self.sweep.stop):
                     self.bits.kinds[i - self.sweep.first] = self.steps[i].kind
                 self.transform_bits(
@@ -434,6 +443,8 @@ cdef class DigitTransform(ButterflyJob):
     cdef void transform_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
         """Load strip number `turn`, apply each of the sweep's steps to it, and store it."""
         cdef Block block = block_at(self.columns, turn)
+        # Rows are padded to what the kernels take at once: a panel, or in a complex ring a tile, which is
+        # what prime_rows() takes there for a Fourier digit.
         cdef Py_ssize_t together = TILE if self.ring.is_float and self.ring.parts == 2 else <int>PANEL, i
         cdef Py_ssize_t pitch = rounded_up(pieces(block.a.count, self.ring.lanes), together)
         cdef Py_ssize_t half = self.strips.shape[1] // 2, above = self.sweep.size

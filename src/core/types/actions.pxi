@@ -1,7 +1,8 @@
-# This file names the arithmetic that a job or a kernel can be asked to do, and has the tests on it.
+# This file names the arithmetic that a job or a kernel can be asked to do, and has functions that classify
+# it.
 
 cdef enum Action:
-    COPY  # only reduce one operand
+    COPY  # copies one operand, reduced under the modulus
     ADD
     SUBTRACT
     MULTIPLY  # under an odd modulus, Montgomery's product x * y / R
@@ -12,7 +13,8 @@ cdef enum Action:
     EXP  # of a set function, as a power series under subset convolution
     LOG  # the inverse of EXP
 
-# Python gets plain ints, as nothing else may be part of the key of a plan.
+# Python gets plain ints: the members of a cpdef enum would be objects, which may not be part of the key of
+# a plan. MULTIPLY_PLAIN and POWER_SUM are chosen only inside the core.
 globals().update(
     COPY=COPY, ADD=ADD, SUBTRACT=SUBTRACT, MULTIPLY=MULTIPLY, DIVIDE=DIVIDE, POWER=POWER, EXP=EXP, LOG=LOG
 )
@@ -34,7 +36,10 @@ cdef inline bint is_raising(Action action) noexcept nogil:
 
 
 cdef inline bint takes_many_products(Action action) noexcept nogil:
-    """Return whether the action is a quotient or a power, either of which takes a chain of products."""
+    """Return whether the action is a quotient or a power of single entries, which takes a chain of products.
+
+    EXP and LOG are neither, as they work on whole rows.
+    """
     return action == DIVIDE or is_raising(action)
 
 

@@ -16,7 +16,7 @@ cdef struct ProductTable:
     Py_ssize_t degree
     Py_ssize_t positions  # how many sums there are: one for each monomial of the unreduced product
     Py_ssize_t folds  # how many subtractions follow
-    Py_ssize_t prime  # p if the extension is by one root of prime order p, else 0
+    Py_ssize_t prime  # p if one root of prime order p is adjoined, else 0; 3 and 5 have quicker loops
     const int32_t* counts  # for each position: the number of its products
     const int32_t* folding  # for each subtraction: the position changed, the one subtracted
     const int32_t* factors  # for each product: a plane of x, a plane of y
@@ -29,7 +29,7 @@ cdef class Extension:
     The table for squares takes as y the planes of x followed by those of 2x, which nearly halves the
     products.
     """
-    cdef readonly tuple orders  # for each adjoined root: a prime, and the power of it that is its order
+    cdef readonly tuple orders  # a pair (p, p^k) for each adjoined root, whose order is p^k for a prime p
     cdef readonly Py_ssize_t degree  # the number of coefficients of an entry
     cdef readonly Py_ssize_t nbytes  # the memory of the tables, for the cache
     cdef ProductTable product

@@ -2,8 +2,9 @@
 # its result.
 
 # A transform multiplies each digit of the index by a matrix, and this says which. The comments show what
-# radix 2 makes of the entries x and y. XOR and XNOR need that radix. The four one-sided kinds, OR to
-# AND_INVERSE, are running sums and differences on a digit of any radix.
+# radix 2 makes of the entries x and y. XOR and XNOR need that radix, and each is its own inverse but for a
+# factor 2. The four kinds from OR to AND_INVERSE are called one-sided, as their matrices are triangular:
+# they are running sums and differences, on a digit of any radix.
 cdef enum DigitKind:
     XOR  # x + y, x - y
     XNOR  # y - x, x + y
@@ -27,7 +28,7 @@ cdef enum TableRow:
     FORWARD_ROW = 0
     BACKWARD_ROW = 1  # the inverses of those in FORWARD_ROW
 
-# Python gets plain ints, as nothing else may be part of the key of a plan.
+# Python gets plain ints, as in actions.pxi. DENSE and SIGNS are chosen only inside the core.
 globals().update(
     XOR=XOR, XNOR=XNOR, OR=OR, OR_INVERSE=OR_INVERSE, AND=AND, AND_INVERSE=AND_INVERSE, SKIP=SKIP,
     FOURIER=FOURIER, NATURAL=NATURAL, DYADIC=DYADIC, SEQUENCY=SEQUENCY,
@@ -40,7 +41,7 @@ cdef inline Py_ssize_t table_row(bint backward) noexcept nogil:
 
 
 cdef inline bint needs_matrix(DigitKind kind) noexcept nogil:
-    """Return whether a digit of this kind needs constants of its own, and so is no binary butterfly."""
+    """Return whether a digit of this kind needs a table of its own, which its kind and radix do not give."""
     return kind == DENSE or kind == SIGNS or kind == FOURIER
 
 
