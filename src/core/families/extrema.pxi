@@ -32,7 +32,9 @@ cdef class ExtremaJob(Job):
             self.fold_part(i * step, min(step, words - i * step))
         if ragged:  # then the rows are shorter than a vector
             self.load_bytes(8 * words, ragged, <char*>&last)
-            extrema_within(self.extremum, view_of(&last, VEC_BYTES), self.row_bytes)
+            extrema_within(
+                self.extremum, view_of(&last, VEC_BYTES), view_of(&last, VEC_BYTES), self.row_bytes
+            )
             memcpy(target.data + 8 * words, &last, ragged)
         if self.extremum.lane_type == INT32_LANES:
             self.widen(target.count * target.length)
@@ -56,8 +58,14 @@ cdef class ExtremaJob(Job):
         """Load these words, which are whole rows or a part of one, and apply every level within them."""
         cdef Py_ssize_t stride = VEC_WORDS, longest = min(self.row_bytes // 8, words), groups
         cdef int levels
-        self.load_bytes(8 * at, 8 * words, bytes_in(self.lanes, 8 * at, 8 * words))
-        extrema_within(self.extremum, self.lanes[at : at + words], self.row_bytes)
+        cdef char* leaf = bytes_in(self.lanes, 8 * at, 8 * words)
+        cdef const char* given = ready_lanes(
+            &self.source, 8 * at // self.mover.lane, 8 * words // self.mover.lane
+        )
+        if given == NULL:  # otherwise the first pass reads the caller's array
+            self.load_bytes(8 * at, 8 * words, leaf)
+            given = leaf
+        extrema_within(self.extremum, view_of(given, 8 * words), self.lanes[at : at + words], self.row_bytes)
         while stride < longest:
             levels = min(floor_log2(longest // stride), <int>PASS_LEVELS)
             groups = words // (stride << levels)

@@ -46,13 +46,17 @@ cdef inline vec minimum_within(
 
 
 cdef inline void minima_within(
-    LaneType lane_type, Extremum extremum, uint64_t[::1] lanes, Py_ssize_t row_bytes
+    LaneType lane_type, Extremum extremum, const uint64_t[::1] source, uint64_t[::1] lanes,
+    Py_ssize_t row_bytes,
 ) noexcept nogil:
-    """Apply the levels inside the vectors to a view of whole vectors, which holds rows of this size."""
+    """Fill `lanes` with the source after the levels inside its vectors. The two may be the same.
+
+    Both are whole vectors, and hold rows of `row_bytes` or a part of one.
+    """
     cdef vec flip = vec_splat(extremum.flip), x
     cdef Py_ssize_t i
     for i in range(lanes.shape[0] // VEC_WORDS):
-        x = vec_xor(read(lanes, i * VEC_WORDS), flip)
+        x = vec_xor(read(source, i * VEC_WORDS), flip)
         x = minimum_within(lane_type, extremum.over_supersets, x, 4, row_bytes)
         x = minimum_within(lane_type, extremum.over_supersets, x, 8, row_bytes)
         x = minimum_within(lane_type, extremum.over_supersets, x, 16, row_bytes)
@@ -120,16 +124,18 @@ cdef own_frame extrema_across(
         minima_across_any_levels(FLOAT64_LANES, extremum, levels, lanes, stride, span, groups)
 
 
-cdef own_frame extrema_within(Extremum extremum, uint64_t[::1] lanes, Py_ssize_t row_bytes) noexcept nogil:
+cdef own_frame extrema_within(
+    Extremum extremum, const uint64_t[::1] source, uint64_t[::1] lanes, Py_ssize_t row_bytes
+) noexcept nogil:
     """Run the copy of minima_within that was compiled for this type of lane."""
     if extremum.lane_type == INT32_LANES:
-        minima_within(INT32_LANES, extremum, lanes, row_bytes)
+        minima_within(INT32_LANES, extremum, source, lanes, row_bytes)
     elif extremum.lane_type == INT64_LANES:
-        minima_within(INT64_LANES, extremum, lanes, row_bytes)
+        minima_within(INT64_LANES, extremum, source, lanes, row_bytes)
     elif extremum.lane_type == FLOAT32_LANES:
-        minima_within(FLOAT32_LANES, extremum, lanes, row_bytes)
+        minima_within(FLOAT32_LANES, extremum, source, lanes, row_bytes)
     else:
-        minima_within(FLOAT64_LANES, extremum, lanes, row_bytes)
+        minima_within(FLOAT64_LANES, extremum, source, lanes, row_bytes)
 
 
 cdef own_frame widen_in_place(
