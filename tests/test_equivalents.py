@@ -1,5 +1,6 @@
 """Runs the recipes of docs/equivalents.md as they are written there."""
 
+import math
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -80,7 +81,7 @@ def test_numpy_under_a_modulus(fw, rng, theirs, ours, m):
     x, y = rng.integers(-(2**62), 2**62, (2, 3, 3))
     arrays = {"x": x, "y": y, "a": x.ravel(), "b": y[0]}
     exact = {name: array.astype(object) for name, array in arrays.items()}
-    expected = eval(theirs, {"np": np, "m": m, "e": 5} | exact)
+    expected = eval(theirs, {"np": np, "math": math, "m": m, "e": 5} | exact)
     assert np.array_equal(run(fw, ours, m=m, e=5, **arrays), expected)
 
 
@@ -94,6 +95,9 @@ def test_flint(fw, rng, theirs, ours, m):
     matrices = {"X": flint.nmod_mat(x, m), "Y": flint.nmod_mat(y, m)}
     polynomials = {"A": flint.nmod_poly(a, m), "B": flint.nmod_poly(b, m)}
     expected = run(flint, theirs, **values, **matrices, **polynomials)
+    if isinstance(expected, flint.nmod):
+        assert run(fw, ours, **values) == int(expected)
+        return
     entries = expected.entries() if isinstance(expected, flint.nmod_mat) else expected.coeffs()
     assert run(fw, ours, **values).ravel().tolist() == list(map(int, entries))
 
