@@ -20,6 +20,7 @@ cdef enum Fitting:
 
 globals().update(SEQUENCES=SEQUENCES, ENTRIES=ENTRIES, MATRICES=MATRICES)  # as plain ints, for Python
 
+cdef tuple OPTIONS = ("op", "radix", "n", "order", "norm", "other_entries")  # all that any function has
 cdef object NO_KEY = object()  # stands for options whose plan is made afresh at every call
 cdef object NO_OPERAND = object()
 cdef object NO_MODULUS = object()  # the `mod` of a function that takes none, such as fwht
@@ -61,7 +62,7 @@ cdef key_of(value, int depth):
 
 cdef key_of_each(values, int depth):
     """Return a tuple with the key of each value in a list or tuple, or NO_KEY if one has none."""
-    cdef tuple given = tuple(values)
+    cdef tuple given = values if type(values) is tuple else tuple(values)
     for value in given:
         if not (type(value) is int or type(value) is str or value is None):
             break
@@ -167,7 +168,6 @@ cdef class Front:
     cdef object planner
     cdef tuple operand_names
     cdef tuple option_names
-    cdef Py_ssize_t radix_index  # of "radix" among the options, or -1
     cdef Fitting fitting
     cdef object python_side
 
@@ -179,12 +179,15 @@ cdef class Front:
         """
         self.planner, self.fitting, self.python_side = planner, fitting, python_side
         self.operand_names, self.option_names = tuple(operands), tuple(options)
-        self.radix_index = options.index("radix") if "radix" in options else -1
 
-    def run(self, a, b=NO_OPERAND, /, *, mod=NO_MODULUS, axis=-1, out=None, workers=1, **keywords):
+    def run(
+        self, a, b=NO_OPERAND, /, *, mod=NO_MODULUS, axis=-1, out=None, workers=1, op=None, radix=None,
+        n=None, order=None, norm=None, other_entries=None, **keywords,
+    ):
         """Return the function's result for one or two operands, from a kept plan if there is one.
 
-        The keywords that are options choose the plan. The others, such as an exponent, are passed to it.
+        The OPTIONS choose the plan. They are parameters because a dict of them would slow a short call by a
+        sixth. Any further keyword, such as an exponent, is passed to the plan.
         A function of sequences that passes `mod`, even as None, takes the modulus from a ModArray among its
         arguments and returns one.
         """
@@ -229,7 +232,10 @@ cdef class Front:
             call.broadcast(-2, -1)
         require_room_for_result(call)
 
-        plan = self.plan_for(call, a_kind, b_kind, keywords)
+        radix_key = key_of(radix, 0)
+        radix = radix if radix_key is NO_KEY else radix_key  # so that a list is read once
+        options = (op, radix, n, order, norm, other_entries) if self.option_names else ()
+        plan = self.plan_for(call, a_kind, b_kind, options, length_class(radix_key, call.longest))
         result = plan(call, **keywords) if keywords else plan(call)
         # call.out may be a plain view of a subclass or of a ModArray, and the caller gets back what it
         # passed.
@@ -237,17 +243,19 @@ cdef class Front:
             return out
         return result if carrier is None else carrier._like(result)
 
-    cdef plan_for(self, Call call, a_kind, b_kind, dict keywords):
-        """Return the plan from the cache or else from the planner, and take the options out of `keywords`."""
-        given = [keywords.pop(name) for name in self.option_names] if self.option_names else ()
+    cdef plan_for(self, Call call, a_kind, b_kind, tuple given, int lengths):
+        """Return the plan from the cache, or else from the planner.
+
+        `given` has the values of the OPTIONS, and `lengths` is the call's `length_class`.
+        """
         options = key_of_each(given, 0)
-        radix = options[self.radix_index] if self.radix_index >= 0 and options is not NO_KEY else None
-        cdef tuple key = (self, call.mod, a_kind, b_kind, length_class(radix, call.longest), options)
+        cdef tuple key = (self, call.mod, a_kind, b_kind, lengths, options)
         cdef Entry entry = find(key)
         if entry is not None:
             return entry.value
         numbers = self.python_side.common_numbers(call.operands, (a_kind, b_kind), call.mod)
-        if options is NO_KEY:
-            return self.planner(numbers, call.longest, **dict(zip(self.option_names, given)))
         # The planner gets the key's own values, so the plan is the key's even if a list has changed since.
-        return keep(key, self.planner(numbers, call.longest, **dict(zip(self.option_names, options))))
+        cdef tuple values = given if options is NO_KEY else options
+        named = {name: values[OPTIONS.index(name)] for name in self.option_names}
+        plan = self.planner(numbers, call.longest, **named)
+        return plan if options is NO_KEY else keep(key, plan)

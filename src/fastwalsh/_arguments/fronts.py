@@ -21,9 +21,10 @@ def front(
 ) -> Callable[..., Array]:
     """Return a function of the one or two operands with these names, which runs a kept plan.
 
-    It takes the keywords `mod`, `axis`, `out` and `workers`, and one for each of the `options`. Any
-    other keyword goes to the plan. planner(numbers, length, **options) must check the options, and
-    is asked only for a new combination of them, the kind of number and the padded size.
+    It takes the keywords `mod`, `axis`, `out` and `workers`, and one for each of the `options`,
+    which are among those that src/driver/front.pxi lists. Any other keyword goes to the plan.
+    planner(numbers, length, **options) must check the options, and is asked only for a new
+    combination of them, the kind of number and the padded size.
 
     A function of sequences that is passed `mod`, even as None, takes the modulus from a ModArray in
     its operands, its keyword `matrix` or `out`, and returns one. Any other reads a ModArray only

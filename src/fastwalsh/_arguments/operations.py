@@ -16,6 +16,8 @@ Radices: TypeAlias = int | tuple[int, ...]
 
 def read_op(op: Any) -> Name:
     """Return the name of an operation, or a tuple of those that may each act on one digit."""
+    if type(op) is str and op in RULES:
+        return op
     if not is_sequence(op):
         if hasattr(op, "__index__") or isinstance(op, float):
             raise TypeError(f"op={shown(op)} is no operation; for a modulus, write mod={shown(op)}")

@@ -12,6 +12,7 @@ from .carriers import refuse_residues
 from .messages import shown
 
 BOOL_TYPES = bool, np.bool_
+_NUMPY_TYPES = np.generic, np.ndarray  # whose own __index__ refuses booleans and dates
 _FLOAT_TYPES = float, np.floating
 
 
@@ -31,9 +32,8 @@ def integer(value: Any, name: str, least: int | None = None) -> int:
 
 def _index(value: Any) -> int:
     """Return `operator.index` of a value or of the number in a 0-d array, but not of a boolean."""
-    is_foreign = not isinstance(value, np.generic | np.ndarray)  # NumPy refuses its own booleans
-    if is_foreign and getattr(value, "shape", None) == () and hasattr(value, "item"):
-        value = value.item()
+    if getattr(value, "shape", None) == () and not isinstance(value, _NUMPY_TYPES):
+        value = value.item() if hasattr(value, "item") else value
     if isinstance(value, BOOL_TYPES):
         raise TypeError
     return operator.index(value)

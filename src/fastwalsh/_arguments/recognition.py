@@ -64,6 +64,8 @@ def has_axes(array: Any) -> bool:
 
 def is_sequence(value: Any) -> bool:
     """Return whether iterating over the value gives its entries, or its rows, in order."""
+    if type(value) in (int, str, tuple):  # the usual options, which each new plan checks
+        return type(value) is tuple
     form = form_of(value)
     if form is Form.ARRAY:
         return isinstance(value, Iterable) and has_axes(value)
