@@ -54,7 +54,7 @@ def multiply(
         if flags & core.SIGN_BIT:
             keep_nonnegative(result, call.operands)
         is_finite = not flags & core.NOT_FINITE
-    elif plan := polynomials.plan_for(call, floats, size, wraps):
+    elif plan := polynomials.plan_for_floats(call, floats, size, wraps):
         result, is_finite = core.multiply_float_polynomials(plan, call, size, wraps)
     else:
         if call.count * size > polynomials.WORTH_A_MEMORY_CHECK:

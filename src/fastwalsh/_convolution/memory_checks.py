@@ -10,32 +10,36 @@ from .._algebra.numbers import Numbers
 from .._driver import Call
 from .._system import memory
 from .._system.isa import core
-from .._tables.roots import root_order
-from .._thin_layer import modulus
 from .._thin_layer.modulus import PRIME_BITS
-from .polynomials import LEVEL_COST, WORTH_A_MEMORY_CHECK, transform_length
-
-
-def _narrow_ring() -> core.Ring:
-    """Return a ring with the lanes that 30-bit primes have. Its modulus is of no account."""
-    return modulus.for_residues(3).rings[0]
+from .polynomials import (
+    LEVEL_COST,
+    WORTH_A_MEMORY_CHECK,
+    block_length,
+    may_have_roots,
+    narrow_ring,
+    transform_length,
+)
 
 
 def require_transforms(
-    rows: int, size: int, length: int, primes: int, other_bytes: int = 0
+    rows: int, size: int, length: int, primes: int, other_bytes: int = 0, *, in_blocks: bool = False
 ) -> None:
     """Raise MemoryError if so many products, by transforms in so many primes, cannot fit.
 
-    Each result has this `size`, and each transform this `length`. `other_bytes` are in use at the
-    same time. The allocator would refuse too, but only after the tables of roots had been made.
+    Each result has this `size`, and each transform this `length`, which is that of a block if the
+    product is made `in_blocks`. `other_bytes` are in use at the same time. The allocator would
+    refuse too, but only after the tables of roots had been made.
     """
-    ring = _narrow_ring()
+    ring = narrow_ring()
+    made = size  # the entries that one product in the core gives
+    if in_blocks:  # then those lie beside the result
+        made, other_bytes = length, other_bytes + 8 * length
     # A result has 8 bytes an entry. One row of each operand is transformed at a time, in lanes of
     # `ring.lane` bytes.
     result, operands = 8 * rows * size, 2 * ring.lane * length
     # Each prime has 8 bytes of roots for each vector of `ring.lanes` entries, and a row of residues
     # to join.
-    each_prime = 8 * length // ring.lanes + (ring.lane * size if primes > 1 else 0)
+    each_prime = 8 * length // ring.lanes + (ring.lane * made if primes > 1 else 0)
     memory.require(
         other_bytes + result + operands + primes * each_prime, "a convolution", rows * size
     )
@@ -48,6 +52,8 @@ def require_residues(
     length: int,
     bits_for: Callable[[Call], int],
     other_bytes: int = 0,
+    *,
+    in_blocks: bool = False,
 ) -> None:
     """Raise MemoryError if a product by transforms under any modulus cannot fit.
 
@@ -59,13 +65,13 @@ def require_residues(
     def require(bits: int) -> None:
         # Above 2^64 each entry is a Python int, with room for two numbers of bits / 8 bytes.
         held = 0 if numbers.is_compiled else rows * size * (memory.OBJECT_BYTES + bits // 4)
-        require_transforms(rows, size, length, bits // PRIME_BITS + 1, other_bytes + held)
+        primes = bits // PRIME_BITS + 1
+        require_transforms(rows, size, length, primes, other_bytes + held, in_blocks=in_blocks)
 
     require(0)  # with one prime, the least that any entries need
-    ring = _narrow_ring()
-    if mod < 1 << PRIME_BITS and (mod - 1) % root_order(ring, length) == 0:
+    if may_have_roots(mod, length):
         return  # the modulus may serve as that prime
-    most_bits = (mod * mod * length // 2).bit_length()
+    most_bits = (mod * mod * max(length // 2, size // 2 * in_blocks)).bit_length()
     try:
         require(most_bits)
     except MemoryError:
@@ -97,6 +103,9 @@ def require_wide_residues(call: Call, numbers: Numbers, size: int, wraps: bool) 
         and call.shortest > length.bit_length() * LEVEL_COST
     ):
         converted = int(call.count) * (call.longest + call.shortest) * memory.OBJECT_BYTES
-        require_residues(call, numbers, size, length, bits_of_product, converted)
+        block = block_length(call.shortest, call.longest, length)
+        require_residues(
+            call, numbers, size, block, bits_of_product, converted, in_blocks=block < length
+        )
     entries = int(call.count) * size
     memory.require(2 * entries * memory.OBJECT_BYTES, "a convolution", entries)

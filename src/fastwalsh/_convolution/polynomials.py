@@ -1,14 +1,17 @@
 """The plans of products in one variable: "linear", and one digit of "truncated" or "add"."""
 
+import math
 from typing import Any
 
+from .._algebra.number_theory import primes_with_roots
 from .._algebra.numbers import Floats, Numbers
 from .._algebra.operations import Operation
 from .._arguments.fronts import Planned, front
 from .._driver import Call, remembered
 from .._modular import bounds
+from .._system import memory
 from .._system.isa import core
-from .._tables.roots import roots_for
+from .._tables.roots import root_order, roots_for
 from .._thin_layer import modulus, padding
 from .._thin_layer.modulus import PRIME_BITS, Arithmetic
 from .._types import Array
@@ -32,8 +35,17 @@ _JOIN_COST = 25
 # The same for numpy.fft, and for calling it.
 _FLOAT_LEVEL_COST = 30
 _FLOAT_CALL_COST = 600_000
-# Python ints are faster once the primes outnumber both this and the shorter operand's entries.
-_FEW_PRIMES = 32
+# Python ints are left to huge_integers.py if their sums have more bits than this, or than the next
+# for each entry of the shorter operand.
+MOST_BITS_IN_PRIMES = 18 * PRIME_BITS
+_BITS_FOR_EACH_TERM = 2 * PRIME_BITS
+# A transform shorter than this is never replaced by blocks, and no block is shorter than the next.
+_WORTH_BLOCKS = 1 << 16
+_SHORTEST_BLOCK = 1 << 12
+# A block is this many times as long as the shorter operand, so little of it goes to the overlap.
+_BLOCK_RATIO = 8
+# Nine narrow primes, with 263 bits in all, have roots of this order. Three have the next.
+_HIGHEST_ORDER = 1 << 23
 # Rows of one small digit are faster side by side in the lanes, if there are this many.
 _MANY_ROWS = 64
 _SMALL_RADIX = 32
@@ -43,20 +55,48 @@ _SHORT_OPERAND = 64
 WORTH_A_MEMORY_CHECK = 1 << 18
 
 
-def multiply(
-    operation: Operation, numbers: Numbers, by_digits: Planned, in_python: Planned, call: Call
-) -> Any:
+def multiply(operation: Operation, numbers: Numbers, by_digits: Planned, call: Call) -> Any:
     """Return a product of integers or residues in one variable.
 
-    `by_digits` is the plan that transforms many short rows side by side, and `in_python` the one
-    for integers that are too large for several primes.
+    `by_digits` is the plan that transforms many short rows side by side. Raises MemoryError for a
+    long product that cannot fit.
     """
     size = operation.size if operation.is_padded else call.longest + call.shortest - 1
     wraps = operation.has_transform
     if wraps and are_many_short_rows(call, size):
         return by_digits(call)
-    plan = plan_for(call, numbers, size, wraps)
-    return in_python(call) if plan is None else core.multiply_polynomials(plan, call, size, wraps)
+    bits = None
+    if not numbers.mod:
+        if not call.has_objects:
+            bits = bounds.product_bits(call, collects_all=False)
+        elif (bits := _bits_of_objects(call)) > min(
+            MOST_BITS_IN_PRIMES, _BITS_FOR_EACH_TERM * call.shortest
+        ):
+            from . import huge_integers
+
+            return huge_integers.multiply(operation, call, bits)
+        bounds.require_exact(bits, int(call.count) * size)
+    length = block = transform_length(call, size, wraps)
+    if length >= _WORTH_BLOCKS:
+        block = block_length(call.shortest, call.longest, length, bits or 0)
+    if plan := _plan_for(call, numbers, size, length, block, bits):
+        return core.multiply_polynomials(plan, call, size, wraps)
+    from . import blocks
+
+    return blocks.multiply(operation, numbers, call, block, needs_objects=(bits or 0) > 63)
+
+
+def _bits_of_objects(call: Call) -> int:
+    """Return the bits of an exact product of which an operand holds Python ints.
+
+    It adds no entries, as `bounds.product_bits` does, since every sum would copy the largest.
+    """
+    bits = (call.shortest - 1).bit_length()
+    for array in call.operands:  # a broadcast array is far larger once converted
+        memory.require(array.size * memory.OBJECT_BYTES, "a converted array", array.size)
+        entries = array.flat if array.dtype.hasobject else array.ravel().tolist()
+        bits += max(map(int.bit_length, entries), default=0)
+    return bits
 
 
 def are_many_short_rows(call: Call, size: int) -> bool:
@@ -69,39 +109,80 @@ def transform_length(call: Call, size: int, wraps: bool) -> int:
     return padding.product_length(call.longest + call.shortest - 1, size, wraps=wraps)
 
 
-def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan | None:
-    """Return the cheapest core.Plan for the call, or None if numpy.fft or Python ints are faster.
+def block_length(shortest: int, longest: int, length: int, bits: int = 0) -> int:
+    """Return the length of the transforms with which blocks.py should multiply such operands.
 
-    It goes by the definition or by transforms, each either in the numbers' own rings or in several
-    primes. The result has this size, and with `wraps` its high terms wrap around. Raises
-    MemoryError for a long product that cannot fit.
+    That is `length`, the one transform for the whole product, if blocks would gain nothing. `bits`
+    are those of exact sums; the sums of residues never need more primes than have roots.
+    """
+    if length < _WORTH_BLOCKS:
+        return length
+    half, block = length // 2, padding.power_of_two_for(_BLOCK_RATIO * shortest)
+    if (block := max(block, _SHORTEST_BLOCK)) >= half:
+        is_just_past = shortest + longest - 1 <= half + half // 4
+        block = half if is_just_past else length
+    return min(block, _highest_order(bits) * narrow_ring().lanes)
+
+
+@remembered
+def _highest_order(bits: int) -> int:
+    """Return the highest power of two for which narrow primes with such roots hold these bits."""
+    order = _HIGHEST_ORDER
+    while not math.prod(primes_with_roots(order, PRIME_BITS)) >> (bits + 2):
+        order //= 2
+    return order
+
+
+def narrow_ring() -> core.Ring:
+    """Return a ring with the lanes that 30-bit primes have. Its modulus is of no account."""
+    return modulus.for_residues(3).rings[0]
+
+
+def may_have_roots(mod: int, length: int) -> bool:
+    """Return whether a transform of this length can run under the modulus, if that is a prime."""
+    return mod < 1 << PRIME_BITS and (mod - 1) % root_order(narrow_ring(), length) == 0
+
+
+def plan_for_floats(call: Call, floats: Floats, size: int, wraps: bool) -> core.Plan | None:
+    """Return the core.Plan that sums floats by the definition, or None if numpy.fft is faster.
+
+    The result has this size, and with `wraps` its high terms wrap around.
     """
     length = transform_length(call, size, wraps)
     terms, levels = call.shortest * call.longest, length * length.bit_length()
-    if isinstance(numbers, Floats):
-        plan, cost = _by_definition(numbers, None)
-        is_short = (
-            terms * cost * call.count <= _FLOAT_LEVEL_COST * levels * call.count + _FLOAT_CALL_COST
-        )
-        return plan if is_short or call.shortest <= _SHORT_OPERAND else None
-    transform_cost = LEVEL_COST * levels
-    if numbers.mod:
-        plan, cost = _by_definition(numbers, None)
+    plan, cost = _by_definition(floats, None)
+    is_short = (
+        terms * cost * call.count <= _FLOAT_LEVEL_COST * levels * call.count + _FLOAT_CALL_COST
+    )
+    return plan if is_short or call.shortest <= _SHORT_OPERAND else None
+
+
+def _plan_for(
+    call: Call, numbers: Numbers, size: int, length: int, block: int, bits: int | None
+) -> core.Plan | None:
+    """Return the cheapest core.Plan for integers or residues, or None if blocks are faster.
+
+    It goes by the definition or by transforms, each either in the numbers' own rings or in several
+    primes. `length` and `block` are as for `block_length`, and exact sums are below 2^bits in size.
+    """
+    terms, in_blocks = call.shortest * call.longest, block < length
+    # Blocks have little padding, but they overlap and are added up, which costs about a half more.
+    points = (call.shortest + call.longest) * 3 // 2 if in_blocks else length
+    transform_cost = LEVEL_COST * points * block.bit_length()
+    plan, cost = _by_definition(numbers, bits)
+    if bits is None:
         if terms * cost <= transform_cost:
             return plan
         if call.count * length > WORTH_A_MEMORY_CHECK:
             from .memory_checks import bits_of_product, require_residues
 
-            require_residues(call, numbers, size, length, bits_of_product)
-        if own := _with_own_roots(numbers, length):
+            require_residues(call, numbers, size, block, bits_of_product, in_blocks=in_blocks)
+        if in_blocks:
+            if may_have_roots(numbers.mod or 1, block):
+                return None
+        elif own := _with_own_roots(numbers, length):
             return own
         bits = bounds.residue_product_bits(call, collects_all=False)
-    else:
-        bits = bounds.product_bits(call, collects_all=False)
-        bounds.require_exact(bits, int(call.count) * size)
-        if bits > PRIME_BITS * max(_FEW_PRIMES, call.shortest):
-            return None
-        plan, cost = _by_definition(numbers, bits)
     primes = bits // PRIME_BITS + 1
     # A term costs 1 in a narrow prime, so there `terms` is also the cost of the definition.
     if terms * cost <= primes * (min(terms, transform_cost) + _JOIN_COST * size):
@@ -112,8 +193,9 @@ def plan_for(call: Call, numbers: Numbers, size: int, wraps: bool) -> core.Plan 
         from .memory_checks import require_transforms
 
         # An exact result is always joined from at least two primes.
-        require_transforms(int(call.count), size, length, primes if numbers.mod else max(primes, 2))
-    return _in_primes(numbers, bits, length)
+        primes = primes if numbers.mod else max(primes, 2)
+        require_transforms(int(call.count), size, block, primes, in_blocks=in_blocks)
+    return None if in_blocks else _in_primes(numbers, bits, length)
 
 
 def _plan_floats_by_definition(numbers: Numbers, _: int) -> Planned:
@@ -169,13 +251,16 @@ def _with_own_roots(numbers: Numbers, length: int) -> core.Plan | None:
 
 
 @remembered
-def _in_primes(numbers: Numbers, bits: int, length: int) -> core.Plan | None:
+def _in_primes(numbers: Numbers, bits: int, length: int) -> core.Plan:
     """Return the plan in several primes for sums below 2^bits.
 
     It goes by transforms of this length or, with a length of 0, by the definition.
     """
     if not length:
         return core.Plan(numbers, *modulus.several_primes(bits, numbers.mod))
-    return _transformed(
-        numbers, modulus.several_primes(bits, numbers.mod, root_order=max(length // 2, 4)), length
+    order = root_order(narrow_ring(), length)
+    plan = _transformed(
+        numbers, modulus.several_primes(bits, numbers.mod, root_order=order), length
     )
+    assert plan is not None  # the primes were chosen for their roots
+    return plan

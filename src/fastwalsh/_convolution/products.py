@@ -45,7 +45,7 @@ def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, check_rounding:
         return partial(float_polynomials.multiply, operation, numbers, plan_for, in_python)
     from . import polynomials
 
-    return partial(polynomials.multiply, operation, numbers, by_digits, in_python)
+    return partial(polynomials.multiply, operation, numbers, by_digits)
 
 
 convolve = front(partial(_plan, check_rounding=True), operands=["a", "b"], options=["op", "radix"])

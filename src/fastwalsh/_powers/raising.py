@@ -219,10 +219,17 @@ def require_square(
 
     if whole < _LONG_SQUARE:
         return
+    factor = (whole + 1) // 2 if operation.family == "linear" else size
+    block = polynomials.block_length(factor, factor, length)
+    in_blocks = block < length
     if isinstance(numbers, Floats):
         float_fft.require_memory(operation, rows, whole)
     elif numbers.mod:
-        memory_checks.require_residues(call, numbers, size, length, bits_for, other_bytes)
+        memory_checks.require_residues(
+            call, numbers, size, block, bits_for, other_bytes, in_blocks=in_blocks
+        )
     elif numbers is INTEGERS:
         # An exact result is joined from at least two primes.
-        memory_checks.require_transforms(rows, size, length, primes=2, other_bytes=other_bytes)
+        memory_checks.require_transforms(
+            rows, size, block, primes=2, other_bytes=other_bytes, in_blocks=in_blocks
+        )
