@@ -12,17 +12,19 @@ from .._algebra.operations import Operation
 from .._convolution import accuracy, composed, products
 from .._convolution.rounding import Product
 from .._digit_maps import plain
-from .._modular import algebra
+from .._modular import algebra, bounds
 from .._modular.algebra import raise_power
 from .._system.isa import core
 from .._thin_layer import padding
 from .._types import Array
-from . import division, series
+from . import division, growth, logarithms, recurrence, series
 
 ACTIONS = {core.ADD: "add", core.SUBTRACT: "subtract", core.MULTIPLY: "multiply"}
 
 # From this size on, a subset power's scalar Taylor series costs less than the products it saves.
 _WORTH_A_SERIES = 1 << 10
+# From this product of its entries and its exponent on, bounding an exact power adds little time.
+_WORTH_A_BOUND = 1 << 12
 
 
 class Domain:
@@ -217,14 +219,22 @@ class Untransformed(_ArrayDomain):
         return division.quotient(x, y, self.operation, self.numbers, workers, "the divisor")
 
     def power(self, x: Array, exponent: int, summed: bool, workers: int) -> Array:
-        """Return a power or a sum of powers; a long subset power goes by its Taylor series.
+        """Return a power or a sum of powers, by square and multiply unless a formula is faster.
 
-        The exponent may be negative only where `accuracy.applies`.
+        Series in one variable have those of logarithms.py and recurrence.py, and a long subset
+        power has its Taylor series. The exponent may be negative only where `accuracy.applies`.
         """
         operation, numbers = self.operation, self.numbers
         if accuracy.applies(operation, numbers):
             formula = partial(self._float_power, exponent, summed)
             return composed.evaluate(formula, [x], operation, numbers, workers)
+        if logarithms.is_faster(operation, numbers, len(x), exponent, summed):
+            return logarithms.power(x, exponent, summed, numbers, workers)
+        is_exact_series = self.is_exact and operation.is_univariate and operation.discards_terms
+        if is_exact_series and x.size * exponent >= _WORTH_A_BOUND:
+            bits = bounds.bits_of(growth.power_weight(x, exponent, summed, operation))
+            if recurrence.is_faster(x, exponent, bits, operation.size):
+                return recurrence.power(x, exponent, summed, operation.size)
         by_series = operation.family == "subset" and operation.size >= _WORTH_A_SERIES
         # A square is a single product anyway. Only integers and residues take the series, as the
         # derivatives would overflow floats long before the power does.

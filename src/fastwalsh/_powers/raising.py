@@ -18,7 +18,7 @@ from .._system.isa import core
 from .._tables.extensions import powering
 from .._thin_layer import choice, padding
 from .._types import Array
-from . import division, growth
+from . import division, growth, logarithms
 from .domains import array_domain
 
 # A square with this many entries goes through a transform in every kind of machine number.
@@ -61,7 +61,7 @@ def _raise(
     operation = operation.fitted(call.longest)
     is_float_polynomial = exponent > 0 and operation.is_univariate and isinstance(numbers, Floats)
     if operation.is_univariate and call.count * operation.size > polynomials.WORTH_A_MEMORY_CHECK:
-        _require_univariate_power(operation, numbers, call, exponent)
+        _require_univariate_power(operation, numbers, summed, call, exponent)
     if call.count and numbers.is_compiled and (exponent > 0 or (exponent and numbers.mod)):
         bits = _exact_bits(operation, summed, call, exponent) if numbers is INTEGERS else None
         if operation.has_transform and (
@@ -182,13 +182,15 @@ def by_products(
 
 
 def _require_univariate_power(
-    operation: Operation, numbers: Numbers, call: Call, exponent: int
+    operation: Operation, numbers: Numbers, summed: bool, call: Call, exponent: int
 ) -> None:
     """Refuse a long power in one variable that cannot fit, before any padding or table is made."""
     rows, size = int(call.count), operation.size
     if exponent in (0, 1):
         return
     other_bytes = rows * size * numbers.dtype.itemsize
+    if logarithms.is_faster(operation, numbers, rows, abs(exponent), summed):
+        other_bytes *= logarithms.ARRAYS_HELD
     if operation.has_transform and numbers.is_compiled:
         # However it is transformed, a row has a spectrum and a table of roots beside its result.
         memory.require((rows + 2) * size * numbers.dtype.itemsize, "a power", rows * size)
