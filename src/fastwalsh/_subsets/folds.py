@@ -25,7 +25,7 @@ def fold(a: ArrayInput, op: Any, supersets: Any) -> Array:
     op = operations.checked(op)
     return _fold(
         a,
-        op=op,
+        combine=op,
         supersets=checks.flag(supersets, "supersets"),
         in_objects=operations.wants_objects(op, a),
         # A front takes the modulus from a ModArray if it is passed `mod`, and else refuses one.
@@ -34,29 +34,31 @@ def fold(a: ArrayInput, op: Any, supersets: Any) -> Array:
 
 
 def _fold_call(
-    numbers: Numbers, call: Call, *, op: Operation, supersets: bool, in_objects: bool
+    numbers: Numbers, call: Call, *, combine: Operation, supersets: bool, in_objects: bool
 ) -> Array:
     """Return the fold of the call's operand by the quickest method that the operation allows."""
     count, (a,) = checks.element_count(call), call.operands
-    if op is np.add:
+    if combine is np.add:
         return transform(
             a, op="and" if supersets else "or", radix=2, mod=call.mod, axis=-1, out=None, workers=1
         )
     is_ordered = not (call.has_objects or (isinstance(numbers, Floats) and numbers.is_complex))
-    if is_ordered and (op is np.minimum or op is np.maximum):
+    if is_ordered and (combine is np.minimum or combine is np.maximum):
         dtype = UINT64 if a.dtype == UINT64 else numbers.dtype
-        is_greatest = op is np.maximum
+        is_greatest = combine is np.maximum
         result = core.fold_extrema(call, dtype, is_greatest=is_greatest, over_supersets=supersets)
         return _signed(result) if dtype is UINT64 else result
     entry_bytes = memory.OBJECT_BYTES if numbers.dtype.hasobject else numbers.dtype.itemsize
     memory.require(_WORKING_COPIES * entry_bytes * a.size, "a result", a.size)
     if numbers.mod:
         residues = algebra.canonical(a, numbers)
-        return _by_levels(residues, operations.modulo(op, numbers), supersets)
-    rows = widening.widened(a, numbers, op, "a")
+        return _by_levels(residues, operations.modulo(combine, numbers), supersets)
+    rows = widening.widened(a, numbers, combine, "a")
     rows = memory.converted(rows, object) if in_objects else rows
-    widening.require_room(rows, op, a.size, _WORKING_COPIES, partial(_shares, count, supersets))
-    return operations.finished(_by_levels(rows, op, supersets))
+    widening.require_room(
+        rows, combine, a.size, _WORKING_COPIES, partial(_shares, count, supersets)
+    )
+    return operations.finished(_by_levels(rows, combine, supersets))
 
 
 def _shares(count: int, supersets: bool) -> Array:
