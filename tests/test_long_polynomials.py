@@ -56,7 +56,7 @@ def small_blocks(fw, monkeypatch):
 @pytest.fixture
 def only_limbs(fw, monkeypatch):
     """Makes limbs the cheapest way for any Python ints, in groups and pieces that have seams."""
-    monkeypatch.setattr("fastwalsh._convolution.polynomials.MOST_BITS_IN_PRIMES", 0)
+    monkeypatch.setattr("fastwalsh._convolution.polynomials._MOST_BITS_IN_PRIMES", 0)
     monkeypatch.setattr("fastwalsh._convolution.huge_integers._TERM_COST", 1e12)
     monkeypatch.setattr("fastwalsh._convolution.limbs._LIMBS_AT_ONCE", 500)
     monkeypatch.setattr("fastwalsh._convolution.limbs._SUMS_AT_ONCE", 50)
@@ -128,6 +128,31 @@ def test_limbs_at_every_width_and_sign(fw, only_limbs, op):
         for x, y in itertools.product(*extremes):
             check(fw, [y] * n, [x] * m + [-(2**bits)], op)
     assert len(only_limbs) > 1000
+
+
+@pytest.mark.one_build
+@pytest.mark.parametrize("limit", [14_000, 20_000, 40_000])
+def test_limbs_that_cannot_fit_at_once_go_in_parts(fw, only_limbs, monkeypatch, limit):
+    monkeypatch.setattr("fastwalsh._system.memory.memory_limit", lambda: limit)
+    monkeypatch.setattr("fastwalsh._system.memory._WORTH_CHECKING", 0)
+    draw, parts = random.Random(limit), spy(monkeypatch, "limbs", "_by_substitution")
+    for op, (m, n) in itertools.product(OPS, [(21, 20), (3, 37)]):
+        check(fw, signed(draw, m, 300), signed(draw, n, 200), op)
+    check(fw, signed(draw, 1, 12_000), signed(draw, 1, 12_000))
+    assert len(parts) > len(only_limbs)
+
+
+@pytest.mark.one_build
+def test_other_integers_beside_huge_ones(fw):
+    a = np.array([np.int8(-3), True, np.uint64(2**63), 2**900] * 20, object)
+    assert_same(fw.convolve(a, a, "linear"), product(*[[int(x) for x in a]] * 2))
+
+
+@pytest.mark.one_build
+def test_many_short_cyclic_rows_of_huge_entries(fw):
+    a, b = objects(signed(random.Random(3), 2 * 70 * 5, 2000)).reshape(2, 70, 5)
+    for row, x, y in zip(fw.convolve(a, b, "add", radix=5), a, b):
+        assert_same(row, product(x, y, "add", 5))
 
 
 def test_batches_of_limbs(fw, only_limbs):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._system import memory
+from .._modular import bounds
+from .._system import interruptible, memory
 from .._thin_layer import padding
 from .._types import Array
 from . import memory_checks, polynomials, products
@@ -38,35 +39,67 @@ class Extent(NamedTuple):
         return self.bits // LIMB_BITS + 1
 
 
-def product_limbs(a: Extent, b: Extent) -> int:
+def _product_limbs(a: Extent, b: Extent) -> int:
     """Return the length of the product of limbs that one row of such operands becomes."""
     return (a.entries + b.entries - 1) * (a.limbs + b.limbs - 1)
-
-
-def require_memory(rows: int, a: Extent, b: Extent, workers: int, other_bytes: int = 0) -> None:
-    """Raise MemoryError if `multiply` cannot fit beside `other_bytes`, for such operands."""
-    whole, entries = product_limbs(a, b), rows * (a.entries + b.entries - 1)
-    at_once = min(rows, _rows_at_once(whole, workers))
-    # Python keeps 30 bits in 4 bytes, and the spread operands have 4 bytes for each limb.
-    held = entries * (memory.OBJECT_BYTES + (a.bits + b.bits) * 4 // 30) + 4 * at_once * whole
-    shorter = (min(a.entries, b.entries) - 1) * (a.limbs + b.limbs - 1) + 1
-    length = padding.power_of_two_for(whole)
-    block = polynomials.block_length(shorter, whole + 1 - shorter, length)
-    memory_checks.require_transforms(
-        at_once, whole, block, primes=2, other_bytes=other_bytes + held, in_blocks=block < length
-    )
 
 
 def multiply(a: Array, b: Array, a_bits: int, b_bits: int, kept: int, workers: int) -> Array:
     """Return the first `kept` entries of each row's product, as Python ints.
 
     The operands are 2-D arrays of Python ints, which are below 2^a_bits and 2^b_bits in size.
+    Raises MemoryError if the result cannot fit.
     """
-    first, second = Extent(a.shape[1], a_bits), Extent(b.shape[1], b_bits)
-    require_memory(len(a), first, second, workers)
+    bounds.require_exact(a_bits + b_bits, len(a) * kept)
+    # Python keeps 30 bits in 4 bytes. Parts of the result are alive beside their sum.
+    held = 2 * len(a) * kept * (memory.OBJECT_BYTES + (a_bits + b_bits) * 4 // 30)
+
+    def in_parts(x: Array, y: Array, x_bits: int, y_bits: int, kept: int) -> Array:
+        """Return such a product, halving the longer operand until the limbs fit in memory.
+
+        They take over ten times the room of the result, and each halving of both doubles the time.
+        """
+        x, y = x[:, :kept], y[:, :kept]
+        if x.shape[1] < y.shape[1]:
+            x, y, x_bits, y_bits = y, x, y_bits, x_bits
+        first, second = Extent(x.shape[1], x_bits), Extent(y.shape[1], y_bits)
+        kept = min(kept, first.entries + second.entries - 1)
+        if _fits(len(x), first, second, workers, held):
+            return _by_substitution(x, y, first, second, kept, workers)
+        if first.entries == 1:
+            return np.asarray(x * y)
+        half = first.entries // 2
+        total = padding.zero_padded(in_parts(x[:, :half], y, x_bits, y_bits, kept), kept, 1)
+        upper = in_parts(x[:, half:], y, x_bits, y_bits, kept - half)
+        total[:, half:] = interruptible.entrywise(np.add, total[:, half:], upper)
+        return total
+
+    return in_parts(a, b, a_bits, b_bits, kept)
+
+
+def _fits(rows: int, a: Extent, b: Extent, workers: int, other_bytes: int) -> bool:
+    """Return whether the limbs of so many products of such operands fit beside `other_bytes`."""
+    whole = _product_limbs(a, b)
+    at_once, length = min(rows, _rows_at_once(whole, workers)), padding.power_of_two_for(whole)
+    shorter = (min(a.entries, b.entries) - 1) * (a.limbs + b.limbs - 1) + 1
+    block = polynomials.block_length(shorter, whole + 1 - shorter, length)
+    other_bytes += 4 * at_once * whole  # the spread operands
+    try:
+        memory_checks.require_transforms(
+            at_once, whole, block, primes=2, other_bytes=other_bytes, in_blocks=block < length
+        )
+    except MemoryError:
+        return False
+    return True
+
+
+def _by_substitution(
+    a: Array, b: Array, first: Extent, second: Extent, kept: int, workers: int
+) -> Array:
+    """Return `multiply` for operands of these extents, by one product of limbs for each row."""
     room = first.limbs + second.limbs - 1
     result = np.empty((len(a), kept), object)
-    step = _rows_at_once(product_limbs(first, second), workers)
+    step = _rows_at_once(_product_limbs(first, second), workers)
     for start in range(0, len(a), step):
         rows = slice(start, start + step)
         x, y = _spread(a[rows], first.limbs, room), _spread(b[rows], second.limbs, room)

@@ -37,7 +37,7 @@ _FLOAT_LEVEL_COST = 30
 _FLOAT_CALL_COST = 600_000
 # Python ints are left to huge_integers.py if their sums have more bits than this, or than the next
 # for each entry of the shorter operand.
-MOST_BITS_IN_PRIMES = 18 * PRIME_BITS
+_MOST_BITS_IN_PRIMES = 18 * PRIME_BITS
 _BITS_FOR_EACH_TERM = 2 * PRIME_BITS
 # A transform shorter than this is never replaced by blocks, and no block is shorter than the next.
 _WORTH_BLOCKS = 1 << 16
@@ -63,18 +63,17 @@ def multiply(operation: Operation, numbers: Numbers, by_digits: Planned, call: C
     """
     size = operation.size if operation.is_padded else call.longest + call.shortest - 1
     wraps = operation.has_transform
-    if wraps and are_many_short_rows(call, size):
-        return by_digits(call)
     bits = None
-    if not numbers.mod:
-        if not call.has_objects:
-            bits = bounds.product_bits(call, collects_all=False)
-        elif (bits := _bits_of_objects(call)) > min(
-            MOST_BITS_IN_PRIMES, _BITS_FOR_EACH_TERM * call.shortest
-        ):
+    if call.has_objects and not numbers.mod:
+        bits = _bits_of_objects(call)
+        if bits > min(_MOST_BITS_IN_PRIMES, _BITS_FOR_EACH_TERM * call.shortest):
             from . import huge_integers
 
             return huge_integers.multiply(operation, call, bits)
+    if wraps and are_many_short_rows(call, size):
+        return by_digits(call)
+    if not numbers.mod:
+        bits = bits or bounds.product_bits(call, collects_all=False)
         bounds.require_exact(bits, int(call.count) * size)
     length = block = transform_length(call, size, wraps)
     if length >= _WORTH_BLOCKS:

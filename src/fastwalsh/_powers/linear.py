@@ -28,8 +28,6 @@ def power(numbers: Numbers, summed: bool, call: Call, exponent: int) -> Array:
             bounds.require_exact(bits, len(rows) * size)
             if recurrence.is_faster(rows, exponent, bits, size):
                 return recurrence.power(rows, exponent, summed, size)
-            if exponent > 2 and bits > polynomials.MOST_BITS_IN_PRIMES:
-                _require_limbs(len(rows), size, bits, call.workers)
         elif numbers is RATIONALS:
             growth.require_rational_power(rows, exponent, operation)
         return by_products(rows, exponent, summed, operation, numbers, call.workers)
@@ -42,14 +40,3 @@ def power(numbers: Numbers, summed: bool, call: Call, exponent: int) -> Array:
         other_bytes = int(call.count) * square * numbers.dtype.itemsize * (3 if summed else 1) // 2
         require_square(Operation("linear", (square,)), square, numbers, call, exponent, other_bytes)
     return on_rows(call, numbers, size, compute)
-
-
-def _require_limbs(rows: int, size: int, bits: int, workers: int) -> None:
-    """Raise MemoryError if the last product of an exact power cannot fit, should it go by limbs.
-
-    The power has `size` entries of up to these bits, and each factor about half of both.
-    """
-    from .._convolution import limbs  # which only huge results need
-
-    factor = limbs.Extent(entries=(size + 1) // 2, bits=bits // 2)
-    limbs.require_memory(rows, factor, factor, workers)
