@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,11 @@ def _typed(dtype: Any, bound: int | None = None, **keywords: Any) -> Change:
 
 def _misaligned(x: np.ndarray) -> np.ndarray:
     return np.frombuffer(bytearray(b"\0" + x.tobytes()), x.dtype, offset=1)
+
+
+def _in_rows(length: int, x: np.ndarray) -> np.ndarray:
+    """Return as many whole rows of this length as the entries fill."""
+    return x[: len(x) - len(x) % length].reshape(-1, length)
 
 
 def _fractions(x: np.ndarray) -> np.ndarray:
@@ -100,6 +106,14 @@ BATCHES = {
     "4 rows": Change(convert=lambda x: x.reshape(4, -1)),
     "4 rows in Fortran order": Change(convert=lambda x: np.asfortranarray(x.reshape(4, -1))),
     "4 broadcast rows": Change(convert=lambda x: np.broadcast_to(x[::4].copy(), (4, x.size // 4))),
+}
+SHORT_ROWS = {
+    f"rows of {length}": Change(convert=partial(_in_rows, length)) for length in (1, 3, 4, 8)
+}
+JUST_PAST = {
+    "one entry more": Change(convert=lambda x: np.append(x, x[:1])),
+    "1000 entries more": Change(convert=lambda x: np.append(x, x[:1000])),
+    "a third more": Change(convert=lambda x: np.append(x, x[: len(x) // 3])),
 }
 AXES = {
     "axis=0": Change({"axis": 0}),

@@ -1,5 +1,6 @@
 """The plainest call of every public function, and the changes that apply to it."""
 
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,6 +20,10 @@ from .changes import Change, Changes, keywords, without
 # A small size, a large one, and one whose plainest call is held against the large one's.
 SIZES = (1 << 7, 1 << 18, 1 << 22)
 RANKED_SIZES = (1 << 7, 1 << 15, 1 << 19)
+# For huge integers an entry of the sweep is one of their 64-bit words.
+WORD_COUNTS = (1 << 12, 1 << 16, 1 << 20)
+# Around these lengths the narrow primes run out of roots.
+LONG_SIZES = (1 << 23, 1 << 24, 1 << 25)
 
 
 @dataclass
@@ -72,6 +77,40 @@ def matmul(a: np.ndarray, b: np.ndarray, **keywords: Any) -> Call:
 
 def hadamard(a: np.ndarray, _: Any, factor: float = 1, **keywords: Any) -> Call:
     return partial(fw.hadamard, int((1 << len(a).bit_length() // 2) * factor), **keywords)
+
+
+def by_short(a: np.ndarray, b: np.ndarray, terms: int | None = None, **keywords: Any) -> Call:
+    """Return a convolution in which, given `terms`, the second operand has only that many."""
+    return partial(fw.convolve, a, b[:terms], **keywords)
+
+
+def huge_product(
+    a: np.ndarray, b: np.ndarray, words: int = 16, outlier: int = 1, **keywords: Any
+) -> Call:
+    """Return `by_short` on signed integers of so many words; one is `outlier` times as long."""
+
+    def joined(x: np.ndarray) -> np.ndarray:
+        """Return one Python int for every `words` entries along the last axis."""
+        mixed = x.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)  # so that they fill the words
+        read = np.frompyfunc(partial(int.from_bytes, byteorder="little", signed=True), 1, 1)
+        return read(mixed.view(f"V{8 * words}").astype(object))
+
+    a, b = joined(a), joined(b)
+    a.flat[0] <<= 64 * words * (outlier - 1)
+    return by_short(a, b, **keywords)
+
+
+def exact_power(a: np.ndarray, _: Any, base: Any = (1, 1), summed: bool = False) -> Call:
+    """Return the "linear" power of a base whose result has about as many words as a has entries."""
+    bits = math.log2(sum(map(abs, base)))
+    exponent = math.isqrt(int(64 * len(a) / bits / (len(base) - 1)))
+    return partial(fw.power_sum if summed else fw.power, base, exponent, "linear")
+
+
+def series_power(a: np.ndarray, _: Any, summed: bool = False, **keywords: Any) -> Call:
+    """Return a power of series in one variable, to as many terms as they have."""
+    function = fw.power_sum if summed else fw.power
+    return partial(function, a, op="truncated", radix=[a.shape[-1]], **keywords)
 
 
 def starting_with(value: int) -> Callable[[np.ndarray], np.ndarray]:
@@ -148,6 +187,28 @@ ENTRYWISE = c.MODULAR | c.BATCHES | c.OUT | c.NARROW_OUT
 REDUCTIONS = c.MODULAR | c.BATCHES | c.AXES | keywords("axis", None)
 SPECTRA = c.MODULI | c.NO_MODULUS | c.WORKERS | c.OPS | c.RANKED_OPS
 SERIES = c.SEQUENCE | c.BATCHES
+HUGE = {
+    **keywords("words", 2, 4, 64, 1024),
+    **keywords("terms", 2, 30),
+    "one entry 100 times as long, by 30 terms": Change({"outlier": 100, "terms": 30}),
+    "op='truncated'": Change({"op": "truncated", "radix": lambda size: [size // 16]}),
+    "op='add'": Change({"op": "add", "radix": lambda size: [size // 16]}),
+    "mod=2^1279-1": Change({"mod": 2**1279 - 1}),
+    "rows of 4": Change(convert=lambda x: x.reshape(-1, 4 * 16)),
+    "4 rows": c.BATCHES["4 rows"],
+}
+SHORT_BASES = {
+    **keywords("base", [1] * 6, [0, 0, 1, -1], [3, -10, 7], [2**64, 1]),
+    "base=[1] * 40": Change({"base": [1] * 40}),
+    **keywords("summed", True),
+}
+HIGH_POWERS = {
+    **keywords("exponent", 1000, -(10**18), 10**100),
+    **keywords("summed", True),
+    **{name: c.MODULI[name] for name in ("mod=10^9+7", "mod=2^61-1", "mod=10^9")},
+    "4 rows": c.BATCHES["4 rows"],
+    "a leading zero": Change({"exponent": 50}, lambda x: np.append(0, x[1:])),
+}
 series = partial(Subject, sizes=RANKED_SIZES)
 signal = partial(Subject, keywords={}, dtype=np.float64)
 
@@ -162,7 +223,26 @@ SUBJECTS = {
     **family("lcm", 2, c.BATCHES),
     **family("subset", 2, c.BATCHES, RANKED_SIZES),
     **family("truncated", 3, c.RADICES, (1 << 7, 1 << 13, 1 << 17)),
-    "convolve linear": Subject(binary(fw.convolve), ROWS, {"mod": P, "op": "linear"}),
+    "convolve linear": Subject(
+        binary(fw.convolve), ROWS | c.SHORT_ROWS | c.JUST_PAST, {"mod": P, "op": "linear"}
+    ),
+    **{
+        f"convolve linear, long, mod {name}": Subject(
+            by_short,
+            c.JUST_PAST | keywords("terms", 1000),
+            {"mod": mod, "op": "linear"},
+            LONG_SIZES,
+        )
+        for name, mod in {"10^9+7": 10**9 + 7, "2^61-1": 2**61 - 1}.items()
+    },
+    "convolve linear, huge integers": Subject(huge_product, HUGE, {"op": "linear"}, WORD_COUNTS),
+    "power linear": Subject(
+        unary(fw.power), c.BATCHES | c.SHORT_ROWS, {"mod": P, "op": "linear", "exponent": 3}
+    ),
+    "power linear, huge integers": Subject(exact_power, SHORT_BASES, {}, WORD_COUNTS),
+    "power of a series": Subject(
+        series_power, HIGH_POWERS, {"mod": P, "exponent": 10**18}, RANKED_SIZES
+    ),
     "power add, radix 10 mod 2^58": Subject(
         unary(fw.power),
         {},
