@@ -109,7 +109,7 @@ def test_blocks_at_their_own_sizes(fw, monkeypatch, m, n, mod):
     assert calls or n == 500  # where the definition may be faster
 
 
-@pytest.mark.parametrize("bits", [0, 60, 160, 260, 270, 540])
+@pytest.mark.parametrize("bits", [0, 60, 160, 260, 270, 420])
 def test_the_longest_transform_has_enough_narrow_primes(fw, bits):
     polynomials = __import__("fastwalsh._convolution.polynomials", fromlist=["narrow_ring"])
     order = polynomials.block_length(2**39, 2**39, 2**40, bits) // polynomials.narrow_ring().lanes
@@ -121,17 +121,17 @@ def test_the_longest_transform_has_enough_narrow_primes(fw, bits):
 @pytest.mark.parametrize("op", OPS)
 def test_limbs_at_every_width_and_sign(fw, only_limbs, op):
     draw = random.Random(0)
-    for bits, other in itertools.product([64, 65, 79, 80, 81, 96, 127, 128], [1, 15, 16, 32, 80]):
+    for bits, other in itertools.product([64, 65, 95, 96, 97, 127, 128], [1, 31, 32, 33, 96]):
         m, n = draw.randint(1, 9), draw.randint(1, 9)
         check(fw, [2**bits, *signed(draw, m, bits)], [1, *signed(draw, n, other)], op, 12)
         extremes = ([2**k - 1, 1 - 2**k, -(2**k), 2**k, -1] for k in (bits, other))
         for x, y in itertools.product(*extremes):
             check(fw, [y] * n, [x] * m + [-(2**bits)], op)
-    assert len(only_limbs) > 1000
+    assert len(only_limbs) > 900
 
 
 @pytest.mark.one_build
-@pytest.mark.parametrize("limit", [14_000, 20_000, 40_000])
+@pytest.mark.parametrize("limit", [14_000, 20_000])
 def test_limbs_that_cannot_fit_at_once_go_in_parts(fw, only_limbs, monkeypatch, limit):
     monkeypatch.setattr("fastwalsh._system.memory.memory_limit", lambda: limit)
     monkeypatch.setattr("fastwalsh._system.memory._WORTH_CHECKING", 0)
@@ -153,6 +153,25 @@ def test_many_short_cyclic_rows_of_huge_entries(fw):
     a, b = objects(signed(random.Random(3), 2 * 70 * 5, 2000)).reshape(2, 70, 5)
     for row, x, y in zip(fw.convolve(a, b, "add", radix=5), a, b):
         assert_same(row, product(x, y, "add", 5))
+
+
+@pytest.mark.one_build
+def test_the_largest_sums_of_limbs_are_joined(fw):
+    limbs = __import__("fastwalsh._convolution.limbs", fromlist=["multiply"])
+    most = limbs._MOST_TERMS << 64
+    sums = np.array(list(itertools.product([most, -most, most - 1, 0, -1, 1], repeat=4)), object)
+    residues = [(sums % prime).astype(np.int64) for prime in limbs._PRIMES]
+    assert limbs._integers(residues).tolist() == (sums @ objects([1, 2**32, 2**64, 2**96])).tolist()
+
+
+@pytest.mark.one_build
+def test_sums_of_too_many_limbs_go_in_parts(fw, only_limbs, monkeypatch):
+    monkeypatch.setattr("fastwalsh._convolution.limbs._MOST_TERMS", 30)
+    draw, parts = random.Random(4), spy(monkeypatch, "limbs", "_by_substitution")
+    for op, bits in itertools.product(OPS, [100, 1000]):
+        check(fw, signed(draw, 21, bits), signed(draw, 18, bits), op)
+    assert parts
+    assert all(min(a.entries, b.entries) * a.limbs <= 30 for _, _, a, b, *_ in parts)
 
 
 def test_batches_of_limbs(fw, only_limbs):

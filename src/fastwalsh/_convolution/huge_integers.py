@@ -21,7 +21,7 @@ from .blocks import cut_or_wrapped
 from .limbs import LIMB_BITS, Extent
 
 # The costs that choose between limbs and the definition, in about nanoseconds.
-_LIMB_COST = 45  # each limb of the product
+_LIMB_COST = 60  # each limb of the product
 _ENTRY_COST = 600  # cutting an entry into limbs, and joining one
 _LIMBS_CALL_COST = 200_000  # a product by limbs, however short
 _TERM_COST = 70  # each term of the definition, however small
@@ -126,8 +126,6 @@ def _best_split(sizes: Array, other_sizes: Array) -> _Split:
     by_limbs = _LIMBS_CALL_COST + rows * (entries + other.entries) * (
         _ENTRY_COST + _LIMB_COST * (kept_limbs + other.limbs)
     )
-    terms = min(entries, other.entries) * np.minimum(kept_limbs, other.limbs)
-    by_limbs[terms > limbs.MOST_TERMS] = np.inf
     costs[1:] += by_limbs[1:]
     costs[1:-1] /= _WORTHWHILE
     best = costs.argmin()

@@ -1,30 +1,34 @@
-"""Multiplies polynomials of huge integers as one long product of their 16-bit limbs.
+"""Multiplies polynomials of huge integers as one long product of their 32-bit limbs.
 
-This is Kronecker's substitution. Each entry is a polynomial in 2^16, and is given room for the
+This is Kronecker's substitution. Each entry is a polynomial in 2^32, and is given room for the
 product of two of them, so that the sums for different entries of the result never meet. The time
 is O(B log B) for a result of B bits, where that of several primes is quadratic in an entry's bits.
+
+The sums are too large for int64, and an exact product would make a Python int of each. So they are
+found modulo three primes, and joined here.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._modular import bounds
+from .._modular import bounds, entrywise
 from .._system import interruptible, memory
 from .._thin_layer import padding
 from .._types import Array
 from . import memory_checks, polynomials, products
 
-LIMB_BITS = 16
-_LIMB_BYTES = LIMB_BITS // 8
-# Products of limbs are below 2^32 in size, so sums of this many are below 2^61, as _BIAS needs.
-MOST_TERMS = 1 << 29
-# This makes any such sum positive, with the carry from below, and leaves it within int64.
+LIMB_BITS = 32
+# These are the largest narrow primes with roots of order 2^23. Their product is above 2^89.3.
+_PRIMES = (998244353, 897581057, 880803841)
+# Products of limbs are below 2^64 in size, so the primes hold a sum of this many, and its sign.
+_MOST_TERMS = 1 << 24
+# This makes any word of `_words` positive, even once it has lent, and leaves it within int64.
 _BIAS = 1 << 62
 # Short rows are multiplied in groups of about this many limbs for each worker, which bounds memory.
 _LIMBS_AT_ONCE = 1 << 20
 # Sums become integers again in pieces of about this many, which stay in cache.
-_SUMS_AT_ONCE = 1 << 15
+_SUMS_AT_ONCE = 1 << 14
 
 
 class Extent(NamedTuple):
@@ -55,9 +59,9 @@ def multiply(a: Array, b: Array, a_bits: int, b_bits: int, kept: int, workers: i
     held = 2 * len(a) * kept * (memory.OBJECT_BYTES + (a_bits + b_bits) * 4 // 30)
 
     def in_parts(x: Array, y: Array, x_bits: int, y_bits: int, kept: int) -> Array:
-        """Return such a product, halving the longer operand until the limbs fit in memory.
+        """Return such a product, halving the longer operand until `_fits` accepts them.
 
-        They take over ten times the room of the result, and each halving of both doubles the time.
+        Limbs take over ten times the room of the result, and each halving of both doubles the time.
         """
         x, y = x[:, :kept], y[:, :kept]
         if x.shape[1] < y.shape[1]:
@@ -78,15 +82,21 @@ def multiply(a: Array, b: Array, a_bits: int, b_bits: int, kept: int, workers: i
 
 
 def _fits(rows: int, a: Extent, b: Extent, workers: int, other_bytes: int) -> bool:
-    """Return whether the limbs of so many products of such operands fit beside `other_bytes`."""
+    """Return whether the limbs of so many products of such operands fit beside `other_bytes`.
+
+    Their sums must also fit in the primes.
+    """
+    if min(a.entries, b.entries) * min(a.limbs, b.limbs) > _MOST_TERMS:
+        return False
     whole = _product_limbs(a, b)
     at_once, length = min(rows, _rows_at_once(whole, workers)), padding.power_of_two_for(whole)
     shorter = (min(a.entries, b.entries) - 1) * (a.limbs + b.limbs - 1) + 1
     block = polynomials.block_length(shorter, whole + 1 - shorter, length)
-    other_bytes += 4 * at_once * whole  # the spread operands
+    # The spread operands, and the results of the other primes, are alive beside the last product.
+    other_bytes += 8 * at_once * whole * len(_PRIMES)
     try:
         memory_checks.require_transforms(
-            at_once, whole, block, primes=2, other_bytes=other_bytes, in_blocks=block < length
+            at_once, whole, block, primes=1, other_bytes=other_bytes, in_blocks=block < length
         )
     except MemoryError:
         return False
@@ -103,9 +113,12 @@ def _by_substitution(
     for start in range(0, len(a), step):
         rows = slice(start, start + step)
         x, y = _spread(a[rows], first.limbs, room), _spread(b[rows], second.limbs, room)
-        sums = products.convolve(x, y, op="linear", radix=(), workers=workers)
+        residues = []
+        for prime in _PRIMES:
+            sums = products.convolve(x, y, op="linear", radix=(), mod=prime, workers=workers)
+            residues.append(sums[:, : kept * room].reshape(-1, room))
         del x, y
-        result[rows] = _integers(sums[:, : kept * room].reshape(-1, room)).reshape(-1, kept)
+        result[rows] = _integers(residues).reshape(-1, kept)
     return result
 
 
@@ -119,41 +132,62 @@ def _spread(rows: Array, limbs: int, room: int) -> Array:
 
     Only an entry's top limb has a sign. No zeros follow the last entry of a row.
     """
-    size = limbs * _LIMB_BYTES
+    size = limbs * LIMB_BITS // 8
     data = b"".join([entry.to_bytes(size, "little", signed=True) for entry in rows.flat])
-    unsigned = np.frombuffer(data, np.uint16).reshape(*rows.shape, limbs)
-    spread = np.zeros((*rows.shape, room), np.int32)
+    unsigned = np.frombuffer(data, np.uint32).reshape(*rows.shape, limbs)
+    spread = np.zeros((*rows.shape, room), np.int64)
     spread[..., :limbs] = unsigned
-    spread[..., limbs - 1] = unsigned[..., -1].view(np.int16)
+    spread[..., limbs - 1] = unsigned[..., -1].view(np.int32)
     return spread.reshape(len(rows), -1)[:, : (rows.shape[1] - 1) * room + limbs]
 
 
-def _integers(sums: Array) -> Array:
-    """Return the Python int that each row of sums stands for: that of sums[j] * 2^(16 j)."""
-    result = np.empty(len(sums), object)
-    step = max(_SUMS_AT_ONCE // sums.shape[1], 1)
-    for start in range(0, len(sums), step):
-        result[start : start + step] = _carried(sums[start : start + step])
+def _integers(residues: list[Array]) -> Array:
+    """Return the Python int that each row of sums stands for, given the sums modulo each prime.
+
+    That is the total of sums[j] * 2^(32 j).
+    """
+    count, room = residues[0].shape
+    result, step = np.empty(count, object), max(_SUMS_AT_ONCE // room, 1)
+    for start in range(0, count, step):
+        piece = slice(start, start + step)
+        result[piece] = _carried(_words(*(sums[piece] for sums in residues)))
     return result
 
 
-def _carried(sums: Array) -> list[int]:
-    """Return `_integers` for one piece, as a list.
+def _words(modulo_p: Array, modulo_q: Array, modulo_r: Array) -> Array:
+    """Return rows of words whose totals are those of the sums, and which are below 2^61.7 in size.
 
-    Neighbouring sums are joined into words that lie 32 bits apart. A word's lower half is then a
-    digit of one Python int, and its upper half a digit of another, and adding the two does all the
-    carrying. So that no digit is negative, each word borrows _BIAS from the next, and only the last
-    of two spare words keeps a sign.
+    By Garner's algorithm a sum is low + p q top, with low below p q and top below r / 2 in size.
+    The upper limb of p q takes its part to the next word. The last word of a row is spare, and 0.
     """
-    even, odd = sums[:, ::2], sums[:, 1::2]
-    words = np.full((len(sums), even.shape[1] + 2), _BIAS - (_BIAS >> 32), np.int64)
-    words[:, 0], words[:, -1] = _BIAS, -(_BIAS >> 32)
-    words[:, :-2] += even
-    words[:, : odd.shape[1]] += (odd & (1 << LIMB_BITS) - 1) << LIMB_BITS
-    words[:, 1 : odd.shape[1] + 1] += odd >> LIMB_BITS
+    p, q, r = _PRIMES
+    low = entrywise.multiply(modulo_q - modulo_p, pow(p, -1, q), mod=q)
+    low *= p
+    low += modulo_p
+    # Adding p q * (r // 2) makes every sum positive, and raises its top by r // 2.
+    top = entrywise.multiply(modulo_r + p * q * (r // 2) % r - low, pow(p * q, -1, r), mod=r)
+    top -= r // 2
+    upper_limb, lower_limb = divmod(p * q, 1 << LIMB_BITS)
+    words = np.zeros((len(low), low.shape[1] + 2), np.int64)
+    np.add(low, top * lower_limb, out=words[:, :-2])
+    words[:, 1:-1] += top * upper_limb
+    return words
+
+
+def _carried(words: Array) -> list[int]:
+    """Return the total of words[j] * 2^(32 j) for each row of `_words`, which it changes.
+
+    A word's lower half is a limb of one Python int, and its upper half a limb of another, so adding
+    the two does all the carrying. So that no limb is negative, each word first borrows _BIAS from
+    the next, and only the spare one keeps a sign.
+    """
+    loan = _BIAS >> LIMB_BITS
+    words += _BIAS - loan
+    words[:, 0] += loan
+    words[:, -1] = -loan
     lower = words.astype(np.uint32)
     upper = np.zeros_like(lower)
-    upper[:, 1:] = words[:, :-1] >> 32
+    upper[:, 1:] = words[:, :-1] >> LIMB_BITS
     as_bytes, read = f"V{lower[0].nbytes}", int.from_bytes
     pairs = zip(lower.view(as_bytes)[:, 0].tolist(), upper.view(as_bytes)[:, 0].tolist())
     return [read(low, "little", signed=True) + read(high, "little") for low, high in pairs]

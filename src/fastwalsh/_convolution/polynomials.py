@@ -37,7 +37,7 @@ _FLOAT_LEVEL_COST = 30
 _FLOAT_CALL_COST = 600_000
 # Python ints are left to huge_integers.py if their sums have more bits than this, or than the next
 # for each entry of the shorter operand.
-_MOST_BITS_IN_PRIMES = 18 * PRIME_BITS
+_MOST_BITS_IN_PRIMES = 14 * PRIME_BITS
 _BITS_FOR_EACH_TERM = 2 * PRIME_BITS
 # A transform shorter than this is never replaced by blocks, and no block is shorter than the next.
 _WORTH_BLOCKS = 1 << 16

@@ -15,10 +15,10 @@ from .._types import Array
 
 # The costs of one entry of the result, in about nanoseconds. Those for a digit are multiplied by
 # the entry's digits as a Python int.
-_STEP_COST = 150  # a term of the recurrence, or its division
-_STEP_DIGIT_COST = 1.5  # the same, for each digit of the term's factor, and once more for the sum
+_STEP_COST = 130  # a term of the recurrence, or its division
+_STEP_DIGIT_COST = 1  # the same, for each digit of the term's factor, and once more for the sum
 _PRODUCT_COST = 300  # a product of polynomials
-_PRODUCT_DIGIT_COST = 70
+_PRODUCT_DIGIT_COST = 85
 _DIGIT_BITS = 30
 # Results of up to this many bits are made in machine words, with no Python ints.
 _WORD_BITS = 63
