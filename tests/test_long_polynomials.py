@@ -46,6 +46,7 @@ def small_blocks(fw, monkeypatch):
     order = 128 // polynomials.narrow_ring().lanes
     monkeypatch.setattr(polynomials, "_highest_order", lambda _: order)
     monkeypatch.setattr(polynomials, "_WORTH_BLOCKS", 32)
+    monkeypatch.setattr(polynomials, "_BEYOND_CACHE", 256)
     monkeypatch.setattr(polynomials, "_SHORTEST_BLOCK", 8)
     monkeypatch.setattr(polynomials, "LEVEL_COST", 0)
     monkeypatch.setattr(polynomials, "_JOIN_COST", -1000)
@@ -97,7 +98,7 @@ def test_batches_in_blocks(fw, rng, small_blocks, mod):
 
 
 @pytest.mark.parametrize("mod", [None, P, 10**9 + 7, 2**61 - 1])
-@pytest.mark.parametrize(("m", "n"), [(2**15 + 1,) * 2, (2**16 + 9, 9000), (300_000, 500)])
+@pytest.mark.parametrize(("m", "n"), [(2**16 + 1,) * 2, (2**17 + 9, 9000), (300_000, 500)])
 def test_blocks_at_their_own_sizes(fw, monkeypatch, m, n, mod):
     """The product of two constant rows is their product times a trapezium."""
     calls, value = spy(monkeypatch, "blocks", "multiply"), (mod or 2**22) - 1

@@ -40,8 +40,10 @@ _FLOAT_CALL_COST = 600_000
 _MOST_BITS_IN_PRIMES = 14 * PRIME_BITS
 _BITS_FOR_EACH_TERM = 2 * PRIME_BITS
 # A transform shorter than this is never replaced by blocks, and no block is shorter than the next.
-_WORTH_BLOCKS = 1 << 16
+_WORTH_BLOCKS = 1 << 18
 _SHORTEST_BLOCK = 1 << 12
+# From this length on, one transform is slower than short blocks even if it has no padding.
+_BEYOND_CACHE = 1 << 22
 # A block is this many times as long as the shorter operand, so little of it goes to the overlap.
 _BLOCK_RATIO = 8
 # Nine narrow primes, with 263 bits in all, have roots of this order. Three have the next.
@@ -116,10 +118,12 @@ def block_length(shortest: int, longest: int, length: int, bits: int = 0) -> int
     """
     if length < _WORTH_BLOCKS:
         return length
-    half, block = length // 2, padding.power_of_two_for(_BLOCK_RATIO * shortest)
-    if (block := max(block, _SHORTEST_BLOCK)) >= half:
-        is_just_past = shortest + longest - 1 <= half + half // 4
-        block = half if is_just_past else length
+    whole, half = shortest + longest - 1, length // 2
+    block = max(padding.power_of_two_for(_BLOCK_RATIO * shortest), _SHORTEST_BLOCK)
+    # Adding blocks up costs what their fewer levels save, so only padding and cache are gained.
+    if 8 * block > length or (4 * whole > 3 * length and length < _BEYOND_CACHE):
+        # Unwrapping subtracts and copies entries, which does not pay on Python ints.
+        block = half if whole <= half + half // 8 and bits < 64 else length
     return min(block, _highest_order(bits) * narrow_ring().lanes)
 
 
