@@ -67,7 +67,7 @@ cdef Digit dense_digit(matrix, uint64_t minus_one):
     """
     cdef Digit digit = Digit.__new__(Digit)
     cdef Rows rows = rows_of(matrix)
-    cdef Py_ssize_t size = rows.length, row, start, count, first_byte, i
+    cdef Py_ssize_t size = rows.length, row, start, count, first_byte, at, i
     cdef double values[CHUNK]
     cdef double two_by_two[4]
     cdef double total
