@@ -1,11 +1,10 @@
 """Ctrl-C during work on Python objects, which NumPy alone would notice only at the end."""
 
 import itertools
-import signal
-import time
 
 import numpy as np
 import pytest
+from interrupting import assert_interrupted, needs_a_timer
 
 pytestmark = pytest.mark.one_build
 
@@ -23,7 +22,7 @@ def ones(*shape):
     return np.ones(shape, np.int8)
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signals")
+@needs_a_timer
 @pytest.mark.parametrize(
     "call",
     [
@@ -33,20 +32,7 @@ def ones(*shape):
     ids=["matmul", "matrix_power"],
 )
 def test_an_interrupt_ends_a_product_of_matrices(fw, call):
-    start = time.process_time()
-
-    def on_tick(*_):
-        raise KeyboardInterrupt
-
-    previous = signal.signal(signal.SIGVTALRM, on_tick)
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)
-        with pytest.raises(KeyboardInterrupt):
-            call(fw)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
-    assert time.process_time() - start < 2  # of the processor's time; the whole call takes tens
+    assert_interrupted(lambda: call(fw))
 
 
 def residues(rng, *shape):
