@@ -42,7 +42,7 @@ PRIMITIVE uint64_t bit_count(uint64_t bits) {
 #endif
 
 /* Returns the index of the lowest set bit, of which there must be one. */
-PRIMITIVE uint64_t lowest_bit(uint64_t bits) {
+PRIMITIVE uint64_t lowest_bit_index(uint64_t bits) {
 #if defined(__GNUC__) && !defined(FASTWALSH_STRICT_C)
   return (unsigned)__builtin_ctzll(bits);
 #elif defined(_MSC_VER) && defined(_WIN64)
@@ -82,12 +82,13 @@ PRIMITIVE uint64_t mark_eight_between(uint64_t x, int least, int most) {
   return (low + (128 - least) * EVERY_BYTE) & ~(low + (127 - most) * EVERY_BYTE) & ~x;
 }
 
-/* Marks the lanes from `least` to `most`, where 0 <= least <= most < 127. */
+/* Marks the lanes whose value is from `least` to `most` inclusive, where 0 <= least <= most < 127. Here and
+ * in mark_above, the other seven bits of each lane of the result mean nothing. */
 PRIMITIVE lanes mark_between(lanes x, int least, int most) {
   return (lanes){mark_eight_between(x.first, least, most), mark_eight_between(x.second, least, most)};
 }
 
-/* Marks the lanes above `most`, where 0 <= most < 127. */
+/* Marks the lanes whose value is above `most`, where 0 <= most < 127. */
 PRIMITIVE lanes mark_above(lanes x, int most) {
   const lanes others = mark_between(x, 0, most);
   return (lanes){~others.first, ~others.second};

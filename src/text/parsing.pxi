@@ -9,7 +9,7 @@ cdef enum Parsed:
     TOO_LARGE  # an integer, but outside int64
     NOT_AN_INTEGER
 
-# The 16 bytes from entry n on keep the last n lanes, and clear the others.
+# 16 zeros and then 16 bytes of ones. So the 16 bytes from entry n on are a mask of the last n lanes.
 cdef uint8_t LAST_LANES[2 * LANES]
 memset(&LAST_LANES[LANES], 0xFF, LANES)
 
@@ -20,7 +20,10 @@ cdef inline uint64_t negated_if(uint64_t x, uint64_t is_negative) noexcept nogil
 
 
 cdef inline lanes digits_before(Text text, Py_ssize_t end, Py_ssize_t count) noexcept nogil:
-    """Return the `count` <= 16 characters before `end` as digits, after zeros. Others exceed 9."""
+    """Return the values of the `count` <= 16 digits before `end` in the last lanes, and 0 in the others.
+
+    A character that is no digit gives a value above 9.
+    """
     cdef lanes digits = lanes_xor(lanes_at(text, end - LANES), every_lane(c"0"))
     return lanes_and(digits, load_lanes(&LAST_LANES[count]))
 
@@ -28,8 +31,9 @@ cdef inline lanes digits_before(Text text, Py_ssize_t end, Py_ssize_t count) noe
 cdef inline bint parse_quickly(Text text, Py_ssize_t start, Py_ssize_t end, int64_t* value) noexcept nogil:
     """Set `value` to the word from `start` up to `end`, and return True, if it is an ordinary integer.
 
-    That leaves out a plus sign, over 19 digits and -2^63. `start` must be at least READ_BEFORE. Up to
-    16 digits, neither the sign nor the length decides a branch, so a mixture is as fast as one kind.
+    It returns False for all else: also for an integer with a plus sign, with over 19 digits, or with a
+    magnitude of 2^63 or more. `start` must be at least READ_BEFORE. Up to 16 digits, neither the sign nor the
+    length decides a branch, so a mixture is as fast as one kind.
     """
     cdef uint64_t is_negative = text[start] == c"-", magnitude
     cdef Py_ssize_t count = end - start - <Py_ssize_t>is_negative
@@ -76,23 +80,25 @@ cdef inline Parsed parse(Text text, Py_ssize_t start, Py_ssize_t end, int64_t* v
     return parse_slowly(text, start, end, value)
 
 
-cdef Py_ssize_t parse_integers(Text text, Spaces spaces, Py_ssize_t* position,
+cdef Py_ssize_t parse_integers(Text text, SpaceBitmap spaces, Py_ssize_t* position,
                                int64_t[::1] values) noexcept nogil:
     """Fill `values` from the word at `position` on, and move to the next; return how many were read.
 
     It stops at a word that is no int64. The text must have a word for each value.
     """
-    cdef Py_ssize_t end = position[0], done = 0, window, start
+    cdef Py_ssize_t end = position[0], done = 0, window_start, start
     cdef uint64_t bits, after_space, starts, ends
     while done < values.shape[0]:
-        # Each turn takes the words that end within the window of bits after the last word.
-        window = end
-        fetch_ahead(text, window)
-        bits = bits_from(spaces, window)
+        # Each turn loads a window of 57 bits or more, from the end of the previous word, and takes the words
+        # that end within it. Its first character counts as coming after a space, so a word may start there.
+        window_start = end
+        fetch_ahead(text, window_start)
+        bits = bits_from(spaces, window_start)
         after_space = bits << 1 | 1
         starts, ends = ~bits & after_space, bits & ~after_space
-        if unlikely(ends == 0 or window < READ_BEFORE):
-            start = word_start(text, window)
+        # No word ends in the window if a word or a gap is very long.
+        if unlikely(ends == 0 or window_start < READ_BEFORE):
+            start = word_start(text, window_start)
             end = word_end(spaces, start)
             if parse_slowly(text, start, end, &values[done]) != FITS:
                 position[0] = start
@@ -100,7 +106,7 @@ cdef Py_ssize_t parse_integers(Text text, Spaces spaces, Py_ssize_t* position,
             done += 1
             continue
         while ends and done < values.shape[0]:
-            start, end = window + lowest_bit(starts), window + lowest_bit(ends)
+            start, end = window_start + lowest_bit_index(starts), window_start + lowest_bit_index(ends)
             starts, ends = starts & (starts - 1), ends & (ends - 1)
             if parse(text, start, end, &values[done]) != FITS:
                 position[0] = start

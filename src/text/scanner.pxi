@@ -4,15 +4,20 @@ cdef enum:
     CONTROL_Z = 26  # with which DOS and Windows end a text
     WORDS_BETWEEN_INTERRUPT_CHECKS = 1 << 16
     SHOWN_CHARACTERS = 40  # of a word in a message
-    ALWAYS_CONVERTED_DIGITS = 640  # the lowest limit that sys.set_int_max_str_digits allows
+    ALWAYS_CONVERTED_DIGITS = 640  # int() takes this many, whatever sys.set_int_max_str_digits was given
 
+# How far a scanner has read.
 cdef struct Cursor:
     Py_ssize_t position  # of the next word's start, or the text's length
     Py_ssize_t words_left
 
 
 cdef str counted(count, str noun):
-    """Return a count with its noun, as in "1 word" and "2 words"."""
+    """Return a count with its noun, as in "1 word" and "2 words".
+
+    A huge count is not written out, as Python may refuse to. The bound that it gets is a power of ten lower
+    than the test's, so that "over" is true of 10**30 itself.
+    """
     if count >= 10**30:
         return f"over 10**29 {noun}s"
     return f"{count} {noun}{'' if count == 1 else 's'}"
@@ -28,18 +33,24 @@ cdef tuple new_array(shape, dtype):
 cdef class Scanner:
     """Hands out the words of UTF-8 text whose white space is all ASCII.
 
-    Each method works on a copy of the cursor, and stores it only when nothing can fail any more.
-    Thus the cursor's count is always that of the words from its position on, whatever threads do.
-    `parse_long` converts the digits of an integer that may be beyond the limit of Python's `int`.
+    Each method works on a copy of the cursor, and stores it only when nothing can fail any more. A critical
+    section is not enough, as Python code, such as a signal's handler, can suspend it. Two threads may then
+    get the same words, but the cursor's count is always that of the words from its position on.
+
+    parse_long(word) returns the int in a bytes object of digits with an optional sign. It gets the words that
+    may have more digits than sys.get_int_max_str_digits() lets `int` convert.
     """
 
     cdef bytes data
     cdef Text text  # the data, without the white space and Ctrl-Z at its end
-    cdef Spaces spaces
-    cdef readonly bint is_plain  # every byte is ASCII and none is zero, so the data needs no decoding
+    cdef SpaceBitmap spaces
+    # Whether every byte is ASCII and none is NUL. If not, the data may be UTF-16 or have other white space,
+    # so _io/decoding.py converts it and makes a new scanner.
+    cdef readonly bint is_plain
     cdef object parse_long
     cdef Cursor cursor
-    # Lines are counted only for errors, each time from the last one, so that many errors stay cheap.
+    # Lines are counted only for errors. line_at() keeps its last position and answer here, and counts from
+    # them, so that many errors stay cheap.
     cdef Py_ssize_t known_position, known_line
     cdef Py_ssize_t last_line  # 0 until it is needed
 
@@ -50,7 +61,7 @@ cdef class Scanner:
         while size and (is_space(text[size - 1]) or text[size - 1] == CONTROL_Z):
             size -= 1
         self.data, self.text, self.parse_long, self.known_line = data, text[:size], parse_long, 1
-        spaces = numpy.empty(bytes_of_spaces(self.text), numpy.uint8)
+        spaces = numpy.empty(bitmap_bytes(self.text), numpy.uint8)
         cdef Survey found = survey(self.text, spaces)
         self.spaces, self.is_plain = spaces, found.is_plain
         self.cursor = Cursor(position=word_start(self.text, 0), words_left=found.words)
@@ -63,7 +74,7 @@ cdef class Scanner:
     @cython.critical_section
     def word(self):
         """Take one word, and return it as a str."""
-        cdef Cursor cursor = self.after_taking(1, "word")
+        cdef Cursor cursor = self.cursor_for(1, "word")
         cdef Py_ssize_t end = word_end(self.spaces, cursor.position)
         word = self.data[cursor.position:end].decode("utf-8")
         cursor.position = word_start(self.text, end)
@@ -73,24 +84,28 @@ cdef class Scanner:
     @cython.critical_section
     def integer(self):
         """Take one word, and return it as a Python int."""
-        cdef Cursor cursor = self.after_taking(1, "number")
+        cdef Cursor cursor = self.cursor_for(1, "number")
         value = self.next_integer(&cursor.position)
         self.cursor = cursor
         return value
 
     @cython.critical_section
     def integers(self, shape, count):
-        """Take an array of this shape and size: of int64, or of Python ints if one does not fit."""
-        cdef Cursor cursor = self.after_taking_many(count)
+        """Take an array of this shape: of int64, or of Python ints if one does not fit.
+
+        `count` must be the product of the shape, as a Python int.
+        """
+        cdef Cursor cursor = self.cursor_for_any_count(count)
         cdef Py_ssize_t size = count, done = 0, stop = 0, i
         array, flat = new_array(shape, "int64")
         cdef int64_t[::1] values = flat
-        while done == stop < size:
+        while done == stop < size:  # until the end, or until a run stops short at a word that is no int64
             stop = min(done + WORDS_BETWEEN_INTERRUPT_CHECKS, size)
             done += parse_integers(self.text, self.spaces, &cursor.position, values[done:stop])
             PyErr_CheckSignals()
         if done < size:
-            large = self.next_integer(&cursor.position)  # or a bad word, before objects are made
+            # That word is too large, or else it is bad and raises here, before any objects are made.
+            large = self.next_integer(&cursor.position)
             array, objects = new_array(shape, object)
             for i in range(size):
                 if i == done:
@@ -103,8 +118,8 @@ cdef class Scanner:
 
     @cython.critical_section
     def floats(self, shape, count):
-        """Take an array of float64 of this shape and size."""
-        cdef Cursor cursor = self.after_taking_many(count)
+        """Take an array of float64 of this shape. `count` must be its product, as a Python int."""
+        cdef Cursor cursor = self.cursor_for_any_count(count)
         cdef Py_ssize_t size = count, i
         array, flat = new_array(shape, "float64")
         cdef double[::1] values = flat
@@ -126,19 +141,25 @@ cdef class Scanner:
                 f"{self.shown_word(cursor.position)!r}"
             )
 
-    cdef inline Cursor after_taking(self, Py_ssize_t count, str noun) except *:
-        """Return the cursor with `count` words fewer left, and with its position yet to be moved."""
+    cdef inline Cursor cursor_for(self, Py_ssize_t count, str noun) except *:
+        """Return a copy of the cursor with `count` words fewer left, or raise if there are not so many.
+
+        Its position is yet to be moved. The error calls a word by the noun.
+        """
         cdef Cursor cursor = self.cursor
         if count > cursor.words_left:
             raise self.early_end(count, noun)
         cursor.words_left -= count
         return cursor
 
-    cdef Cursor after_taking_many(self, count) except *:
-        """Return what `after_taking` does, for a count of numbers that may exceed a machine word."""
+    cdef Cursor cursor_for_any_count(self, count) except *:
+        """Return what `cursor_for` does, for a count of numbers that is a Python int of any size.
+
+        It is compared before it is narrowed to a Py_ssize_t, which could overflow.
+        """
         if count > self.cursor.words_left:
             raise self.early_end(count, "number")
-        return self.after_taking(count, "number")
+        return self.cursor_for(count, "number")
 
     cdef inline next_integer(self, Py_ssize_t* position):
         """Return the word at `position` as a Python int of any size, and move to the next."""
@@ -162,7 +183,8 @@ cdef class Scanner:
     cdef double next_float(self, Py_ssize_t* position) except? -1:
         """Return the word at `position` as `float` rounds it, and move to the next.
 
-        Python's parser stops at white space, at Ctrl-Z, or at the zero that ends every bytes object.
+        Python's parser is given no length, and needs none: it stops at the white space after a word, at a
+        Ctrl-Z that was cut from the text's end, or at the NUL that ends every bytes object.
         """
         cdef Py_ssize_t start = position[0], end = word_end(self.spaces, start)
         cdef const char* characters = self.data
@@ -179,6 +201,7 @@ cdef class Scanner:
 
     cdef Py_ssize_t line_at(self, Py_ssize_t position) noexcept:
         """Return the number of the line that holds this position, counting from 1."""
+        # One of these two ranges is reversed or empty, and counts as 0.
         self.known_line += count_line_ends(self.text, self.known_position, position)
         self.known_line -= count_line_ends(self.text, position, self.known_position)
         self.known_position = position

@@ -1,7 +1,7 @@
 """The loops of fastwalsh.io, which turn decimal text into numbers and integers into text.
 
-They use only the instructions that every processor of a platform has, so they are built once. They
-need neither the driver nor the core.
+They use only the instructions that every processor of a platform has. So this extension is built once, and
+not for each instruction set as the core is. It imports neither of the package's other extensions.
 """
 
 cimport cython
@@ -27,8 +27,8 @@ cdef extern from "characters.h" nogil:
     uint64_t load_little_endian(const uint8_t* bytes)
     void store_little_endian(uint8_t* bytes, uint64_t bits)
     uint64_t bit_count(uint64_t bits)
-    uint64_t lowest_bit(uint64_t bits)
-    void prefetch(uintptr_t address)
+    uint64_t lowest_bit_index(uint64_t bits)
+    void prefetch(uintptr_t address)  # from compiler.h, which characters.h includes
     lanes load_lanes(const uint8_t* characters)
     lanes every_lane(uint8_t character)
     lanes lanes_and(lanes x, lanes y)

@@ -1,12 +1,17 @@
-# Determinants and inverses of matrices under any modulus, by one elimination: n^3 / 3 products for a
+# Determinants and inverses of matrices under any modulus. One routine serves both: n^3 / 3 products for a
 # determinant, and n^3 for an inverse, which is Gauss-Jordan on the matrix with the identity beside it.
 #
-# Steps are put off, so that many products share one reduction. A step brings only its own column and its
-# pivot row up to date, and notes them: the column as the multiples of the pivot row that each row is owed.
-# After DELAYED_STEPS, every row gets all that it is owed in one row operation.
+# Steps are put off, so that many products share one reduction. A step brings only its own column and row up
+# to date, and notes them. The copy of its row is a "pivot row", and the row in the matrix is "the pivot's
+# row". The column becomes the "multiples": one number for each row, by which the pivot row is yet to be
+# multiplied and added to it. After DELAYED_STEPS, every row gets all those sums in one row operation.
 #
-# No row is ever swapped or, for a determinant, scaled. A pivot that does not divide its column has lower
-# rows added to it until it does, which needs no unit in the column and no factors of the modulus.
+# No row is ever swapped or, for a determinant, scaled. A pivot that does not divide its column modulo the
+# modulus has lower rows added to it until it does, which needs no unit in the column and no factors of the
+# modulus.
+#
+# R is the ring's Montgomery radix: a product of two lanes comes out divided by R. A ring that is not
+# `is_modular` wraps around at 2^32 or 2^64, and its R is 1.
 
 cdef enum:
     DELAYED_STEPS = 32
@@ -17,7 +22,10 @@ cdef enum:
     # Small matrices take their steps in groups that stay in L2, so that one inversion serves all the pivots.
     GROUP_BYTES = 1 << 17
     LARGEST_GROUP = 32
+    # A group of fewer matrices than this inverts each pivot by itself.
     FEWEST_INVERTED_TOGETHER = 4
+    # Loading and storing an entry, and its part in the steps, cost about as much as this many products.
+    ELIMINATION_OVERHEAD = 8
 
 # Where the work on one matrix lies, in vectors from the start of the job's lanes.
 cdef struct Workspace:
@@ -49,12 +57,19 @@ cdef uint64_t greatest_common_divisor(uint64_t x, uint64_t y) noexcept nogil:
 
 
 cdef inline uint64_t shared_divisor(Ring ring, uint64_t value) noexcept nogil:
-    """Return the greatest common divisor of a lane and the working modulus. A lane that wraps is not 0."""
+    """Return the greatest common divisor of a lane and the working modulus.
+
+    In a ring that wraps around, that is the lowest set bit, so there the value must not be 0.
+    """
     return greatest_common_divisor(ring.largest + 1, value) if ring.is_modular else value & (0 - value)
 
 
 cdef uint64_t negated_inverse(Ring ring, uint64_t value, uint64_t divisor) noexcept nogil:
-    """Return -1 / value modulo the working modulus over a proper divisor of it, or 0 if there is none."""
+    """Return -1 / value modulo m / divisor, for the working modulus m, or 0 if the value is no unit there.
+
+    `divisor` divides m and is less than m; it may be 1. A ring that wraps around ignores it, as the units are
+    the odd numbers for every divisor, and an inverse modulo m serves them all.
+    """
     cdef uint64_t inverse = value
     cdef int _step
     if ring.is_modular:
@@ -79,10 +94,11 @@ cdef inline Py_ssize_t pitch_for(Ring ring, Py_ssize_t count) noexcept:
 cdef class Elimination(RingJob):
     """Finds the determinants or the inverses of a group of matrices, which take each step together.
 
-    Each row of a block stands for one matrix. The lanes hold plain residues, but for the multiples, which
-    are in Montgomery form.
+    The driver's block counts each matrix as one of its rows, so `block.a.count` is the number of matrices.
+    Everywhere else here, a row is a row of a matrix. The lanes hold plain residues, but for the multiples,
+    which are in Montgomery form.
     """
-    cdef Rows matrix  # the shape and strides of each, as the caller has it
+    cdef Rows matrix  # the shape and strides that all the caller's matrices share; its `count` is n
     cdef bint inverts
     cdef Py_ssize_t pitch  # of the rows and the pivot rows
     cdef Py_ssize_t multiples_pitch
@@ -91,12 +107,15 @@ cdef class Elimination(RingJob):
     cdef uint64_t[::1] lanes
     # These have a lane for each matrix, in whole tiles.
     cdef uint64_t[::1] determinants  # the products of the pivots so far
+    # This step's pivots. invert_pivots() turns them into factors, and take_step() then puts them back.
     cdef uint64_t[::1] pivots
     cdef uint64_t[::1] inversion_scratch
     # The state of the elimination.
     cdef Py_ssize_t step  # the index of the pivot's row and column
-    cdef Py_ssize_t delayed  # how many steps before that the rows have not had
-    cdef Py_ssize_t columns  # from this one on, every pivot row so far is zero
+    cdef Py_ssize_t delayed  # the number of earlier steps that are yet to be applied to the rows
+    # The number of columns in which a pivot row may be nonzero: n for a determinant. For an inverse it grows
+    # into the identity's half.
+    cdef Py_ssize_t used_columns
 
     cdef RingJob twin(self):
         """Return a new job for the same matrices and the same result."""
@@ -120,21 +139,24 @@ cdef class Elimination(RingJob):
     cdef void run(self) noexcept nogil:
         """Eliminate every column of the block's matrices, and store their determinants or inverses."""
         cdef Py_ssize_t n = self.matrix.count, index, step
+        cdef bint must_update
         self.share(<Turn>Elimination.load_band, pieces(n, BAND_ROWS))
         if self.must_stop(0):
             return
         fill_with_ones(self.ring, self.pivots, 0, 8 * self.pivots.shape[0] // self.ring.lane)
         for index in range(8 * self.determinants.shape[0] // self.ring.lane):
             set_lane(self.ring, self.determinants, index, 1)
-        self.delayed, self.columns = 0, n
+        self.delayed, self.used_columns = 0, n
         for step in range(n):
             self.step = step
             if not self.take_step():
-                self.refusal()[0] = 1
+                self.refusal()[0] = 1  # a matrix has no inverse, so the call raises Refused
                 return
             self.delayed += 1
-            # After the last step, only an inverse still needs its rows.
-            if self.inverts if step == n - 1 else self.delayed == self.most_delayed:
+            # The rows catch up when the space for delayed steps is full. After the last step, only an inverse
+            # still needs them.
+            must_update = self.inverts if step == n - 1 else self.delayed == self.most_delayed
+            if must_update:
                 self.share(<Turn>Elimination.update_band, pieces(n - self.first_updated_row(), BAND_ROWS))
                 self.delayed = 0
                 if self.must_stop(0):
@@ -213,7 +235,7 @@ cdef class Elimination(RingJob):
         cdef Workspace space
         cdef uint64_t factor
         if self.inverts:
-            self.columns = max(self.columns, self.matrix.count + self.step + 1)
+            self.used_columns = max(self.used_columns, self.matrix.count + self.step + 1)
         for index in range(count):
             self.update_column(self.workspace(index))
         for index in range(count):
@@ -223,10 +245,11 @@ cdef class Elimination(RingJob):
         cdef bint are_inverted = changes_rows and self.invert_pivots()
         for index in range(count if changes_rows else 0):
             space = self.workspace(index)
-            factor = lane_at(self.ring, self.pivots, index) if are_inverted else self.invert_pivot(space)
+            factor = lane_at(self.ring, self.pivots, index) if are_inverted else self.prepare_pivot(space)
             if factor == 0:
                 return False
             self.note_pivot_row(space)
+            # The determinant needs the pivot itself, which was inverted or may have been changed above.
             set_lane(self.ring, self.pivots, index, self.column_entry(space, self.step))
             self.note_multiples(space, factor)
         if not self.inverts:
@@ -254,7 +277,7 @@ cdef class Elimination(RingJob):
         )
         self.ring.kernels.operate_on_row(self.ring, self.lanes, &work)
 
-    cdef inline RowOperation delayed_steps(
+    cdef inline RowOperation catching_up(
         self, Workspace space, Py_ssize_t row, Py_ssize_t first, Py_ssize_t stop
     ) noexcept nogil:
         """Return the operation that gives a row the delayed steps in place, in vectors `first` to `stop`."""
@@ -268,22 +291,23 @@ cdef class Elimination(RingJob):
     cdef void copy_as_pivot_row(self, Workspace space, Py_ssize_t row) noexcept nogil:
         """Fill this step's pivot row with a row and its delayed steps, from the pivot's vector on."""
         cdef Py_ssize_t first = self.vector_of(self.step)
-        cdef RowOperation work = self.delayed_steps(space, row, first, self.vectors_for(self.columns))
+        cdef RowOperation work = self.catching_up(space, row, first, self.vectors_for(self.used_columns))
         work.target = space.pivot_rows + self.delayed * self.pitch + first
         self.ring.kernels.operate_on_row(self.ring, self.lanes, &work)
 
     cdef void note_pivot_row(self, Workspace space) noexcept nogil:
         """Fill this step's pivot row, with zeros as far as later steps of an inverse may read it."""
-        cdef Py_ssize_t used = self.vectors_for(self.columns), rest = self.pitch - used
+        cdef Py_ssize_t used = self.vectors_for(self.used_columns), rest = self.pitch - used
         cdef Py_ssize_t start = space.pivot_rows + self.delayed * self.pitch
         self.copy_as_pivot_row(space, self.step)
         if self.inverts and rest:
             memset(vectors_in(self.lanes, start + used, rest), 0, rest * VEC_BYTES)
 
     cdef void note_multiples(self, Workspace space, uint64_t factor) noexcept nogil:
-        """Turn this step's column into multiples of the pivot row, given the factor -R^2 / pivot.
+        """Turn this step's column into its multiples, given the factor -R^2 / pivot.
 
-        For an inverse, the pivot's own row is owed (1 - pivot) / pivot times itself, which divides it.
+        For an inverse, the pivot's own row gets the multiple (1 - pivot) / pivot. Adding that leaves the row
+        divided by the pivot.
         """
         cdef Py_ssize_t first = self.vector_of(self.first_updated_row())
         cdef Py_ssize_t span = self.vectors_for(self.matrix.count) - first
@@ -292,16 +316,19 @@ cdef class Elimination(RingJob):
             self.set_column_entry(space, self.step, self.column_entry(space, self.step) - 1)
         self.ring.kernels.scale(self.ring, column, span, factor, column)
 
-    cdef void add_to_pivot_row(self, Workspace space, Py_ssize_t row) noexcept nogil:
-        """Add a lower row to the pivot's, and its entry of this step's column to the pivot."""
+    cdef void add_to_row_of_pivot(self, Workspace space, Py_ssize_t row) noexcept nogil:
+        """Add a lower row to the pivot's row, and its entry of this step's column to the pivot.
+
+        This step's pivot row is not noted yet, so its space holds the lower row meanwhile.
+        """
         cdef Py_ssize_t first = self.vector_of(self.step)
         cdef uint64_t pivot = self.column_entry(space, self.step), entry = self.column_entry(space, row)
         if self.inverts:
-            self.columns = max(self.columns, self.matrix.count + row + 1)
+            self.used_columns = max(self.used_columns, self.matrix.count + row + 1)
         self.copy_as_pivot_row(space, row)
-        cdef Py_ssize_t span = self.vectors_for(self.columns) - first
+        cdef Py_ssize_t span = self.vectors_for(self.used_columns) - first
         cdef Py_ssize_t own = space.rows + self.step * self.pitch + first
-        # The pivot's lane lends its place to the factor 1.
+        # A row operation reads its factors from `lanes`, so the pivot's lane holds the factor 1 for now.
         self.set_column_entry(space, self.step, self.ring.one)
         cdef RowOperation work = RowOperation(
             source=own, target=own, span=span, rows=space.pivot_rows + self.delayed * self.pitch + first,
@@ -326,22 +353,26 @@ cdef class Elimination(RingJob):
             set_lane(self.ring, self.determinants, index, 0)
             self.set_column_entry(space, self.step, 1)
         elif row > self.step:
-            self.add_to_pivot_row(space, row)
+            self.add_to_row_of_pivot(space, row)
         set_lane(self.ring, self.pivots, index, self.column_entry(space, self.step))
         return row < self.matrix.count or not self.inverts
 
     cdef bint invert_pivots(self) noexcept nogil:
-        """Replace each of `pivots` by -R^2 over it with one inversion, if that pays and all are units."""
+        """Replace each of `pivots` by -R^2 / pivot with one inversion, and return whether that was done.
+
+        It is done if it pays, and if every pivot is a unit.
+        """
         if not self.ring.is_modular or self.block.a.count < FEWEST_INVERTED_TOGETHER:
             return False
         cdef uint64_t minus_one = self.ring.largest + 1 - self.ring.one
         return self.ring.kernels.invert(self.ring, self.pivots, minus_one, self.inversion_scratch)
 
-    cdef uint64_t invert_pivot(self, Workspace space) noexcept nogil:
-        """Return the factor that turns one matrix's column into its multiples, or 0 if it has no inverse.
+    cdef uint64_t prepare_pivot(self, Workspace space) noexcept nogil:
+        """Return the factor that turns one matrix's column into its multiples, or 0 for no inverse matrix.
 
-        That is -R^2 / pivot for a unit. Any other pivot is first made to divide its column, and what it
-        then shares with the modulus is divided out of both.
+        That is -R^2 / pivot for a unit. Any other pivot is first made to divide its column, by adding rows.
+        The entries below it are then divided by its gcd d with the modulus, and the factor is that of pivot /
+        d. The pivot itself is not divided.
         """
         cdef uint64_t inverse = negated_inverse(self.ring, self.column_entry(space, self.step), 1), divisor
         cdef Py_ssize_t row
@@ -355,6 +386,7 @@ cdef class Elimination(RingJob):
             inverse = negated_inverse(self.ring, self.column_entry(space, self.step) // divisor, divisor)
         if not self.ring.is_modular:
             return inverse
+        # Each of the two products by R^2 multiplies by R.
         factor = vec_splat(inverse)  # a narrow ring has it in every other lane, and zeros between
         self.ring.kernels.scale(self.ring, <char*>&factor, 1, self.ring.r_squared, <char*>&factor)
         self.ring.kernels.scale(self.ring, <char*>&factor, 1, self.ring.r_squared, <char*>&factor)
@@ -364,16 +396,17 @@ cdef class Elimination(RingJob):
     cdef uint64_t make_pivot_divide_column(self, Workspace space) noexcept nogil:
         """Add lower rows to the pivot's until it divides their entries; return its gcd with the modulus.
 
-        Let d be the gcd of the pivot a, an entry b and the modulus m. For each prime p of m / d, at most one
-        t in p makes (a + t b) / d a multiple of p, so a few additions of b bring the pivot's gcd down to d.
-        Each such row at least halves that gcd.
+        Let d be the gcd of the pivot a, an entry b and the modulus m, and let b be added t times. For each
+        prime p of m / d, at most one of any p consecutive t makes (a + t b) / d a multiple of p. So the gcd
+        of the pivot and m comes down to d at a small t, and the pivot then divides b modulo m. Each row that
+        needs an addition at least halves that gcd, so at most 64 rows do.
         """
         cdef uint64_t divisor = shared_divisor(self.ring, self.column_entry(space, self.step)), wanted
         cdef Py_ssize_t row = self.step + 1
         while divisor > 1 and row < self.matrix.count:
             wanted = greatest_common_divisor(self.column_entry(space, row), divisor)
             while divisor != wanted:
-                self.add_to_pivot_row(space, row)
+                self.add_to_row_of_pivot(space, row)
                 divisor = shared_divisor(self.ring, self.column_entry(space, self.step))
             row += 1
         return divisor
@@ -381,14 +414,14 @@ cdef class Elimination(RingJob):
     cdef void update_band(self, Py_ssize_t band, Py_ssize_t _thread) noexcept nogil:
         """Give the delayed steps to one band of rows of each matrix, a strip of the pivot rows at a time."""
         cdef Py_ssize_t first_row = self.first_updated_row() + band * BAND_ROWS, index, row, first
-        cdef Py_ssize_t stop = self.vectors_for(self.columns)
+        cdef Py_ssize_t stop = self.vectors_for(self.used_columns)
         cdef Py_ssize_t strip = PIVOT_STRIP_BYTES // (DELAYED_STEPS * VEC_BYTES)
         cdef RowOperation work
         for index in range(self.block.a.count):
             first = self.vector_of(self.step + 1)
             while first < stop:
                 for row in range(first_row, min(first_row + BAND_ROWS, self.matrix.count)):
-                    work = self.delayed_steps(self.workspace(index), row, first, min(first + strip, stop))
+                    work = self.catching_up(self.workspace(index), row, first, min(first + strip, stop))
                     self.ring.kernels.operate_on_row(self.ring, self.lanes, &work)
                 first += strip
 
@@ -401,6 +434,7 @@ def eliminate(Plan plan, Call call, *, bint inverts):
     cdef Elimination job = Elimination.__new__(Elimination)
     cdef Block* first = &call.layout.first
     cdef Py_ssize_t n = call.size_along(call.operands[0], -1)
+    # The result has the stack's shape, with n x n for each inverse, or 1 x 1 for each determinant.
     call.axis = -1
     call.sizes[call.ndim - 2] = call.sizes[call.ndim - 1] = n if inverts else 1
     target = call.new_result(plan.dtype, ROWS_TOGETHER)
@@ -411,5 +445,7 @@ def eliminate(Plan plan, Call call, *, bint inverts):
     first.target.count, first.target.length = 1, first.target.count * first.target.length
     cdef Py_ssize_t fitting = GROUP_BYTES // (<Ring>plan.rings[0]).lane // (n * n)
     cut_into_blocks(&call.layout, min(fitting, <Py_ssize_t>LARGEST_GROUP) * n * n, n * n)
-    compute(job, plan, call, 8 + (n / 2 if inverts else n / 6))
+    # This rough cost of an entry only chooses the number of threads. It counts a product as a half, since
+    # most share their reduction.
+    compute(job, plan, call, <int>ELIMINATION_OVERHEAD + (n / 2 if inverts else n / 6))
     return call.deliver(target if inverts else target[..., 0, 0])

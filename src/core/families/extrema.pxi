@@ -1,4 +1,5 @@
-# The least or the greatest entry over the subsets, or the supersets, of each index.
+# The least or the greatest entry over the subsets, or the supersets, of each index. To fold a range is to run
+# the butterflies of kernels/minima.pxi on it in place. A leaf is a range of LEAF_WORDS, which stays in L1.
 
 cdef enum:
     # A pass over a long row asks whether to stop after this many words of each of its parts.
@@ -13,7 +14,8 @@ cdef class ExtremaJob(Job):
     Integers of up to 32 bits are folded in the first half of the target, and widened to fill it afterwards.
     """
     cdef Extremum extremum
-    cdef Ring mover  # WORDS or HALF_WORDS: it extends narrow integers, and copies the bits of all else
+    # WORDS or HALF_WORDS. This ring only loads: it extends narrow integers, and copies the bits of all else.
+    cdef Ring mover
     cdef Source source
     cdef uint64_t[::1] lanes  # the target
     cdef Py_ssize_t row_bytes  # of the lanes of one row
@@ -49,10 +51,10 @@ cdef class ExtremaJob(Job):
                 return
             stop = start
 
-    cdef inline void load_bytes(self, Py_ssize_t start, Py_ssize_t size, char* lanes) noexcept nogil:
-        """Fill `lanes` with the entries whose lanes are these bytes of the target."""
+    cdef inline void load_bytes(self, Py_ssize_t start, Py_ssize_t size, char* destination) noexcept nogil:
+        """Load into `destination` the input entries for `size` bytes of the target, from byte `start`."""
         cdef Py_ssize_t lane = self.mover.lane
-        load_run(self.mover, &self.source, start // lane, size // lane, self.mover.one, lanes)
+        load_run(self.mover, &self.source, start // lane, size // lane, self.mover.one, destination)
 
     cdef void fold_leaf(self, Py_ssize_t at, Py_ssize_t words) noexcept nogil:
         """Load these words, which are whole rows or a part of one, and apply every level within them."""
@@ -73,7 +75,10 @@ cdef class ExtremaJob(Job):
             stride <<= levels
 
     cdef void fold_part(self, Py_ssize_t at, Py_ssize_t words) noexcept nogil:
-        """Do as fold_leaf for any number of words, depth first so that most passes stay in cache."""
+        """Do as fold_leaf for a range of any size, depth first so that most passes stay in cache.
+
+        Above LEAF_WORDS, the range must be a power of two of words: one row, or a part of one.
+        """
         if words <= LEAF_WORDS:
             self.fold_leaf(at, words)
             return

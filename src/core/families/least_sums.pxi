@@ -1,8 +1,9 @@
-# The least sum over the splits of each set in two, and over its partitions.
+# The least sum over the splits of each set in two, and over its partitions. The first is the (min, +) subset
+# convolution: the least a[t] + b[s - t] over the subsets t of s.
 
 cdef enum:
-    # A long row is cut into segments of this many entries, so that the three in use stay in L2.
-    # One pair of them is 3^12 steps, or about 0.1 ms.
+    # A long row is cut into segments of this many entries, so that one each of a, b and the target stay in
+    # L2. Convolving a segment of a with one of b is 3^12 steps, or about 0.1 ms.
     SEGMENT_WORDS = 1 << 12
     STEPS_IN_A_NANOSECOND = 5
 
@@ -12,7 +13,7 @@ cdef enum:
 cdef class LeastSumsJob(Job):
     """The job that finds the best splits of two operands' rows, or the best partitions of one's."""
     cdef bint is_float
-    # The split that is being computed.
+    # The operands and the target of the convolution that is being computed.
     cdef const uint64_t[::1] a
     cdef const uint64_t[::1] b
     cdef uint64_t[::1] target
@@ -27,21 +28,22 @@ cdef class LeastSumsJob(Job):
             if self.block.b.data == NULL:
                 self.partition(a, target, size)
             else:
-                self.split(a, row_at(self.block.b, row).data, target, size)
+                self.convolve(a, row_at(self.block.b, row).data, target, size)
 
     cdef void partition(self, const char* a, char* target, Py_ssize_t size) noexcept nogil:
         """Fill a row of `size` bytes with the least sums over partitions.
 
-        A set's top element lies in one block. So the sets with one top element are a single split: that
-        block from a, and the best partition of the rest, which is already in the target.
+        A set's top element lies in one part of its partition. So all the sets that share a top element come
+        from one convolution: of a, for that part, with the best partitions of the rest, which are already in
+        the target.
         """
         cdef Py_ssize_t done = 8
         memset(target, 0, done)
         while done < size:
-            self.split(a + done, target, target + done, done)
+            self.convolve(a + done, target, target + done, done)
             done *= 2
 
-    cdef void split(self, const char* a, const char* b, char* target, Py_ssize_t size) noexcept nogil:
+    cdef void convolve(self, const char* a, const char* b, char* target, Py_ssize_t size) noexcept nogil:
         """Fill a row of `size` bytes with the least sums over splits, sharing its segments among threads."""
         self.a, self.b, self.target = view_of(a, size), view_of(b, size), view_of(target, size)
         self.share(<Turn>LeastSumsJob.fill_segment, pieces(size // 8, SEGMENT_WORDS))
@@ -73,6 +75,7 @@ def least_sums(Call call):
         return result
     call.lay_out(result, call.axis, call.axis)
     cut_into_blocks(&call.layout, SEGMENT_WORDS, call.longest)
+    # Splits, of two operands, take 3^n steps a row. Partitions, of one, take half as many.
     cdef double steps = call.count * 3.0 ** floor_log2(call.longest) * len(call.operands) / 2
     cdef Team team = new_team(call, call.workers, steps / <double>STEPS_IN_A_NANOSECOND)
     cdef LeastSumsJob job

@@ -1,7 +1,8 @@
 # The (min, +) subset convolution by its definition, in 3^n steps, on lanes of int64 or float64.
 #
-# The lowest bits of an index pick an entry of a pair of vectors, and the rest number the pairs. The loops
-# run over the subsets of those numbers. No sum may overflow or be NaN.
+# The lowest bits of an index pick an entry of a pair of vectors, and the rest number the pairs. The loops run
+# over the subsets of those numbers. To lower a value is to replace it by another, if that is less. No sum may
+# overflow or be NaN.
 
 cdef enum:
     PAIR_WORDS = 2 * VEC_WORDS
@@ -27,10 +28,13 @@ cdef inline vec lesser(bint is_float, vec x, vec y) noexcept nogil:
 
 
 cdef inline void join_on_bit(bint is_float, vec* least, int bit) noexcept nogil:
-    """Merge the vectors whose numbers have this bit into those without it, if a vector has such a bit.
+    """Merge each least[t + bit] into least[t], for t below `bit`, which is a power of two.
 
-    Lane r of least[t] is a sum for the set r + t, where those are disjoint. So the bit moves from t to r,
-    and the lanes that had it in both are dropped. The higher bits must have been merged already.
+    Lane r of least[t] is a sum of an entry from lane t of a and one from lane r of b, which is a split of the
+    set r | t if those are disjoint. For each r without the bit, this lowers least[t][r | bit] to least[t |
+    bit][r], a sum for the same set. Sums with the bit in both t and r are no splits, and are dropped.
+
+    The higher bits must have been merged already. Nothing is done if `bit` is VEC_WORDS or more.
     """
     cdef int t
     for t in range(bit if bit < VEC_WORDS else 0):
@@ -68,6 +72,7 @@ cdef inline void min_plus_on_pairs(
             b_low, b_high = read(b, s - t), read(b, s - t + VEC_WORDS)
             for lane in range(VEC_WORDS):
                 a_low, a_high = vec_splat(a[t + lane]), vec_splat(a[t + VEC_WORDS + lane])
+                # The bit that tells a pair's two vectors apart goes either to b or to a.
                 either = lesser(is_float, sum_of(is_float, a_low, b_high), sum_of(is_float, a_high, b_low))
                 low[lane] = lesser(is_float, low[lane], sum_of(is_float, a_low, b_low))
                 high[lane] = lesser(is_float, high[lane], either)

@@ -1,5 +1,9 @@
-# Butterflies that take minima where the others add: each lane becomes the least over its subsets.
-# They also serve maxima and unsigned integers, by flipping bits on the way in and out of the registers.
+# Butterflies that take minima where the others add: each lane becomes the least over its subsets. They also
+# serve maxima and unsigned integers, by flipping bits on the way in and out of the registers.
+#
+# A level's partners lie within one vector, or across several. For each case, level_* applies one level in
+# registers, minima_* is the loop over memory, and extrema_*, which the family calls, picks the copy of that
+# loop for the type of lane.
 
 # The numbers that lanes hold while they are compared. No ring is needed, as nothing is multiplied.
 cdef enum LaneType:
@@ -23,8 +27,8 @@ cdef inline int bytes_in_lane(LaneType lane_type) noexcept nogil:
 cdef inline vec lesser_or_nan(LaneType lane_type, vec x, vec y) noexcept nogil:
     """Return the lesser of each pair of lanes, or NaN where either is NaN. -0.0 is less than 0.0.
 
-    Taken both ways round, the primitive gives x and y where they have no order, and else the lesser twice.
-    A NaN stays one whatever bits are added to it.
+    min_f32 and min_f64 give their second operand for a NaN or for two zeros. So taken both ways round they
+    give x and y there, and elsewhere the lesser twice. OR-ing the two keeps a NaN, and the sign of -0.0.
     """
     if lane_type == INT32_LANES:
         return min_i32(x, y)
@@ -35,10 +39,14 @@ cdef inline vec lesser_or_nan(LaneType lane_type, vec x, vec y) noexcept nogil:
     return vec_or(min_f64(x, y), min_f64(y, x))
 
 
-cdef inline vec minimum_within(
+cdef inline vec level_of_minima_within(
     LaneType lane_type, bint over_supersets, vec x, int width, Py_ssize_t row_bytes
 ) noexcept nogil:
-    """Return x after the level whose partners lie `width` bytes apart, if a vector and a row have one."""
+    """Return x after the level whose partners lie `width` bytes apart.
+
+    There is no such level, and x is unchanged, unless `width` is at least a lane, and less than both a vector
+    and a row.
+    """
     if width < bytes_in_lane(lane_type) or width >= VEC_BYTES or width >= row_bytes:
         return x
     cdef vec least = lesser_or_nan(lane_type, x, swap_blocks(x, width))
@@ -57,18 +65,18 @@ cdef inline void minima_within(
     cdef Py_ssize_t i
     for i in range(lanes.shape[0] // VEC_WORDS):
         x = vec_xor(read(source, i * VEC_WORDS), flip)
-        x = minimum_within(lane_type, extremum.over_supersets, x, 4, row_bytes)
-        x = minimum_within(lane_type, extremum.over_supersets, x, 8, row_bytes)
-        x = minimum_within(lane_type, extremum.over_supersets, x, 16, row_bytes)
-        x = minimum_within(lane_type, extremum.over_supersets, x, 32, row_bytes)
+        x = level_of_minima_within(lane_type, extremum.over_supersets, x, 4, row_bytes)
+        x = level_of_minima_within(lane_type, extremum.over_supersets, x, 8, row_bytes)
+        x = level_of_minima_within(lane_type, extremum.over_supersets, x, 16, row_bytes)
+        x = level_of_minima_within(lane_type, extremum.over_supersets, x, 32, row_bytes)
         write(lanes, i * VEC_WORDS, vec_xor(x, flip))
 
 
-cdef inline void minimum_across(LaneType lane_type, int gap, int count, vec* r) noexcept nogil:
-    """Apply the level whose partners lie `gap` apart among `count` vectors, if they have one."""
+cdef inline void level_of_minima_across(LaneType lane_type, int gap, int count, vec* r) noexcept nogil:
+    """Apply the level whose partners lie `gap` apart among `count` vectors; nothing if gap >= count."""
     cdef int pair, low
     for pair in range(count // 2 if gap < count else 0):
-        low = pair + (pair & -gap)
+        low = pair + (pair & -gap)  # the pair's number, with a 0 inserted at the bit `gap`
         r[low + gap] = lesser_or_nan(lane_type, r[low], r[low + gap])
 
 
@@ -76,32 +84,34 @@ cdef inline void minima_across(
     LaneType lane_type, Extremum extremum, int levels, uint64_t[::1] lanes, Py_ssize_t stride,
     Py_ssize_t span, Py_ssize_t groups,
 ) noexcept nogil:
-    """Apply 1 to 3 levels to consecutive groups of rows, which lie `stride` words apart and have `span`.
+    """Apply 1 to 3 levels to each of `groups` consecutive groups of 2^levels legs.
 
-    The supersets of an index are the subsets of its complement, so for them the rows are taken backwards.
+    A leg is one input of the butterflies. Legs start `stride` words apart, and the first `span` words of each
+    are done. The supersets of an index are the subsets of its complement, so for them the legs are taken
+    backwards.
     """
     cdef vec r[8]
     cdef vec flip = vec_splat(extremum.flip)
     cdef Py_ssize_t first = (stride << levels) - stride if extremum.over_supersets else 0
     cdef Py_ssize_t step = -stride if extremum.over_supersets else stride, group, column, at
-    cdef int row
+    cdef int leg
     for group in range(groups):
         for column in range(span // VEC_WORDS):
             at = first + group * (stride << levels) + column * VEC_WORDS
-            for row in range(1 << levels):
-                r[row] = vec_xor(read(lanes, at + row * step), flip)
-            minimum_across(lane_type, 1, 1 << levels, r)
-            minimum_across(lane_type, 2, 1 << levels, r)
-            minimum_across(lane_type, 4, 1 << levels, r)
-            for row in range(1, 1 << levels):
-                write(lanes, at + row * step, vec_xor(r[row], flip))
+            for leg in range(1 << levels):
+                r[leg] = vec_xor(read(lanes, at + leg * step), flip)
+            level_of_minima_across(lane_type, 1, 1 << levels, r)
+            level_of_minima_across(lane_type, 2, 1 << levels, r)
+            level_of_minima_across(lane_type, 4, 1 << levels, r)
+            for leg in range(1, 1 << levels):
+                write(lanes, at + leg * step, vec_xor(r[leg], flip))
 
 
-cdef inline void minima_across_any_levels(
+cdef inline void minima_across_unrolled(
     LaneType lane_type, Extremum extremum, int levels, uint64_t[::1] lanes, Py_ssize_t stride,
     Py_ssize_t span, Py_ssize_t groups,
 ) noexcept nogil:
-    """Run minima_across with its number of levels as a constant, which keeps the rows in registers."""
+    """Run minima_across with its 1, 2 or 3 levels as a constant, which keeps the legs in registers."""
     if levels == 3:
         minima_across(lane_type, extremum, 3, lanes, stride, span, groups)
     elif levels == 2:
@@ -115,13 +125,13 @@ cdef own_frame extrema_across(
 ) noexcept nogil:
     """Run the copy of minima_across that was compiled for this type of lane."""
     if extremum.lane_type == INT32_LANES:
-        minima_across_any_levels(INT32_LANES, extremum, levels, lanes, stride, span, groups)
+        minima_across_unrolled(INT32_LANES, extremum, levels, lanes, stride, span, groups)
     elif extremum.lane_type == INT64_LANES:
-        minima_across_any_levels(INT64_LANES, extremum, levels, lanes, stride, span, groups)
+        minima_across_unrolled(INT64_LANES, extremum, levels, lanes, stride, span, groups)
     elif extremum.lane_type == FLOAT32_LANES:
-        minima_across_any_levels(FLOAT32_LANES, extremum, levels, lanes, stride, span, groups)
+        minima_across_unrolled(FLOAT32_LANES, extremum, levels, lanes, stride, span, groups)
     else:
-        minima_across_any_levels(FLOAT64_LANES, extremum, levels, lanes, stride, span, groups)
+        minima_across_unrolled(FLOAT64_LANES, extremum, levels, lanes, stride, span, groups)
 
 
 cdef own_frame extrema_within(
@@ -143,7 +153,8 @@ cdef own_frame widen_in_place(
 ) noexcept nogil:
     """Turn each 32-bit lane from `start` to below `stop` into the word at the same index.
 
-    A word covers lanes of higher numbers, so this goes backwards, and those from `stop` on must be done.
+    Word i overwrites lanes 2i and 2i + 1. So this goes backwards, and the caller must already have widened
+    the lanes from `stop` on.
     """
     cdef uint64_t sign = <uint64_t>is_signed << 31
     cdef vec signs = vec_splat(sign), x

@@ -1,12 +1,13 @@
-# The one row operation of elimination: a row plus multiples of several others, reduced once at the end.
+# The one row operation of elimination: a row plus multiples of several others, reduced once at the end. R is
+# the ring's Montgomery radix: a product of two lanes comes out divided by R.
 
 cdef enum:
     # A WideSum takes three Montgomery products to reduce, so with fewer terms it saves nothing.
     FEWEST_WIDE_TERMS = 5
 
-# A sum of 128-bit products, of 32-bit halves by 32-bit halves. Place p collects those of weight 2^(32p):
-# `wrapped` is their sum modulo 2^64, and `upper` the exact sum of their upper halves. Below 2^30 terms,
-# those two determine the whole sum.
+# A sum of products of 64 by 64 bits, each taken as four partial products of 32-bit halves. Place p collects
+# the partial products of weight 2^(32p): `wrapped` is their sum modulo 2^64, and `upper` the exact sum of
+# their upper halves. Below 2^30 terms, those two determine the whole sum.
 cdef struct WideSum:
     vec wrapped[3]
     vec upper[3]
@@ -19,8 +20,10 @@ cdef inline void add_at_place(WideSum* total, int place, vec product) noexcept n
 
 
 cdef inline vec wide_sum_value(integer_t ring, const WideSum* total) noexcept nogil:
-    """Return the sum over R = 2^64, reduced, as a sum of Montgomery products would be."""
-    cdef vec digits[4]  # in base 2^32; each keeps its carry too, which the next one has taken over
+    """Return the sum divided by R = 2^64 and reduced, as a sum of Montgomery products would be."""
+    # The sum in base 2^32. The upper halves of the first three are carries that the next digit already
+    # includes, and are dropped below. That of the last is the sum's third word.
+    cdef vec digits[4]
     cdef vec lower, carry = vec_zero(), value
     cdef int place
     for place in range(3):
@@ -68,7 +71,12 @@ cdef inline void add_combination(
     integer_t ring, const vec* source, const vec* rows, const char* factors, const RowOperation* work,
     int count, vec* target,
 ) noexcept nogil:
-    """Do a row operation on `count` neighbouring vectors, at most a tile, which share their factors."""
+    """Do a row operation on `count` neighbouring vectors, at most a tile, which share their factors.
+
+    Products are added up unreduced, and relax() shrinks the sums before they could overflow. The row's vector
+    is the multiplicand that split_factor() prepares. add_real_multiple() serves every ring: real only means
+    that the factor is one number, and no complex pair.
+    """
     cdef Sum totals[TILE]
     cdef vec factor
     cdef Py_ssize_t term

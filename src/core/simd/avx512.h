@@ -1,4 +1,5 @@
 /* AVX-512 F and DQ. portable.h defines the primitives. */
+/* To test this build without AVX-512, this macro is the path of a header that emulates the intrinsics. */
 #ifdef FASTWALSH_AVX512_EMULATION
 #include FASTWALSH_AVX512_EMULATION
 #else
@@ -103,7 +104,7 @@ PRIMITIVE vec narrow(vec x, vec y) {
 }
 PRIMITIVE vec load_widened(const void *p) { return _mm512_cvtepu32_epi64(_mm256_loadu_si256((const __m256i *)p)); }
 
-#ifndef FASTWALSH_AVX512_EMULATION /* which lacks this instruction */
+#ifndef FASTWALSH_AVX512_EMULATION /* the emulation lacks _mm512_mask_shuffle_epi32 */
 #define VEC_HAS_HIGH_HALVES 1
 PRIMITIVE vec high_halves(vec even, vec odd) {
   return _mm512_mask_shuffle_epi32(odd, 0x5555, even, (_MM_PERM_ENUM)0xF5);

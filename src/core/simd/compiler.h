@@ -1,5 +1,5 @@
-/* Everything that depends on the compiler. FASTWALSH_STRICT_C makes any compiler do without
- * GNU extensions and __int128, as MSVC must. */
+/* Everything that depends on the compiler. FASTWALSH_STRICT_C makes any compiler do without GNU builtins,
+ * assembly and __int128, as MSVC must. NEVER_INLINE stays, since the size of the stack depends on it. */
 #ifndef FASTWALSH_COMPILER_H
 #define FASTWALSH_COMPILER_H
 
@@ -46,25 +46,30 @@
 #define NEVER_INLINE __declspec(noinline)
 #elif defined(__GNUC__)
 #define NEVER_INLINE __attribute__((noinline))
-/* Cython writes each kernel for every ring, and some rings are never asked for some. */
-#pragma GCC diagnostic ignored "-Wunused-function"
 #else
 #define NEVER_INLINE
+#endif
+
+/* Cython compiles each kernel for every ring, even for the rings that never call it. */
+#if defined(__GNUC__) && !defined(_MSC_VER)
+#pragma GCC diagnostic ignored "-Wunused-function"
 #endif
 
 #define PRIMITIVE static FORCE_INLINE
 
 #ifdef FASTWALSH_BOUNDSCHECK
-/* An IndexError in code without the GIL would only be printed. */
+/* A `noexcept` function cannot raise, so Cython would print its IndexError and go on. This prints it and then
+ * ends the process. A macro is not expanded within itself, so the inner name is Python's function. */
 #include <stdlib.h>
 #define PyErr_WriteUnraisable(where) (PyErr_WriteUnraisable(where), abort())
 #else
-/* Kernels are specialised by constant arguments, so from here on `cdef inline` is an order. */
+/* Kernels are specialised by constant arguments, so from here on `cdef inline` forces inlining. The
+ * bounds-checked build needs no speed, and compiles far sooner without it. */
 #undef CYTHON_INLINE
 #define CYTHON_INLINE FORCE_INLINE
 #endif
 
-/* Of a positive number. */
+/* The index of the highest set bit of n, which must not be 0. */
 PRIMITIVE int floor_log2(uint64_t n) {
 #if defined(__GNUC__) && !defined(FASTWALSH_STRICT_C)
   return 63 - __builtin_clzll(n);

@@ -78,7 +78,7 @@ PRIMITIVE vec add_signed_f32(vec x, vec y, vec signs) { return add_f32(x, mul_f3
 PRIMITIVE vec add_signed_f64(vec x, vec y, vec signs) { return add_f64(x, mul_f64(y, signs)); }
 
 PRIMITIVE vec min_i32(vec x, vec y) { return vec_xor(y, vec_and(_mm_cmplt_epi32(x, y), vec_xor(x, y))); }
-/* x < y just if x - y is negative, unless their signs differ: then just if x is. */
+/* If x and y have the same sign, x < y when x - y is negative. If their signs differ, x < y when x is. */
 PRIMITIVE vec min_i64(vec x, vec y) {
   vec signs_differ = vec_xor(x, y);
   return if_negative64(vec_or(vec_and(signs_differ, x), _mm_andnot_si128(signs_differ, sub64(x, y))), x, y);

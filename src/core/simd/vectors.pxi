@@ -1,10 +1,12 @@
-# This file declares the vocabulary that every kernel is written in: the primitives on SIMD vectors, and
-# small helpers on vectors and views. portable.h, beside it, defines each primitive in plain C, and simd.h
-# picks the header of the instruction set that is being built.
+# This file declares the vocabulary that every kernel is written in: the primitives on SIMD vectors, and small
+# helpers on vectors and views. portable.h, simd.h and compiler.h, beside it, say what each primitive does,
+# and simd.h picks the header of the instruction set that is being built.
 #
-# A vector (`vec`) is one register of VEC_BYTES bytes, or VEC_WORDS words of 64 bits. A lane is one number
-# in it, of 4, 8 or 16 bytes. Data is passed as views of uint64 words, whatever its lanes are. A `width` is
-# the size in bytes of the blocks that a shuffle moves.
+# A vector (`vec`) is one register of VEC_BYTES bytes, or VEC_WORDS words of 64 bits. A lane is one number in
+# it, of 4, 8 or 16 bytes, and a ring is the arithmetic that lanes compute in. The rings build that of 16-byte
+# lanes, such as complex128, from primitives on words. Data is passed as views named `lanes`, which are
+# indexed by uint64 words whatever their lanes are. A `width` is the size in bytes of the blocks that a
+# shuffle moves.
 
 from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -20,8 +22,9 @@ cdef extern from "simd.h" nogil:
         VEC_HAS_MUL32
         VEC_HAS_MUL64
 
-    # This return type is void, and forbids inlining. It marks a function that is not worth compiling more
-    # than once, or whose arrays on the stack a recursive caller must not absorb.
+    # Cython has no syntax for `noinline`, so this alias of void carries it. A function that returns it is
+    # compiled once, not into each caller, and keeps its arrays in its own stack frame, not in every frame of
+    # a recursive caller.
     ctypedef void own_frame "NEVER_INLINE void"
 
     ctypedef struct vec:
@@ -80,6 +83,7 @@ cdef extern from "simd.h" nogil:
 
     uint64_t high_product(uint64_t x, uint64_t y)
     int floor_log2(uint64_t n)
+    # These take an integer, since the address may lie past the end of an array, where no index is valid.
     void prefetch(size_t address)
     void prefetch_to_l2(size_t address)
     # This only evaluates its argument, so check(&view[i]) tests the index in a bounds-checked build and
@@ -87,8 +91,9 @@ cdef extern from "simd.h" nogil:
     void check "(void)"(const void* address)
 
 cdef enum:
-    # A tile is this many vectors side by side. Loops driven by a table handle a tile for each item of it,
-    # which hides the table's cost and still keeps two accumulators a vector within sixteen registers.
+    # A tile is this many vectors side by side. A loop that reads a table, such as a matrix or a program of
+    # butterflies, applies each item to a whole tile, so that reading it costs a quarter as much. A sum of
+    # products may take two registers for each vector, and those of a tile still leave half of x86's sixteen.
     TILE = 4
     CACHE_LINE_BYTES = 64
     PAGE_BYTES = 4096
@@ -113,6 +118,8 @@ cdef inline char* bytes_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize
     """Return a pointer to byte `start` of the view, for a loop that touches only `size` bytes from there.
 
     A bounds-checked build tests both ends here, as it cannot follow the pointer.
+
+    The pointer is writable even if the view is const, so that one function serves sources and targets.
     """
     if size <= 0:
         return <char*>&no_bytes
@@ -121,10 +128,10 @@ cdef inline char* bytes_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize
 
 
 cdef inline vec* vectors_in(const uint64_t[::1] lanes, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-    """Return a pointer to vector `start` of the view, for a loop that touches only `count` vectors from
-    there.
+    """Return a pointer to vector `start` of the view, for a loop that touches `count` vectors from there.
 
-    The view must be aligned to a vector. A bounds-checked build tests both ends.
+    The view must be aligned to a vector, and `count` must be at least 1. As in bytes_in, the pointer is
+    writable, and a bounds-checked build tests both ends.
     """
     check(&lanes[(start + count) * VEC_WORDS - 1])
     return <vec*>&lanes[start * VEC_WORDS]
@@ -140,10 +147,13 @@ cdef inline Py_ssize_t rounded_up(Py_ssize_t count, Py_ssize_t power_of_two) noe
     return (count + power_of_two - 1) & -power_of_two
 
 
-cdef inline int levels_in_a_vector(int lane) noexcept nogil:
-    """Return how many bits of an index lie inside one vector: log2 of its number of lanes of `lane` bytes."""
-    cdef int lanes = VEC_BYTES // lane
-    return (lanes > 1) + (lanes > 2) + (lanes > 4) + (lanes > 8)
+cdef inline int levels_in_a_vector(int lane_size) noexcept nogil:
+    """Return log2 of the number of lanes of `lane_size` bytes in a vector, which is at most 16.
+
+    That many low bits of an entry's index, or levels of butterflies, have their partners in one vector.
+    """
+    cdef int count = VEC_BYTES // lane_size
+    return (count > 1) + (count > 2) + (count > 4) + (count > 8)
 
 
 cdef inline void copy_tile(vec* target, const vec* source) noexcept nogil:
@@ -154,7 +164,7 @@ cdef inline void copy_tile(vec* target, const vec* source) noexcept nogil:
 
 
 cdef inline vec vec_zero() noexcept nogil:
-    """Return a vector whose bits are all zero, which is 0 in every ring."""
+    """Return a vector whose bits are all zero, which is the number 0 in lanes of any integer or float."""
     return vec_splat(0)
 
 
