@@ -37,9 +37,10 @@ class _Writable(Protocol):
 class Reader:
     r"""Reads words that are separated by any white space, in order.
 
-    `source` is a path, bytes, or an open file, binary or text; None is standard input. All of it
-    is read at once, so a reader cannot serve an interactive problem. It may be UTF-8 or UTF-16,
-    with or without a byte-order mark, with any line ends, and with Ctrl-Z at its end.
+    `source` is a path (any str is one), bytes, or an open file, binary or text; None is standard
+    input. All of it is read at once, so a reader cannot serve a dialogue in which input waits for
+    output. It may be UTF-8 or UTF-16, with or without a byte-order mark, with any line ends, and
+    with Ctrl-Z at its end.
 
     A bad word is a ValueError that gives it and its line, and so is an input that ends early. A
     call that fails consumes nothing.
@@ -109,7 +110,7 @@ class Reader:
 
     def _lengths(self, shape: _Shape) -> tuple[int, ...]:
         """Return the shape as a tuple; for None, that of all the words that are left."""
-        return (self._scanner.words_left(),) if shape is None else shapes.checked(shape)
+        return (self._scanner.words_left(),) if shape is None else shapes.read_shape(shape)
 
 
 def write(x: ArrayInput, file: _Writable | None = None, *, sep: str = " ") -> None:

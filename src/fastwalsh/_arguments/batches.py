@@ -14,7 +14,7 @@ from .inputs import as_kind
 def _batch_shape(call: Call) -> tuple[int, ...]:
     """Return the shape of the call without the axis that its sequences lie along."""
     shape = call.shape
-    return shape[: call.axis] + shape[len(shape) + call.axis + 1 :]
+    return shape[: call.axis] + shape[len(shape) + call.axis + 1 :]  # the axis is negative
 
 
 def rows_of(call: Call, numbers: Numbers) -> list[Array]:

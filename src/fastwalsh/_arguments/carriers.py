@@ -19,7 +19,8 @@ from .messages import shown
 from .recognition import Form
 
 _DEEPEST = 32  # the most axes that every NumPy allows; deeper lists are refused when they are read
-_NEVER_CARRYING = frozenset([np.ndarray, type(None), object])  # the driver's marks are `object`s
+# For an argument that was left out, the driver passes a plain object().
+_NEVER_CARRYING = frozenset([np.ndarray, type(None), object])
 _new, _ndarray = object.__new__, np.ndarray  # looked up once, as operators on short rows feel it
 
 
@@ -35,9 +36,10 @@ class Carrier:
         expect_carriers()
 
     def _like(self, residues: Any) -> Self:
-        """Return a carrier of this modulus that holds one residue, or an array in its own dtype.
+        """Return a carrier of this modulus that holds these residues, which must be reduced.
 
-        The array is neither copied nor checked.
+        An array must have this carrier's dtype, and is neither copied nor checked. A single number
+        becomes an array with no axes.
         """
         if type(residues) is not _ndarray:
             residues = np.array(residues, self._values.dtype)
@@ -78,7 +80,7 @@ def _listed(value: Any) -> Any:
 def take_modulus(
     arguments: Sequence[Any], mod: int | None
 ) -> tuple[Any, int | None, Sequence[Any]]:
-    """Return the first carrier in a call's arguments or None, the call's modulus, and what to read.
+    """Return a call's first carrier or None, the call's modulus, and the unwrapped arguments.
 
     The modulus is `mod`, or else the carrier's. Each argument that carries it is replaced by its
     values. Those in lists, and those of another modulus, are left to `values_under`.
@@ -98,7 +100,7 @@ def take_modulus(
 
 
 def values_under(carrier: Carrier, name: str, mod: int | None) -> Array:
-    """Return a carrier's own array for work under this modulus, or refuse it if that is not its."""
+    """Return a carrier's own array if its modulus is `mod`, and otherwise refuse it."""
     if carrier._mod == mod:
         return carrier._values
     if mod is None:
@@ -113,7 +115,10 @@ def values_under(carrier: Carrier, name: str, mod: int | None) -> Array:
 
 
 def refuse_residues(value: Any, name: str) -> None:
-    """Refuse a carrier, or lists that hold one, where true integers are needed, as in an index."""
+    """Raise an error if the value is or holds a ModArray, where true integers are needed.
+
+    An index is such a place. Plain arrays pass, whatever they hold.
+    """
     if first_in(value) is not None:
         raise TypeError(
             f"{name} holds a ModArray, but a residue stands for many integers; choose the least "

@@ -11,7 +11,7 @@ from .._system import memory
 from .._types import Array, ArrayInput
 from . import carriers, recognition
 from .messages import shown, warn
-from .recognition import Form
+from .recognition import FiniteRing, Form
 
 _DEEPEST = 32  # the most axes that every NumPy allows
 
@@ -19,8 +19,8 @@ _DEEPEST = 32  # the most axes that every NumPy allows
 def read_array(value: ArrayInput, name: str, mod: int | None) -> Array:
     """Return the value as an array in a known dtype, which may share the value's memory.
 
-    Errors call the value by this name. The modulus only decides whether a field array warns, and
-    whether a ModArray is refused.
+    Errors call the value by this name. The modulus only decides whether an array over a finite
+    field, from the galois library, warns, and whether a ModArray is refused.
     """
     if type(value) is np.ndarray:
         return in_known_dtype(value, name)
@@ -64,11 +64,11 @@ def in_known_dtype(array: Array, name: str) -> Array:
     )
 
 
-def warn_of_own_arithmetic(order: tuple[int, bool] | None, name: str, mod: int | None) -> None:
-    """Warn unless the finite ring that `recognition.own_order` found is the one modulo `mod`."""
-    if order is None or order == (mod, True):
+def warn_of_own_arithmetic(ring: FiniteRing | None, name: str, mod: int | None) -> None:
+    """Warn if a value belongs to a finite ring other than the integers modulo `mod`."""
+    if ring is None or recognition.is_integers_modulo(ring, mod):
         return
-    size, is_modular = order
+    size, is_modular = ring
     remedy = f"pass mod={shown(size)} where the call takes one, or " if is_modular else ""
     warn(
         f"{name} holds elements of a ring of size {shown(size)}, whose arithmetic is not used with "
@@ -76,19 +76,24 @@ def warn_of_own_arithmetic(order: tuple[int, bool] | None, name: str, mod: int |
     )
 
 
-def ragged(name: str) -> ValueError:
+def ragged_error(name: str) -> ValueError:
     """Return the error for rows of different lengths, or for rows beside entries."""
     return ValueError(f"{name} is ragged; give every row the same length")
 
 
 def _from_protocol(value: Any, name: str, mod: int | None) -> Array:
-    """Return what NumPy reads, unless that loses a mask or rounds a table of integers."""
+    """Return the array that NumPy reads from the value, with two exceptions.
+
+    Masked entries are refused. A table with only columns of integers, which NumPy would round to
+    floats, is read column by column as Python ints.
+    """
     array = np.asanyarray(value)
     masked = sys.modules.get("numpy.ma")  # no masked array exists before this slow import
     if masked and masked.is_masked(array):
         raise ValueError(f"{name} has masked entries; give them values first, as with .filled(0)")
-    warn_of_own_arithmetic(recognition.own_order(array), name, mod)
-    if array.ndim == 2 and array.dtype.kind == "f":  # as int64 beside uint64 gives
+    warn_of_own_arithmetic(recognition.finite_ring_of(array), name, mod)
+    # NumPy makes floats of a table that has columns of both int64 and uint64.
+    if array.ndim == 2 and array.dtype.kind == "f":
         columns = [np.asarray(column) for column in recognition.columns_of(value)]
         if columns and all(column.dtype.kind in "biu" for column in columns):
             memory.require(array.size * memory.OBJECT_BYTES, f"{name}: a table", array.size)
@@ -144,9 +149,9 @@ def _from_sequence(items: list[Any] | tuple[Any, ...], name: str, mod: int | Non
     if not recognition.is_row(items[0]):
         return np.fromiter(items, object, len(items))
     if not all(map(recognition.is_row, items)):
-        raise ragged(name)
+        raise ragged_error(name)
     rows = [read_array(item, name, mod) for item in items]
     if any(row.shape != rows[0].shape for row in rows):
-        raise ragged(name)
+        raise ragged_error(name)
     is_one_kind = len({row.dtype.kind for row in rows}) == 1
     return np.stack(rows if is_one_kind else [row.astype(object) for row in rows])

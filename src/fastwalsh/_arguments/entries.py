@@ -9,9 +9,9 @@ import numpy as np
 from .._types import Array
 from . import carriers, containers, recognition
 from .messages import shown
-from .recognition import NUMPY_FLOATS, NUMPY_INTEGERS, Form
+from .recognition import NUMPY_FLOATS, NUMPY_INTEGERS, FiniteRing, Form
 
-EXACT_FLOATS = 2**53
+EXACT_FLOATS = 2**53  # a limit: a float64 holds every integer up to this
 INTEGER_TYPES = (int, np.bool_, *NUMPY_INTEGERS)
 FLOAT_TYPES = (float, complex, *NUMPY_FLOATS)
 _MACHINE_TYPES = INTEGER_TYPES + FLOAT_TYPES
@@ -19,17 +19,17 @@ _NEVER_NUMBERS = (str, bytes, datetime.date, np.datetime64, np.timedelta64)
 _OPERATORS = {"__add__": "+", "__mul__": "*"}
 
 
-def recognised(items: list[Any], name: str, mod: int | None) -> list[Any]:
+def as_plain_numbers(items: list[Any], name: str, mod: int | None) -> list[Any]:
     """Return the entries with other libraries' integers and 0-d arrays made plain numbers.
 
     What is neither a number nor an element of a ring is refused.
     """
     if all(issubclass(kind, _MACHINE_TYPES) for kind in set(map(type, items))):
         return items
-    orders: set[tuple[int, bool]] = set()
-    entries = [_recognised(item, name, mod, orders) for item in items]
-    for order in sorted(orders):
-        containers.warn_of_own_arithmetic(order, name, mod)
+    finite_rings: set[FiniteRing] = set()
+    entries = [_as_plain_number(item, name, mod, finite_rings) for item in items]
+    for ring in sorted(finite_rings):
+        containers.warn_of_own_arithmetic(ring, name, mod)
     return entries
 
 
@@ -60,7 +60,7 @@ def as_integer(item: Any, name: str, mod: int | None) -> int:
     is_whole = isinstance(item, float | np.floating) and item.is_integer()
     if is_whole and abs(int(item)) < EXACT_FLOATS:
         return int(item)
-    raise not_whole(item, name)
+    raise not_whole_error(item, name)
 
 
 def unboxed(item: Any) -> Any:
@@ -68,7 +68,7 @@ def unboxed(item: Any) -> Any:
     return item.item() if isinstance(item, np.generic) else item
 
 
-def not_whole(item: Any, name: str) -> ValueError:
+def not_whole_error(item: Any, name: str) -> ValueError:
     """Return the error for an entry that has no residue."""
     return ValueError(
         f"{name} has the entry {shown(unboxed(item))}, but a modulus needs integers (or "
@@ -81,8 +81,8 @@ def too_large_for_floats(name: str) -> ValueError:
     return ValueError(f"{name} has an integer too large for floats; keep every input an integer")
 
 
-def _recognised(item: Any, name: str, mod: int | None, orders: set[tuple[int, bool]]) -> Any:
-    """Return one entry as `recognised` does, and add the finite ring that it has to `orders`."""
+def _as_plain_number(item: Any, name: str, mod: int | None, finite_rings: set[FiniteRing]) -> Any:
+    """Return one entry as `as_plain_numbers` does, and add any finite ring of its to the set."""
     if isinstance(item, _NEVER_NUMBERS):
         raise _not_a_number(item, name)
     if isinstance(item, _MACHINE_TYPES):
@@ -90,12 +90,12 @@ def _recognised(item: Any, name: str, mod: int | None, orders: set[tuple[int, bo
     if isinstance(item, carriers.Carrier) and not item._values.ndim:
         return carriers.values_under(item, name, mod).item()
     if recognition.is_row(item):
-        raise containers.ragged(name)
-    if order := recognition.own_order(item):
-        orders.add(order)
+        raise containers.ragged_error(name)
+    if ring := recognition.finite_ring_of(item):
+        finite_rings.add(ring)
         return int(item)
     if isinstance(item, np.generic) or recognition.form_of(item) is Form.ARRAY:
-        return _recognised(_only_entry(item, name, mod), name, mod, orders)
+        return _as_plain_number(_only_entry(item, name, mod), name, mod, finite_rings)
     if hasattr(item, "__index__") and (mod or not recognition.keeps_own_arithmetic(item)):
         return operator.index(item)
     if not (mod and recognition.as_ratio(item)):

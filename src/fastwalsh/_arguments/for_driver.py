@@ -19,7 +19,8 @@ from .carriers import take_modulus
 from .options import axis_index, modulus, worker_count
 from .outputs import assign, check_out, plain_out
 
-# The driver and the core call these by name, and every public function that is defined below.
+# The compiled extensions look functions up in this module by name: those that are defined below,
+# and these, which are listed only to mark their imports as used.
 __all__ = [
     "assign",
     "axis_index",
@@ -31,8 +32,10 @@ __all__ = [
     "worker_count",
 ]
 
-# Columns copied together when a far axis becomes the last: each is a stream that L1 must keep.
+# `with_dense_rows` copies at least this many columns at once. Each is read from its own place in
+# memory, and L1 must keep a cache line for each.
 _COLUMNS_AT_ONCE = 16
+# If there are few rows, it takes more columns, so that a step copies about this many entries.
 _ENTRIES_AT_ONCE = 1 << 12
 
 
@@ -46,7 +49,11 @@ def read_operand(value: Any, name: str, mod: int | None, *, scalar: bool) -> tup
 def common_numbers(
     arrays: Sequence[Array], kinds: Sequence[Numbers | int | None], mod: int | None
 ) -> Numbers:
-    """Return the kind of number that a call works in. `kinds` has that of each array of objects."""
+    """Return the kind of number that a call works in, for the driver's operands.
+
+    An item of `kinds` is a Numbers if Python has read that array. Anything else is the driver's
+    placeholder, and the dtype decides. The rule itself is `inputs.common_numbers`.
+    """
     if mod:
         return Residues(mod)
     from . import inputs
@@ -61,9 +68,11 @@ def common_numbers(
 
 
 def for_rings(array: Array, name: str, rings: Sequence[core.Ring], numbers: Numbers) -> Array:
-    """Return Python ints as an array of the same shape that the kernels of these rings can load.
+    """Return an array of Python ints converted so that the kernels of these rings can load it.
 
-    With several rings, each entry is a void of one word for each, so a copy keeps them all.
+    The shape is kept. For floats, the entries become floats, and the rings do not matter. Otherwise
+    each becomes a uint64 residue for each ring. Several residues are packed as one item of a NumPy
+    void dtype, so that they stay together when the array is broadcast or copied.
     """
     if isinstance(numbers, Floats):
         from . import inputs
@@ -80,25 +89,26 @@ def residue_words(array: Array, rings: Sequence[core.Ring]) -> Array:
     memory.require((8 * len(rings) + memory.OBJECT_BYTES) * array.size, "residues", array.size)
     words = np.empty((*array.shape, len(rings)), np.uint64)
     for i, ring in enumerate(rings):
+        # A ring may wrap around beyond 2^64, but its entries are loaded from single words.
         residues = Residues(min(ring.working, WORD))
         words[..., i] = interruptible.entrywise(residues.canonical, array, dtype=residues.dtype)
     return words
 
 
 def measure(call: Call) -> list[tuple[int, int, bool]]:
-    """Return what the core's `measure` does, for operands that may hold Python ints.
+    """Return bounds on each operand's integers, which may be Python ints, to choose an arithmetic.
 
-    For each operand that is the largest size of an entry, the largest sum of sizes along a row, and
-    whether an entry is negative.
+    For each operand they are the largest absolute value, the largest sum of absolute values along a
+    row, and whether an entry is negative. The core's `measure` gives the same for machine integers.
     """
     findings = []
     for array in call.operands:
         memory.require(array.size * memory.OBJECT_BYTES, "a converted array", array.size)
         entries = interruptible.as_objects(array)
-        sizes = interruptible.entrywise(np.abs, entries)
-        totals = interruptible.reduce(np.add, sizes, call.axis if array.ndim > 1 else -1, 0)
+        magnitudes = interruptible.entrywise(np.abs, entries)
+        totals = interruptible.reduce(np.add, magnitudes, call.axis if array.ndim > 1 else -1, 0)
         is_signed = _extreme(np.minimum, entries) < 0
-        findings.append((_extreme(np.maximum, sizes), _extreme(np.maximum, totals), is_signed))
+        findings.append((_extreme(np.maximum, magnitudes), _extreme(np.maximum, totals), is_signed))
     return findings
 
 
@@ -116,9 +126,10 @@ def copied(array: Array, model: Array | None = None) -> Array:
 
 
 def with_dense_rows(array: Array, axis: int) -> Array:
-    """Return the array, or a copy of it if other rows lie between the entries of one of its rows.
+    """Return the array if `axis` has its smallest stride, and otherwise a copy in which it has.
 
-    The copy is made a few columns at a time, so that each cache line is read once.
+    So no other row lies between the entries of a row, though they need not be adjacent. The copy is
+    made a few columns at a time, so that each cache line is read once.
     """
     step = abs(array.strides[axis]) if array.shape[axis] > 1 else 0
     if not any(size > 1 and 0 < abs(s) < step for size, s in zip(array.shape, array.strides)):
@@ -133,7 +144,10 @@ def with_dense_rows(array: Array, axis: int) -> Array:
 
 
 def refuse_shapes(call: Call, inner_axes: range) -> NoReturn:
-    """Raise the error for operands whose axes, but for the inner ones, do not broadcast."""
+    """Raise the error for operands whose axes, but for the inner ones, do not broadcast.
+
+    The inner axes are those of one sequence or matrix, counted from the end as negative numbers.
+    """
 
     def batch(shape: tuple[int, ...]) -> tuple[int, ...]:
         """Return the sizes of the axes that must broadcast."""
@@ -146,7 +160,10 @@ def refuse_shapes(call: Call, inner_axes: range) -> NoReturn:
 
 
 def refuse_sequences(call: Call, axis: Any) -> None:
-    """Raise the error for the first operand that lacks the call's axis, or is empty along it."""
+    """Raise an error if an operand lacks the call's axis or is empty along it, and else return.
+
+    `axis` is that axis as the caller wrote it, for the message.
+    """
     from . import inputs
 
     for name, array in zip(call.names, call.operands):

@@ -7,8 +7,10 @@ from .._driver import SEQUENCES, Call, Front
 from .._types import Array
 from . import for_driver
 
-# What a planner returns. It takes a Call, and by keyword the arguments that are no options, such as
-# an exponent. It is kept, and serves every call with the same options, numbers and padded size.
+# A plan as a planner returns it: a function that runs a Call. It often holds a `core.Plan`, which
+# is only the tables for the compiled loops. By keyword it also takes the arguments that are not
+# part of the cache's key, such as an exponent. It is kept, and serves every call with the same
+# options, kind of number and padded size.
 Planned: TypeAlias = Callable[..., Any]
 
 
@@ -21,14 +23,19 @@ def front(
 ) -> Callable[..., Array]:
     """Return a function of the one or two operands with these names, which runs a kept plan.
 
-    It takes the keywords `mod`, `axis`, `out` and `workers`, and one for each of the `options`,
-    which are among those that src/driver/front.pxi lists. Any other keyword goes to the plan.
-    planner(numbers, length, **options) must check the options, and is asked only for a new
-    combination of them, the kind of number and the padded size.
+    `fitting` says how the operands' shapes fit together: as SEQUENCES along an axis, as ENTRIES
+    that broadcast one by one, or as MATRICES on the last two axes.
 
-    A function of sequences that is passed `mod`, even as None, takes the modulus from a ModArray in
-    its operands, its keyword `matrix` or `out`, and returns one. Any other reads a ModArray only
-    under the same `mod`, and returns plain arrays.
+    The function takes the keywords `mod`, `axis`, `out` and `workers`, and one for each of the
+    `options`, which are among those that src/driver/front.pxi lists. Any other keyword goes to the
+    plan. planner(numbers, length, **options) must check the options. It is asked only for a new
+    combination of them, the kind of number and the padded size, so its plan must serve every length
+    that pads to the same size.
+
+    With SEQUENCES, a call that has the keyword `mod`, even as None, takes the modulus from a
+    ModArray among its operands, `matrix` or `out`, and then returns a ModArray. A call without that
+    keyword, or with another fitting, refuses a ModArray unless `mod` is its modulus, and returns
+    plain arrays.
     """
     return Front(
         planner, operands=operands, options=options, fitting=fitting, python_side=for_driver

@@ -1,7 +1,7 @@
 """Names the kind of number in each input, and gives its entries a form that the kernels read."""
 
-import numbers
 import operator
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,9 @@ from . import carriers, entries
 from .containers import read_array
 from .messages import shown
 
+# Reading objects takes a pointer to each in two lists and an array.
+_BYTES_TO_READ_AN_OBJECT = 3 * 8
+
 
 class Operand(NamedTuple):
     """Holds the entries of an input, and the kind of number that they are."""
@@ -25,8 +28,9 @@ class Operand(NamedTuple):
 def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) -> Operand:
     """Return an input as an array with its kind of number; errors call it by this name.
 
-    The array may be the caller's own, so it must not be changed. It has an axis, unless it may be
-    a `scalar`. Under a modulus its entries are integers, which need not be reduced.
+    The array may be the caller's own, so it must not be changed. A single number is refused unless
+    `scalar` is true, and then gives an array with no axes. Under a modulus the entries are
+    integers, which need not be reduced.
     """
     array = read_array(value, name, mod)
     if array.ndim == 0 and not scalar:
@@ -45,7 +49,10 @@ def read(value: ArrayInput, name: str, mod: int | None, scalar: bool = False) ->
 
 
 def read_scalar(value: Any, name: str, mod: int | None) -> Operand:
-    """Return one number, or one element of a ring, as an operand of one entry."""
+    """Return one number, or one element of a ring, as an operand of shape (1,).
+
+    Unlike `read`, this never takes the value for a container of entries.
+    """
     return read(np.fromiter([value], object, 1), name, mod)
 
 
@@ -73,9 +80,11 @@ def common_numbers(*operands: Operand) -> Numbers:
 
 
 def weakened(operand: Operand) -> Operand:
-    """Return a stand-in that asks for real or complex floats like this operand, of any precision.
+    """Return a stand-in that makes `common_numbers` choose floats, but not raise their precision.
 
-    An operand that holds no floats is returned as it is.
+    It is empty, and real or complex as this operand is. It has single precision, the lowest, so the
+    other operands decide, as beside a Python scalar in NumPy. An operand that holds no floats is
+    returned as it is.
     """
     if not isinstance(operand.numbers, Floats):
         return operand
@@ -84,7 +93,10 @@ def weakened(operand: Operand) -> Operand:
 
 
 def as_kind(array: Array, kind: Numbers, name: str) -> Array:
-    """Return the entries converted for work in this kind of number; integers stay as they are."""
+    """Return the entries converted for work in this kind of number.
+
+    For exact integers and residues, only booleans are converted, and nothing is reduced.
+    """
     if array.dtype == bool:
         array = memory.converted(array, np.uint8)
     if kind.mod or kind is INTEGERS or array.dtype == kind.dtype:
@@ -114,21 +126,22 @@ def _typed(array: Array) -> Operand:
 
 def _from_objects(array: Array, name: str, mod: int | None) -> Operand:
     """Return an object array in the narrowest kind of number that holds its entries."""
-    memory.require(24 * array.size, f"{name}: an array", array.size)
+    memory.require(_BYTES_TO_READ_AN_OBJECT * array.size, f"{name}: an array", array.size)
     items = array.ravel().tolist()
     packed = packed_list(items, len(items))
     if packed is not None and packed.ndim == 1:
         return _typed(packed.reshape(array.shape))
-    items = entries.recognised(items, name, mod)
+    items = entries.as_plain_numbers(items, name, mod)
     types = set(map(type, items))
-    inexact = {kind for kind in types if issubclass(kind, entries.FLOAT_TYPES)}
-    others = {kind for kind in types - inexact if not issubclass(kind, entries.INTEGER_TYPES)}
+    inexact = {each for each in types if issubclass(each, entries.FLOAT_TYPES)}
+    others = {each for each in types - inexact if not issubclass(each, entries.INTEGER_TYPES)}
     if inexact and not others and (mod is None or inexact == types):
         return _typed(entries.as_floats(items, name).reshape(array.shape))
     if others and not mod:
         array = np.fromiter(map(entries.unboxed, items), object, len(items)).reshape(array.shape)
-        is_divisible = all(issubclass(kind, numbers.Number) for kind in others)
-        return Operand(array, RATIONALS if is_divisible else OBJECTS)
+        # RATIONALS stands for all objects that can be divided, so for Decimals and the like too.
+        are_numbers = all(issubclass(each, Number) for each in others)
+        return Operand(array, RATIONALS if are_numbers else OBJECTS)
     if types - {int}:
         items = [entries.as_integer(item, name, mod) for item in items]
     array = np.fromiter(items, object, len(items)).reshape(array.shape)
@@ -136,11 +149,16 @@ def _from_objects(array: Array, name: str, mod: int | None) -> Operand:
 
 
 def _whole_floats(array: Array, name: str) -> Array:
-    """Return floats as int64, or refuse the first that is not whole or may have been rounded."""
+    """Return floats as int64, or refuse the first that is not whole or is 2^53 or more in size.
+
+    From there on a float64 may be a rounded integer. The limit is the same for float32, whose
+    entries are taken at their exact values.
+    """
     if array.dtype.kind == "c" and array.size:
-        raise entries.not_whole(array.flat[0], name)
+        raise entries.not_whole_error(array.flat[0], name)
+    # The test makes two arrays of floats and two of booleans.
     memory.require((2 * array.itemsize + 2) * array.size, f"{name}: an array", array.size)
     whole = (np.abs(array) < entries.EXACT_FLOATS) & (array.real == np.trunc(array.real))
     if not whole.all():
-        raise entries.not_whole(array[~whole][0], name)
+        raise entries.not_whole_error(array[~whole][0], name)
     return np.asarray(array.real, np.int64)

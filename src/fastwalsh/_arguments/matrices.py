@@ -20,13 +20,14 @@ def read_matrices(matrix: ArrayInput, a: Array, numbers: Numbers) -> tuple[Matri
     That kind holds the matrices' entries and those of `a`, which are of the kind `numbers`.
     """
     mod = numbers.mod
-    whole = usual_array(matrix, mod, False)
-    if whole is not None and whole.ndim in (2, 3) and whole.shape[-1] > 1 and whole.size:
-        if not mod and (kind := FLOATS.get(whole.dtype.char, numbers)) is not numbers:
-            numbers = _common_numbers(Operand(a, numbers), [Operand(whole, kind)], matrix)
-        return ((whole,), True, numbers) if whole.ndim == 2 else (whole, False, numbers)
+    # The driver's quick reader takes plain arrays and lists, and gives None for all else.
+    plain = usual_array(matrix, mod, may_be_scalar=False)
+    if plain is not None and plain.ndim in (2, 3) and plain.shape[-1] > 1 and plain.size:
+        if not mod and (kind := FLOATS.get(plain.dtype.char, numbers)) is not numbers:
+            numbers = _numbers_with_matrices(Operand(a, numbers), [Operand(plain, kind)], matrix)
+        return ((plain,), True, numbers) if plain.ndim == 2 else (plain, False, numbers)
     operands, is_shared = _read_each(matrix, mod)
-    numbers = _common_numbers(Operand(a, numbers), operands, matrix)
+    numbers = _numbers_with_matrices(Operand(a, numbers), operands, matrix)
     matrices = [each.array for each in operands]
     if isinstance(numbers, Floats):
         matrices = [
@@ -59,15 +60,16 @@ def _read_each(matrix: ArrayInput, mod: int | None) -> tuple[list[Operand], bool
         if array.ndim != 2 or not array.size or (is_shared and array.shape[1] < 2):
             raise ValueError(
                 f"{name} has shape {array.shape}; pass a square or rectangular matrix with rows of "
-                "size 2 or more, or a sequence of them, which may also hold R x 1 ones"
+                "size 2 or more, or a sequence of matrices, where one column is enough"
             )
     return operands, is_shared
 
 
-def _common_numbers(a: Operand, matrices: list[Operand], given: ArrayInput) -> Numbers:
+def _numbers_with_matrices(a: Operand, matrices: list[Operand], given: ArrayInput) -> Numbers:
     """Return the kind of number that holds `a` and the matrices, which were passed as `given`.
 
-    Like Python's scalars in NumPy, integer matrices and lists leave the precision of `a` alone.
+    Only matrices that were passed as one NumPy array of floats can raise the precision of `a`.
+    Integers, and floats in any other container, leave it alone, as Python's scalars do in NumPy.
     """
     if isinstance(a.numbers, Floats):
         matrices = [each for each in matrices if each.numbers is not INTEGERS]

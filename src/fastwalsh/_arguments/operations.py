@@ -40,7 +40,10 @@ def read_radix(radix: Any) -> Radices:
 
 
 def check_digits(name: Name, radix: Radices) -> None:
-    """Refuse lists of different lengths, and a binary operation on a digit of a larger radix."""
+    """Refuse lists of different lengths, and an operation on bits for a digit of radix above 2.
+
+    The error names the operation's twin, which does the same in any base K, as "max" for "or".
+    """
     if isinstance(name, tuple) and isinstance(radix, tuple) and len(name) != len(radix):
         raise ValueError(
             f"op has {len(name)} operations, but radix={shown(radix)} has {len(radix)} digits; "
@@ -57,19 +60,23 @@ def check_digits(name: Name, radix: Radices) -> None:
 
 
 def check_whole_index(name: Name, radix: Radices, length: int) -> None:
-    """Refuse a radix for "gcd", "lcm" or "linear", and indices beyond 32 bits for the first two."""
+    """Check the radix and length for an operation on undivided indices, which have no digits.
+
+    Those are "gcd", "lcm" and "linear". The radix must be 2, the default, or (), as a Spectrum of
+    theirs reports it. The first two also need indices below 2^32.
+    """
     if radix not in (2, ()):
         raise ValueError(
             f"op={name!r} acts on the indices themselves, which have no digits, but "
             f"radix={shown(radix)}; leave radix out"
         )
     if length >> 32 and name != "linear":
-        memory.require_result(length)
+        memory.require_result(length)  # if memory is short too, that is the error to give
         raise ValueError(f"op={name!r} takes fewer than 2**32 entries, but the input has {length}")
 
 
 def described(name: Name, radix: Radices) -> str:
-    """Return, for a message, the arguments that fix the number of digits."""
+    """Return the text, for an error message, of the arguments that fix the number of digits."""
     return ("" if isinstance(name, str) else f"op={shown(name)} with ") + f"radix={shown(radix)}"
 
 

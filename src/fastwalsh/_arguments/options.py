@@ -1,4 +1,8 @@
-"""Checks the arguments that are not arrays."""
+"""Checks the single-valued arguments: integers, choices, `mod`, `workers` and `axis`.
+
+`op` and `radix` are checked in operations.py, and `digits` in matrices.py. The `options` of a front
+are another thing: the arguments that choose its plan.
+"""
 
 import operator
 import os
@@ -61,7 +65,7 @@ def modulus(mod: Any) -> int | None:
                 "write it with integers, as in 10**18 + 9"
             )
         mod = int(mod)
-    return integer(mod, "mod", 1)
+    return integer(mod, "mod", least=1)
 
 
 def worker_count(workers: Any) -> int:

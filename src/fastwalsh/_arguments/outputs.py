@@ -16,7 +16,8 @@ def plain_out(out: Any, mod: int | None) -> Array:
         return carriers.values_under(out, "out", mod)
     if not isinstance(out, np.ndarray) or hasattr(out, "mask"):
         raise TypeError(f"out is a {type(out).__name__}; pass a plain NumPy array, or None")
-    if recognition.own_order(out) not in (None, (mod, True)):
+    ring = recognition.finite_ring_of(out)
+    if ring is not None and not recognition.is_integers_modulo(ring, mod):
         raise TypeError(
             f"out is an array over {type(out).__name__}, whose arithmetic is not used with "
             f"mod={shown(mod)}; pass a plain NumPy array, or the field's prime as mod"

@@ -2,8 +2,10 @@
 
 Version 1 is a dict of "version", "op", "radix" (a list), "mod", "workers", "dtype" and "values".
 The dtype is "object", with a list of values, or a little-endian NumPy code, with their bytes.
-Version 2 has the same fields. Its "op" may be a list or a newer name, and its "radix" may hold 1s
-or, for gcd and lcm, be empty. So a state of version 1 is one of version 2 as it stands.
+
+Version 2 has the same fields. Its "op" may also be a list, or an operation that the releases of
+version 1 lacked, and its "radix" may hold 1s or, for gcd and lcm, be empty. So a state of version 1
+is one of version 2 as it stands.
 """
 
 from typing import Any

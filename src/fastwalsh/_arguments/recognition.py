@@ -1,14 +1,16 @@
-"""Decides what a value is, by what it positively has. Nothing else in the package does.
+"""Decides what a value is: a number, an array, a matrix, a sequence or an element of a ring.
 
-No other library is imported: a value is known by a protocol, by the attributes that its kind has
-in every library, or by the module of its class. What is not recognised is refused by the callers.
+A value is known by what it has, and never by elimination: by a protocol, by the attributes that its
+kind has in every library, or by the module of its class. So no other library is imported. The other
+modules ask here first, and look at attributes only to convert a value or to word an error. They
+refuse what is not recognised.
 """
 
 import numbers
 import operator
 from collections.abc import Iterable, Mapping, Set
 from enum import Enum, auto
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -20,6 +22,11 @@ NUMPY_FLOATS: tuple[type, ...] = tuple(np.dtype(code).type for code in "efdFD")
 _KNOWN_TYPES = frozenset([np.bool_, np.object_, *NUMPY_INTEGERS, *NUMPY_FLOATS])
 _ARRAY_PROTOCOLS = ("__array__", "__array_interface__", "__array_struct__")
 _FLINT_RESIDUES = ("nmod", "fmpz_mod")
+
+
+# The ring that a value of another library belongs to: its number of elements, and whether it is the
+# integers modulo that number. GF(4), for one, is not.
+FiniteRing: TypeAlias = tuple[int, bool]
 
 
 class Form(Enum):
@@ -69,7 +76,8 @@ def is_sequence(value: Any) -> bool:
     form = form_of(value)
     if form is Form.ARRAY:
         return isinstance(value, Iterable) and has_axes(value)
-    # A polynomial or a vector lists its coefficients. Matrices, which flatten, have no length.
+    # A polynomial or a vector lists its coefficients. An object that iterates but has no len(), as
+    # a matrix may over all its entries, is not taken for a sequence.
     is_listed = form is Form.ELEMENT and isinstance(value, Iterable) and hasattr(value, "__len__")
     return is_listed or form is Form.SEQUENCE
 
@@ -77,7 +85,8 @@ def is_sequence(value: Any) -> bool:
 def is_row(item: Any) -> bool:
     """Return whether an item of a sequence is a row of entries, and not one entry.
 
-    A matrix there is an element of a ring of matrices, unless it is one row of a sparse one.
+    A matrix in a sequence is one entry: an element of a ring of matrices. The exception is a sparse
+    array of shape (n,) or (1, n), as iterating over a SciPy matrix gives, which is a row.
     """
     form = form_of(item)
     if form is Form.MATRIX:
@@ -110,11 +119,8 @@ def columns_of(table: Any) -> list[Any]:
     return [table[name] for name in getattr(table, "column_names", table.columns)]
 
 
-def own_order(value: Any) -> tuple[int, bool] | None:
-    """Return the size of the finite ring of a galois array or a python-flint residue, or else None.
-
-    With it comes whether that ring is the integers modulo its size. GF(4), for one, is not.
-    """
+def finite_ring_of(value: Any) -> FiniteRing | None:
+    """Return the finite ring of a galois array or a python-flint residue, or else None."""
     kind = type(value)
     if isinstance(value, np.ndarray) and hasattr(kind, "characteristic"):
         field: Any = kind
@@ -131,6 +137,12 @@ def keeps_own_arithmetic(integer: Any) -> bool:
     its modulus computes under that.
     """
     return any(hasattr(integer, name) for name in ("free_symbols", "mod", "modulus"))
+
+
+def is_integers_modulo(ring: FiniteRing, mod: int | None) -> bool:
+    """Return whether a finite ring has the same arithmetic as this modulus."""
+    size, is_modular = ring
+    return is_modular and size == mod
 
 
 def _is_dense_matrix(value: Any) -> bool:

@@ -5,17 +5,18 @@ import codecs
 from .._text import Scanner
 from .long_integers import parse_long
 
-# All that str.split splits at beyond ASCII, and the byte-order mark, which joined files also have
-# in their middle.
-_WIDE_SPACES = "\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))
-_WIDE_LINE_ENDS = "\x85\u2028\u2029"
+# Together, these two hold every character beyond ASCII at which str.split splits. The byte-order
+# mark, U+FEFF, counts as a space too, since joining files leaves it in the middle of a text.
+_UNICODE_SPACES = "\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200B)))
+_UNICODE_LINE_ENDS = "\x85\u2028\u2029"
 
 
 def scanner_of(data: bytes | str, encoding: str = "utf-8", errors: str = "strict") -> Scanner:
-    """Return a scanner over the words of a text. Plain ASCII bytes are not copied.
+    """Return a scanner over the words of a text. Bytes that are ASCII without NUL are not copied.
 
     Bytes that are neither UTF-8 nor UTF-16 are decoded by `encoding` and `errors`, which are those
-    of the file that they came from.
+    of the file that they came from. A NUL character in any text, even in a str, is taken as the
+    sign of a wrong encoding.
     """
     if isinstance(data, str):
         text = _from_str(data)
@@ -29,7 +30,7 @@ def scanner_of(data: bytes | str, encoding: str = "utf-8", errors: str = "strict
 
 
 def _likely_encoding(data: bytes) -> str:
-    """Return the encoding that the first bytes show. Unmarked UTF-16 has a zero among them."""
+    """Return the encoding that the first bytes show; UTF-16 without a mark has a NUL in them."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if data[1:2] == b"\0":
@@ -48,10 +49,14 @@ def _from_bytes(data: bytes, encoding: str, errors: str) -> bytes | None:
 
 
 def _from_str(text: str) -> bytes | None:
-    """Return UTF-8 with ASCII white space, or None for a zero or an undecoded byte's escape."""
-    for wide, plain in (_WIDE_SPACES, " "), (_WIDE_LINE_ENDS, "\n"):
-        for character in wide:
-            text = text.replace(character, plain)
+    """Return the text as UTF-8 with ASCII white space, or None if it was wrongly decoded.
+
+    The signs of that are a NUL character, and a lone surrogate, which errors="surrogateescape"
+    leaves for a byte that it cannot decode.
+    """
+    for characters, replacement in (_UNICODE_SPACES, " "), (_UNICODE_LINE_ENDS, "\n"):
+        for character in characters:
+            text = text.replace(character, replacement)
     try:
         return None if "\0" in text else text.encode()
     except UnicodeError:

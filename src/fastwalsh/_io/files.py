@@ -58,7 +58,7 @@ def write_all(pieces: Iterable[str], file: Any) -> None:
             else:
                 _write_bytes(piece.encode(), file)
         if descriptor is not None:
-            file.flush()
+            file.flush()  # while the file still blocks, so that nothing is lost
     finally:
         if descriptor is not None:
             os.set_blocking(descriptor, False)
@@ -70,32 +70,36 @@ def _contents(path: str | os.PathLike[str]) -> bytes:
         with open(path, "rb") as file:
             return file.read()
     except OSError as error:
+        # A str that is blank or has several words was probably meant as the text itself.
         if isinstance(path, str) and len(path.split(maxsplit=1)) != 1:
             error.add_note("A str source is a path. To read the text itself, pass text.encode().")
         raise
 
 
 def _may_bypass_decoder(file: Any) -> bool:
-    """Return whether to read a text file's bytes, which is faster and finds their true encoding.
+    """Return whether to read a text file's bytes from its buffer, and not its decoded text.
 
-    That is for standard input, whose encoding nobody chose, and for files opened as UTF-8. After a
-    first read, as by `input`, the text layer holds characters that its buffer no longer has.
+    That is faster, and lets `scanner_of` detect the encoding. It is done for standard input, whose
+    encoding nobody chose, and for files opened as UTF-8. It is not done once the file has been read
+    from, as by `input`: the text layer then holds characters that the buffer no longer has.
     """
     if type(file) is not io.TextIOWrapper:
         return False
     if file is not sys.stdin and codecs.lookup(file.encoding).name != "utf-8":
         return False
     try:
-        file.reconfigure(encoding=file.encoding, errors=file.errors)  # refused after a first read
+        # This changes nothing. It is a probe, as Python refuses it after a first read.
+        file.reconfigure(encoding=file.encoding, errors=file.errors)
     except io.UnsupportedOperation:
         return False
     return True
 
 
 def _make_blocking(file: Any) -> int | None:
-    """Make a non-blocking file wait, and return its descriptor, to undo that; for others, None.
+    """Switch a non-blocking file to blocking, and return its descriptor; else return None.
 
-    Python's layers take a pause in such a file for its end, and drop text that it has no room for.
+    The caller must switch it back. In a non-blocking file, Python takes a wait for more input to be
+    the end, and loses output that the system cannot take at once.
     """
     binary = getattr(file, "buffer", file)
     raw = getattr(binary, "raw", binary)

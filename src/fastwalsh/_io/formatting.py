@@ -10,7 +10,8 @@ from .._text import LONGEST_INTEGER, MARGIN, pack_integers, print_integers
 from .._types import Array
 from .long_integers import in_decimal
 
-# The most text in one piece. With the copies that a file makes of it, that stays in the cache.
+# About the size of one piece of text; a piece may exceed it by its last entry. With the copies that
+# a file makes of it, 192 KB stays in the processor's L2 cache.
 _PIECE_BYTES = 3 << 16
 # A word that waits to be joined also costs a str's header and a pointer.
 _WORD_OVERHEAD = 64
@@ -58,11 +59,19 @@ def _empty_lines(count: int) -> Iterator[str]:
         yield "\n" * min(count - done, _PIECE_BYTES)
 
 
-def _runs(array: Array, dtype: Any, longest: int) -> Iterable[Any]:
-    """Return the entries, row by row, as contiguous runs of a dtype. Each replaces the last."""
-    needs: Any = ["readonly", "contig", "aligned"]  # NumPy's stubs lack "contig"
+def _runs(array: Array, dtype: Any, run_length: int) -> Iterable[Any]:
+    """Return the entries, row by row, as contiguous arrays of at most `run_length` of this dtype.
+
+    They may share one buffer, so a run is valid only until the next is fetched.
+    """
+    op_flags: Any = ["readonly", "contig", "aligned"]  # NumPy's stubs lack "contig"
     return np.nditer(
-        array, ["external_loop", "buffered", "refs_ok"], needs, dtype, order="C", buffersize=longest
+        array,
+        ["external_loop", "buffered", "refs_ok"],
+        op_flags,
+        dtype,
+        order="C",
+        buffersize=run_length,
     )
 
 
@@ -70,17 +79,18 @@ def _integer_pieces(array: Array, width: int, separator: bytes) -> Iterator[str]
     """Yield the text of an array of machine integers or booleans, by the compiled loop."""
     is_signed = array.dtype.kind == "i"
     entry_bytes = LONGEST_INTEGER + max(len(separator), 1)
-    longest = min(max(_PIECE_BYTES // entry_bytes, 1), array.size)
-    text = np.empty(MARGIN + longest * entry_bytes, np.uint8).data
+    run_length = min(max(_PIECE_BYTES // entry_bytes, 1), array.size)
+    # The loop fills this from its end backwards, and may write MARGIN spare bytes before its text.
+    text = np.empty(MARGIN + run_length * entry_bytes, np.uint8).data
     column = 0
-    for run in _runs(array, np.int64 if is_signed else np.uint64, longest):
+    for run in _runs(array, np.int64 if is_signed else np.uint64, run_length):
         start = print_integers(text, run.view(np.uint64), is_signed, separator, width, column)
         column = (column + len(run)) % width
         yield str(text[start:], "utf-8")
 
 
 def _words(array: Array) -> Iterator[str]:
-    """Return the word of each entry of an array of floats or of objects, row by row."""
+    """Return the text of each entry of an array of real or complex floats or objects, by rows."""
     runs = _runs(array, array.dtype.newbyteorder("="), _ENTRIES_AT_ONCE)
     if array.dtype.type is np.float64:
         return map(repr, chain.from_iterable(run.tolist() for run in runs))
@@ -88,12 +98,13 @@ def _words(array: Array) -> Iterator[str]:
 
 
 def _word(entry: Any) -> str:
-    """Return the text of a Python int, a float of any width, or a str."""
+    """Return the text of a Python int, a str, or a real or complex float up to double precision."""
     if type(entry) is int:
         return in_decimal(entry)
     if isinstance(entry, str):
-        return str.__str__(entry)
-    # NumPy gives the fewest digits that identify a narrow float, and Python the notation.
+        return str.__str__(entry)  # its characters, whatever a subclass such as an enum prints
+    # NumPy finds the fewest digits that identify a narrow float. Reading them as a Python float
+    # then prints them in Python's style, as 0.1 and not 1.e-01.
     if isinstance(entry, np.float16 | np.float32):
         return repr(float(np.format_float_scientific(entry)))
     if isinstance(entry, np.complex64):

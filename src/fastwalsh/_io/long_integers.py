@@ -7,7 +7,8 @@ number in halves, and leave that limit, which belongs to the whole process, as i
 from functools import cache
 from typing import Any
 
-# Python converts 640 digits whatever its limit is, and 2^2048 has 617.
+# Python converts 640 digits whatever its limit is set to. These are round sizes below that: 512
+# digits, and 2048 bits, which make at most 617.
 _SHORT_DIGITS = 512
 _SHORT_BITS = 2048
 
@@ -24,8 +25,10 @@ def parse_long(word: bytes) -> int:
         """Return the integer in a run of digits."""
         if len(digits) <= _SHORT_DIGITS:
             return int(digits)
-        low = len(digits) // 2
-        return (value_of(digits[:-low]) * power_of_five(low) << low) + value_of(digits[-low:])
+        low_digits = len(digits) // 2
+        return (
+            value_of(digits[:-low_digits]) * power_of_five(low_digits) << low_digits
+        ) + value_of(digits[-low_digits:])
 
     magnitude = value_of(word.lstrip(b"+-0") or b"0")
     return -magnitude if word.startswith(b"-") else magnitude
@@ -51,8 +54,11 @@ def _long_in_decimal(number: int) -> str:
         """Return a magnitude of at most this many bits as a Decimal."""
         if bits <= _SHORT_BITS:
             return exact.create_decimal(magnitude)
-        low = bits // 2
-        upper, lower = rebuilt(magnitude >> low, bits - low), magnitude & (1 << low) - 1
-        return exact.fma(upper, power_of_two(low), rebuilt(lower, low))
+        low_bits = bits // 2
+        upper, lower = (
+            rebuilt(magnitude >> low_bits, bits - low_bits),
+            magnitude & (1 << low_bits) - 1,
+        )
+        return exact.fma(upper, power_of_two(low_bits), rebuilt(lower, low_bits))
 
     return "-" * (number < 0) + str(rebuilt(abs(number), number.bit_length()))

@@ -1,13 +1,13 @@
-"""Checks the shape that a reader is asked for."""
+"""Checks the shape that a `fastwalsh.io.Reader` is asked for."""
 
 from typing import Any
 
 
-def checked(shape: Any) -> tuple[int, ...]:
+def read_shape(shape: Any) -> tuple[int, ...]:
     """Return a length, or a sequence of lengths, as a tuple of Python ints.
 
-    A length of -1 is refused as any negative one is: it is likelier to come from a bad input than
-    to mean "all the rest".
+    Anything else is refused, by `_converted`. That includes -1, which is likelier to come from a
+    bad input than to mean "all the rest".
     """
     lengths = shape if type(shape) is tuple else (shape,)
     for length in lengths:
@@ -21,4 +21,4 @@ def _converted(shape: Any) -> tuple[int, ...]:
     from .._arguments import options, recognition  # plain shapes do without these imports
 
     lengths = shape if recognition.is_sequence(shape) else [shape]
-    return tuple(options.integer(length, "shape", 0) for length in lengths)
+    return tuple(options.integer(length, "shape", least=0) for length in lengths)
