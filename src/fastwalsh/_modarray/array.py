@@ -1,4 +1,4 @@
-"""Defines ModArray: its operators, its indexing, and the protocols by which NumPy turns to it."""
+"""Defines ModArray: its operators, its indexing, and the protocols by which NumPy calls it."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from . import functions, operands, pickles, totals, ufuncs
 
 _Operator: TypeAlias = Callable[["ModArray", Any], "ModArray"]
 _Axes: TypeAlias = SupportsIndex | tuple[SupportsIndex, ...] | None
+
+_RIGHT_OPERAND = "y"  # its name in errors, as in those of arithmetic, which come from `modular`
 
 
 def _named(method: Callable[..., Any], name: str) -> Any:
@@ -43,7 +45,7 @@ def _operators(name: str, compute: Callable[..., Any]) -> tuple[_Operator, _Oper
         return self._like(compute(other, self._values, mod=self._mod))
 
     def in_place(self: ModArray, other: Any) -> Any:
-        """Combine self with the other operand in its own memory, which an error leaves alone."""
+        """Write the result into self, which is unchanged if that raises. See `_is_number`."""
         if self._is_number():
             return plain(self, other)
         if type(other) is ModArray and other._mod == self._mod:
@@ -57,12 +59,12 @@ def _operators(name: str, compute: Callable[..., Any]) -> tuple[_Operator, _Oper
 
 
 class ModArray(Carrier):
-    """Holds an array of residues with its modulus, as `modint` holds one in C++.
+    """Holds an array of residues with its modulus, like the `modint` of contest libraries.
 
-    `values` is copied and reduced; it may be anything that `modular.add` takes. The operators
-    + - * / @ and ** work under the modulus, and == is congruence. Indexing is NumPy's, and one
-    entry is a ModArray with no axes. A NumPy function gives a ModArray or is refused, so none can
-    overflow. `convolve`, the transforms and their relatives take the modulus from it.
+    `values` is copied and reduced; it may be anything that `modular.add` takes. The operators + - *
+    / @ and ** work under the modulus, and == is congruence. Indexing is NumPy's, and one entry is a
+    ModArray with no axes. A NumPy function that computes entries gives a ModArray or is refused, so
+    none can overflow. `convolve`, the transforms and their relatives take the modulus from it.
 
     >>> x = fw.ModArray([1, 2, -1], 7)
     >>> x * x + 1 / x
@@ -74,7 +76,8 @@ class ModArray(Carrier):
     """
 
     __slots__ = ()
-    __hash__ = None  # type: ignore[assignment]  # it can change, and equals many integers
+    # It can change, and it equals every congruent int, whose hashes differ.
+    __hash__ = None  # type: ignore[assignment]
     __pandas_priority__ = 5000  # above a DataFrame's, so pandas leaves its operators to this class
 
     def __init__(self, values: ArrayInput, mod: SupportsIndex | float) -> None:
@@ -161,7 +164,7 @@ class ModArray(Carrier):
         return str(self._values)
 
     def __format__(self, specification: str) -> str:
-        """Return a single entry formatted as an int; with axes there may be no specification."""
+        """Return the entries as text. A specification is that of an int, and needs ndim == 0."""
         return format(int(self), specification) if specification else str(self)
 
     # Indexing and shapes
@@ -195,7 +198,7 @@ class ModArray(Carrier):
         if not residues.ndim:
             self._values[index] = residues.item()
             return
-        # Among objects, NumPy would store the whole array as one entry.
+        # With dtype object, NumPy would store the whole array as one entry, and not refuse it.
         if residues.dtype.hasobject and not isinstance(self._values[index], np.ndarray):
             raise ValueError(f"the value has shape {residues.shape}, but the index is one entry")
         self._values[index] = residues
@@ -228,10 +231,11 @@ class ModArray(Carrier):
 
     def __pow__(self, exponent: ArrayInput) -> ModArray:
         """Return each entry to the power of an integer of any sign, or of an array of them."""
+        # An exponent is no residue, so `power` checks it, and refuses all but integers.
         return self._like(entrywise.power(self._values, exponent, mod=self._mod))
 
     def __ipow__(self, exponent: ArrayInput) -> ModArray:
-        """Raise each entry to a power in its own memory, which an error leaves alone."""
+        """Write the powers into self, which is unchanged if that raises. See `_is_number`."""
         if self._is_number():
             return self.__pow__(exponent)
         entrywise.power(self._values, exponent, mod=self._mod, out=self._values)
@@ -249,18 +253,19 @@ class ModArray(Carrier):
         """Return whether the entries are congruent to the other's, as a boolean array."""
         if operands.is_foreign(other):
             return NotImplemented
-        return self._values == operands.residues(other, "y", self._mod)
+        return self._values == operands.residues(other, _RIGHT_OPERAND, self._mod)
 
     def __ne__(self, other: object) -> Any:
         """Return whether the entries are not congruent to the other's, as a boolean array."""
         if operands.is_foreign(other):
             return NotImplemented
-        return self._values != operands.residues(other, "y", self._mod)
+        return self._values != operands.residues(other, _RIGHT_OPERAND, self._mod)
 
     def _is_number(self) -> bool:
-        """Return whether this is one entry and no view, which `+=` replaces as it does an int.
+        """Return whether this has no axes and is no view, so that it is treated as immutable.
 
-        Otherwise it would change every item of [ModArray(0, mod)] * n at once.
+        For such a number, `x += y` makes a new object, as it does for an int. If it wrote in place,
+        it would change every item of [ModArray(0, mod)] * n at once.
         """
         return not self._values.ndim and self._values.base is None
 
@@ -322,7 +327,8 @@ class ModArray(Carrier):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
         """Return a ufunc's result under the modulus, or refuse it."""
-        # `array * x` comes this way, and the general path takes three times as long on short rows.
+        # An ndarray times a ModArray comes this way. On small arrays, the general path below takes
+        # three times as long.
         compute = ufuncs.OF_TWO_RESIDUES.get(ufunc)
         if compute and not keywords and method == "__call__" and inputs[1] is self:
             return self._like(compute(inputs[0], self._values, mod=self._mod))
@@ -345,18 +351,19 @@ class ModArray(Carrier):
         ModArray.__init__(self, *pickles.arguments_from(state))
 
 
-def _refusing(name: str, symbol: str) -> Any:
+def _refusing(name: str, description: str) -> Any:
     """Return the method of an operator that has no meaning for residues."""
 
     def refuse(*_: Any) -> NoReturn:
         """Raise the error that names the operator and the remedy."""
-        raise operands.refusal(symbol)
+        raise operands.refusal(description)
 
     return _named(refuse, name)
 
 
-# They are added from outside the class, so that a type checker still reports their use.
-for _symbol, _names in {
+# These are added from outside the class, where a type checker cannot see them. So it still reports
+# `x < y` as unsupported.
+for _description, _names in {
     "ordering with <, <=, > or >=": "lt le gt ge",
     "the operator //": "floordiv rfloordiv",
     "the operator %": "mod rmod",
@@ -366,7 +373,7 @@ for _symbol, _names in {
     "use as an exponent": "rpow",
 }.items():
     for _name in _names.split():
-        setattr(ModArray, f"__{_name}__", _refusing(_name, _symbol))
+        setattr(ModArray, f"__{_name}__", _refusing(_name, _description))
 
 # Pickles name the class by its public path, which does not depend on this file's name.
 ModArray.__module__ = "fastwalsh"

@@ -1,4 +1,4 @@
-"""Runs the NumPy functions that only move entries, on residues of one modulus.
+"""Runs the NumPy functions that move, copy or fill entries, and do no arithmetic on them.
 
 NumPy itself does the moving. Every argument that supplies entries is first reduced to the
 ModArray's dtype, so nothing is cast or left unreduced, and no other argument may be a ModArray.
@@ -22,7 +22,7 @@ Reader: TypeAlias = Callable[[Any, str, int], Any]
 _MOVING_PAD_MODES = "constant", "edge", "wrap", "reflect", "symmetric"
 
 
-def _each(arrays: Any, name: str, mod: int) -> list[Any]:
+def _sources(arrays: Any, name: str, mod: int) -> list[Any]:
     """Return the residues of each array in a sequence."""
     return [operands.residues(array, f"{name}[{i}]", mod) for i, array in enumerate(arrays)]
 
@@ -36,7 +36,8 @@ def _blocks(blocks: Any, name: str, mod: int) -> Any:
     return operands.residues(blocks, name, mod)
 
 
-_one, _target = operands.residues, operands.writable_values
+# The readers of one array that supplies entries, and of one that is written to.
+_source, _target = operands.residues, operands.writable_values
 
 # Those whose entries all come from their first parameter. Some add zeros, which are residues too.
 _OF_ONE_ARRAY = """
@@ -53,24 +54,24 @@ _OF_SEVERAL_ARRAYS = """
 
 
 # NumPy's functions in C have no signature before version 2.4, so these give them one.
-def _concatenate(
+def _plain_concatenate(
     arrays: Any, /, axis: Any = 0, out: Any = None, *, dtype: Any = None, casting: Any = "same_kind"
 ) -> Any:
     """Return np.concatenate of plain arrays."""
     return np.concatenate(arrays, axis, out, dtype=dtype, casting=casting)
 
 
-def _where(condition: Any, x: Any, y: Any, /) -> Any:
+def _plain_where(condition: Any, x: Any, y: Any, /) -> Any:
     """Return np.where of plain arrays."""
     return np.where(condition, x, y)
 
 
-def _copyto(dst: Any, src: Any, casting: Any = "same_kind", where: Any = True) -> None:
+def _plain_copyto(dst: Any, src: Any, casting: Any = "same_kind", where: Any = True) -> None:
     """Do np.copyto on plain arrays."""
     np.copyto(dst, src, casting, where)
 
 
-def _putmask(a: Any, /, mask: Any, values: Any) -> None:
+def _plain_putmask(a: Any, /, mask: Any, values: Any) -> None:
     """Do np.putmask on plain arrays."""
     np.putmask(a, mask, values)
 
@@ -81,12 +82,12 @@ _signature = cache(inspect.signature)
 def _move(
     function: Callable[..., Any],
     readers: dict[str, Reader],
-    model: Carrier,
+    carrier: Carrier,
     /,
     *arguments: Any,
     **keywords: Any,
 ) -> Any:
-    """Return the function's results as ModArrays of the model's modulus.
+    """Return the function's results as ModArrays of the carrier's modulus.
 
     `readers` has one for each parameter that supplies entries.
     """
@@ -95,15 +96,15 @@ def _move(
     operands.refuse_dtype(given.get("dtype"))
     for name, value in given.items():
         if name in readers:
-            given[name] = readers[name](value, name, model._mod)
+            given[name] = readers[name](value, name, carrier._mod)
         elif name == "out":
             given[name] = None
         else:
             carriers.refuse_residues(list(value.values()) if type(value) is dict else value, name)
     result = function(*call.args, **call.kwargs)
     if isinstance(result, list | tuple):
-        return type(result)(map(model._like, result))
-    return None if result is None else operands.delivered(model, result, out)
+        return type(result)(map(carrier._like, result))
+    return None if result is None else operands.wrap_or_store(carrier, result, out)
 
 
 def _mover(function: Callable[..., Any], **readers: Reader) -> Callable[..., Any]:
@@ -111,28 +112,34 @@ def _mover(function: Callable[..., Any], **readers: Reader) -> Callable[..., Any
     return partial(_move, function, readers)
 
 
-def _move_first(
+def _move_from_first_parameter(
     function: Callable[..., Any], reader: Reader, /, *arguments: Any, **keywords: Any
 ) -> Any:
-    """Return what `_move` does, for a function whose first parameter supplies all the entries."""
+    """Return what `_move` does, for a function whose first parameter supplies all the entries.
+
+    `arguments` begins with the carrier, as for every handler.
+    """
     first = next(iter(_signature(function).parameters))
     return _move(function, {first: reader}, *arguments, **keywords)
 
 
-def _choose_entries(model: Carrier, condition: Any, *choices: Any) -> Any:
-    """Return np.where, whose condition must be plain even where it is the only argument."""
+def _where(carrier: Carrier, condition: Any, *choices: Any) -> Any:
+    """Return np.where(condition, x, y), whose condition must be plain.
+
+    That is checked first, so that np.where(modarray) gets this error, and not one about x and y.
+    """
     carriers.refuse_residues(condition, "condition")
-    return _move(_where, {"x": _one, "y": _one}, model, condition, *choices)
+    return _move(_plain_where, {"x": _source, "y": _source}, carrier, condition, *choices)
 
 
-def _select(model: Carrier, condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+def _select(carrier: Carrier, condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     """Return np.select, with even its default in the dtype of the residues."""
-    readers: dict[str, Reader] = {"choicelist": _each, "default": _one}
-    return _move(np.select, readers, model, condlist, choicelist, default)
+    readers: dict[str, Reader] = {"choicelist": _sources, "default": _source}
+    return _move(np.select, readers, carrier, condlist, choicelist, default)
 
 
 def _pad(
-    model: Carrier, array: Any, pad_width: Any, mode: Any = "constant", **keywords: Any
+    carrier: Carrier, array: Any, pad_width: Any, mode: Any = "constant", **keywords: Any
 ) -> Any:
     """Return np.pad in the modes that copy entries, and refuse those that compute new ones."""
     if mode not in _MOVING_PAD_MODES:
@@ -141,43 +148,44 @@ def _pad(
         raise operands.refusal(f"np.pad with reflect_type={shown(keywords['reflect_type'])}")
     if mode == "constant":
         fill = keywords.get("constant_values", 0)
-        keywords["constant_values"] = operands.residues(fill, "constant_values", model._mod)
-    return _move(np.pad, {"array": _one}, model, array, pad_width, mode, **keywords)
+        keywords["constant_values"] = operands.residues(fill, "constant_values", carrier._mod)
+    return _move(np.pad, {"array": _source}, carrier, array, pad_width, mode, **keywords)
 
 
-def _ones_like(model: Carrier, a: Any, *arguments: Any, **keywords: Any) -> Any:
-    """Return np.ones_like, whose ones are zeros modulo 1."""
-    return HANDLERS[np.full_like](model, a, 1, *arguments, **keywords)
+def _ones_like(carrier: Carrier, a: Any, *arguments: Any, **keywords: Any) -> Any:
+    """Return np.ones_like, by way of np.full_like, which reduces the 1 if the modulus is 1."""
+    return HANDLERS[np.full_like](carrier, a, 1, *arguments, **keywords)
 
 
-# Each takes the ModArray that NumPy turned to, and then the arguments of the NumPy function.
+# Each takes the ModArray that NumPy dispatched on, and then the NumPy function's arguments.
 HANDLERS: dict[Any, Callable[..., Any]] = {
     **{
-        function: partial(_move_first, function, reader)
-        for names, reader in ((_OF_ONE_ARRAY, _one), (_OF_SEVERAL_ARRAYS, _each))
+        function: partial(_move_from_first_parameter, function, reader)
+        for names, reader in ((_OF_ONE_ARRAY, _source), (_OF_SEVERAL_ARRAYS, _sources))
         for name in names
         if (function := getattr(np, name, None))  # NumPy 1 lacks a few
     },
-    np.append: _mover(np.append, arr=_one, values=_one),
+    np.append: _mover(np.append, arr=_source, values=_source),
     np.block: _mover(np.block, arrays=_blocks),
-    np.choose: _mover(np.choose, choices=_each),
-    np.compress: _mover(np.compress, a=_one),
-    np.concatenate: _mover(_concatenate, arrays=_each),
-    np.copyto: _mover(_copyto, dst=_target, src=_one),
-    np.empty_like: _mover(np.zeros_like, a=_one),  # whatever memory held might not be reduced
-    np.extract: _mover(np.extract, arr=_one),
-    np.fill_diagonal: _mover(np.fill_diagonal, a=_target, val=_one),
-    np.full_like: _mover(np.full_like, a=_one, fill_value=_one),
-    np.insert: _mover(np.insert, arr=_one, values=_one),
+    np.choose: _mover(np.choose, choices=_sources),
+    np.compress: _mover(np.compress, a=_source),
+    np.concatenate: _mover(_plain_concatenate, arrays=_sources),
+    np.copyto: _mover(_plain_copyto, dst=_target, src=_source),
+    # This gives zeros, since uninitialised memory could hold values beyond the modulus.
+    np.empty_like: _mover(np.zeros_like, a=_source),
+    np.extract: _mover(np.extract, arr=_source),
+    np.fill_diagonal: _mover(np.fill_diagonal, a=_target, val=_source),
+    np.full_like: _mover(np.full_like, a=_source, fill_value=_source),
+    np.insert: _mover(np.insert, arr=_source, values=_source),
     np.lib.stride_tricks.sliding_window_view: _mover(
-        np.lib.stride_tricks.sliding_window_view, x=_one
+        np.lib.stride_tricks.sliding_window_view, x=_source
     ),
     np.ones_like: _ones_like,
     np.pad: _pad,
-    np.place: _mover(np.place, arr=_target, vals=_one),
-    np.put: _mover(np.put, a=_target, v=_one),
-    np.put_along_axis: _mover(np.put_along_axis, arr=_target, values=_one),
-    np.putmask: _mover(_putmask, a=_target, values=_one),
+    np.place: _mover(np.place, arr=_target, vals=_source),
+    np.put: _mover(np.put, a=_target, v=_source),
+    np.put_along_axis: _mover(np.put_along_axis, arr=_target, values=_source),
+    np.putmask: _mover(_plain_putmask, a=_target, values=_source),
     np.select: _select,
-    np.where: _choose_entries,
+    np.where: _where,
 }

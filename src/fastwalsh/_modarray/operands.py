@@ -1,4 +1,4 @@
-"""Reads what stands beside a ModArray: other operands, indices, and NumPy's keywords."""
+"""Reads the operands and keywords of a ModArray's operations, and wraps their results."""
 
 from typing import Any
 
@@ -15,8 +15,11 @@ from .._types import Array
 
 
 def new_residues(value: Any, name: str, mod: int) -> Array:
-    """Return what `modular.add` takes as a new array of its residues, which may have no axes."""
-    array = usual_array(value, mod, True)
+    """Return a new array of the value's residues, which may have no axes.
+
+    The value may be anything that `modular.add` accepts.
+    """
+    array = usual_array(value, mod, may_be_scalar=True)  # quick, but None for unusual values
     if array is None:
         array = inputs.read(value, name, mod, scalar=True).array
     reduced = entrywise.reduced(array, mod=mod)
@@ -33,7 +36,9 @@ def residues(value: Any, name: str, mod: int) -> Array:
 def is_foreign(value: Any) -> bool:
     """Return whether an operator should leave this operand to the operand's own class.
 
-    That is so for what holds no numbers, such as None, and for a ring element such as a Spectrum.
+    That is so for what holds no numbers, such as None, and for an object with arithmetic of its
+    own, such as a Spectrum or a polynomial. The first test spares the common types the slower
+    second. It also keeps bytes, which are read as a buffer of integers.
     """
     if isinstance(value, (int, np.ndarray, Carrier, list, bytes)):
         return False
@@ -67,13 +72,15 @@ def writable_values(target: Any, name: str, mod: int) -> Array:
     return carriers.values_under(target, name, mod)
 
 
-def delivered(model: Carrier, result: Any, out: Any) -> Any:
-    """Return residues as a ModArray of the model's modulus: `out` if there is one, else new."""
-    wrapped = model._like(result)
+def wrap_or_store(carrier: Carrier, result: Any, out: Any) -> Any:
+    """Return residues as a ModArray like the carrier, or copy them into `out` and return it."""
+    wrapped = carrier._like(result)
     if out is None:
         return wrapped
-    target, shape = writable_values(out, "out", model._mod), wrapped._values.shape
+    target, shape = writable_values(out, "out", carrier._mod), wrapped._values.shape
     if target.shape != shape:
-        raise ValueError(f"out has shape {target.shape}, but the result has {shape}; pass that")
+        raise ValueError(
+            f"out has shape {target.shape}, but the result has {shape}; pass that shape"
+        )
     target[...] = wrapped._values
     return out

@@ -1,7 +1,7 @@
 """Makes and reads the state of a pickled ModArray, which holds only plain Python values.
 
 Version 1 is a dict of "version", "mod", "shape" (a list) and "values", in C order. For a modulus up
-to 2^64 the values are bytes, eight for each entry with the lowest first. Above it they are a list.
+to WORD, which is 2^64, the values are the bytes of little-endian uint64. Above it they are a list.
 """
 
 from typing import Any
@@ -22,7 +22,7 @@ def state_of(values: Array, mod: int) -> dict[str, Any]:
 
 
 def arguments_from(state: dict[str, Any]) -> tuple[Array, int]:
-    """Return the values and the modulus of a stored ModArray, or refuse a later format."""
+    """Return the values and the modulus of a stored ModArray, or refuse an unknown format."""
     if state.get("version") != _VERSION:
         raise ValueError(
             f"this ModArray was pickled in format {state.get('version')!r}, but this fastwalsh "

@@ -8,11 +8,12 @@ import numpy as np
 from .._arguments import carriers, options
 from .._arguments.carriers import Carrier
 from .._arguments.messages import shown
-from .._modular import entrywise, totals
+from .._modular import entrywise
+from .._modular.totals import products, running_products, running_sums, sums
 from . import operands
 
 
-class Total(NamedTuple):
+class Arithmetic(NamedTuple):
     """Holds the modular functions of addition, or those of multiplication."""
 
     of_two: Callable[..., Any]
@@ -21,13 +22,13 @@ class Total(NamedTuple):
     identity: int
 
 
-SUM = Total(entrywise.add, totals.sums, totals.running_sums, 0)
-PRODUCT = Total(entrywise.multiply, totals.products, totals.running_products, 1)
+SUM = Arithmetic(entrywise.add, sums, running_sums, 0)
+PRODUCT = Arithmetic(entrywise.multiply, products, running_products, 1)
 
 
 def reduce(
-    total: Total,
-    model: Carrier,
+    arithmetic: Arithmetic,
+    carrier: Carrier,
     a: Any,
     axis: Any = None,
     dtype: Any = None,
@@ -36,33 +37,38 @@ def reduce(
     initial: Any = None,
     where: Any = True,
 ) -> Any:
-    """Return np.sum or np.prod of `a` under the model's modulus, as a ModArray."""
+    """Return np.sum or np.prod of `a` under the carrier's modulus, as a ModArray."""
     operands.refuse_dtype(dtype)
-    mod, terms = model._mod, operands.residues(a, "a", model._mod)
+    mod, terms = carrier._mod, operands.residues(a, "a", carrier._mod)
     if where is not True:
         carriers.refuse_residues(where, "where")
-        chosen = np.full_like(terms, total.identity % mod)
+        chosen = np.full_like(terms, arithmetic.identity % mod)
         np.copyto(chosen, terms, where=where)
         terms = chosen
     if axis is None:
-        axes, result = list(range(terms.ndim)), total.along_axis(terms, mod=mod, axis=None)
+        axes, result = list(range(terms.ndim)), arithmetic.along_axis(terms, mod=mod, axis=None)
     else:
         axes, result = _distinct_axes(axis, terms.ndim), terms
         for each in sorted(axes, reverse=True):  # the axes before it keep their numbers
-            result = total.along_axis(result, mod=mod, axis=each)
+            result = arithmetic.along_axis(result, mod=mod, axis=each)
     if initial is not None:
         start = operands.residues(initial, "initial", mod)
         if start.ndim:
             raise ValueError(f"initial has shape {start.shape}; pass one number")
-        result = total.of_two(result, start, mod=mod)
+        result = arithmetic.of_two(result, start, mod=mod)
+    # If no axis was reduced, as for axis=(), the result must still not share the input's memory.
     result = terms.copy() if result is terms else np.asarray(result, terms.dtype)
-    return operands.delivered(model, np.expand_dims(result, axes) if keepdims else result, out)
+    return operands.wrap_or_store(
+        carrier, np.expand_dims(result, axes) if keepdims else result, out
+    )
 
 
 def _distinct_axes(axis: Any, ndim: int) -> list[int]:
     """Return one axis or a tuple of them as indices from 0."""
-    if not isinstance(axis, tuple):  # as in NumPy, a scalar is its own total along axis 0 or -1
-        return [options.axis_index(axis, ndim or 1)][:ndim]
+    if not isinstance(axis, tuple):
+        # As in NumPy, an array with no axes accepts axis 0 or -1, and has nothing to reduce.
+        index = options.axis_index(axis, ndim or 1)
+        return [index] if ndim else []
     axes = [options.axis_index(each, ndim) for each in axis]
     if len(set(axes)) < len(axes):
         raise ValueError(f"axis={shown(axis)} repeats an axis; list each once")
@@ -70,11 +76,16 @@ def _distinct_axes(axis: Any, ndim: int) -> list[int]:
 
 
 def accumulate(
-    total: Total, model: Carrier, a: Any, axis: Any = None, dtype: Any = None, out: Any = None
+    arithmetic: Arithmetic,
+    carrier: Carrier,
+    a: Any,
+    axis: Any = None,
+    dtype: Any = None,
+    out: Any = None,
 ) -> Any:
-    """Return np.cumsum or np.cumprod of `a` under the model's modulus, as a ModArray."""
+    """Return np.cumsum or np.cumprod of `a` under the carrier's modulus, as a ModArray."""
     operands.refuse_dtype(dtype)
-    target = None if out is None else operands.writable_values(out, "out", model._mod)
-    terms = operands.residues(a, "a", model._mod)
-    result = total.running(terms, mod=model._mod, axis=axis, out=target)
-    return model._like(result) if out is None else out
+    target = None if out is None else operands.writable_values(out, "out", carrier._mod)
+    terms = operands.residues(a, "a", carrier._mod)
+    result = arithmetic.running(terms, mod=carrier._mod, axis=axis, out=target)
+    return carrier._like(result) if out is None else out

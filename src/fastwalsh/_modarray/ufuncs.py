@@ -10,6 +10,7 @@ from .._arguments.carriers import Carrier
 from .._modular import entrywise, matrix_products
 from . import operands, totals
 
+# The ufuncs whose two operands are both residues. np.power is not one: an exponent is not reduced.
 OF_TWO_RESIDUES: dict[np.ufunc, Callable[..., Any]] = {
     np.add: entrywise.add,
     np.subtract: entrywise.subtract,
@@ -24,7 +25,7 @@ _ARITHMETIC: dict[np.ufunc, Callable[..., Any]] = {
     np.positive: entrywise.reduced,
 }
 _COMPARISONS = np.equal, np.not_equal
-_TOTALS: dict[np.ufunc, totals.Total] = {np.add: totals.SUM, np.multiply: totals.PRODUCT}
+_TOTALS: dict[np.ufunc, totals.Arithmetic] = {np.add: totals.SUM, np.multiply: totals.PRODUCT}
 _ALONG_AN_AXIS: dict[str, Callable[..., Any]] = {
     "reduce": totals.reduce,
     "accumulate": totals.accumulate,
@@ -32,14 +33,18 @@ _ALONG_AN_AXIS: dict[str, Callable[..., Any]] = {
 
 
 def apply(
-    model: Carrier, ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], keywords: dict[str, Any]
+    carrier: Carrier,
+    ufunc: np.ufunc,
+    method: str,
+    inputs: tuple[Any, ...],
+    keywords: dict[str, Any],
 ) -> Any:
-    """Return what a method of a ufunc gives under the modulus of `model`, one of its arguments."""
+    """Return what a ufunc's method gives under the modulus of `carrier`, one of its arguments."""
     name = f"np.{ufunc.__name__}" + ("" if method == "__call__" else f".{method}")
     out = keywords.pop("out", [None])[0]
     if method in _ALONG_AN_AXIS and ufunc in _TOTALS:
         keywords = {"axis": 0, "out": out} | keywords
-        return _ALONG_AN_AXIS[method](_TOTALS[ufunc], model, *inputs, **keywords)
+        return _ALONG_AN_AXIS[method](_TOTALS[ufunc], carrier, *inputs, **keywords)
     if method not in ("__call__", "outer") or not (ufunc in _ARITHMETIC or ufunc in _COMPARISONS):
         raise operands.refusal(name)
     operands.refuse_dtype(keywords.pop("dtype", None))
@@ -51,15 +56,15 @@ def apply(
             "operands instead, or call to_array() first"
         )
     if method == "outer":
-        first, second = operands.residues(inputs[0], "x", model._mod), inputs[1]
+        first, second = operands.residues(inputs[0], "x", carrier._mod), inputs[1]
         if ufunc is not np.power:  # an exponent is no residue
-            second = operands.residues(second, "y", model._mod)
+            second = operands.residues(second, "y", carrier._mod)
         inputs = first.reshape(first.shape + (1,) * np.ndim(second)), second
     if ufunc in _COMPARISONS:
         if isinstance(out, Carrier):
             raise TypeError(f"out is a ModArray, but {name} gives booleans; pass a plain array")
-        x, y = (operands.residues(each, label, model._mod) for each, label in zip(inputs, "xy"))
+        x, y = (operands.residues(each, label, carrier._mod) for each, label in zip(inputs, "xy"))
         return ufunc(x, y, out=out)
-    target = None if out is None else operands.writable_values(out, "out", model._mod)
-    result = _ARITHMETIC[ufunc](*inputs, mod=model._mod, out=target)
-    return model._like(result) if out is None else out
+    target = None if out is None else operands.writable_values(out, "out", carrier._mod)
+    result = _ARITHMETIC[ufunc](*inputs, mod=carrier._mod, out=target)
+    return carrier._like(result) if out is None else out

@@ -92,7 +92,7 @@ def quotients(x: Array, y: Any) -> Array:
 
 
 def powers(base: Array, count: int, numbers: Numbers) -> Array:
-    """Return powers 0 to count - 1 of each entry, along a last axis that has length 1 in `base`."""
+    """Return the powers 0 to count - 1 of each entry: shape (..., 1) gives (..., count)."""
     result = np.broadcast_to(numbers.array([1]), base.shape).copy()
     while (done := result.shape[-1]) < count:
         result = np.concatenate([result, multiply(result[..., : count - done], base, numbers)], -1)
@@ -109,9 +109,10 @@ def subtract(x: Array, y: Array, numbers: Numbers) -> Array:
 def raise_power(
     x: Array, exponent: int, multiply: Combine, add: Combine = np.add, one: Array | None = None
 ) -> Array:
-    """Return x^exponent for an exponent of at least 1 or, given `one`, the sum of powers 0 to it.
+    """Return x^exponent, for an exponent of at least 1, by square and multiply.
 
-    It goes by square and multiply. Sums go by doubling too, since 1 - x need not be invertible.
+    If the identity `one` is given, this returns one + x + ... + x^exponent instead. That sum goes
+    by doubling too, since 1 - x need not be invertible.
     """
     power = total = x
     for bit in f"{exponent:b}"[1:]:

@@ -24,12 +24,12 @@ from .factorial_tables import (
 )
 from .factorials import (
     SCALARS,
-    filled,
+    exponent_in_factorial,
+    fill_in_pieces,
     new_result,
     pieces_of,
-    read_counts,
     read_modulus,
-    times_in_factorial,
+    read_unreduced,
 )
 
 # Returns the binomial of each pair of two flat arrays, for 0 < k < n.
@@ -37,8 +37,11 @@ _Method: TypeAlias = Callable[[Array, Array], Array]
 
 # One binomial with this few factors is quicker to compute exactly than a table is to find.
 _FEW_FACTORS = 16
-# Costs are counted in entries of a sparse table. A factor that NumPy must pick out costs this many.
+# Costs are rough, in units of one number multiplied into a sparse table. A number that NumPy must
+# index or store by itself, as a term of a falling product or an entry of a dense table, costs this.
 _FACTOR_COST = 4
+# Lucas's theorem takes about this many such steps for each digit of a pair.
+_STEPS_FOR_A_DIGIT = 12
 # A table that the cache keeps is expected to serve about this many calls.
 _CALLS_FOR_A_TABLE = 16
 
@@ -66,11 +69,14 @@ def comb(n: Any, k: Any, mod: Any) -> Any:
             return table.one(n, k)
         if min(k, n - k) <= _FEW_FACTORS:
             return math.comb(n, k) % mod
-    return _binomials(read_counts(n, "n", mod), read_counts(k, "k", mod), mod)
+    return _binomials(read_unreduced(n, "n", mod), read_unreduced(k, "k", mod), mod)
 
 
 def _binomials(n: Array, k: Array, mod: int) -> Any:
-    """Return the binomial of each pair. All tables are made, or refused, before the first."""
+    """Return the binomial of each pair.
+
+    Every table is made, or refused for lack of memory, before any binomial is computed.
+    """
     sizes = list(zip_longest(n.shape[::-1], k.shape[::-1], fillvalue=1))[::-1]
     if any(1 != x != y != 1 for x, y in sizes):
         raise ValueError(
@@ -79,11 +85,11 @@ def _binomials(n: Array, k: Array, mod: int) -> Any:
     shape = tuple(y if x == 1 else x for x, y in sizes)
     result = new_result(shape, mod)
     if mod == 1:
-        return filled(result, lambda n, k: np.zeros(len(n), np.int64), n, k)
+        return fill_in_pieces(result, lambda n, k: np.zeros(len(n), np.int64), n, k)
     demand = _demand_of(n, k, BINOMIALS.most_kept(mod))
     far = _cheapest_method(demand, mod)() if demand.far_pairs else None
     table = BINOMIALS.reaching(mod, demand.largest_near)
-    return filled(result, partial(_piece_of_binomials, table, far), n, k)
+    return fill_in_pieces(result, partial(_piece_of_binomials, table, far), n, k)
 
 
 def _demand_of(n: Array, k: Array, first_far: int) -> _Demand:
@@ -121,7 +127,7 @@ def _as_indices(values: Array) -> Array:
 
 def _cheapest_method(demand: _Demand, mod: int) -> Callable[[], _Method]:
     """Return the function that prepares the cheapest method for the far pairs."""
-    largest, pairs, factors = demand.largest_far, demand.far_pairs, prime_powers(mod)
+    largest, pairs, powers = demand.largest_far, demand.far_pairs, prime_powers(mod)
 
     def dense() -> _Method:
         """Make tables for this call alone."""
@@ -138,24 +144,29 @@ def _cheapest_method(demand: _Demand, mod: int) -> Callable[[], _Method]:
 
     def digits() -> _Method:
         """Make a table for each prime power of the modulus."""
-        return partial(_by_digits, [_one_period(*factor) for factor in factors], mod)
+        return partial(_by_digits, [_one_period(*each) for each in powers], mod)
 
     calls = _CALLS_FOR_A_TABLE if largest < SPARSE_UNITS.most_kept(mod) else 1
+    # By a sparse table, a pair takes 3 factorials of up to STRIDE terms each. By falling products,
+    # it is charged for 2 products of min(k, n - k) terms: the numerator, and k!.
     costs = {
         dense: _FACTOR_COST * largest,
         sparse: largest // calls + _FACTOR_COST * 3 * STRIDE * pairs,
         falling: _FACTOR_COST * 2 * demand.far_factors,
     }
-    if math.prod(power for _, power in factors) == mod:
-        levels = sum(1 + int(math.log(largest, prime)) for prime, _ in factors)
-        costs[digits] = sum(power for _, power in factors) + _FACTOR_COST * 12 * levels * pairs
+    if math.prod(power for _, power in powers) == mod:
+        digit_count = sum(1 + int(math.log(largest, prime)) for prime, _ in powers)
+        costs[digits] = (
+            sum(power for _, power in powers)
+            + _FACTOR_COST * _STEPS_FOR_A_DIGIT * digit_count * pairs
+        )
     return min(costs, key=costs.__getitem__)
 
 
 def _with_primes(units: Array, n: Array, k: Array, primes: Sequence[int], mod: int) -> Array:
     """Return the binomials that have these unit parts, by putting the primes back."""
     for prime in primes:
-        above, below, rest = (times_in_factorial(prime, each) for each in (n, k, n - k))
+        above, below, rest = (exponent_in_factorial(prime, each) for each in (n, k, n - k))
         powers = entrywise.power(prime, _as_indices(above - below - rest), mod=mod)
         units = entrywise.multiply(units, powers, mod=mod)
     return units
@@ -172,7 +183,8 @@ def _by_sparse_table(table: SparseFactorials, n: Array, k: Array) -> Array:
 def _by_falling_products(table: SparseFactorials, n: Array, k: Array) -> Array:
     """Return n (n - 1) ... (n - k + 1) / k!, from a table that reaches the lesser of k and n - k.
 
-    A prime of the modulus that the table has not taken out is above k, so it divides nothing below.
+    The table takes out only the primes of the modulus that are below its size. Any other exceeds k,
+    so it does not divide k!, which is therefore a unit.
     """
     k = np.minimum(k, n - k)
     above = falling_products(n, _as_indices(k), table.primes, table.mod)
@@ -181,8 +193,12 @@ def _by_falling_products(table: SparseFactorials, n: Array, k: Array) -> Array:
 
 
 class _Period(NamedTuple):
-    """For each i below a power of a prime, the product of the numbers up to i that it does not
-    divide, modulo that power. The last is 1 or -1, so they repeat but for their sign."""
+    """Holds one period of the factorials without the multiples of a prime p, modulo p^e.
+
+    `power` is p^e. products[i], for i below it, is the product of the numbers from 1 to i that p
+    does not divide. By Gauss's form of Wilson's theorem the last is 1 or -1, so beyond p^e the
+    products repeat, each period times that sign.
+    """
 
     prime: int
     power: int
@@ -207,14 +223,14 @@ def _unit_factorials(period: _Period, n: Array) -> Array:
 
     The multiples of the prime p contribute (n // p)!, so this takes one step for each digit of n.
     """
-    result, whole_periods = np.ones(len(n), np.int64), np.zeros(len(n), np.int64)
+    result, period_parity = np.ones(len(n), np.int64), np.zeros(len(n), np.int64)
     while n.any():
         periods = n // period.power
         rest = period.products.take(_as_indices(n - periods * period.power))
         result = entrywise.multiply(result, rest, mod=period.power)
-        whole_periods ^= _as_indices(periods & 1)
+        period_parity ^= _as_indices(periods & 1)
         n = n // period.prime
-    signs = np.where(whole_periods, period.products[-1], 1)
+    signs = np.where(period_parity, period.products[-1], 1)
     signed: Array = entrywise.multiply(result, signs, mod=period.power)
     return signed
 

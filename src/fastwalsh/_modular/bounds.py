@@ -1,8 +1,8 @@
 """Proves bounds on exact results, from which their arithmetic is chosen.
 
-A number of bits b means that every value is below 2^b in size. A weight is the base-2 logarithm of
-a bound, as a float. `core.measure` gives, for each operand, the largest size of an entry, the
-largest sum of sizes in a row, and whether an entry is negative.
+A number of bits b means that every absolute value is below 2^b. A weight is the base-2 logarithm of
+such a bound, as a float. `core.measure` gives, for each operand, the largest absolute value, the
+largest sum of absolute values in a row, and whether an entry is negative.
 """
 
 import math
@@ -16,13 +16,15 @@ from .._types import Array
 
 # A large integer is multiplied with a few copies of itself alive.
 _WORKING_COPIES = 4
+# Results of up to this many bits all get the narrowest arithmetic, so a lower bound gains nothing.
+_NARROWEST_BITS = 31
 
 
 def product_bits(call: Call, collects_all: bool) -> int:
     """Return the bits of the convolution of a call's two operands.
 
-    With `collects_all`, one entry of the result may collect every product. Otherwise it pairs each
-    entry of one operand with at most one of the other.
+    With `collects_all`, as under "or" and "and", one entry of the result may collect every product.
+    Otherwise, as under "xor", it pairs each entry of one operand with at most one of the other.
     """
     return _product_bits(core.measure(call), collects_all)
 
@@ -34,9 +36,10 @@ def _product_bits(findings: list[tuple[int, int, bool]], collects_all: bool) -> 
 
 
 def residue_product_bits(call: Call, collects_all: bool) -> int:
-    """Return `product_bits` for primes that stand in for the call's modulus.
+    """Return `product_bits` for a product that is computed exactly, and then reduced.
 
-    An operand that is negative or far above the modulus is first replaced by its residues.
+    The caller works modulo several primes, and needs to know how many. An operand that has a
+    negative entry, or one with more bits than the modulus, is first replaced by its residues.
     """
     assert call.mod is not None
     findings = core.measure(call)
@@ -45,30 +48,39 @@ def residue_product_bits(call: Call, collects_all: bool) -> int:
             from .entrywise import reduced  # which few products need
 
             call.replace(i, reduced(call.operands[i], mod=call.mod, workers=call.workers))
-            findings = []
+            findings = []  # they are out of date, so the operands are measured again below
     return _product_bits(findings or core.measure(call), collects_all)
 
 
 def mapped_bits(call: Call, digits: core.Digits) -> tuple[int, bool]:
-    """Return the bits of every sum that a linear map makes, and whether one may be negative."""
-    by_rows, by_entries = digits.gains
-    if not digits.size:  # in an inverse, index 0 meets a sum of values of the Moebius function
-        by_rows, by_entries = by_rows * call.longest, call.longest if digits.has_negatives else 1
-    if by_rows << 8 * call.operands[0].itemsize < 1 << 31 and call.out is None:
-        return 31, True  # the type alone proves as much as a look at the entries could
+    """Return the bits of every sum that a linear map makes, and whether one may be negative.
+
+    `digits` has the map's matrices. Its gains bound a sum in two ways: as a multiple of the largest
+    absolute value in the row, and as one of the sum of the absolute values.
+    """
+    gain_on_largest, gain_on_total = digits.gains
+    # A size of 0 marks the maps of "gcd" and "lcm", whose gains leave out the length. A sum may
+    # take every entry. In an inverse, which has negatives, index 0 also has a coefficient that is a
+    # sum of values of the Moebius function, and so is bounded only by the length.
+    if not digits.size:
+        gain_on_largest *= call.longest
+        gain_on_total = call.longest if digits.has_negatives else 1
+    # The dtype alone may prove enough. With `out`, the true range decides whether it can be filled.
+    bound_by_dtype = gain_on_largest << 8 * call.operands[0].itemsize
+    if bound_by_dtype < 1 << _NARROWEST_BITS and call.out is None:
+        return _NARROWEST_BITS, True
     ((largest, total, has_negatives),) = core.measure(call)
-    return min(
-        largest * by_rows, total * by_entries
-    ).bit_length(), has_negatives or digits.has_negatives
+    bound = min(largest * gain_on_largest, total * gain_on_total)
+    return bound.bit_length(), has_negatives or digits.has_negatives
 
 
 def weight_of(bound: int) -> float:
-    """Return the weight of an integer, which is 0 for those below 2 in size."""
+    """Return the weight of an integer's absolute value, which is 0 for -1, 0 and 1."""
     return math.log2(max(abs(bound), 1))
 
 
 def row_weight(a: Array) -> float:
-    """Return the weight of the largest sum of sizes in a row of a 2-D array.
+    """Return the weight of the largest sum of absolute values in a row of a 2-D array.
 
     It is made tight, since a power multiplies it by the exponent.
     """

@@ -46,7 +46,7 @@ def _eliminate(numbers: Residues, plan: core.Plan | None, inverts: bool, call: C
         memory.require(8 * entries, "a result", entries)
         result = np.full(shape, 1 % numbers.mod, numbers.dtype)
     else:
-        # The rows of one matrix are reduced late, so their entries are twice as long.
+        # A row is not reduced until it has the pivot, so its entries have twice the bits.
         working = 2 * n * n * (1 + inverts)
         entry_bytes = memory.OBJECT_BYTES + numbers.nbytes
         memory.require((entries + working) * entry_bytes, "an elimination", x.size)
@@ -60,9 +60,10 @@ def _eliminate(numbers: Residues, plan: core.Plan | None, inverts: bool, call: C
 def _make_pivot_divide_column(rows: _Rows, step: int, mod: int) -> int:
     """Add lower rows to the pivot's until it divides their entries; return its gcd with `mod`.
 
-    Let d be the gcd of the pivot a, an entry b and the modulus. For each prime p of mod / d, at
-    most one t in p makes (a + t b) / d a multiple of p, so a few additions of b bring the pivot's
-    gcd down to d. The pivot's row is left reduced.
+    Division is modulo `mod`. Let d be the gcd of the pivot a, an entry b and the modulus, and let b
+    be added t times. For each prime p of mod / d, at most one of any p consecutive t makes (a + t
+    b) / d a multiple of p. So the gcd of the pivot and the modulus comes down to d at a small t.
+    The pivot's row is left reduced.
     """
     divisor = math.gcd(rows[step][step], mod)
     for row in rows[step + 1 :]:

@@ -21,8 +21,8 @@ from .._tables.extensions import PLAIN, reduced_exponent
 from .._thin_layer import modulus
 from .._types import Array
 
-# Below this modulus, a product of plain residues needs no odd one.
-PLAIN_PRODUCTS = 1 << 31
+# Below this modulus, a kernel multiplies plain residues. From it on, products need Montgomery form.
+MONTGOMERY_FROM = 1 << 31
 _ON_OBJECTS = {core.ADD: operator.add, core.SUBTRACT: operator.sub, core.MULTIPLY: operator.mul}
 _power_of_objects = np.frompyfunc(pow, 3, 1)
 
@@ -35,9 +35,11 @@ def require_modulus(numbers: Numbers) -> Residues:
 
 
 def plan_of(numbers: Residues, multiplies: bool) -> core.Plan:
-    """Return the plan for arithmetic modulo at most 2^64.
+    """Return the core's plan for arithmetic modulo at most 2^64.
 
-    Only if it `multiplies` in Montgomery form is an even modulus split into two rings.
+    `multiplies` says that the work has products in Montgomery form; one that multiplies only plain
+    residues may pass False. That form needs an odd modulus, so an even one is then split into two
+    rings, for its odd part and its power of two.
     """
     rings, join = modulus.for_residues(numbers.mod, multiplies=multiplies)
     return core.Plan(numbers, rings, join, 0, (PLAIN,) * len(rings))
@@ -87,12 +89,13 @@ def _plan_combination(given: Numbers, _: int, *, action: int) -> Planned:
     """Return the plan that adds, subtracts, multiplies or divides entries, or for COPY reduces."""
     numbers = require_modulus(given)
     if action == core.DIVIDE and numbers.mod > 1:
-        return partial(_divide, numbers, plan_of(numbers, True) if numbers.is_compiled else None)
+        plan = plan_of(numbers, multiplies=True) if numbers.is_compiled else None
+        return partial(_divide, numbers, plan)
     if action == core.DIVIDE:  # modulo 1 every entry is a unit, and every result is 0
         action = core.MULTIPLY
     if numbers.is_compiled:
-        needs_odd = action == core.MULTIPLY and numbers.mod >= PLAIN_PRODUCTS
-        return partial(core.combine_entries, plan_of(numbers, needs_odd), action)
+        needs_montgomery = action == core.MULTIPLY and numbers.mod >= MONTGOMERY_FROM
+        return partial(core.combine_entries, plan_of(numbers, multiplies=needs_montgomery), action)
     return lambda call: _entries_on_objects(call, numbers, _ON_OBJECTS.get(action, operator.pos))
 
 
@@ -118,7 +121,8 @@ subtract = _front(core.SUBTRACT, "x", "y")
 multiply = _front(core.MULTIPLY, "x", "y")
 divide = _front(core.DIVIDE, "x", "y")
 reduced = _front(core.COPY, "x")
-_divide_by_base = _front(core.DIVIDE, "1", "x")  # whose errors call the divisor x, as `power` does
+# This gives 1 / x for a negative exponent. Its errors call the divisor x, as `power` names it.
+_one_over_x = _front(core.DIVIDE, "1", "x")
 BY_ACTION = {core.ADD: add, core.SUBTRACT: subtract, core.MULTIPLY: multiply, core.DIVIDE: divide}
 
 
@@ -148,8 +152,8 @@ def _plan_many_exponents(given: Numbers, _: int) -> Planned:
     )
 
 
-_raise_all = front(_plan_one_exponent, operands=["x"], fitting=ENTRIES)
-_raise_each = front(_plan_many_exponents, operands=["x", "exponent"], fitting=ENTRIES)
+_raise_to_one_exponent = front(_plan_one_exponent, operands=["x"], fitting=ENTRIES)
+_raise_to_many_exponents = front(_plan_many_exponents, operands=["x", "exponent"], fitting=ENTRIES)
 
 
 def power(x: Any, exponent: Any, *, mod: Any, out: Array | None = None, workers: Any = 1) -> Any:
@@ -157,8 +161,10 @@ def power(x: Any, exponent: Any, *, mod: Any, out: Array | None = None, workers:
     if type(exponent) is not int:
         exponent = _read_exponents(exponent)
     if type(exponent) is int and exponent:
-        base = x if exponent > 0 else _divide_by_base(1, x, mod=mod, workers=workers)
-        return _raise_all(base, exponent=abs(exponent), mod=mod, out=out, workers=workers)
+        base = x if exponent > 0 else _one_over_x(1, x, mod=mod, workers=workers)
+        return _raise_to_one_exponent(
+            base, exponent=abs(exponent), mod=mod, out=out, workers=workers
+        )
     exponents = np.asarray(exponent)
     if exponents.dtype.kind != "u" and exponents.min(initial=0) < 0:
         x = _inverted_where(x, exponents < 0, mod, workers)
@@ -168,7 +174,9 @@ def power(x: Any, exponent: Any, *, mod: Any, out: Array | None = None, workers:
     if exponents.dtype.hasobject:
         return _huge_powers(x, exponents, mod, out, workers)
     bits = int(exponents.max(initial=0)).bit_length()
-    return _raise_each(x, exponents, exponent_bits=bits, mod=mod, out=out, workers=workers)
+    return _raise_to_many_exponents(
+        x, exponents, exponent_bits=bits, mod=mod, out=out, workers=workers
+    )
 
 
 def _read_exponents(exponent: Any) -> Any:
@@ -183,13 +191,14 @@ def _read_exponents(exponent: Any) -> Any:
 def _inverted_where(x: Any, is_negative: Array, mod: Any, workers: Any) -> Array:
     """Return the residues of x broadcast against a mask, and inverted where that is true."""
     given, numbers = inputs.read(x, "x", options.modulus(mod), scalar=True)
-    both = _raise_each(
+    # x to the power 1 is x reduced and broadcast against the mask, with the shapes checked.
+    broadcast = _raise_to_many_exponents(
         given, np.ones_like(is_negative, np.uint8), exponent_bits=1, mod=mod, workers=workers
     )
     divisors = np.where(is_negative, given, np.ones((), given.dtype))
-    inverses = _divide_by_base(1, divisors, mod=mod, workers=workers)
+    inverses = _one_over_x(1, divisors, mod=mod, workers=workers)
     return np.where(
-        is_negative, np.asarray(inverses, numbers.dtype), np.asarray(both, numbers.dtype)
+        is_negative, np.asarray(inverses, numbers.dtype), np.asarray(broadcast, numbers.dtype)
     )
 
 

@@ -22,12 +22,13 @@ from . import entrywise, totals
 PIECE = 1 << 15
 # A sparse table has the factorial of every multiple of this.
 STRIDE = 32
-# The cache keeps no entry above 24 MB.
+# The cache keeps nothing above 24 MB, and this leaves a margin for a table's other parts.
 _KEPT_BYTES = 23_000_000
 _SMALLEST_TABLE = 64
 # A modulus above 2^64 is searched for primes this far, or further if a table goes further.
 _TRIAL_LIMIT = 1 << 12
-# A binomial has a prime at most once for each digit of n, and a table has under 2^64 entries.
+# By Kummer's theorem, a prime p divides a binomial as often as adding k and n - k carries in base
+# p. That is under 64 times, which bounds a table of p's powers in the estimates of memory.
 _MOST_CARRIES = 64
 
 
@@ -46,8 +47,12 @@ def _prime_powers(mod: int, limit: int) -> tuple[tuple[int, int], ...]:
 
 
 def prime_powers(mod: int, limit: int = 0) -> tuple[tuple[int, int], ...]:
-    """Return pairs of a prime of the modulus and its power there: all up to the limit, and any
-    others that are easy to find. That takes at most `limit` steps, however hard the modulus is."""
+    """Return (p, p^e) for primes p of the modulus, where p^e is the highest power that divides it.
+
+    Up to 2^64 that is all of them. A larger modulus is tried by division up to `limit`, or
+    _TRIAL_LIMIT if that is more, so a larger prime may be missing, unless what is left is at most
+    2^64.
+    """
     return _prime_powers(mod, max(limit, _TRIAL_LIMIT) if mod > WORD else 0)
 
 
@@ -62,7 +67,10 @@ def _narrowest(bound: int) -> DType:
 
 
 def residue_bytes(mod: int) -> int:
-    """Return the size of one residue in a table."""
+    """Return the size of one residue in a table.
+
+    A Python int keeps 30 bits in 4 bytes, which is over 7 in each.
+    """
     return _narrowest(mod).itemsize if mod <= WORD else memory.OBJECT_BYTES + mod.bit_length() // 7
 
 
@@ -157,7 +165,8 @@ class Factorials:
 class SparseFactorials:
     """The factorials of the numbers below `size`, from a table of every STRIDE-th one.
 
-    Each then costs up to STRIDE products. If `are_units`, they lack the `primes` of the modulus.
+    Each then costs up to STRIDE products. If `are_units`, they are unit parts: `primes`, which are
+    those of the modulus below `size`, are taken out.
     """
 
     def __init__(self, mod: int, size: int, *, are_units: bool) -> None:
@@ -180,7 +189,7 @@ class SparseFactorials:
         return products.astype(self._table.dtype)
 
     def of(self, n: Array) -> Array:
-        """Return the factorial of each entry."""
+        """Return the factorial of each entry, without `primes`."""
         rest = falling_products(n, n % STRIDE, self.primes, self.mod)
         result: Array = entrywise.multiply(self._table.take(n // STRIDE), rest, mod=self.mod)
         return result
@@ -265,12 +274,19 @@ _T = TypeVar("_T", bound=_Table)
 
 
 class Growing(Generic[_T]):
-    """One kind of table, which the cache keeps for each modulus, and which at least doubles when
-    it is outgrown. All the tables that a rising n needs then cost twice as much as the last."""
+    """Finds one kind of table for each modulus in the cache, and grows it on demand.
+
+    A table at least doubles when it is outgrown, so all that a rising n needs cost twice as much as
+    the last. kept(mod) returns the largest one in the cache, or None, and makes none.
+    """
 
     def __init__(self, make: Callable[[int, int], _T], most_kept: Callable[[int], int]) -> None:
-        """Take the function that makes a table from a modulus and a size, and the largest size."""
-        self._make, self.most_kept = remembered(make), most_kept
+        """Take the two functions that describe the kind of table.
+
+        make(mod, size) returns a table, and most_kept(mod) the largest size that the cache would
+        keep.
+        """
+        self._cached_table, self.most_kept = remembered(make), most_kept
         # Only the cache keeps a table alive. This tells which of a modulus's tables is the largest.
         self._largest: WeakValueDictionary[int, _T] = WeakValueDictionary()
         self.kept: Callable[[int], _T | None] = self._largest.get
@@ -279,12 +295,12 @@ class Growing(Generic[_T]):
         """Return a table that has an entry for n."""
         table = self.kept(mod)
         if table is not None and n < table.size:
-            return self._make(mod, table.size)  # which tells the cache that it is in use
+            return self._cached_table(mod, table.size)  # a hit, which marks the table as in use
         most = self.most_kept(mod)
         if n >= most:
-            return self._make(mod, n + 1)
+            return self._cached_table(mod, n + 1)
         grown = _SMALLEST_TABLE if table is None else 2 * table.size
-        table = self._largest[mod] = self._make(mod, max(n + 1, min(grown, most)))
+        table = self._largest[mod] = self._cached_table(mod, max(n + 1, min(grown, most)))
         return table
 
 

@@ -32,7 +32,7 @@ def read_modulus(mod: Any) -> int:
     return require_modulus(Residues(checked) if checked else INTEGERS).mod
 
 
-def read_counts(value: Any, name: str, mod: int) -> Array:
+def read_unreduced(value: Any, name: str, mod: int) -> Array:
     """Return whole numbers as integers, not reduced. A ModArray under `mod` gives its entries."""
     carrier, _, (value,) = carriers.take_modulus([value], mod)
     if carrier is not None:
@@ -74,7 +74,7 @@ def pieces_of(*operands: Array) -> Iterator[tuple[Array, ...]]:
         yield pieces if isinstance(pieces, tuple) else (pieces,)
 
 
-def filled(result: Array, compute: Callable[..., Array], *operands: Array) -> Any:
+def fill_in_pieces(result: Array, compute: Callable[..., Array], *operands: Array) -> Any:
     """Fill the result with compute(*pieces), and return it, or its one entry if it has no axes."""
     flat, start = result.reshape(-1), 0
     for pieces in pieces_of(*operands):
@@ -83,7 +83,7 @@ def filled(result: Array, compute: Callable[..., Array], *operands: Array) -> An
     return result if result.ndim else result.item()
 
 
-def times_in_factorial(prime: int, n: Any) -> Any:
+def exponent_in_factorial(prime: int, n: Any) -> Any:
     """Return how often the prime divides n!, for a number or an array (Legendre's formula)."""
     count = n * 0
     while np.any(n):
@@ -125,7 +125,7 @@ def factorial(n: Any, mod: Any) -> Any:
             return table.scalars[n]
         if n >= _first_zero(mod):
             return 0
-    return _factorials(read_counts(n, "n", mod), mod)
+    return _factorials(read_unreduced(n, "n", mod), mod)
 
 
 def _factorials(n: Array, mod: int) -> Any:
@@ -148,4 +148,4 @@ def _factorials(n: Array, mod: int) -> Any:
             return table.of(piece.astype(np.int64, copy=False))
         return np.where(is_nonzero, table.of((piece * is_nonzero).astype(np.int64)), 0)
 
-    return filled(result, compute, n)
+    return fill_in_pieces(result, compute, n)

@@ -13,7 +13,7 @@ from .._driver import ENTRIES, Call
 from .._system import interruptible, memory
 from .._system.isa import core
 from .._types import Array
-from .entrywise import PLAIN_PRODUCTS, on_objects, plan_of, require_modulus
+from .entrywise import MONTGOMERY_FROM, on_objects, plan_of, require_modulus
 
 
 class Total(NamedTuple):
@@ -27,10 +27,10 @@ class Total(NamedTuple):
 def _plan(total: Total, given: Numbers, _: int) -> Planned:
     """Return the plan that makes this total."""
     numbers = require_modulus(given)
-    needs_odd = total.action == core.MULTIPLY or (
-        total.of_products and numbers.mod >= PLAIN_PRODUCTS
+    needs_montgomery = total.action == core.MULTIPLY or (
+        total.of_products and numbers.mod >= MONTGOMERY_FROM
     )
-    plan = plan_of(numbers, needs_odd) if numbers.is_compiled else None
+    plan = plan_of(numbers, multiplies=needs_montgomery) if numbers.is_compiled else None
     return partial(_along_axis, total, numbers, plan)
 
 
@@ -60,7 +60,10 @@ def _along_axis(total: Total, numbers: Residues, plan: core.Plan | None, call: C
 
 
 def _over_all_axes(total: Total, call: Call) -> Any:
-    """Return the total of every entry, or the running totals of the flattened operand."""
+    """Return the total of every entry, or the running totals of the flattened operand.
+
+    Only running totals have an `out`, and they always flatten.
+    """
     shape, operands = call.shape, call.operands
     compute = partial(_front(total), mod=call.mod, workers=call.workers)
     if total.is_running or all(a.shape == shape and a.flags.c_contiguous for a in operands):

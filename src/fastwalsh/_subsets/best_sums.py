@@ -1,6 +1,8 @@
-"""The best splits and partitions: the lanes that their numbers need, and what infinities mean.
+"""Finds the best splits and partitions, in a dtype that holds every sum.
 
-The core finds least sums only, so the entries are negated to find the greatest.
+The core finds least sums only, so the entries are negated to find the greatest: `sign` is then -1.
+Lanes are the copies of the operands that it works on, in int64 or float64. An infinity of either
+sign marks an entry that cannot be used, so in the lanes each is +inf, which never wins.
 """
 
 import math
@@ -20,14 +22,15 @@ from .._system.isa import core
 from .._types import Array
 from . import checks, object_sums
 
-# A sum has fewer than 2^6 terms, so it cannot overflow if each is smaller than this.
+# A sum has at most n < 2^6 terms, so it cannot overflow if each is smaller than this.
 _HUGE_FLOAT = 2.0**1017
-_HUGE_SCALE = 2.0**7  # which brings every float below that
+# If an entry is larger, all are divided by this, which brings every finite float below that.
+_HUGE_SCALE = 2.0**7
 
 
 def _best_sums(numbers: Numbers, call: Call, *, maximize: Any) -> Array:
     """Return the best splits of the call's two operands, or the best partitions of its one."""
-    sign, count = -1 if checks.flag(maximize, "maximize") else 1, checks.element_count(call)
+    sign, count = -1 if checks.flag(maximize, "maximize") else 1, checks.ground_set_size(call)
     if isinstance(numbers, Floats) and numbers.is_complex:
         raise TypeError("complex numbers have no order, so no sum is the best; pass real ones")
     entries = int(call.count) * call.longest
@@ -52,13 +55,17 @@ def _used_columns(call: Call) -> slice:
 
 
 def _largest_sum(call: Call, sign: int, count: int) -> int:
-    """Return a bound on the size of every entry and sum, for integers on `count` elements."""
+    """Return a bound on the absolute value of every entry and sum, for sets on `count` elements."""
     used = [array[..., _used_columns(call)] for array in call.operands]
-    ends = [(sign * int(array.min(initial=0)), sign * int(array.max(initial=0))) for array in used]
-    if len(ends) == 2:
-        return sum(max(map(abs, pair)) for pair in ends)
-    # A sum is one block and a least partition, which is no worse than leaving its set whole.
-    return max(2 * max(ends[0]), -count * min(ends[0]))
+    extremes = [
+        (sign * int(array.min(initial=0)), sign * int(array.max(initial=0))) for array in used
+    ]
+    if len(extremes) == 2:
+        return sum(max(map(abs, pair)) for pair in extremes)
+    # Each sum is one block plus a least partition. That partition is at most the entry of its whole
+    # set, so a sum is at most twice the greatest entry. It has at most `count` blocks, so it is at
+    # least that many times the most negative one.
+    return max(2 * max(extremes[0]), -count * min(extremes[0]))
 
 
 def _load_lanes(call: Call, dtype: type, sign: int) -> None:
@@ -77,19 +84,21 @@ def _of_floats(call: Call, numbers: Floats, sign: int) -> Array:
         if array.dtype.hasobject:
             call.replace(i, as_kind(array, numbers, name))
     _load_lanes(call, np.float64, sign)
-    are_huge = [_screen(lanes, name) for lanes, name in zip(call.operands, call.names)]
+    are_huge = [
+        _normalise_infinities(lanes, name) for lanes, name in zip(call.operands, call.names)
+    ]
     scale = _HUGE_SCALE if any(are_huge) else 1.0
     with np.errstate(over="ignore", under="ignore"):
         for lanes in call.operands if scale != 1 else ():
             lanes /= scale
         least = core.least_sums(call)
         may_overflow = scale != 1 or numbers.dtype != least.dtype
-        impossible = np.count_nonzero(np.isinf(least)) if may_overflow else 0
+        impossible_count = np.count_nonzero(np.isinf(least)) if may_overflow else 0
         if sign * scale != 1:
             least *= sign * scale
         least += 0.0  # which of 0.0 and -0.0 was the least depends on the build
         result = least.astype(numbers.dtype, copy=False)
-    if may_overflow and np.count_nonzero(np.isinf(result)) > impossible:
+    if may_overflow and np.count_nonzero(np.isinf(result)) > impossible_count:
         warn(
             f"a best sum overflows {numbers.dtype}, so an infinity in the result does not mean "
             "that its set is impossible; scale the entries down"
@@ -97,8 +106,8 @@ def _of_floats(call: Call, numbers: Floats, sign: int) -> Array:
     return result
 
 
-def _screen(lanes: Array, name: str) -> bool:
-    """Refuse NaN, make every infinity positive, and return whether a finite entry is huge."""
+def _normalise_infinities(lanes: Array, name: str) -> bool:
+    """Turn -inf into +inf in place, refuse NaN, and return whether a finite entry is huge."""
     low, high = lanes.min(initial=0), lanes.max(initial=0)
     if math.isnan(low):
         raise object_sums.nan_error(name)

@@ -7,7 +7,7 @@ from .._arguments.options import BOOL_TYPES
 from .._driver import Call
 
 
-def element_count(call: Call) -> int:
+def ground_set_size(call: Call) -> int:
     """Return the n for which every operand has 2^n entries in a row, or refuse their lengths."""
     lengths = [array.shape[-1] for array in call.operands]
     for name, length in zip(call.names, lengths):

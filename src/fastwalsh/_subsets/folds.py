@@ -28,7 +28,8 @@ def fold(a: ArrayInput, op: Any, supersets: Any) -> Array:
         combine=op,
         supersets=checks.flag(supersets, "supersets"),
         in_objects=operations.wants_objects(op, a),
-        # A front takes the modulus from a ModArray if it is passed `mod`, and else refuses one.
+        # Passing `mod`, even as None, lets a ModArray supply the modulus. Without the keyword, a
+        # ModArray is refused.
         **({"mod": None} if operations.takes_residues(op) else {}),
     )
 
@@ -36,8 +37,12 @@ def fold(a: ArrayInput, op: Any, supersets: Any) -> Array:
 def _fold_call(
     numbers: Numbers, call: Call, *, combine: Operation, supersets: bool, in_objects: bool
 ) -> Array:
-    """Return the fold of the call's operand by the quickest method that the operation allows."""
-    count, (a,) = checks.element_count(call), call.operands
+    """Return the fold of the call's operand by the quickest method that the operation allows.
+
+    With `in_objects`, the operation is given arrays of Python objects, even if the integers would
+    fit in int64.
+    """
+    count, (a,) = checks.ground_set_size(call), call.operands
     if combine is np.add:
         return transform(
             a, op="and" if supersets else "or", radix=2, mod=call.mod, axis=-1, out=None, workers=1
@@ -47,7 +52,7 @@ def _fold_call(
         dtype = UINT64 if a.dtype == UINT64 else numbers.dtype
         is_greatest = combine is np.maximum
         result = core.fold_extrema(call, dtype, is_greatest=is_greatest, over_supersets=supersets)
-        return _signed(result) if dtype is UINT64 else result
+        return _as_exact_integers(result) if dtype is UINT64 else result
     entry_bytes = memory.OBJECT_BYTES if numbers.dtype.hasobject else numbers.dtype.itemsize
     memory.require(_WORKING_COPIES * entry_bytes * a.size, "a result", a.size)
     if numbers.mod:
@@ -56,19 +61,22 @@ def _fold_call(
     rows = widening.widened(a, numbers, combine, "a")
     rows = memory.converted(rows, object) if in_objects else rows
     widening.require_room(
-        rows, combine, a.size, _WORKING_COPIES, partial(_shares, count, supersets)
+        rows, combine, a.size, _WORKING_COPIES, partial(_fractions_using, count, supersets)
     )
-    return operations.finished(_by_levels(rows, combine, supersets))
+    return operations.with_canonical_integers(_by_levels(rows, combine, supersets))
 
 
-def _shares(count: int, supersets: bool) -> Array:
-    """Return, for each set on `count` elements, the fraction of a fold's results that it is in."""
-    shares = tables.doubled(np.array([1] + [0.5] * count), np.multiply)
-    return shares[::-1] if supersets else shares
+def _fractions_using(count: int, supersets: bool) -> Array:
+    """Return, for each entry of a row of 2^count, the fraction of the results that depend on it."""
+    fractions = tables.doubled(np.array([1] + [0.5] * count), np.multiply)
+    return fractions[::-1] if supersets else fractions
 
 
-def _signed(result: Array) -> Array:
-    """Return a new array of uint64 as exact integers, without a copy if they fit in int64."""
+def _as_exact_integers(result: Array) -> Array:
+    """Return uint64 entries as int64 if they fit, and else as Python ints.
+
+    The first is a view, so the argument must be an array that nobody else holds.
+    """
     signed = result.view(np.int64)
     return signed if signed.min(initial=0) >= 0 else memory.converted(result, object)
 

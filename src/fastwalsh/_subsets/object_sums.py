@@ -54,13 +54,13 @@ def nan_error(name: str) -> ValueError:
 def best_sums(call: Call, sign: int, bits: int) -> Array:
     """Return the best splits of two operands or partitions of one: the least, if the sign is 1.
 
-    `bits` is the size of the sums, as far as it is known.
+    `bits` bounds the length of the sums, for the check of memory alone. It is 0 if that is unknown.
     """
     entries = int(call.count) * call.longest
     size = _WORKING_COPIES * (memory.OBJECT_BYTES + bits // 8) * entries
     memory.require(size, "an exact result", entries)
 
-    def signed(rows: Array, name: str) -> Array:
+    def times_sign(rows: Array, name: str) -> Array:
         """Return the rows as _signed_entry gives their entries."""
         result: Array = entrywise(np.frompyfunc(partial(_signed_entry, sign, name), 1, 1), rows)
         return result
@@ -68,9 +68,9 @@ def best_sums(call: Call, sign: int, bits: int) -> Array:
     def compute(a: Array, b: Array | None = None) -> Array:
         """Return the best sums of each row, with the infinities and the sign restored."""
         if b is None:
-            least = _least_partitions(signed(a[:, 1:], "a"))
+            least = _least_partitions(times_sign(a[:, 1:], "a"))
         else:
-            least = _least_splits(signed(a, "a"), signed(b, "b"))
+            least = _least_splits(times_sign(a, "a"), times_sign(b, "b"))
         restore = np.frompyfunc(lambda x: sign * (math.inf if x is _IMPOSSIBLE else x), 1, 1)
         result: Array = entrywise(restore, least)
         return result
@@ -88,25 +88,28 @@ def _signed_entry(sign: int, name: str, entry: Any) -> Any:
 def _least_splits(a: Array, b: Array) -> Array:
     """Return the least sums over splits, for two matrices with a row for each sequence.
 
-    With an axis for each element, the supersets of t are a slice, and so are the sets that avoid t.
+    For each subset t in turn, a[t] + b[r] is offered to the set t | r, for all r disjoint from t.
+    With an axis for each element, the supersets of t are a slice, and so are the sets disjoint from
+    it.
     """
     rows, length = a.shape
     count = length.bit_length() - 1
     shape, every = (rows, *[2] * count), slice(None)
-    least, others = np.full(shape, _IMPOSSIBLE, object), b.reshape(shape)
+    least, b_by_element = np.full(shape, _IMPOSSIBLE, object), b.reshape(shape)
     supersets: Iterator[Any] = product([every, 1], repeat=count)
     disjoint_sets: Iterator[Any] = product([every, 0], repeat=count)
-    for column, holding, avoiding in zip(a.T, supersets, disjoint_sets):
-        rest, target = others[every, *avoiding], least[every, *holding]
-        first = column.reshape(rows, *[1] * (rest.ndim - 1))
-        target[...] = entrywise(lambda x, y, z: np.minimum(x + y, z), first, rest, target)
+    for column, supersets_of_t, disjoint_from_t in zip(a.T, supersets, disjoint_sets):
+        rest, target = b_by_element[every, *disjoint_from_t], least[every, *supersets_of_t]
+        a_of_t = column.reshape(rows, *[1] * (rest.ndim - 1))
+        target[...] = entrywise(lambda x, y, z: np.minimum(x + y, z), a_of_t, rest, target)
     return least.reshape(rows, length)
 
 
 def _least_partitions(blocks: Array) -> Array:
     """Return the least sums over partitions, from rows that lack the entry of the empty set.
 
-    The sets with one top element are a split: its block, and the best partition of the rest.
+    A set's highest element lies in one block. So the answers for all the sets that share a highest
+    element are the best splits into that block, and a rest that is already partitioned.
     """
     least = np.zeros((len(blocks), 1), object)
     while (done := least.shape[1]) <= blocks.shape[1]:

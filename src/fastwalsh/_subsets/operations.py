@@ -17,7 +17,8 @@ from .._types import Array, DType
 
 Operation: TypeAlias = Callable[[Any, Any], Any]
 
-# Python's own names for some ufuncs. On arrays they would fail, or wrap around.
+# Python's own functions, each with the ufunc that replaces it. On arrays they would fail, or wrap
+# around.
 _SYNONYMS: tuple[tuple[object, np.ufunc], ...] = (
     (operator.add, np.add),
     (operator.mul, np.multiply),
@@ -42,7 +43,7 @@ def checked(op: Any) -> Operation:
             f"op={op.__name__} does not make one number from two; pass a ufunc that does, such as "
             "np.add or np.maximum"
         )
-    operation: Operation = next((ufunc for name, ufunc in _SYNONYMS if op is name), op)
+    operation: Operation = next((ufunc for builtin, ufunc in _SYNONYMS if op is builtin), op)
     return operation
 
 
@@ -66,7 +67,11 @@ def modulo(op: Operation, numbers: Numbers) -> Operation:
 
 
 def wants_objects(op: Operation, given: Any) -> bool:
-    """Return whether a function was given an array of objects, whose integers it gets as such."""
+    """Return whether `op` must get Python ints, even where they would fit in int64.
+
+    That is so if it is no ufunc, and the caller's input, `given`, is an array of objects. It is how
+    a caller keeps a function of their own from overflowing.
+    """
     return not isinstance(op, np.ufunc) and isinstance(given, np.ndarray) and given.dtype.hasobject
 
 
@@ -88,8 +93,11 @@ def fill(result: Array, columns: slice, op: Operation, x: Array, y: Array) -> Ar
     return result
 
 
-def finished(result: Array) -> Array:
-    """Return a result whose entries are all integers as int64 if they fit, and else as objects."""
+def with_canonical_integers(result: Array) -> Array:
+    """Return the result unchanged, unless all its entries are integers.
+
+    Those become int64 if they all fit, and else Python ints.
+    """
     if result.dtype.hasobject and (types := set(map(type, result.flat))) != {int}:
         if not all(issubclass(kind, INTEGER_TYPES) for kind in types):
             return result

@@ -13,8 +13,9 @@ from .._types import Array, ArrayInput
 from . import operations, widening
 from .operations import Operation
 
-# 2^n is not worked out beyond this n, where that alone would take long. It is refused all the same.
-_MOST_ELEMENTS = 1 << 20
+# n is clamped to this in the check of memory, so that computing 2^n is quick. The check still
+# fails, as no memory has so many entries.
+_CLAMPED_ELEMENTS = 1 << 20
 
 
 def table(values: ArrayInput, op: Any, initial: ArrayInput) -> Array:
@@ -31,15 +32,15 @@ def table(values: ArrayInput, op: Any, initial: ArrayInput) -> Array:
         terms = widening.widened(terms, numbers, op, "values")
         terms = terms.astype(object) if operations.wants_objects(op, values) else terms
     entries = math.prod(terms.shape[:-1]) << terms.shape[-1] - 1
-    widening.require_room(terms, op, entries, copies=1, shares=lambda: 0.5)
+    widening.require_room(terms, op, entries, copies=1, fractions=lambda: 0.5)
     result = doubled(terms, op)
-    return operations.finished(result) if carrier is None else carrier._like(result)
+    return operations.with_canonical_integers(result) if carrier is None else carrier._like(result)
 
 
 def sizes(n: Any) -> Array:
     """Return the number of set bits of each index below 2^n."""
-    count = options.integer(n, "n", 0)
-    entries = 1 << min(count, _MOST_ELEMENTS)
+    count = options.integer(n, "n", least=0)
+    entries = 1 << min(count, _CLAMPED_ELEMENTS)
     memory.require(8 * entries, "a result", entries)
     terms = np.ones(count + 1, np.int64)
     terms[0] = 0
@@ -47,16 +48,17 @@ def sizes(n: Any) -> Array:
 
 
 def doubled(terms: Array, op: Operation) -> Array:
-    """Return the table of rows that each hold the initial value, and then the n values.
+    """Return the table of 2^n entries for each row of `terms`: an initial value, and n values.
 
     The sets whose top element is i are those before them, each combined with value i.
     """
-    *batch, count = terms.shape
-    # Under a function the array may be converted before it is full, and stray bits could warn.
+    *batch, term_count = terms.shape
+    # If `op` is no ufunc, `fill` may cast the array before it is full, and casting uninitialised
+    # memory could warn.
     new = np.empty if isinstance(op, np.ufunc) else np.zeros
-    result: Array = new((*batch, 1 << count - 1), terms.dtype)
+    result: Array = new((*batch, 1 << term_count - 1), terms.dtype)
     result[..., :1] = terms[..., :1]
-    for i in range(1, count):
+    for i in range(1, term_count):
         done = 1 << i - 1
         earlier, value = result[..., :done], terms[..., i : i + 1].astype(result.dtype, copy=False)
         result = operations.fill(result, slice(done, 2 * done), op, earlier, value)
@@ -68,14 +70,16 @@ def _terms(values: ArrayInput, initial: ArrayInput, mod: int | None) -> tuple[Ar
     rest = inputs.read(values, "values", mod)
     first = inputs.read(initial, "initial", mod, scalar=True)
     if isinstance(rest.numbers, Floats) and type(initial) in (bool, int, float, complex):
-        # As in NumPy, one of Python's own numbers asks for no more precision than the array has.
-        is_complex = isinstance(initial, complex)
-        numbers = inputs.common_numbers(rest, inputs.weakened(first) if is_complex else rest)
+        # As in NumPy, one of Python's own numbers asks for no more precision than the array has. So
+        # a real one changes nothing, and a complex one only makes the kind complex.
+        numbers: Numbers = rest.numbers
+        if isinstance(initial, complex):
+            numbers = inputs.common_numbers(rest, inputs.weakened(first))
     else:
         numbers = inputs.common_numbers(rest, first)
     batch = _batch_shape(rest.array, first.array)
-    # An empty batch is refused with a single row, as NumPy could not describe its shape.
-    memory.require_result(max(math.prod(batch), 1) << min(rest.array.shape[-1], _MOST_ELEMENTS))
+    # An empty batch is checked as one row, since for a huge n NumPy rejects even shape (0, 2^n).
+    memory.require_result(max(math.prod(batch), 1) << min(rest.array.shape[-1], _CLAMPED_ELEMENTS))
     parts = []
     for array, name in (first.array[..., None], "initial"), (rest.array, "values"):
         array = algebra.canonical(inputs.as_kind(array, numbers, name), numbers)
