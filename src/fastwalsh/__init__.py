@@ -6,7 +6,8 @@ array([70, 68, 62, 60])
 """
 
 # Each function's module is loaded when it is first asked for, since a short program spends more
-# time on imports than on anything else. Only the build is chosen now, so that a bad one fails here.
+# time on imports than on anything else. Only the compiled core is chosen now, so that the import
+# itself fails if FASTWALSH_ISA names an instruction set that is missing or that cannot run here.
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING

@@ -11,9 +11,9 @@ __all__ = ["build_info"]
 def build_info() -> dict[str, Any]:
     """Describe this installation.
 
-    The keys are "version"; "isa", the instruction set in use; "available", those that were
-    built and that this processor can run, slowest first; "primitives", the vector instructions
-    behind "isa"; and "compiler".
+    The keys are "version"; "isa", the build in use, named for its instruction set; "available",
+    those that were built and that this processor can run, slowest first; "primitives", the vector
+    instructions that the build uses, such as "sse2" or "neon" for "baseline"; and "compiler".
 
     >>> info = fw.build_info()
     >>> info["isa"] in info["available"]

@@ -22,14 +22,18 @@ def convolve(
 ) -> Array:
     """Return c, where c[k] is the sum of a[i] * b[j] over all i op j == k.
 
-    `op` is "xor", "or", "and", "xnor" or "subset" on bits, or "add", "max" or "min" on the digits
-    of `radix`: one base, or one for each digit from the least significant. Inputs are padded with
-    zeros to N entries along `axis`, and other axes broadcast. Integer results are exact, or lie in
-    [0, mod) for any `mod` >= 1. `workers` is a number of threads, or -1 for every core.
+    Most operations act on each digit of the indices. On bits they are "xor", "or", "and", "xnor",
+    and "subset", the union of disjoint sets. In any `radix` they are "max", "min", "add", which
+    wraps around in each digit, and "truncated", which drops every pair that would carry. `radix` is
+    one base, or one for each digit from the least significant, and `op` may list one for each digit
+    too. Inputs are padded with zeros to N entries: the least power of the base that holds both, or
+    the product of the radices.
 
-    `op` may also be "truncated", which adds digits and drops every pair that carries; "linear",
-    the ordinary product of len(a) + len(b) - 1 entries; "gcd" or "lcm" of the indices, with no
-    padding; or a sequence with one operation for each digit.
+    Three act on the indices themselves, from 0, with no padding: "linear", the ordinary product of
+    len(a) + len(b) - 1 entries; "gcd"; and "lcm", where c[0] also gets every lcm past the end.
+
+    Sequences lie along `axis`, and other axes broadcast. Integer results are exact, or lie in [0,
+    mod) for any `mod` >= 1. `workers` is a number of threads, or -1 for every core.
 
     An input that is a `ModArray` supplies the modulus, and the result is then one too.
 

@@ -25,12 +25,12 @@ def kron_transform(
     """Apply a K x K matrix to every base-K digit of the index.
 
     result[i] is the sum of a[j] times the product over digits d of matrix[i_d][j_d]: the Kronecker
-    product of the matrices, times a. `matrix` may be a sequence with one for each digit, from the
-    least significant, and `digits` may list the only positions to transform. `inverse=True`
-    applies the inverse matrices; a singular one, or an exact result that is not whole, is a
-    ValueError. The other arguments are those of `transform`.
+    product of the matrices, times a. `matrix` may be a sequence with one for every digit of the
+    index, from the least significant, and `digits` may list the only positions to transform.
+    `inverse=True` applies the inverse matrices; a singular one, or an exact result that is not
+    whole, is a ValueError. `mod`, `axis`, `out` and `workers` are as for `transform`.
 
-    An R x K matrix gives its digit the radix R in the result.
+    Without `inverse`, a matrix may also be R x K, which gives its digit the radix R in the result.
 
     Takes O(N K) time for each digit.
 

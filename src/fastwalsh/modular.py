@@ -1,8 +1,11 @@
 """Arithmetic under any modulus: entry by entry, along an axis, on matrices, and for counting.
 
 Operands broadcast as in NumPy, may be scalars or empty, and need not be reduced. A Fraction p/q
-stands for p times the inverse of q. Results lie in [0, mod), and one with no axes is a Python int.
-`out` and `workers` are as for `transform`. Every modulus up to 2^64 runs in compiled code.
+stands for p times the inverse of q, and a ModArray must have the same modulus. Results are plain
+arrays in [0, mod), and one with no axes is a Python int. Unlike NumPy's, `axis` defaults to -1.
+
+`out` is an array to fill, and `workers` a number of threads, or -1 for every core. Every modulus up
+to 2^64 runs in compiled code, and a larger one more slowly, on Python ints.
 """
 
 from typing import Any, SupportsIndex, TypeAlias

@@ -21,12 +21,14 @@ def power(
     axis: SupportsIndex = -1,
     workers: Workers = 1,
 ) -> Array:
-    """Return the convolution of `exponent` copies of a; of none, the identity.
+    """Return the convolution of `exponent` copies of a. Exponent 0 gives the identity.
 
     The exponent is any integer, and the other arguments are those of `convolve`. Takes
     O(N log N + N log exponent) time, or O(N log^2 N) for "subset".
 
-    A negative exponent raises the inverse of a, which must be a unit.
+    A negative exponent gives that power of the inverse of a under the convolution, and is a
+    ValueError if there is none. Integers need a modulus for it, except under "subset" and
+    "truncated".
 
     >>> fw.power([1, 1, 0, 1], 3)
     array([7, 7, 6, 7])
@@ -53,7 +55,7 @@ def power_sum(
     >>> fw.power_sum([0, 1, 1, 0], 2)
     array([3, 1, 1, 2])
     """
-    count = options.integer(exponent, "exponent", 0)
+    count = options.integer(exponent, "exponent", least=0)
     return raising.power_sum(
         a, exponent=count, op=op, radix=radix, mod=mod, axis=axis, workers=workers
     )

@@ -1,8 +1,8 @@
 """Offers set power series: functions of a sequence under subset convolution.
 
 Entry s of a sequence belongs to the set whose members are the bits of s. Inputs are padded to 2^n
-entries along their last axis, and other axes broadcast. Every function takes O(2^n n^2) time and
-works for any modulus, as none divides by anything but a[0].
+entries along their last axis, for sets of n elements, and other axes broadcast. Every function
+takes O(2^n n^2) time and works for any modulus, as none divides by anything but a[0].
 """
 
 from typing import SupportsIndex
@@ -22,7 +22,7 @@ __all__ = ["compose", "exp", "log", "power_projection", "reciprocal"]
 def exp(a: ArrayInput, *, mod: Modulus = None, workers: Workers = 1) -> Array:
     """Return the sum of a^k / k!, given a[0] == 0.
 
-    Entry s sums, over the partitions of s, the product of a over the parts.
+    Entry s sums, over the partitions of s, the product of a over the parts. So k! needs no inverse.
 
     >>> fw.set_series.exp([0, 1, 1, 1, 1, 1, 1, 1])
     array([1, 1, 1, 2, 1, 2, 2, 5])
@@ -59,7 +59,9 @@ def compose(
     >>> fw.set_series.compose([5, 0, 1], [1, 2, 3, 4])
     array([ 6,  4,  6, 20])
     """
-    # The coefficients are read before the front sees them, which needs the modulus.
+    # `set_functions.compose` refuses an empty operand, so an empty list is replaced here. Reading
+    # it needs the modulus, so that is taken from a ModArray here too, and the result is wrapped
+    # here. `keeps_modulus` does neither: it only declares the type.
     carrier, mod, (coefficients, a) = carriers.take_modulus([coefficients, a], options.modulus(mod))
     coefficients = read_array(coefficients, "coefficients", mod)
     if coefficients.shape[-1:] == (0,):  # the zero polynomial

@@ -1,4 +1,14 @@
-"""Offers Spectrum, which holds a sequence in the transform domain."""
+"""Offers Spectrum, which holds a sequence in the transform domain.
+
+A spectrum's `Domain` says how its value is held and computed with. There is one for each operation
+and kind of number. Here "exact" means integers with no modulus, and their domain also has a
+capacity in bits. So an exact spectrum keeps a weight: log2 of a bound on the sum of the absolute
+values of its entries. One whose weight outgrows its domain is transformed again in a larger one.
+For all other numbers the weight is 0, and is not used.
+
+An action is the core's ADD, SUBTRACT or MULTIPLY: what is done to two spectra. The operation is
+what the convolution does to two indices.
+"""
 
 from __future__ import annotations
 
@@ -27,25 +37,31 @@ __all__ = ["Spectrum"]
 
 # An exact spectrum is given this much room to grow before it has to be transformed again.
 _HEADROOM_BITS = 16
-# A larger estimate is measured again before it is believed, and checked against memory.
+# A weight only grows, so it may be far too high. Beyond this many bits, the entries are measured
+# again for each result, and its domain is chosen anew, with a check of memory.
 _UNCHECKED_BITS = 1 << 12
-# A Python number below this in size fits a word, or a float of any precision.
+# A Python number below this in absolute value fits an int64, and the range of a float32.
 _SMALL = 1 << 63
+# A subnormal float times this is normal, so that its inverse is finite.
+_SUBNORMAL_SCALE = 2.0**60
 _new = object.__new__
 
 
 def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectrum, Any], Spectrum]:
     """Return the method of this name, which does an action with a spectrum or a scalar.
 
-    The method brings its operands into one domain that holds the result. If they are in one
-    already it calls no other Python function, as each would add a tenth on a short row.
+    The method brings its operands into one domain that holds the result. The usual cases are
+    written out in it, since on a short sequence each further Python call would add a tenth to its
+    time. With `on_left`, a scalar is the left factor, which matters for entries that do not
+    commute.
     """
 
     def operate(self: Spectrum, other: Any) -> Spectrum:
         """Return the sum, difference or product of this spectrum and another, or a scalar."""
         x, domain, weight = self, self._domain, 0.0
-        is_plain = type(other) in domain.direct_scalar_types and abs(other) < _SMALL
-        if not is_plain and isinstance(other, Spectrum):
+        # A direct scalar needs no conversion. An exact domain has none, as its weight would change.
+        is_direct = type(other) in domain.direct_scalar_types and abs(other) < _SMALL
+        if not is_direct and isinstance(other, Spectrum):
             if domain.is_exact:
                 weight = _joint_weight(action, self._weight, other._weight)
             is_alike = domain is other._domain or domain.key == other._domain.key
@@ -54,7 +70,7 @@ def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectr
                 domain, weight = x._domain, _joint_weight(action, x._weight, other._weight)
             apply, other = domain.combine[action], other._value
         else:
-            if not is_plain:
+            if not is_direct:
                 x, other, weight = self._ready_for_scalar(action, other)
                 domain = x._domain
                 other = other if type(other) is int else domain.held_scalar(other)
@@ -73,13 +89,17 @@ def _operator(name: str, action: int, on_left: bool = False) -> Callable[[Spectr
 class Spectrum:
     """Holds a 1-D sequence in the transform domain, so a chain of operations is transformed once.
 
-    The arguments are those of `convolve`. Spectra are immutable and support +, - and * with each
-    other and with scalars, and ** with an integer. `*` of two spectra is their convolution,
-    and a scalar stands for that multiple of the identity. Each takes O(N) time, or a whole
-    convolution where the operation or modulus has no spectrum to keep, as for "subset".
+    `op`, `mod`, `radix` and `workers` are as for `convolve`. Spectra are immutable and support +, -
+    and * with each other and with scalars, and ** with an integer. `*` of two spectra is their
+    convolution, and a scalar stands for that multiple of the identity.
 
-    Under a modulus, and on floats and Fractions, / and negative powers divide by a unit. ==
-    compares the operation, the radices, the modulus and the values.
+    +, - and * take O(N) time, and ** that times log(exponent). A product is a whole convolution
+    where the operation or modulus has no spectrum to keep, as for "subset". Exact integers are
+    transformed again as they grow.
+
+    Under a modulus, and on floats and Fractions, / and negative powers work if the divisor has an
+    inverse under the convolution. == compares the operation, the radices, the modulus and the
+    values.
 
     >>> s = fw.Spectrum([0, 1, 1], "add", radix=3, mod=2333)
     >>> (2 * s * s + s - s**5).to_array()
@@ -88,7 +108,7 @@ class Spectrum:
     1753
     """
 
-    # `_weight` bounds the sum of the sizes of an exact sequence's entries.
+    # `_value` is the sequence as `_domain` holds it. `_weight` is defined at the top of this file.
     __slots__ = ("_domain", "_hash", "_value", "_weight", "_workers")
     __array_ufunc__ = None  # makes NumPy's scalars leave `scalar * spectrum` to this class
 
@@ -136,7 +156,7 @@ class Spectrum:
 
     @property
     def radix(self) -> tuple[int, ...]:
-        """Return the radix of each digit, least significant first; none for "gcd" and "lcm".
+        """Return the radix of each digit, least significant first; () for "gcd" and "lcm".
 
         >>> fw.Spectrum([1, 2, 3, 4], "add", radix=3).radix
         (3, 3)
@@ -170,15 +190,17 @@ class Spectrum:
         >>> fw.Spectrum([0, 1, 1, 0]).power_sum(2).to_array()
         array([3, 1, 1, 2])
         """
-        return self._power(options.integer(exponent, "exponent", 0), True)
+        return self._power(options.integer(exponent, "exponent", least=0), summed=True)
 
     def __pow__(self, exponent: SupportsIndex) -> Spectrum:
         """Return the convolution of `exponent` copies, or of the inverse if that is negative."""
         count = options.integer(exponent, "exponent")
+        # For floats under "subset" and "truncated" the domain inverts by itself, so that its check
+        # of the rounding covers the inverse too.
         if count >= 0 or accuracy.applies(self._domain.operation, self._domain.numbers):
-            return self._power(count, False)
+            return self._power(count, summed=False)
         division.check_negative_exponent(count, self._domain.operation, self._domain.numbers)
-        return _quotient(None, self)._power(-count, False)
+        return _quotient(None, self)._power(-count, summed=False)
 
     __add__ = __radd__ = _operator("__add__", core.ADD)
     __sub__ = _operator("__sub__", core.SUBTRACT)
@@ -192,18 +214,20 @@ class Spectrum:
     def __truediv__(self, other: Any) -> Spectrum:
         """Return the quotient under convolution by a spectrum or a scalar, which must be a unit."""
         if isinstance(other, Spectrum):
+            # A quotient needs room only for its two operands, which that for their sum gives.
             return _quotient(*self._in_one_domain(core.ADD, other))
         value, numbers = self._scalar("divide", other)
         inverse = division.scalar_inverse(value.item(), numbers, "a scalar divisor")
         if isinstance(numbers, Floats) and np.isinf(inverse):  # as for a subnormal divisor
-            return (self * 2.0**60).__truediv__(value.item() * 2.0**60)
-        # A whole inverse of a Fraction must still make the result one of Fractions.
-        return self._in_domain(numbers).__mul__(inverse)
+            return (self * _SUBNORMAL_SCALE).__truediv__(value.item() * _SUBNORMAL_SCALE)
+        # The inverse of Fraction(1, 2) is the int 2, so the spectrum is promoted first, for the
+        # result to hold Fractions.
+        return self._promoted_to(numbers).__mul__(inverse)
 
     def __rtruediv__(self, other: Any) -> Spectrum:
         """Return a scalar times the inverse of this spectrum under convolution."""
         numbers = self._scalar("divide", other)[1]
-        return _quotient(None, self._in_domain(numbers)).__rmul__(other)
+        return _quotient(None, self._promoted_to(numbers)).__rmul__(other)
 
     def __neg__(self) -> Spectrum:
         """Return the spectrum of the negated sequence."""
@@ -213,7 +237,7 @@ class Spectrum:
         """Return whether two spectra agree in operation, radices, modulus and values."""
         if not isinstance(other, Spectrum):
             return NotImplemented
-        if self is other or self._identity() != other._identity():
+        if self is other or self._signature() != other._signature():
             return self is other
         mine, theirs = self._rows(), other._rows()
         if mine.dtype != theirs.dtype:  # NumPy would round integers to compare them with floats
@@ -226,7 +250,7 @@ class Spectrum:
             entries = self.to_array().tolist()
             try:  # equal numbers of any types hash alike, but a NaN hashes by its address
                 self._hash = hash(tuple(entry for entry in entries if entry == entry))
-            except TypeError:
+            except TypeError:  # the entries are objects that cannot be hashed
                 self._hash = len(entries)
         return self._hash
 
@@ -236,8 +260,8 @@ class Spectrum:
 
     def __repr__(self) -> str:
         """Return the operation, length, radix and modulus as text, without the entries."""
-        identity = self._identity() | {"op": self.op}
-        fields = ", ".join(f"{name}={shown(value)}" for name, value in identity.items())
+        signature = self._signature() | {"op": self.op}
+        fields = ", ".join(f"{name}={shown(value)}" for name, value in signature.items())
         return f"<Spectrum {fields}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -249,8 +273,12 @@ class Spectrum:
         """Transform the sequence of a pickle again."""
         Spectrum.__init__(self, **pickles.arguments_from(state))
 
-    def _identity(self) -> dict[str, Any]:
-        """Return, by name, what two spectra must share to be combined or equal."""
+    def _signature(self) -> dict[str, Any]:
+        """Return, by name, what two spectra must share to be combined or equal.
+
+        An operation or a radix that all digits share is given once, however it was spelled. Radices
+        of 1 stay a tuple, as the length does not tell how many there are.
+        """
         op, radix = self.op, self.radix
         return {
             "op": op[0] if isinstance(op, tuple) and len(set(op)) == 1 else op,
@@ -287,7 +315,7 @@ class Spectrum:
         rows = inputs.as_kind(rows, domain.numbers, "the spectrum")
         return self._with(domain, domain.encode(rows, self._workers), _weight(rows, domain.numbers))
 
-    def _in_domain(self, numbers: Numbers) -> Spectrum:
+    def _promoted_to(self, numbers: Numbers) -> Spectrum:
         """Return this spectrum in its own kind of number or a wider one.
 
         A wider kind is never the exact integers, so the new domain needs no weight.
@@ -297,7 +325,10 @@ class Spectrum:
         return self._encoded(_domain_for(self._domain.operation, numbers, 0), self._rows())
 
     def _power(self, exponent: int, summed: bool) -> Spectrum:
-        """Return the power for an exponent >= 0, or if `summed` the sum of the powers up to it."""
+        """Return the power, or if `summed` the sum of the powers up to it.
+
+        The exponent may be negative only where `accuracy.applies`.
+        """
         base, domain, weight = self, self._domain, 0.0
         operation, numbers = domain.operation, domain.numbers
         if exponent == 0:
@@ -317,7 +348,7 @@ class Spectrum:
 
     def _in_one_domain(self, action: int, other: Spectrum) -> tuple[Spectrum, Spectrum]:
         """Return both spectra in one domain, which also holds the result of the action on them."""
-        for (name, mine), theirs in zip(self._identity().items(), other._identity().values()):
+        for (name, mine), theirs in zip(self._signature().items(), other._signature().values()):
             if mine != theirs:
                 raise ValueError(
                     f"the spectra differ in {name}: {shown(mine)} and {shown(theirs)}; build both "
@@ -331,13 +362,13 @@ class Spectrum:
         domain = _domain_for(self._domain.operation, numbers, weight)
         return self._encoded(domain, a), other._encoded(domain, b)
 
-    def _scalar(self, action: str, scalar: Any) -> tuple[Array, Numbers]:
+    def _scalar(self, verb: str, scalar: Any) -> tuple[Array, Numbers]:
         """Return a scalar as a canonical array, and the kind of number that holds both operands.
 
-        `action` is the verb for the error that refuses a sequence.
+        `verb` names what is being done, for the error that refuses a sequence.
         """
         if isinstance(scalar, list | tuple) or np.ndim(scalar):
-            raise TypeError(f"cannot {action} a Spectrum and a sequence; make that a Spectrum too")
+            raise TypeError(f"cannot {verb} a Spectrum and a sequence; make that a Spectrum too")
         if self.mod is None and isinstance(scalar, carriers.Carrier):
             raise ValueError(
                 f"the scalar is a ModArray modulo {shown(scalar._mod)}, but the Spectrum has no "
@@ -354,22 +385,22 @@ class Spectrum:
         """Return this spectrum in a roomy enough domain, the scalar, and the result's weight."""
         operation, numbers = self._domain.operation, self._domain.numbers
         if type(scalar) is int and abs(scalar) < _SMALL:
-            size = scalar
+            number = scalar
         else:
             scalar, numbers = self._scalar(ACTIONS[action], scalar)
-            size = scalar.item()
+            number = scalar.item()
         if numbers is not INTEGERS:
-            return self._in_domain(numbers), scalar, 0.0
-        weight = _joint_weight(action, self._weight, bounds.weight_of(size))
+            return self._promoted_to(numbers), scalar, 0.0
+        weight = _joint_weight(action, self._weight, bounds.weight_of(number))
         if self._holds(weight):
             return self, scalar, weight
         rows = self._rows()
-        weight = _joint_weight(action, _weight(rows, numbers), bounds.weight_of(size))
+        weight = _joint_weight(action, _weight(rows, numbers), bounds.weight_of(number))
         return self._encoded(_domain_for(operation, numbers, weight), rows), scalar, weight
 
 
 class _OutOfRangeError(IndexError, ValueError):
-    """Reports a wrong value, which callers may as well expect to be an IndexError."""
+    """Reports an index out of range, and can be caught as an IndexError or as a ValueError."""
 
 
 def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
@@ -382,7 +413,7 @@ def _quotient(x: Spectrum | None, y: Spectrum) -> Spectrum:
 
 
 def _weight(rows: Array, numbers: Numbers) -> float:
-    """Return log2 of a bound on the sum of the sizes of exact integers, or 0 for other kinds."""
+    """Return the weight of a sequence of exact integers, or 0 for other kinds of number."""
     return bounds.row_weight(rows) if numbers is INTEGERS else 0.0
 
 
@@ -397,5 +428,5 @@ def _domain_for(operation: Operation, numbers: Numbers, weight: float) -> Domain
     return domain_for(operation, numbers, bits)
 
 
-# Pickles name the class by its public path, which does not depend on this file's name.
+# Pickles name the class as fastwalsh.Spectrum, so that they keep opening if it moves.
 Spectrum.__module__ = "fastwalsh"

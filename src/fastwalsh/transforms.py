@@ -22,12 +22,14 @@ def transform(
 ) -> Array:
     """Return the transform that turns convolution under `op` into an entry-by-entry product.
 
-    That is the Walsh-Hadamard transform for "xor", sums over subsets for "or" and over supersets
-    for "and", running sums for "max" and "min", and numpy.fft.fftn over the digits for "add".
-    On integers, "add" with a radix above 2 needs a modulus with a root of unity; "subset" has no
-    such transform. `out=a` works in place. The other arguments are those of `convolve`.
+    That is the Walsh-Hadamard transform for "xor", and the same up to signs for "xnor". It is sums
+    over subsets for "or" and over supersets for "and"; in each digit, prefix sums for "max" and
+    suffix sums for "min"; sums over multiples for "gcd" and over divisors for "lcm"; and
+    numpy.fft.fftn over the digits for "add". On integers, "add" with a radix K above 2 needs a
+    modulus with a K-th root of unity; the reference manual says which root is taken.
 
-    For "gcd" it is the sums over multiples, and for "lcm" those over divisors.
+    "subset", "truncated" and "linear" have no such transform, and are a ValueError. `out=a` works
+    in place. The other arguments are those of `convolve`.
 
     Takes O(N log N) time.
 

@@ -26,12 +26,13 @@ def fwht(
 ) -> Array:
     """Return the Walsh-Hadamard transform: scipy.linalg.hadamard(N) @ x, reordered and scaled.
 
-    `n`, a power of two, pads or cuts x along `axis`; by default x is padded to the next one.
-    `order` is "natural" (or "hadamard"), "sequency" (by sign changes) or "dyadic" (Paley). `norm`
-    says which direction divides by N: "backward", "forward", or both by its root for "ortho".
-    Integers stay exact when nothing is divided, and give float64 otherwise. `out=x` works in place.
+    `n` pads or cuts x along `axis`; by default x is padded to the next power of two. `order` is
+    that of the rows: "natural" (or "hadamard"), "sequency" (by sign changes) or "dyadic" (Paley).
+    `norm` says which direction divides by N: "backward", "forward", or both by its root for
+    "ortho". Integers stay exact when nothing is divided, and give float64 otherwise. `out=x` works
+    in place.
 
-    `n` may also be any other order of `hadamard`, such as 12 or 28 * 512, in the natural order.
+    `n` is a power of two or, with order="natural", any size that `hadamard` takes, such as 12.
 
     Takes O(N log N) time.
 
@@ -109,20 +110,23 @@ def ifwhtn(
 def hadamard(n: SupportsIndex, dtype: Any = int) -> Array:
     """Return the Hadamard matrix that `fwht(x, n)` applies.
 
-    For a power of two that is Sylvester's, as in scipy.linalg.hadamard. Otherwise it is
-    kron(H, hadamard(n // m)) for the least order m, at most 4096, that one of Paley's
-    constructions gives with n / m a power of two. No release will change these matrices.
+    For a power of two that is Sylvester's, as in scipy.linalg.hadamard. Otherwise it is kron(H,
+    hadamard(n // m)), where H is Paley's m x m matrix. m is the least size, at most 4096, that one
+    of his constructions gives and that leaves n / m a power of two. If there is none, that is a
+    ValueError. No release will change these matrices.
 
     >>> h = fw.hadamard(12)
     >>> bool((h @ h.T == 12 * np.eye(12)).all())
     True
     """
-    size, kind = options.integer(n, "n", 1), np.dtype(dtype)
-    order = walsh_hadamard.dense_order(size)
+    size, kind = options.integer(n, "n", least=1), np.dtype(dtype)
+    paley_size = walsh_hadamard.dense_order(size)  # m, or 1 for a power of two
     if kind.kind not in "ifcO":
         raise TypeError(f"dtype={kind} cannot hold -1; pass a signed integer or a float type")
     memory.require(size * size * (kind.itemsize + 2), "a matrix", size * size)
     signs = np.ones((1, 1), np.int8)
-    while len(signs) * order < size:
+    while len(signs) * paley_size < size:
         signs = np.block([[signs, signs], [signs, -signs]])
-    return (np.kron(paley.paley_matrix(order), signs) if order > 1 else signs).astype(kind)
+    if paley_size > 1:
+        signs = np.kron(paley.paley_matrix(paley_size), signs)
+    return signs.astype(kind)
