@@ -31,7 +31,13 @@ class WithNumPy:
         return self.multiply(x % mod, self.inverse(y, mod), mod=mod, out=out)
 
     def inverse(self, x: np.ndarray, mod: int) -> np.ndarray:
-        return self.power(x, mod - 2, mod=mod)
+        """All at once: multiply the halves together, invert that, and share the inverse out."""
+        if x.size == 1:
+            return np.full(x.shape, pow(x.item(), -1, mod))
+        flat = x.ravel() % mod
+        low, high = np.append(flat, np.ones(x.size % 2, flat.dtype)).reshape(2, -1)
+        both = self.inverse(low * high % mod, mod)
+        return np.concatenate([both * high % mod, both * low % mod])[: x.size].reshape(x.shape)
 
     def power(self, x: Any, exponent: Any, *, mod: int, out: Any = None) -> np.ndarray:
         if np.ndim(exponent):  # of one base, so a table will do
