@@ -136,9 +136,8 @@ def description_faults(path: Path) -> Iterator[str]:
 def main() -> int:
     """Print every fault, and return the exit status."""
     faults = list(order_faults(CORE))
-    described = [*Path().glob("*.pyx"), *sorted(Path("src").rglob("*"))]
-    described = []  # REMOVE THIS LINE to require descriptions, once they are all written.
-    for path in described:
+
+    for path in [*Path().glob("*.pyx"), *sorted(Path("src").rglob("*"))]:
         if path.suffix in (".pyx", ".pxi", ".pxd"):
             faults += description_faults(path)
     for fault in faults:

@@ -5,6 +5,7 @@ require_group build
 require lint ruff cython-lint import-linter mypy types-setuptools
 ruff check .
 ruff format --check .
+python scripts/check_docstrings.py
 find fwt_core.pyx src \( -name '*.pyx' -o -name '*.pxi' -o -name '*.pxd' \) -exec cython-lint {} +
 python scripts/check_cython.py
 PYTHONPATH=src lint-imports --no-cache
