@@ -3,6 +3,9 @@
 Each product of two blocks fills one short transform, and is added to the result at its own place.
 That serves where one operand is far shorter, where the product is just past a power of two, and
 where too few primes have the roots for one transform. `block_length` in polynomials.py decides.
+
+The `op` of a convolution says how indices combine. So "add" with `radix=(n,)` adds them modulo n,
+which is the cyclic product of length n. "linear" with `radix=()` is the full product.
 """
 
 from collections.abc import Iterator
@@ -29,10 +32,11 @@ def multiply(
 ) -> Array:
     """Return the call's product in one variable, by transforms of at most this length.
 
-    `needs_objects` says that a partial sum of exact integers may not fit in int64.
+    `needs_objects` says that a partial sum of exact integers may not fit in int64. Neither operand
+    is longer than the result, since a call with such an operand has already been refused.
     """
-    whole = call.longest + call.shortest - 1
-    operation = operation.fitted(whole)
+    whole = call.longest + call.shortest - 1  # the full product's length, from the operands'
+    operation = operation.fitted(whole)  # "linear" takes that size, and the others keep their own
     dtype = OBJECT if needs_objects else numbers.dtype
 
     def compute(a: Array, b: Array) -> Array:
@@ -40,6 +44,7 @@ def multiply(
         shape = len(a), max(whole, operation.size)
         memory.require(shape[0] * shape[1] * dtype.itemsize, "a convolution", len(a) * whole)
         totals = np.zeros(shape, dtype)
+        # In one variable only the cyclic product `has_transform`. It wraps every term around.
         kept = whole if operation.has_transform else operation.size
         is_just_past = call.longest <= length < whole <= length + length // 2
         for total, x, y in zip(totals, long, short):
@@ -53,17 +58,19 @@ def multiply(
     return on_rows(call, numbers, operation.size, compute)
 
 
-def cut_or_wrapped(whole: Array, operation: Operation, numbers: Numbers) -> Array:
-    """Return rows of a product at the operation's size, with higher terms dropped or wrapped.
+def cut_or_wrapped(rows: Array, operation: Operation, numbers: Numbers) -> Array:
+    """Return rows of a product at the operation's size. Shorter rows are padded with zeros.
 
-    The rows may be changed, and their dtype must hold the wrapped sums.
+    Higher terms wrap around if the operation is cyclic, and are otherwise dropped. They wrap only
+    once, so such rows must be at most twice the size. The rows may be changed, and their dtype must
+    hold the wrapped sums.
     """
     size = operation.size
-    if whole.shape[1] <= size:
-        return padding.zero_padded(whole, size, 1)
-    if operation.has_transform:
-        _add_to(whole[:, : whole.shape[1] - size], whole[:, size:], numbers, 1)
-    return whole[:, :size].copy()
+    if rows.shape[1] <= size:
+        return padding.zero_padded(rows, size, 1)
+    if operation.has_transform:  # which in one variable means cyclic
+        _add_to(rows[:, : rows.shape[1] - size], rows[:, size:], numbers, 1)
+    return rows[:, :size].copy()
 
 
 def _fill_by_unwrapping(
@@ -88,19 +95,26 @@ def _fill_by_unwrapping(
 def _fill_by_blocks(
     total: Array, long: Array, short: Array, kept: int, length: int, numbers: Numbers, workers: int
 ) -> None:
-    """Make the first `kept` entries of a row of zeros those of the product of two rows."""
-    most_terms = min(len(short), length // 2)
-    for offset in range(0, len(short), most_terms):
-        factor = short[offset : offset + most_terms]
-        # A last, shorter factor takes the whole of the other operand, and chooses its own blocks.
-        is_last = len(factor) < most_terms
-        step = len(long) if is_last else length - len(factor) + 1
+    """Make the first `kept` entries of a row of zeros those of the product of two rows.
+
+    The short row is cut into pieces, and each multiplies the long row block by block. `kept` must
+    be at least the short row's length, so that every piece starts below it.
+    """
+    piece_length = min(len(short), length // 2)
+    for offset in range(0, len(short), piece_length):
+        piece = short[offset : offset + piece_length]
+        # A leftover piece is multiplied by the long row in one call, since `convolve` then picks a
+        # block length that suits the smaller piece.
+        is_leftover = len(piece) < piece_length
+        step = len(long) if is_leftover else length - len(piece) + 1
         count = max(_ENTRIES_AT_ONCE * workers // length, 1)
         for start, blocks in _groups_from_last(long[: kept - offset], step, count):
             made = products.convolve(
-                blocks, factor, op="linear", radix=(), mod=numbers.mod, workers=workers
+                blocks, piece, op="linear", radix=(), mod=numbers.mod, workers=workers
             )
             # Each product's head lies at its block's place, and its tail on the heads after it.
+            # The first piece's heads are assigned, which saves adding them to zeros. So the groups
+            # come last first: otherwise a head would overwrite the tail of the group before it.
             width, item = blocks.shape[1], total.itemsize
             places = as_strided(total[offset + start :], made.shape, (width * item, item))
             if offset:

@@ -1,8 +1,9 @@
 """Multiplies polynomials whose exact entries are too large for a few primes.
 
-Limbs give every entry the room of the largest. So entries that are far larger than the others are
-first taken out, and multiplied by the definition. That is all of them where an operand is short or
-sparse.
+The method of limbs.py gives every entry the room of the largest. So the entries of one operand that
+have more bits than some threshold, here called outsized, are multiplied by the definition of a
+convolution: each term a[i] * b[j] is added to entry i + j. The remaining entries go by transforms.
+Where an operand is short or sparse, the threshold is 0 and the whole product is by the definition.
 """
 
 from typing import NamedTuple
@@ -30,25 +31,29 @@ _DIGIT_COST = 1.2  # a product or a sum of two digits of Python ints
 # Those digits have this many bits, and Karatsuba's method takes over from this many digits.
 _DIGIT_BITS = 30
 _KARATSUBA_DIGITS = 70
-# Entries are taken out only if the cost falls to this part, which bounds the depth of recursion.
+# A mix of the two methods is used only if it costs at most this fraction of either alone. The mix
+# passes the remaining entries to `convolve`, which may come back here; demanding such a saving each
+# time bounds the depth of that recursion.
 _WORTHWHILE = 0.8
 
 _bit_lengths = np.frompyfunc(int.bit_length, 1, 1)
 
 
 class _Split(NamedTuple):
-    """A choice of one operand's entries to multiply by the definition."""
+    """A threshold that says which entries of one operand are outsized, with its estimated cost."""
 
-    cost: float  # of the whole product
-    kept_bits: int  # entries of more bits than this are chosen
+    cost: float  # of the whole product, divided by _WORTHWHILE if it mixes the two methods
+    threshold_bits: int  # entries of more bits than this are outsized
 
 
 def multiply(operation: Operation, call: Call, bits: int) -> Array:
     """Return the call's exact product in one variable, which is below 2^bits in size."""
-    whole = call.longest + call.shortest - 1
-    operation = operation.fitted(whole)
+    whole = call.longest + call.shortest - 1  # the full product's length, from the operands'
+    operation = operation.fitted(whole)  # "linear" takes that size, and the others keep their own
+    # In one variable only the cyclic product `has_transform`. It wraps every term around.
     kept = whole if operation.has_transform else min(whole, operation.size)
-    # Weighing the methods would cost more than such a product does, even at its most costly.
+    # A product is tiny if all `call.count` rows of it cost less by the definition, at worst, than
+    # starting on limbs does. Weighing the methods would then cost more than the product.
     term_cost = _TERM_COST + _DIGIT_COST * (bits / _DIGIT_BITS / 2 + 1) ** 2
     most_cost = call.shortest * (_COLUMN_COST + call.count * call.longest * term_cost)
     is_tiny = most_cost < _LIMBS_CALL_COST
@@ -78,36 +83,40 @@ def _product(a: Array, b: Array, kept: int, workers: int) -> Array:
     if other_split.cost < split.cost:
         a, b, a_sizes, b_sizes, a_bits, b_bits = b, a, b_sizes, a_sizes, b_bits, a_bits
         split = other_split
-    if split.kept_bits == a_bits > 0:
+    if split.threshold_bits == a_bits > 0:
+        # No entry is outsized, and a is not all zeros.
         return limbs.multiply(a, b, a_bits, b_bits, kept, workers)
-    is_chosen = a_sizes > split.kept_bits
-    _require_terms(a_sizes * is_chosen, b_sizes, kept)
-    if split.kept_bits:
-        rest = np.where(is_chosen, 0, a)
+    is_outsized = a_sizes > split.threshold_bits
+    _require_memory(a_sizes * is_outsized, b_sizes, kept)
+    if split.threshold_bits:
+        rest = np.where(is_outsized, 0, a)
+        # This is the full product, whose length `radix=()` leaves to the operands.
         made = products.convolve(rest, b, op="linear", radix=(), workers=workers)
         total = interruptible.as_objects(made[:, :kept])
     else:
         total = np.zeros((len(a), kept), object)
-    return _plus_terms(total, a, b, is_chosen)
+    return _plus_terms(total, a, b, is_outsized)
 
 
-def _require_terms(chosen_sizes: Array, other_sizes: Array, kept: int) -> None:
-    """Raise MemoryError if the terms of entries with these bits cannot fit; 0 stands for no entry.
+def _require_memory(outsized_bits: Array, other_sizes: Array, kept: int) -> None:
+    """Raise MemoryError if the product of the outsized entries with the other operand cannot fit.
 
-    A row of the result has no more bits than all its terms, nor than `kept` of the largest.
+    The arrays hold the bits of each entry, with 0 in the first for those that are not outsized. The
+    bits in a row of the result are estimated as the lesser of two figures: the bits of all its
+    terms a[i] * b[j] together, and `kept` times the bits of the largest term.
     """
-    all_terms = other_sizes.shape[1] * chosen_sizes.sum(axis=1, dtype=float)
-    all_terms += np.count_nonzero(chosen_sizes, axis=1) * other_sizes.sum(axis=1, dtype=float)
-    largest = chosen_sizes.max(axis=1) + other_sizes.max(axis=1)
+    all_terms = other_sizes.shape[1] * outsized_bits.sum(axis=1, dtype=float)
+    all_terms += np.count_nonzero(outsized_bits, axis=1) * other_sizes.sum(axis=1, dtype=float)
+    largest = outsized_bits.max(axis=1) + other_sizes.max(axis=1)
     mean_bits = np.minimum(all_terms / kept, largest).mean()
-    bounds.require_exact(int(mean_bits), len(chosen_sizes) * kept)
+    bounds.require_exact(int(mean_bits), len(outsized_bits) * kept)
 
 
-def _plus_terms(total: Array, a: Array, b: Array, is_chosen: Array) -> Array:
-    """Add the terms that the chosen entries of a make with b to the total, and return that."""
-    counts = is_chosen[:, : total.shape[1]].sum(axis=0)
+def _plus_terms(total: Array, a: Array, b: Array, is_outsized: Array) -> Array:
+    """Add each outsized a[i] times each b[j] to total[i + j], in place, and return the total."""
+    counts = is_outsized[:, : total.shape[1]].sum(axis=0)
     for i in counts.nonzero()[0].tolist():
-        rows = slice(None) if counts[i] == len(a) else is_chosen[:, i]
+        rows = slice(None) if counts[i] == len(a) else is_outsized[:, i]
         places = rows, slice(i, i + b.shape[1])
         factors = a[rows, i : i + 1], b[rows, : total.shape[1] - i]
         total[places] = interruptible.entrywise(lambda z, x, y: z + x * y, total[places], *factors)
@@ -118,18 +127,20 @@ def _best_split(sizes: Array, other_sizes: Array) -> _Split:
     """Return the cheapest split of an operand, given the bits of each entry of it and the other."""
     rows, entries = sizes.shape
     other = Extent(other_sizes.shape[1], int(other_sizes.max()))
-    # Each distinct size is a candidate for the largest that stays, and so is 0, which keeps none.
-    kept_bits, counts = np.unique(np.append(sizes, 0), return_counts=True)
-    each_size = counts * _definition_cost(kept_bits, other_sizes.mean(), other_sizes.shape)
-    costs = each_size[::-1].cumsum()[::-1] - each_size
-    kept_limbs = kept_bits // LIMB_BITS + 1.0
+    # The candidate thresholds are 0 and each distinct size, ascending. So the first leaves all to
+    # the definition, the last leaves all to limbs, and those between mix the two methods.
+    thresholds, counts = np.unique(np.append(sizes, 0), return_counts=True)
+    cost_of_size = counts * _definition_cost(thresholds, other_sizes.mean(), other_sizes.shape)
+    # Each threshold pays by the definition for the entries of every larger size.
+    costs = cost_of_size[::-1].cumsum()[::-1] - cost_of_size
+    threshold_limbs = thresholds // LIMB_BITS + 1.0
     by_limbs = _LIMBS_CALL_COST + rows * (entries + other.entries) * (
-        _ENTRY_COST + _LIMB_COST * (kept_limbs + other.limbs)
+        _ENTRY_COST + _LIMB_COST * (threshold_limbs + other.limbs)
     )
-    costs[1:] += by_limbs[1:]
-    costs[1:-1] /= _WORTHWHILE
+    costs[1:] += by_limbs[1:]  # a threshold of 0 needs no limbs
+    costs[1:-1] /= _WORTHWHILE  # only the mixes are handicapped
     best = costs.argmin()
-    return _Split(float(costs[best]), int(kept_bits[best]))
+    return _Split(float(costs[best]), int(thresholds[best]))
 
 
 def _definition_cost(bits: Array, other_bits: float, other_shape: tuple[int, ...]) -> Array:

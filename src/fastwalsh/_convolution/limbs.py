@@ -2,10 +2,13 @@
 
 This is Kronecker's substitution. Each entry is a polynomial in 2^32, and is given room for the
 product of two of them, so that the sums for different entries of the result never meet. The time
-is O(B log B) for a result of B bits, where that of several primes is quadratic in an entry's bits.
+is O(B log B) for a result of B bits. The package's general method, which reduces whole entries
+modulo as many primes as the result needs, takes time quadratic in an entry's bits.
 
-The sums are too large for int64, and an exact product would make a Python int of each. So they are
-found modulo three primes, and joined here.
+A "sum" here is one entry of the convolution of limbs: a sum of products of two limbs. The sums are
+too large for int64, so `convolve` with no modulus would make a Python int of each. Instead they are
+found modulo three primes, and rebuilt as "words": int64 digits in base 2^32 that are not yet
+carried, and so may be negative or exceed the base. Carrying the words gives the result's entries.
 """
 
 from typing import NamedTuple
@@ -19,11 +22,13 @@ from .._types import Array
 from . import memory_checks, polynomials, products
 
 LIMB_BITS = 32
-# These are the largest narrow primes with roots of order 2^23. Their product is above 2^89.3.
+# These are the largest primes with roots of order 2^23 among those below 2^30, which the core
+# multiplies in 32-bit lanes. Their product is above 2^89.3.
 _PRIMES = (998244353, 897581057, 880803841)
 # Products of limbs are below 2^64 in size, so the primes hold a sum of this many, and its sign.
 _MOST_TERMS = 1 << 24
-# This makes any word of `_words` positive, even once it has lent, and leaves it within int64.
+# `_carried` adds this to each word, and takes the same value, 2^30, from the word one place higher.
+# Words are below 2^61.7 in size, so that makes them positive and leaves them within int64.
 _BIAS = 1 << 62
 # Short rows are multiplied in groups of about this many limbs for each worker, which bounds memory.
 _LIMBS_AT_ONCE = 1 << 20
@@ -61,7 +66,8 @@ def multiply(a: Array, b: Array, a_bits: int, b_bits: int, kept: int, workers: i
     def in_parts(x: Array, y: Array, x_bits: int, y_bits: int, kept: int) -> Array:
         """Return such a product, halving the longer operand until `_fits` accepts them.
 
-        Limbs take over ten times the room of the result, and each halving of both doubles the time.
+        A product by limbs needs more than ten times the memory of its result, which halving saves.
+        The price is that each halving of both operands doubles the time.
         """
         x, y = x[:, :kept], y[:, :kept]
         if x.shape[1] < y.shape[1]:
@@ -93,6 +99,7 @@ def _fits(rows: int, a: Extent, b: Extent, workers: int, other_bytes: int) -> bo
     shorter = (min(a.entries, b.entries) - 1) * (a.limbs + b.limbs - 1) + 1
     block = polynomials.block_length(shorter, whole + 1 - shorter, length)
     # The spread operands, and the results of the other primes, are alive beside the last product.
+    # The primes run one after another, so only one prime's transforms count below.
     other_bytes += 8 * at_once * whole * len(_PRIMES)
     try:
         memory_checks.require_transforms(
@@ -107,7 +114,7 @@ def _by_substitution(
     a: Array, b: Array, first: Extent, second: Extent, kept: int, workers: int
 ) -> Array:
     """Return `multiply` for operands of these extents, by one product of limbs for each row."""
-    room = first.limbs + second.limbs - 1
+    room = first.limbs + second.limbs - 1  # the places from one entry's limbs to the next's
     result = np.empty((len(a), kept), object)
     step = _rows_at_once(_product_limbs(first, second), workers)
     for start in range(0, len(a), step):
@@ -115,6 +122,7 @@ def _by_substitution(
         x, y = _spread(a[rows], first.limbs, room), _spread(b[rows], second.limbs, room)
         residues = []
         for prime in _PRIMES:
+            # This is the full product, whose length `radix=()` leaves to the operands.
             sums = products.convolve(x, y, op="linear", radix=(), mod=prime, workers=workers)
             residues.append(sums[:, : kept * room].reshape(-1, room))
         del x, y
@@ -144,7 +152,8 @@ def _spread(rows: Array, limbs: int, room: int) -> Array:
 def _integers(residues: list[Array]) -> Array:
     """Return the Python int that each row of sums stands for, given the sums modulo each prime.
 
-    That is the total of sums[j] * 2^(32 j).
+    A row here is not a polynomial: it holds the sums for one entry of the result. That entry is
+    sums[0] + sums[1] * 2^32 + sums[2] * 2^64 + ...
     """
     count, room = residues[0].shape
     result, step = np.empty(count, object), max(_SUMS_AT_ONCE // room, 1)
@@ -155,10 +164,14 @@ def _integers(residues: list[Array]) -> Array:
 
 
 def _words(modulo_p: Array, modulo_q: Array, modulo_r: Array) -> Array:
-    """Return rows of words whose totals are those of the sums, and which are below 2^61.7 in size.
+    """Return a row of words for each row of sums, given the sums modulo the primes p, q and r.
+
+    Read as digits in base 2^32, the words and the sums stand for the same integer. Each word is
+    below 2^61.7 in size.
 
     By Garner's algorithm a sum is low + p q top, with low below p q and top below r / 2 in size.
-    The upper limb of p q takes its part to the next word. The last word of a row is spare, and 0.
+    That overflows int64, so p q is split into two limbs: low + top * lower_limb goes in the sum's
+    own place, and top * upper_limb one place higher. A row ends with a spare word, which is 0.
     """
     p, q, r = _PRIMES
     low = entrywise.multiply(modulo_q - modulo_p, pow(p, -1, q), mod=q)
@@ -178,13 +191,14 @@ def _carried(words: Array) -> list[int]:
     """Return the total of words[j] * 2^(32 j) for each row of `_words`, which it changes.
 
     A word's lower half is a limb of one Python int, and its upper half a limb of another, so adding
-    the two does all the carrying. So that no limb is negative, each word first borrows _BIAS from
-    the next, and only the spare one keeps a sign.
+    the two does all the carrying. So that no limb is negative, each word but the spare one
+    first gains _BIAS, and the next word pays for it with _BIAS / 2^32, which has the same value in
+    its higher place. Only the spare word is left negative.
     """
-    loan = _BIAS >> LIMB_BITS
-    words += _BIAS - loan
-    words[:, 0] += loan
-    words[:, -1] = -loan
+    payment = _BIAS >> LIMB_BITS
+    words += _BIAS - payment
+    words[:, 0] += payment
+    words[:, -1] = -payment
     lower = words.astype(np.uint32)
     upper = np.zeros_like(lower)
     upper[:, 1:] = words[:, :-1] >> LIMB_BITS

@@ -1,8 +1,9 @@
 """Raises long power series in one variable under a prime modulus, as exp(e log f).
 
-The time is that of about eight products, whatever the exponent. Both the logarithm and the
-exponential divide by each degree, so the prime must be at least the number of terms. Rows are 2-D
-and canonical, and "the slope of f" is x f' / f, which is x times the derivative of log f.
+The time is that of a fixed number of products, `_POWER_PRODUCTS`, whatever the exponent. Both the
+logarithm and the exponential divide by each degree, so the prime must be at least the number of
+terms. Rows are 2-D and canonical, and "the slope of f" is x f' / f, which is x times the derivative
+of log f.
 """
 
 import numpy as np
@@ -23,26 +24,35 @@ _POWER_PRODUCTS = 10
 _SUM_PRODUCTS = 14
 # A lower exponent takes fewer products than those by squaring, so the costs need no working out.
 _LEAST_EXPONENT = 32
-# Beside its entries, a product costs as much as this many. Each doubling of the terms here costs as
-# much as so many such calls.
+# A call of a product has a fixed overhead, which costs as much as this many entries of its rows.
 _CALL_ENTRIES = 400
+# Each Newton step, which doubles the known terms, pays that overhead this many times.
 _CALLS_IN_DOUBLING = 16
-# At most this many arrays of the rows' size are alive beside the last product.
+# While `power` runs its last and longest product, at most this many other arrays of the rows' size
+# are alive. raising.py counts them when it checks that a power fits in memory.
 ARRAYS_HELD = 8
 
 
 def is_faster(
-    operation: Operation, numbers: Numbers, rows: int, exponent: int, summed: bool
+    operation: Operation, numbers: Numbers, row_count: int, exponent: int, summed: bool
 ) -> bool:
-    """Return whether `power` is valid for so many rows, and beats repeated squaring."""
+    """Return whether to use `power`: it must be both valid and faster than repeated squaring.
+
+    It is valid for truncated series in one variable, under a prime modulus that is at least their
+    number of terms, or twice that for a sum of powers.
+    """
     size, is_series = operation.size, operation.is_univariate and operation.discards_terms
     if exponent < _LEAST_EXPONENT or not (numbers.mod and is_series):
         return False
-    squares, products = exponent.bit_length() - 1, exponent.bit_count() - 1
-    by_squares = (squares * (2 if summed else 1) + products) * (rows * size + _CALL_ENTRIES)
-    by_logarithm = (_SUM_PRODUCTS if summed else _POWER_PRODUCTS) * rows * size
+    # Repeated squaring squares for each bit below the top one, and multiplies for each that is set.
+    squares, multiplications = exponent.bit_length() - 1, exponent.bit_count() - 1
+    by_squares = (squares * (2 if summed else 1) + multiplications) * (
+        row_count * size + _CALL_ENTRIES
+    )
+    by_logarithm = (_SUM_PRODUCTS if summed else _POWER_PRODUCTS) * row_count * size
     by_logarithm += size.bit_length() * _CALLS_IN_DOUBLING * _CALL_ENTRIES
-    most_terms = 2 * size if summed else size  # see `_power_sum`
+    # `_PrimeSeries.power_sum` may lengthen a row to twice its size.
+    most_terms = 2 * size if summed else size
     return by_logarithm < by_squares and most_terms <= numbers.mod and is_prime(numbers.mod)
 
 
@@ -52,7 +62,7 @@ def power(rows: Array, exponent: int, summed: bool, numbers: Numbers, workers: i
     return series.power_sum(rows, exponent) if summed else series.power(rows, exponent)
 
 
-def _first_terms(rows: Array) -> Array:
+def _lowest_degrees(rows: Array) -> Array:
     """Return the degree of each row's first term that is not zero, or else the row's length."""
     if rows[:, 0].all():
         return np.zeros(len(rows), np.intp)
@@ -87,21 +97,23 @@ class _PrimeSeries:
         With f = c x^s u, where u starts with 1, that is c^e x^(s e) exp(e log u).
         """
         size, numbers = f.shape[1], self._numbers
-        shifts = _first_terms(f)
+        shifts = _lowest_degrees(f)
         raised_shifts = np.minimum(shifts * min(exponent, size), size, dtype=np.int64)
-        is_left = raised_shifts < size
-        if not is_left.all():
+        # A row's power is cut off entirely, and so is 0, if it starts at x^size or beyond.
+        is_nonzero = raised_shifts < size
+        if not is_nonzero.all():
             result = np.zeros_like(f)
-            if is_left.any():
-                result[is_left] = self.power(f[is_left], exponent)
+            if is_nonzero.any():
+                result[is_nonzero] = self.power(f[is_nonzero], exponent)
             return result
         terms = size - int(raised_shifts.min())
-        unit = _shifted(f, -shifts, terms)
+        unit = _shifted(f, -shifts, terms)  # this is c u, which has the same slope as u
         degrees = algebra.canonical(np.arange(terms), numbers)
-        weights = self._entrywise(core.MULTIPLY, degrees, numbers.array([exponent]))
-        slope = self._quotient(self._entrywise(core.MULTIPLY, unit, weights), unit)
-        del weights
-        g = self._with_slope(slope, degrees)
+        # Multiplying term k by e k gives e x (c u)', and dividing by c u gives the slope of u^e.
+        scaled_degrees = self._entrywise(core.MULTIPLY, degrees, numbers.array([exponent]))
+        slope = self._quotient(self._entrywise(core.MULTIPLY, unit, scaled_degrees), unit)
+        del scaled_degrees
+        g = self._exponential_from_slope(slope, degrees)
         first = entrywise.power(unit[:, :1], exponent, mod=numbers.mod)
         return _shifted(self._entrywise(core.MULTIPLY, g, first), raised_shifts, size)
 
@@ -112,27 +124,31 @@ class _PrimeSeries:
         the result, is added to f so that s is at most the size even where f is 1.
         """
         size = f.shape[1]
-        f = np.hstack([f, self._numbers.unit_rows(len(f), 1, 0)])
+        f = np.hstack([f, self._numbers.unit_rows(len(f), size=1, index=0)])
         divisor = self._minus_one(f)
-        shifts = _first_terms(divisor)
+        shifts = _lowest_degrees(divisor)
         terms = size + int(shifts.max())
         divisor, f = _shifted(divisor, -shifts, size), _shifted(f, np.zeros_like(shifts), terms)
         dividend = self._minus_one(self.power(f, exponent + 1))
         return self._quotient(_shifted(dividend, -shifts, size), divisor)
 
-    def _with_slope(self, slope: Array, degrees: Array) -> Array:
-        """Return the series g that starts with 1 and has this slope, by Newton's iteration.
+    def _exponential_from_slope(self, slope: Array, degrees: Array) -> Array:
+        """Return the series g that starts with 1 and has x g' / g = slope, by Newton's iteration.
 
-        If g is right to m terms, the true series is g (1 + d), where d starts at x^m, and to 2m
-        terms x d' is (slope * g - x g') / g. As g has no terms from x^m on, neither has x g'. The
-        reciprocal h of g is needed to m terms, and is doubled along with it.
+        That is the exponential of the integral of slope / x. `degrees` are 0, 1, 2, ... as
+        residues, one for each term.
+
+        If g is right to m terms, the true series is g (1 + d), where d starts at x^m. Then, modulo
+        x^(2m), x d' = (slope * g - x g') / g. As g has no terms from x^m on, neither has x g', so
+        the numerator is the upper half of slope * g. The reciprocal h of g is needed to m terms,
+        and is doubled along with it.
         """
         sizes = [slope.shape[1]]
         while sizes[-1] > 1:
             sizes.append((sizes[-1] + 1) // 2)
         # Entry k - 1 is the inverse of k.
         inverses = self._entrywise(core.DIVIDE, self._numbers.array([1]), degrees[1:])
-        g = h = self._numbers.unit_rows(len(slope), 1, 0)
+        g = h = self._numbers.unit_rows(len(slope), size=1, index=0)
         for size in reversed(sizes[:-1]):
             known = g.shape[1]
             if h.shape[1] < known:
@@ -149,6 +165,7 @@ class _PrimeSeries:
         A cyclic product of the longer's length will do, as what wraps around lands below those.
         """
         size = long.shape[1]
+        # Under "add", indices add modulo the one radix.
         cyclic = Operation("add", (padding.power_of_two_for(size),))
         product = convolve_rows(long, short, cyclic, self._numbers, self._workers)
         return product[:, short.shape[1] : size]
@@ -160,9 +177,10 @@ class _PrimeSeries:
         return convolve_rows(x[:, :size], y, linear, self._numbers, self._workers)[:, :size]
 
     def _quotient(self, x: Array, y: Array) -> Array:
-        """Return x / y, for equally long rows of which y starts with no zero."""
+        """Return x / y, for equally long rows where each constant term of y is not zero."""
         truncated = Operation("truncated", (y.shape[1],))
-        return division.quotient(x, y, truncated, self._numbers, self._workers, "a")
+        # The name is what an error message would call y.
+        return division.quotient(x, y, truncated, self._numbers, self._workers, name="a")
 
     def _minus_one(self, f: Array) -> Array:
         """Return f - 1."""

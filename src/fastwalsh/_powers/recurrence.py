@@ -13,12 +13,14 @@ from .._algebra.numbers import INTEGERS
 from .._modular import bounds
 from .._types import Array
 
-# The costs of one entry of the result, in about nanoseconds. Those for a digit are multiplied by
-# the entry's digits as a Python int.
-_STEP_COST = 130  # a term of the recurrence, or its division
-_STEP_DIGIT_COST = 1  # the same, for each digit of the term's factor, and once more for the sum
-_PRODUCT_COST = 300  # a product of polynomials
-_PRODUCT_DIGIT_COST = 85
+# The costs that choose between the recurrence and repeated squaring, in about nanoseconds. The
+# recurrence makes an entry in steps: one for each term of its sum, and one for the division. A step
+# multiplies an earlier entry g[k - i] by the small factor ((e + 1) i - k) f[i], and adds it.
+_STEP_COST = 130  # a step, however small its numbers
+_STEP_DIGIT_COST = 1  # a digit of the entry times a digit of the factor, or added to the sum
+_PRODUCT_COST = 300  # each entry of one squaring of a polynomial, however small
+_PRODUCT_DIGIT_COST = 85  # each digit of such an entry
+# The digits are those of Python ints, which have this many bits.
 _DIGIT_BITS = 30
 # Results of up to this many bits are made in machine words, with no Python ints.
 _WORD_BITS = 63
@@ -31,12 +33,14 @@ def is_faster(rows: Array, exponent: int, bits: int, size: int) -> bool:
     used = np.count_nonzero(rows, axis=0).nonzero()[0]
     degree = int(used[-1]) if used.size else 0
     steps = int(np.count_nonzero(rows, axis=1).max()) + 1
-    # A factor is an entry of the row times up to e * degree.
+    # A step's factor is an entry of the row times up to about e * degree. The "weights" of
+    # bounds.py are logarithms to base 2: here of a row's largest absolute sum, and of e * degree.
     factor_bits = bounds.row_weight(rows) + bounds.weight_of(exponent * degree)
     digits, factor_digits = bits / _DIGIT_BITS, factor_bits // _DIGIT_BITS + 1
     by_recurrence = steps * (_STEP_COST + _STEP_DIGIT_COST * digits * (factor_digits + 1))
-    # Squares that are shorter than the result cost about half of the last in all. A power that is
-    # cut off has one of its full length for each further bit of the exponent.
+    # Count in squarings of the result's length. The first to reach that length is 1, and all the
+    # shorter ones before it add about 0.5. If the power is cut off at `size`, each further doubling
+    # of the exponent adds 1.
     squares = 1.5 + math.log2(max(exponent * degree // size, 1))
     return by_recurrence < squares * (_PRODUCT_COST + _PRODUCT_DIGIT_COST * digits)
 
@@ -68,19 +72,20 @@ def _power(f: list[int], exponent: int, size: int) -> list[int]:
     g = [first**exponent]
     for k in range(1, min(span * exponent + 1, size - shift * exponent)):
         total = 0
-        for i, weight, value in higher:
+        for i, scaled_degree, value in higher:
             if i > k:
                 break
-            term = (weight - k) * value * g[k - i]
+            term = (scaled_degree - k) * value * g[k - i]
             total = total + term if total else term  # adding to 0 would copy the term
         g.append(total // (k * first))
     return [0] * (shift * exponent) + g
 
 
 def _power_sum(f: list[int], exponent: int, size: int) -> list[int]:
-    """Return `size` entries of 1 + f + ... + f^exponent, which is (f^(exponent + 1) - 1) / (f - 1).
+    """Return up to `size` entries of 1 + f + ... + f^exponent. Any that are left off are zero.
 
-    The long division goes from the lowest term up, and every step of it is exact.
+    The sum is (f^(exponent + 1) - 1) / (f - 1), unless f is 1, when it is a single entry. The long
+    division goes from the lowest term up, and every step of it is exact.
     """
     terms = _terms([f[0] - 1, *f[1:]])
     if not terms:
