@@ -8,21 +8,37 @@ cdef enum:
     NEEDS_COPY = 0  # in place of a count of interleaved rows, which is at least 1
 
 
+cdef int count_inner_axes(const Layout* layout) noexcept:
+    """Return how many of the last axes of the batch fill the gap between two entries of a row of the target.
+
+    They must fill it exactly, as the further axes of a C array do, and else the answer is 0.
+    """
+    cdef Py_ssize_t filled = layout.first.target.item_bytes
+    cdef int i
+    for i in range(layout.ndim - 1, -1, -1):
+        if layout.axes[i].target_stride != filled:
+            break
+        filled *= layout.axes[i].size
+        if filled == layout.first.target.stride:
+            return layout.ndim - i
+    return 0
+
+
 cdef Py_ssize_t fold_inner_axis(Layout* layout) noexcept:
     """Make rows that are interleaved in both arrays into one long row, and return how many it holds.
 
     Row i's entry j must lie at place j * count + i, as the columns of a C array do, and the layout then
     loses its last axis. If the rows do not lie so, nothing changes, and the answer is 1. But it is
     NEEDS_COPY if they lie so in the target alone: the caller should then copy the operand into the target's
-    order, and try again.
+    order, and try again. The target's rows must have more than one entry.
     """
     cdef Block* first = &layout.first
     cdef Axis* inner = &layout.axes[max(layout.ndim - 1, 0)]
-    if not layout.ndim or inner.target_stride != first.target.item_bytes:
+    cdef int axes = count_inner_axes(layout)
+    if axes == 0:
         return 1
-    if first.target.length > 1 and first.target.stride != inner.size * inner.target_stride:
-        return 1
-    if first.a.length > 1 and first.a.stride != inner.size * inner.a_stride:
+    # Several axes are left only if the operand's strides kept them from merging.
+    if axes > 1 or first.a.length > 1 and first.a.stride != inner.size * inner.a_stride:
         return NEEDS_COPY
     first.a.length, first.a.stride = first.a.length * inner.size, inner.a_stride
     first.target.length, first.target.stride = first.target.length * inner.size, inner.target_stride
@@ -47,6 +63,23 @@ cdef Py_ssize_t lay_out_digits(Plan plan, Digits digits, Call call, target) exce
         )
         merge_axes(layout)
     return fold_inner_axis(layout) if digits.size and digits.outputs > 1 else 1
+
+
+cdef Py_ssize_t lay_out_copy(Plan plan, Digits digits, Call call, target) except -1:
+    """Copy the operand into the target's order, lay the call out for that copy, and return as lay_out_digits.
+
+    The copy is made in the target itself where the job can then work in place, which takes no memory.
+    """
+    operand = call.operands[0]
+    cdef bint fits_target = operand.dtype == target.dtype and operand.shape == target.shape
+    if fits_target and target.flags.forc and digits.is_square and plan.join is None:
+        target[...] = operand
+        call.replace(0, target)
+        inner = lay_out_digits(plan, digits, call, target)
+        call.replace(0, operand)  # the caller may use the call again, once the target is overwritten
+        return inner
+    call.replace(0, call.python_side.copied(operand, target))
+    return lay_out_digits(plan, digits, call, target)
 
 
 cdef bint butterflies_fit_target(Ring ring, Block block, Py_ssize_t inner) noexcept:
@@ -86,8 +119,7 @@ def transform(Plan plan, Digits digits, Call call, bint may_write_out=True):
     inner = lay_out_digits(plan, digits, call, target)
     cdef const Rows* rows = &layout.first.target
     if inner == NEEDS_COPY or digits.order != NATURAL and rows.stride != rows.item_bytes:
-        call.replace(0, call.python_side.copied(call.operands[0], target))
-        inner = lay_out_digits(plan, digits, call, target)
+        inner = lay_out_copy(plan, digits, call, target)
     cdef bint has_narrow_lanes = (
         digits.is_binary and rows.stride == rows.item_bytes > (<Ring>plan.rings[0]).lane
     )
