@@ -1,16 +1,17 @@
 """Calls whose shape or strides take a path of their own in the core, with one row for each path.
 
-The rows have no targets. Each is here so that the loss shows if its path is changed or removed.
-The paths are in src/core/families/transforms.pxi and src/core/transforms/sweeps.pxi.
+Most rows have no target. Each is here so that the loss shows if its path is changed or removed.
+The paths are in src/core: families/transforms.pxi, families/matmul.pxi and transforms/sweeps.pxi.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import definitions
 import numpy as np
 from definitions import P, agree, residues, signs
 from report import Table
-from row import Rival, Row
+from row import Rival, Row, yardstick
 
 import fastwalsh as fw
 
@@ -77,6 +78,24 @@ def sliced_fwht(shape: tuple[int, ...], kept: int, axis: int) -> Row:
     return Row(partial(fw.fwht, x, axis=axis), [Rival("ours on a dense array", lambda: on_dense)])
 
 
+def far_axis_of_slice(function: Callable[..., np.ndarray], dtype: type, **options: int) -> Row:
+    """Return the row for the first axis of an array whose other two are sliced (`lay_out_copy`)."""
+    x = signs((4096, 70, 70), dtype)[:, 1:, 1:]
+    call = partial(function, axis=0, **options)
+    return Row(partial(call, x), [Rival("ours after a copy", lambda: lambda: call(x.copy()), 1)])
+
+
+def few_columns(shape: tuple[int, ...], columns: int, mod: int = P) -> Row:
+    """Return the row for a product with too few columns to fill the lanes (`is_transposed`)."""
+    x, eight = residues(shape, mod)[0], residues((*shape[:-2], shape[-1], 8), mod)[1]
+    y = eight[..., :columns].copy()
+    return Row(
+        partial(fw.modular.matmul, x, y, mod=mod),
+        [yardstick("ours by 8 columns", partial(fw.modular.matmul, x, eight, mod=mod), 0.7)],
+        lambda result: agree(result[..., -2:, :], x[..., -2:, :].astype(object) @ y % mod),
+    )
+
+
 TABLE = Table(
     "layouts",
     "Shapes and strides with a path of their own",
@@ -87,5 +106,16 @@ TABLE = Table(
         "kron_transform in place, 32 of 40 columns of 3^10": sliced_columns_in_place,
         "fwht, 5000 x (2 of 3) x 64": partial(sliced_fwht, (5000, 3, 64), kept=2, axis=-1),
         "fwht, 500 of 1000 columns of 1024": partial(sliced_fwht, (1024, 1000), kept=500, axis=0),
+        "transform mod P, 4096 x (69 of 70)^2, first axis": partial(
+            far_axis_of_slice, fw.transform, np.int64, mod=P
+        ),
+        "fwht, 4096 x (69 of 70)^2, first axis": partial(far_axis_of_slice, fw.fwht, np.float32),
+        **{
+            f"matmul mod P, 1000 x 1000 by {columns}": partial(few_columns, (1000, 1000), columns)
+            for columns in (1, 2, 4, 7)
+        },
+        "matmul mod 2^61-1, 1000 x 1000 by 7": partial(few_columns, (1000, 1000), 7, 2**61 - 1),
+        "matmul mod P, 3 x 10^5 by 7": partial(few_columns, (3, 10**5), 7),
+        "matmul mod P, 2000 of 8 x 8 by 4": partial(few_columns, (2000, 8, 8), 4),
     },
 )
