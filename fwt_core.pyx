@@ -551,6 +551,24 @@ cdef inline void pair_rows(
         butterfly(ring, kind, x + i, y + i)
 
 
+cdef inline void hadamard_rows(
+    real_t ring, int levels, uint64_t[::1] matrix, const int32_t[::1] rows, Group group
+) noexcept nogil:
+    """Apply 2 or 3 levels of the XOR butterfly to the group's 2^levels rows, in one trip over them."""
+    cdef vec* places[8]
+    cdef vec r[8]
+    cdef Py_ssize_t i
+    cdef int row
+    for row in range(1 << levels):
+        places[row] = row_of(matrix, rows, group, row)
+    for i in range(group.width):
+        for row in range(1 << levels):
+            r[row] = vec_load(places[row] + i)
+        butterflies_across(ring, on_every_level(XOR), levels, r, uses_multiply_add=False)
+        for row in range(1 << levels):
+            places[row][i] = r[row]
+
+
 cdef inline void split_rows(
     real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t p
 ) noexcept nogil:
@@ -683,6 +701,86 @@ cdef inline void cyclotomic3_rows(
         minus1[i] = subtract(ring, subtract(ring, x1, y1), a_minus_b)
 
 
+cdef inline void gaussian_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, bint backward
+) noexcept nogil:
+    """Apply the Fourier transform of size 4 to four elements a + bi, which take two rows each.
+
+    The root i is adjoined, and i(a + bi) = -b + ai. The results are left in the order of the frequencies 0,
+    2, 1 and 3. With `backward`, a constant, it takes them in that order and leaves four times the elements.
+    """
+    cdef vec* places[8]
+    cdef vec r[8]  # the a of the four elements, and then their b
+    cdef Py_ssize_t i
+    cdef int k
+    for k in range(8):
+        places[k] = row_of(matrix, rows, group, k % 4 * 2 + k // 4)
+    for i in range(group.width):
+        for k in range(8):
+            r[k] = vec_load(places[k] + i)
+        butterflies(ring, XOR, 1 if backward else 2, 8, r)
+        if backward:  # the last element is divided by i
+            r[3], r[7] = r[7], subtract(ring, vec_zero(), r[3])
+        else:
+            r[3], r[7] = subtract(ring, vec_zero(), r[7]), r[3]
+        butterflies(ring, XOR, 2 if backward else 1, 8, r)
+        for k in range(8):
+            places[k][i] = r[k]
+
+
+cdef inline vec rotated_sum5(real_t ring, const vec* x, int frequency, int c) noexcept nogil:
+    """Return coefficient c of the sum over j of w^(frequency * j) times element j, modulo w^5 - 1.
+
+    `x` has the four coefficients of each of five elements, whose fifth is zero. With constant arguments
+    this unrolls to just the additions. The frequency is from 1 to 4.
+    """
+    cdef int first = c == 4, j, own
+    cdef vec total = x[4 * first + (c + 4 * frequency * first) % 5]
+    for j in range(1, 5):
+        own = (c + 4 * frequency * j) % 5  # c - frequency * j
+        if j > first and own < 4:
+            total = add(ring, total, x[4 * j + own])
+    return total
+
+
+cdef inline void frequency_of5(
+    real_t ring, const vec* x, int frequency, vec** places, Py_ssize_t i
+) noexcept nogil:
+    """Write one frequency, from 1 to 4, of the five elements in `x` to vector i of the four rows `places`."""
+    cdef vec top = rotated_sum5(ring, x, frequency, 4)
+    places[0][i] = subtract(ring, rotated_sum5(ring, x, frequency, 0), top)
+    places[1][i] = subtract(ring, rotated_sum5(ring, x, frequency, 1), top)
+    places[2][i] = subtract(ring, rotated_sum5(ring, x, frequency, 2), top)
+    places[3][i] = subtract(ring, rotated_sum5(ring, x, frequency, 3), top)
+
+
+cdef own_frame cyclotomic5_rows(
+    real_t ring, uint64_t[::1] matrix, const int32_t[::1] rows, Group group, Py_ssize_t root_power
+) noexcept nogil:
+    """Do what cyclotomic_rows() does for p = 5, unrolled and without its additions of zero.
+
+    `root_power` is 1, or 4 for the inverse, which puts frequency k in the place of 5 - k.
+    """
+    cdef vec* places[20]
+    cdef vec x[20]
+    cdef vec total
+    cdef Py_ssize_t i
+    cdef int j, c
+    for j in range(20):
+        places[j] = row_of(matrix, rows, group, j)
+    for i in range(group.width):
+        for c in range(4):
+            total = x[c] = vec_load(places[c] + i)
+            for j in range(1, 5):
+                x[4 * j + c] = vec_load(places[4 * j + c] + i)
+                total = add(ring, total, x[4 * j + c])
+            places[c][i] = total
+        frequency_of5(ring, x, 1, places + 4 * root_power, i)
+        frequency_of5(ring, x, 2, places + (8 if root_power == 1 else 12), i)
+        frequency_of5(ring, x, 3, places + (12 if root_power == 1 else 8), i)
+        frequency_of5(ring, x, 4, places + 4 * (5 - root_power), i)
+
+
 cdef inline void sum_rotations(
     real_t ring, const vec* cyclic, Py_ssize_t p, Py_ssize_t c, Py_ssize_t root_power, vec* total
 ) noexcept nogil:
@@ -749,9 +847,17 @@ cdef void run_line(
         if line.kind == CYCLOTOMIC and line.prime == 3:
             cyclotomic3_rows(ring, matrix, rows, group, line.root_power)
         elif line.kind == CYCLOTOMIC and line.prime == 5:
-            cyclotomic_rows(ring, matrix, rows, group, 5, line.root_power, scratch)
+            cyclotomic5_rows(ring, matrix, rows, group, line.root_power)
         elif line.kind == CYCLOTOMIC:
             cyclotomic_rows(ring, matrix, rows, group, line.prime, line.root_power, scratch)
+        elif line.kind == GAUSSIAN and line.root_power == 1:
+            gaussian_rows(ring, matrix, rows, group, backward=False)
+        elif line.kind == GAUSSIAN:
+            gaussian_rows(ring, matrix, rows, group, backward=True)
+        elif line.kind == HADAMARD and line.size == 8:
+            hadamard_rows(ring, 3, matrix, rows, group)
+        elif line.kind == HADAMARD:
+            hadamard_rows(ring, 2, matrix, rows, group)
         elif line.kind == PAIR and line.butterfly == XOR:
             pair_rows(ring, XOR, matrix, rows, group)
         elif line.kind == PAIR and line.butterfly == OR:
@@ -982,8 +1088,8 @@ cdef class Program:
         for i in range(self.lines.shape[0]):
             line, kernel = self.lines[i], ring.kernels.run_rooted_line
             if not uses_ring_root(line):
-                # run_line sees a complex lane as two floats of ring.summand bytes, and counts in those.
-                line.first_constant *= ring.lane // ring.summand
+                # run_line sees a complex or Wrap96 lane as its two parts, and counts in those.
+                line.first_constant *= ring.parts
                 kernel = ring.kernels.run_line
             group = Group(first=line.first_row, pitch=pitch, width=width)
             kernel(ring, line, self.rows, self.constants, matrix, group, scratch)

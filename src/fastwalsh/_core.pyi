@@ -38,11 +38,13 @@ FOURIER: int
 
 # A line's kind says which butterfly that step of a base-K Program applies.
 PAIR: int
+HADAMARD: int
 SCALE: int
 SPLIT: int
 MERGE: int
 ROTATE: int
 CYCLOTOMIC: int
+GAUSSIAN: int
 ROOTED: int
 UNROOTED: int
 

@@ -8,14 +8,16 @@ cdef void equip_for_sums(real_t ring, Kernels* kernels) noexcept:
 
     These act on each part of a lane alone, so a complex ring takes those of its floats. Likewise the two
     words of a Wrap96 lane add separately, as the low one has room to keep its carries until settle() moves
-    them, so it takes the running sums of Wrap64. Only the type of `ring` is used.
+    them, so it takes the running sums and the lines of Wrap64. A line multiplies only by a divisor of N,
+    which stands for that many additions. Only the type of `ring` is used.
     """
     kernels.scale = <Scale>scale_vectors[real_t]
     kernels.run_pass = <RunPass>run_pass[real_t]
-    kernels.run_line = <RunLine>run_line[real_t]
     if real_t is Wrap96:
+        kernels.run_line = <RunLine>run_line[Wrap64]
         kernels.running_sums = <RunningSums>running_sums[Wrap64]
     else:
+        kernels.run_line = <RunLine>run_line[real_t]
         kernels.running_sums = <RunningSums>running_sums[real_t]
         kernels.add_strided = <AddStrided>add_strided[real_t]
         kernels.apply_signs = <ApplySigns>apply_signs[real_t]

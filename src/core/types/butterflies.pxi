@@ -32,17 +32,19 @@ cdef struct Pass:
 # of its coefficients.
 cdef enum LineKind:
     PAIR  # puts two rows through the line's binary `butterfly`
+    HADAMARD  # puts 4 or 8 rows through the XOR butterfly on each bit of their place, the lowest first
     SCALE  # multiplies one row by the line's constant
     SPLIT  # turns p rows, as a polynomial, into its value at w (p - 1 rows) and at 1 (the last row)
     MERGE  # undoes SPLIT, but leaves p times the original rows; the line's constant must be p
     ROTATE  # multiplies an element by z^r, for an adjoined root z of order a power of p and the group's r
     CYCLOTOMIC  # multiplies p elements of the extension by the matrix w^(root_power * i * j)
+    GAUSSIAN  # does the same to four elements of two rows each, for an adjoined root of order 4
     ROOTED  # transforms 2, 4 or a prime number of rows with a root that the ring has, then applies twiddles
     UNROOTED  # the inverse of ROOTED, times its size; it also uses the ring's root, but twiddles come first
 
 globals().update(
-    PAIR=PAIR, SCALE=SCALE, SPLIT=SPLIT, MERGE=MERGE, ROTATE=ROTATE, CYCLOTOMIC=CYCLOTOMIC, ROOTED=ROOTED,
-    UNROOTED=UNROOTED,
+    PAIR=PAIR, HADAMARD=HADAMARD, SCALE=SCALE, SPLIT=SPLIT, MERGE=MERGE, ROTATE=ROTATE, CYCLOTOMIC=CYCLOTOMIC,
+    GAUSSIAN=GAUSSIAN, ROOTED=ROOTED, UNROOTED=UNROOTED,
 )
 
 # A line applies one butterfly to each of `groups` groups of `size` rows. A field that its kind does not use
@@ -55,7 +57,7 @@ cdef struct Line:
     int32_t groups
     int32_t butterfly  # for PAIR, a DigitKind: XOR, XNOR, OR or OR_INVERSE; AND is OR on swapped rows
     int32_t prime  # p, for SPLIT, MERGE, ROTATE and CYCLOTOMIC
-    int32_t root_power  # for CYCLOTOMIC: 1 in the transform, and p - 1 in its inverse
+    int32_t root_power  # for CYCLOTOMIC and GAUSSIAN: 1 in the transform, and p - 1 or 3 in its inverse
     int32_t has_twiddles  # whether each group has factors of its own for its rows after the first
     int32_t first_row  # the offset in that table of its row numbers: `size` for each group in turn
     int32_t first_rotation  # for ROTATE, the offset in that table of its exponents r, one for each group

@@ -157,12 +157,22 @@ class _FourierBuilder(Builder):
         _, order, adjoined = self._roots
         planes = len(adjoined)
         owners: list[int] = []
+        waiting: list[int] = []  # the places in `owners` of factors of 2 that can share their lines
+
+        def transform_waiting() -> None:
+            self.hadamard(rows, [place - len(owners) for place in waiting])
+            waiting.clear()
+
         # Each digit is taken from the front, and its factors other than 1 are put at the back.
         for rule, radix in digits:
             if not needs_root(rule, radix):
                 rows = np.moveaxis(rows, planes, -1)
-                self.butterflies(rows, rule.forward)
                 owners.append(planes)
+                if rule.forward == core.XOR:
+                    waiting.append(len(owners) - 1)
+                else:
+                    transform_waiting()
+                    self.butterflies(rows, rule.forward)
                 continue
             sizes = [math.gcd(radix, power) for _, power in adjoined] + [math.gcd(radix, order)]
             index = np.zeros((), int)
@@ -171,8 +181,12 @@ class _FourierBuilder(Builder):
                     index = np.add.outer(index, np.arange(size) * (radix // size)) % radix
                     owners.append(owner)
             rows = np.moveaxis(rows, planes, -1)[..., index]
-            if sizes[-1] > 1:
+            if sizes[-1] == 2:
+                waiting.append(len(owners) - 1)
+            elif sizes[-1] > 2:
+                transform_waiting()
                 rows = self.fourier(rows, _powers(self.ring, self._roots, sizes[-1]))
+        transform_waiting()
         axes = [[planes + i for i, owner in enumerate(owners) if owner == j] for j in range(planes)]
         return rows, axes
 

@@ -19,6 +19,9 @@ from .._system.isa import core
 from .._types import Array
 from .constants import lanes_of, root_powers, words_of
 
+# A HADAMARD line does at most this many levels, whose eight rows fill half of AVX2's registers.
+_MOST_LEVELS = 3
+
 
 class _StoredLine(NamedTuple):
     """The struct Line of src/core/types/butterflies.pxi, field for field."""
@@ -156,6 +159,21 @@ class Builder:
         pairs = _groups(np.stack([rows[..., :-1], rows[..., 1:]], axis=-1), 2)
         self._emit(_pairs(core.OR, pairs), _pairs(core.OR_INVERSE, pairs[::-1]))
 
+    def hadamard(self, rows: Array, axes: Sequence[int]) -> None:
+        """Add the XOR butterfly along each of these axes of length 2 in turn, several to a line.
+
+        The axes are shared about equally among the lines, each of which is one trip over the rows.
+        """
+        lines = -(-len(axes) // _MOST_LEVELS)
+        for i in range(lines):
+            own = axes[i * len(axes) // lines : (i + 1) * len(axes) // lines]
+            kind, ends = core.HADAMARD if len(own) > 1 else core.PAIR, range(-len(own), 0)
+            # The core starts at the last axis, and the inverse takes the axes in the other order.
+            grids = (np.moveaxis(rows, order, ends) for order in (own[::-1], own))
+            self._emit(
+                *(Line(kind, _groups(grid, 1 << len(own)), butterfly=core.XOR) for grid in grids)
+            )
+
     def fourier(self, rows: Array, powers: Sequence[Any] | Array) -> Array:
         """Add Cooley and Tukey's transform along the last axis, and return the rows by frequency.
 
@@ -210,19 +228,24 @@ class Builder:
         if size == 1:
             return
         order = degree // (p - 1) * p
-        grid = rows.reshape(-1, p, size // p, degree)
-        # The adjoined root z has this order, so w = z^(order / p) has order p. Plane a * order / p
-        # + r holds w^a * z^r. A butterfly takes, for one r, the p - 1 planes of each of p elements.
-        # It multiplies them by powers of w in the transform, and of w^(p - 1) in the inverse.
-        by_power_of_w = grid.reshape(*grid.shape[:-1], p - 1, -1).transpose(0, 2, 4, 1, 3)
-        groups = _groups(by_power_of_w, p * (p - 1))
-        if p == 2:
+        radix = 4 if size % 4 == 0 else p
+        grid = rows.reshape(-1, radix, size // radix, degree)
+        # The adjoined root z has this order, so w = z^q has the radix as its order, for q = order /
+        # radix. Plane a * q + r holds w^a * z^r. A butterfly takes, for one r, those planes of each
+        # element. It multiplies them by powers of w in the transform, and of 1 / w in the inverse.
+        by_power_of_w = grid.reshape(*grid.shape[:-1], -1, order // radix).transpose(0, 2, 4, 1, 3)
+        groups = _groups(by_power_of_w, radix * by_power_of_w.shape[-1])
+        if radix == 2:
             self.butterflies(groups, core.XOR)
         else:
-            self._emit(*(Line(core.CYCLOTOMIC, groups, prime=p, root_power=k) for k in (1, p - 1)))
+            kind = core.GAUSSIAN if radix == 4 else core.CYCLOTOMIC
+            self._emit(*(Line(kind, groups, prime=p, root_power=k) for k in (1, radix - 1)))
+        if size == radix:
+            return
         # Cooley and Tukey's twiddles are powers of z, which only move and subtract planes.
         rotated = grid[:, 1:, 1:]
-        exponents = np.outer(np.arange(1, p), np.arange(1, size // p)) * (order // size)
+        frequencies = np.array([2, 1, 3]) if radix == 4 else np.arange(1, radix)
+        exponents = np.outer(frequencies, np.arange(1, size // radix)) * (order // size)
         exponents = np.broadcast_to(exponents, rotated.shape[:-1]).reshape(-1, 1)
         self._emit(
             *(
