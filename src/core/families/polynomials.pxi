@@ -1,8 +1,9 @@
 # Multiplies polynomials in one variable, for "linear" and for one digit of "truncated" or "add".
 #
 # DirectProduct goes by the definition, at one product for each pair of terms. TransformedProduct takes O(n
-# log n), by the number-theoretic transform that kernels/number_theoretic.pxi explains. A result has `size`
-# coefficients. If a job `wraps`, the higher ones wrap around to the start, and otherwise they are dropped.
+# log n), by the number-theoretic transform that kernels/number_theoretic.pxi explains. Many short rows go
+# to short_polynomials.pxi. A result has `size` coefficients. If a job `wraps`, the higher ones wrap around
+# to the start, and otherwise they are dropped.
 
 cdef enum:
     # One turn of a direct product computes this many coefficients.
@@ -14,15 +15,6 @@ cdef enum:
     ROOT_PIECE = 512
     # Screening up to this many bytes of float sums costs less than reading the processor's overflow flag.
     FEW_SUM_BYTES = 256
-
-
-@cython.final
-@cython.no_gc
-@cython.freelist(4)
-cdef class Doubt:
-    """A Doubt is a note that the jobs of a float product set if a sum that is NaN or infinite may be wrong.
-    """
-    cdef bint is_set
 
 
 @cython.final
@@ -315,10 +307,15 @@ cdef polynomial_product(Plan plan, Call call, Py_ssize_t size, bint wraps, Doubt
     """Return `size` entries of each product, made through a transform if the plan has its roots."""
     cdef bint is_direct = plan.tables[0] is None
     cdef double products = 4 + call.shortest / 2 if is_direct else 6 * floor_log2(size)
-    result = rows_result(plan, call, size, max(BLOCK_ENTRIES // call.shortest, <Py_ssize_t>DIRECT_PIECE))
-    if is_direct:
+    cdef Py_ssize_t block_entries = max(BLOCK_ENTRIES // call.shortest, <Py_ssize_t>DIRECT_PIECE)
+    if is_direct and is_faster_side_by_side(plan, call, size):
+        result = side_by_side_result(plan, call, size)
+        compute(new_side_by_side_product(wraps, doubt), plan, call, products)
+    elif is_direct:
+        result = rows_result(plan, call, size, block_entries)
         compute(new_direct_product(wraps, doubt), plan, call, products)
     else:
+        result = rows_result(plan, call, size, block_entries)
         compute(new_transformed_product(wraps), plan, call, products)
     return call.deliver(result)
 
