@@ -207,7 +207,7 @@ class Ranking:
 
 # These are the twiddles of the number-theoretic transform, for products of polynomials.
 class Roots:
-    def __init__(self, twiddles: Array) -> None: ...
+    def __init__(self, ring: Ring, root: int, order: int, table: Array) -> None: ...
 
 # A powering has an exponent for each ring, in binary digits. With `conjugations`, it is the
 # inverse that is raised.

@@ -8,9 +8,9 @@
 cdef enum:
     # One turn of a direct product computes this many coefficients.
     DIRECT_PIECE = 1 << 11
-    # A node of at most this many vectors is finished in L1, which holds both operands and the scratch of
+    # A node of at most this many vectors is finished in L1, which holds both operands and the windows of
     # multiply_leaves. The leaves of that kernel are smaller: single vectors, each a short polynomial.
-    POLYNOMIAL_LEAF = 4096 // VEC_BYTES
+    POLYNOMIAL_LEAF = 8192 // VEC_BYTES
     # One turn of the root's pass takes this many vectors of each of its rows.
     ROOT_PIECE = 512
     # Screening up to this many bytes of float sums costs less than reading the processor's overflow flag.
@@ -122,9 +122,15 @@ cdef class Roots:
     cdef const uint64_t[:, ::1] twiddles
     cdef readonly Py_ssize_t nbytes  # the memory that it holds, for the cache of plans
 
-    def __init__(self, twiddles):
-        """Hold the twiddles, which Python has computed."""
-        self.twiddles, self.nbytes = twiddles, twiddles.nbytes
+    def __init__(self, Ring ring, root, Py_ssize_t order, table):
+        """Fill the table with the twiddles from a root of this order, a power of two, and hold it.
+
+        The ring is Mod31 or Mod63. The table has two rows, each of order / 2 words and two vectors or more.
+        """
+        cdef uint64_t[:, ::1] twiddles = table
+        fill_twiddles(ring, twiddles[table_row(backward=False)], order // 2, root)
+        fill_twiddles(ring, twiddles[table_row(backward=True)], order // 2, pow(root, -1, ring.working))
+        self.twiddles, self.nbytes = table, table.nbytes
 
 
 @cython.final
@@ -141,10 +147,13 @@ cdef class TransformedProduct(RingJob):
     cdef Py_ssize_t vectors  # the length of the transform in vectors, a power of two
     cdef int top  # the levels of the root's pass, at most 2; the levels below it go in pairs
     cdef uint64_t scale  # makes up for a product's Montgomery factor, and the factor 2 of each level
+    # Whether b is scaled as it is loaded, which spares its padding. Otherwise the product is scaled, as
+    # that also reduces it fully, which a root's pass of one level does by itself.
+    cdef bint scales_first
     cdef Py_ssize_t row  # the number of the row at hand
     cdef uint64_t[::1] x  # the lanes of a, and then of the product
     cdef uint64_t[::1] y  # those of b
-    cdef uint64_t[:, ::1] windows  # for each thread, the scratch of multiply_leaves
+    cdef bint is_in_target  # whether y borrows the target's row, which is written only once y is used up
 
     cdef RingJob twin(self):
         """Return a new job with the same inputs."""
@@ -159,23 +168,37 @@ cdef class TransformedProduct(RingJob):
         self.roots, self.vectors = self.tables, pieces(size, self.ring.lanes)
         levels = floor_log2(self.vectors)
         self.top, self.scale = min(2 - levels % 2, levels), self.ring.r_squared
+        self.scales_first = self.top == 1
         for _level in range(levels):  # each halves the scale, modulo the odd modulus
             self.scale = (self.scale >> 1) + (self.scale & 1) * (self.ring.largest // 2 + 1)
         self.x = self.take(<double>self.vectors * VEC_BYTES)
-        self.y = self.take(<double>self.vectors * VEC_BYTES)
-        self.windows = self.take_for_each_thread((2 * POLYNOMIAL_LEAF + 1) * VEC_BYTES)
+        self.is_in_target = (
+            self.block.target.stride == self.block.target.item_bytes and not self.must_wrap_or_pad()
+            and self.size * self.block.target.item_bytes >= self.vectors * VEC_BYTES + CACHE_LINE_BYTES
+        )
+        if not self.is_in_target:
+            self.y = self.take(<double>self.vectors * VEC_BYTES)
         return 0
+
+    cdef inline bint must_wrap_or_pad(self) noexcept nogil:
+        """Return whether a row needs more than the first entries of the transform's product."""
+        cdef Py_ssize_t transformed = self.vectors * self.ring.lanes
+        return self.size > transformed or self.size < transformed and self.wraps
 
     cdef void run(self) noexcept nogil:
         """Fill each row of the block's target with the product of the operands' rows."""
         cdef Py_ssize_t turns = pieces(self.vectors >> self.top, ROOT_PIECE), row
-        cdef Py_ssize_t transformed = self.vectors * self.ring.lanes
+        cdef char* start
         for row in range(self.block.target.count):
             self.row = row
+            if self.is_in_target:
+                start = row_at(self.block.target, row).data
+                start += (0 - <size_t>start) % CACHE_LINE_BYTES
+                self.y = view_of(start, self.vectors * VEC_BYTES)
             self.share(<Turn>TransformedProduct.split_root, turns)
             self.share(<Turn>TransformedProduct.multiply_child, 1 << self.top)
             self.share(<Turn>TransformedProduct.join_root, turns)
-            if self.size > transformed or self.size < transformed and self.wraps:
+            if self.must_wrap_or_pad():
                 self.wrap_or_pad()
 
     cdef inline TwistedLevels root_pass(self, Py_ssize_t turn, bint backward) noexcept nogil:
@@ -188,23 +211,33 @@ cdef class TransformedProduct(RingJob):
 
     cdef void split_root(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
         """Load this turn's piece of both operands, and apply the root's pass to it."""
-        self.load_piece(row_at(self.block.a, self.row), turn, self.x[turn * ROOT_PIECE * VEC_WORDS :])
-        self.load_piece(row_at(self.block.b, self.row), turn, self.y[turn * ROOT_PIECE * VEC_WORDS :])
+        cdef uint64_t factor = self.scale if self.scales_first else self.ring.one
+        cdef Py_ssize_t at = turn * ROOT_PIECE * VEC_WORDS
+        self.load_piece(row_at(self.block.a, self.row), turn, self.ring.one, self.x[at:])
+        self.load_piece(row_at(self.block.b, self.row), turn, factor, self.y[at:])
 
-    cdef void load_piece(self, Rows operand, Py_ssize_t turn, uint64_t[::1] lanes) noexcept nogil:
-        """Load this turn's piece of each of the root's rows from one operand, and apply the root's pass.
+    cdef void load_piece(
+        self, Rows operand, Py_ssize_t turn, uint64_t factor, uint64_t[::1] lanes
+    ) noexcept nogil:
+        """Load this turn's piece of the root's rows from an operand times `factor`, and apply its pass.
 
-        The lanes start at that piece of the first row. Zeros follow the operand's end.
+        The lanes start at that piece of the first row. Zeros follow the operand's end, and where they fill
+        the second of two rows, the pass only repeats the first.
         """
         cdef TwistedLevels work = self.root_pass(turn, backward=False)
         cdef Py_ssize_t count = work.span * self.ring.lanes, row
         cdef uint64_t[::1] own
         cdef Rows entries
+        cdef char* copy
         for row in range(1 << self.top):
             entries = columns_of(operand, (row * work.stride + turn * ROOT_PIECE) * self.ring.lanes, count)
             own = lanes[row * work.stride * VEC_WORDS : (row * work.stride + work.span) * VEC_WORDS]
             # A source needs a width of at least 1, even past the end, where all is padding.
-            load_rows(self.ring, entries, entries.length or 1, self.ring.one, own)
+            if self.top == row == 1 and not entries.length:
+                copy = <char*>vectors_in(own, 0, work.span)
+                copy_vectors(copy, <char*>&lanes[0], work.span * VEC_BYTES, <size_t>copy + PAGE_BYTES)
+                return
+            load_rows(self.ring, entries, entries.length or 1, factor, own)
         if self.top:
             self.ring.kernels.twisted_pass(self.ring, lanes, self.roots.twiddles, work)
 
@@ -228,7 +261,7 @@ cdef class TransformedProduct(RingJob):
         x = self.x[node * size * VEC_WORDS : (node + 1) * size * VEC_WORDS]
         y = self.y[node * size * VEC_WORDS : (node + 1) * size * VEC_WORDS]
         if size > POLYNOMIAL_LEAF:
-            if size > 64 * POLYNOMIAL_LEAF and self.must_stop(thread):
+            if size > 32 * POLYNOMIAL_LEAF and self.must_stop(thread):
                 return
             kernels.twisted_pass(self.ring, x, self.roots.twiddles, work)
             kernels.twisted_pass(self.ring, y, self.roots.twiddles, work)
@@ -244,7 +277,7 @@ cdef class TransformedProduct(RingJob):
                 node=4 * work.node, groups=4 * work.groups, stride=work.stride // 4, span=work.stride // 4,
                 levels=2, backward=False,
             )
-        kernels.multiply_leaves(self.ring, x, y, self.roots.twiddles, work.node, self.windows[thread])
+        kernels.multiply_leaves(self.ring, x, y, self.roots.twiddles, work.node)
         while work.groups > 1:
             stride = max(4 * work.stride, 1)
             work = TwistedLevels(
@@ -254,9 +287,9 @@ cdef class TransformedProduct(RingJob):
             kernels.twisted_pass(self.ring, x, self.roots.twiddles, work)
 
     cdef void join_root(self, Py_ssize_t turn, Py_ssize_t _thread) noexcept nogil:
-        """Undo the root's pass on this turn's piece of the product, scale it, and store it.
+        """Undo the root's pass on this turn's piece of the product, scale it if need be, and store it.
 
-        Scaling also reduces the lanes fully. If some must wrap around, the storing is left to wrap_or_pad.
+        If some lanes must wrap around, the storing is left to wrap_or_pad.
         """
         cdef TwistedLevels work = self.root_pass(turn, backward=True)
         cdef Rows result = row_at(self.block.target, self.row)
@@ -269,7 +302,8 @@ cdef class TransformedProduct(RingJob):
         for row in range(1 << self.top):
             at = row * work.stride + turn * ROOT_PIECE
             piece = <char*>vectors_in(self.x, at, work.span)
-            self.ring.kernels.scale(self.ring, piece, work.span, self.scale, piece)
+            if not self.scales_first:
+                self.ring.kernels.scale(self.ring, piece, work.span, self.scale, piece)
             if not self.wraps or self.size >= self.vectors * lanes:
                 count = min(work.span * lanes, self.size - at * lanes)
                 store(self.ring, &self.ring.plain, self.x, at * lanes, count, &result, at * lanes)

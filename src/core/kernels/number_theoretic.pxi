@@ -11,6 +11,10 @@
 # the tree and below 2m on the way back. ring.ceilings then has 2m in every lane. Mod63 keeps every value
 # below m.
 
+cdef enum:
+    # multiply_leaves prepares this many leaves at a time, so that their windows take little of L1.
+    WINDOWS = 32
+
 # The rings in which the transform is compiled.
 ctypedef fused prime_t:
     Mod31
@@ -31,6 +35,43 @@ cdef inline Multiplier twiddle_at(
     return twiddle
 
 
+cdef void fill_twiddles(Ring ring, uint64_t[::1] row, Py_ssize_t count, root):
+    """Fill the row with the `count` twiddles that come from a root of order 2 * count, for twiddle_at.
+
+    The count is a power of two, and the row has at least that many words and two vectors. For k below a
+    power of two n, T[n + k] is T[k] times a root of order 4n. In Mod31 each is made in both its plain and
+    its Montgomery form, and the quotient follows from the latter as in multiplier().
+    """
+    cdef Py_ssize_t known = 1, vectors, i
+    cdef vec to_quotients = splat32(<uint32_t>(0 - ring.inverse)), x
+    row[0] = ring.one << 32 | 1 if ring.lane == 4 else ring.one
+    while known < count:
+        vectors = pieces(known, VEC_WORDS)  # any words beyond the known ones are overwritten later
+        ring.kernels.scale(
+            ring, bytes_in(row, 0, vectors * VEC_BYTES), vectors,
+            ring.word(pow(root, count // (2 * known), ring.working)),
+            bytes_in(row, 8 * known, vectors * VEC_BYTES),
+        )
+        known *= 2
+    for i in range(pieces(count, VEC_WORDS) if ring.lane == 4 else 0):
+        x = read(row, i * VEC_WORDS)
+        write(row, i * VEC_WORDS, blend(x, mul32(x, to_quotients), 4))
+
+
+# These are m and 2m in every lane, for Mod31. A loop takes them before it starts, as the compiler would
+# otherwise read them from the ring again after each store.
+cdef struct Limits:
+    vec once
+    vec twice
+
+
+cdef inline Limits limits_of(Ring ring) noexcept nogil:
+    """Return the ring's Limits."""
+    cdef Limits limits
+    limits.once, limits.twice = modulus_of(ring), vec_splat(ring.ceilings)
+    return limits
+
+
 cdef inline vec twisted(prime_t ring, vec x, Multiplier w) noexcept nogil:
     """Return x times the twiddle w. In Mod31, x may be any 32 bits, and the result is below 2m."""
     if prime_t is Mod31:
@@ -39,63 +80,123 @@ cdef inline vec twisted(prime_t ring, vec x, Multiplier w) noexcept nogil:
         return times(ring, x, w)
 
 
-cdef inline vec below_twice(prime_t ring, vec x) noexcept nogil:
+cdef inline vec below_twice(prime_t ring, vec x, Limits limits) noexcept nogil:
     """Return x, which is below 4m, reduced to below 2m. In Mod63 it is reduced already."""
-    return trim32(x, vec_splat(ring.ceilings)) if prime_t is Mod31 else x
+    return trim32(x, limits.twice) if prime_t is Mod31 else x
 
 
-cdef inline void lazy_butterfly(prime_t ring, vec* x, vec* y) noexcept nogil:
+cdef inline vec below_once(prime_t ring, vec x, Limits limits) noexcept nogil:
+    """Return x, which is below 2m, reduced to below m. In Mod63 it is reduced already."""
+    return trim32(x, limits.once) if prime_t is Mod31 else x
+
+
+cdef inline void twist_both(
+    prime_t ring, vec* x, Multiplier u, vec* y, Multiplier w, Limits limits, int ones
+) noexcept nogil:
+    """Multiply x by the twiddle u and y by w, as `twisted` does. The first `ones` of those twiddles are 1.
+
+    In Mod31 the steps of the two products alternate, so that each runs while the other waits.
+    """
+    cdef vec for_x, for_y
+    if ones:
+        x[0] = below_twice(ring, x[0], limits)
+        y[0] = below_twice(ring, y[0], limits) if ones == 2 else twisted(ring, y[0], w)
+    elif prime_t is Mod31:
+        for_x = high_halves(mul_wide(x[0], u.quotient), mul_wide(swap_halves(x[0]), u.quotient))
+        for_y = high_halves(mul_wide(y[0], w.quotient), mul_wide(swap_halves(y[0]), w.quotient))
+        x[0], y[0] = mul32(x[0], u.value), mul32(y[0], w.value)
+        for_x, for_y = mul32(for_x, limits.once), mul32(for_y, limits.once)
+        x[0], y[0] = sub32(x[0], for_x), sub32(y[0], for_y)
+    else:
+        x[0], y[0] = twisted(ring, x[0], u), twisted(ring, y[0], w)
+
+
+cdef inline void lazy_butterfly(prime_t ring, vec* x, vec* y, Limits limits) noexcept nogil:
     """Replace x and y by x + y and x - y. In Mod31 they must be below 2m, and end below 4m."""
     if prime_t is Mod31:
-        x[0], y[0] = add32(x[0], y[0]), sub32(add32(x[0], vec_splat(ring.ceilings)), y[0])
+        x[0], y[0] = add32(x[0], y[0]), sub32(add32(x[0], limits.twice), y[0])
     else:
         butterfly(ring, XOR, x, y)
 
 
-cdef inline void split_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept nogil:
-    """Replace x and y by x + wy and x - wy, which is one step down the tree."""
-    x[0], y[0] = below_twice(ring, x[0]), twisted(ring, y[0], w)
-    lazy_butterfly(ring, x, y)
+cdef inline void reducing_butterfly(prime_t ring, vec* x, vec* y, Limits limits) noexcept nogil:
+    """Replace x and y by x + y and x - y. In Mod31 they must be below 2m, and end so."""
+    if prime_t is Mod31:
+        x[0], y[0] = trim32(add32(x[0], y[0]), limits.twice), lift32(sub32(x[0], y[0]), limits.twice)
+    else:
+        butterfly(ring, XOR, x, y)
 
 
-cdef inline void join_node(prime_t ring, vec* x, vec* y, Multiplier w) noexcept nogil:
-    """Replace x and y by x + y and (x - y)w.
+cdef inline void split_node(
+    prime_t ring, vec* x, TwistedLevels work, const Multiplier* w, Limits limits, bint is_first
+) noexcept nogil:
+    """Split the node at x into its four grandchildren. Each level replaces u and v by u + wv and u - wv.
 
-    With the inverse twiddle, this undoes split_node but for a factor 2.
+    `w` has the twiddles of the node and of its two children. Two of them are 1 if the node `is_first` of
+    its depth. The products of the upper level are made one step ahead: a step's chain of two products is
+    longer than the processor looks ahead by itself.
     """
-    lazy_butterfly(ring, x, y)
-    x[0], y[0] = below_twice(ring, x[0]), twisted(ring, y[0], w)
+    cdef Py_ssize_t stride = work.stride, i
+    cdef vec x0, x1, x2, x3, next2 = x[2 * stride], next3 = x[3 * stride]
+    twist_both(ring, &next2, w[0], &next3, w[0], limits, ones=2 * is_first)
+    for i in range(work.span):
+        x0, x1, x2, x3 = x[i], x[i + stride], next2, next3
+        if i + 1 < work.span:
+            next2, next3 = x[i + 1 + 2 * stride], x[i + 1 + 3 * stride]
+            twist_both(ring, &next2, w[0], &next3, w[0], limits, ones=2 * is_first)
+        x0, x1 = below_twice(ring, x0, limits), below_twice(ring, x1, limits)
+        lazy_butterfly(ring, &x1, &x3, limits)
+        twist_both(ring, &x1, w[1], &x3, w[2], limits, ones=is_first)
+        reducing_butterfly(ring, &x0, &x2, limits)
+        lazy_butterfly(ring, &x0, &x1, limits)
+        lazy_butterfly(ring, &x2, &x3, limits)
+        x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride] = x0, x1, x2, x3
+
+
+cdef inline void join_node(
+    prime_t ring, vec* x, TwistedLevels work, const Multiplier* w, Limits limits, bint is_first
+) noexcept nogil:
+    """Join four grandchildren into the node at x. Each level replaces u and v by u + v and (u - v)w.
+
+    With the inverse twiddles, this undoes split_node but for a factor 4.
+    """
+    cdef Py_ssize_t stride = work.stride, i
+    cdef vec x0, x1, x2, x3
+    for i in range(work.span):
+        x0, x1, x2, x3 = x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride]
+        lazy_butterfly(ring, &x0, &x1, limits)
+        lazy_butterfly(ring, &x2, &x3, limits)
+        twist_both(ring, &x1, w[1], &x3, w[2], limits, ones=is_first)
+        x0, x2 = below_twice(ring, x0, limits), below_twice(ring, x2, limits)
+        lazy_butterfly(ring, &x0, &x2, limits)
+        lazy_butterfly(ring, &x1, &x3, limits)
+        twist_both(ring, &x2, w[0], &x3, w[0], limits, ones=2 * is_first)
+        x0, x1 = below_twice(ring, x0, limits), below_twice(ring, x1, limits)
+        x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride] = x0, x1, x2, x3
 
 
 cdef inline void two_levels(
-    prime_t ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work, bint backward
+    prime_t ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work, bint backward,
+    bint is_first,
 ) noexcept nogil:
     """Split each node of `work` into its four grandchildren in place, or if `backward` join them again.
 
-    `backward` repeats work.backward as a constant, so that each direction is compiled without the branch.
+    `backward` repeats work.backward, and `is_first` says that the only node is number 0. Both are
+    constants, so that each case is compiled without the branches.
     """
-    cdef Py_ssize_t stride = work.stride, group, node, i
-    cdef Multiplier w, left, right
-    cdef vec x0, x1, x2, x3
+    cdef Py_ssize_t group, node
+    cdef Limits limits = limits_of(ring)
+    cdef Multiplier w[3]
     cdef vec* x
-    for group in range(work.groups):
-        node, x = work.node + group, vectors_in(lanes, 4 * group * stride, 3 * stride + work.span)
-        w = twiddle_at(ring, roots, node, backward)
-        left = twiddle_at(ring, roots, 2 * node, backward)
-        right = twiddle_at(ring, roots, 2 * node + 1, backward)
-        for i in range(work.span):
-            x0, x1, x2, x3 = x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride]
-            if backward:
-                join_node(ring, &x0, &x1, left)
-                join_node(ring, &x2, &x3, right)
-                join_node(ring, &x0, &x2, w)
-                join_node(ring, &x1, &x3, w)
-            else:
-                split_node(ring, &x0, &x2, w)
-                split_node(ring, &x1, &x3, w)
-                split_node(ring, &x0, &x1, left)
-                split_node(ring, &x2, &x3, right)
-            x[i], x[i + stride], x[i + 2 * stride], x[i + 3 * stride] = x0, x1, x2, x3
+    for group in range(1 if is_first else work.groups):
+        node, x = work.node + group, vectors_in(lanes, 4 * group * work.stride, 3 * work.stride + work.span)
+        w[0] = twiddle_at(ring, roots, node, backward)
+        w[1] = twiddle_at(ring, roots, 2 * node, backward)
+        w[2] = twiddle_at(ring, roots, 2 * node + 1, backward)
+        if backward:
+            join_node(ring, x, work, w, limits, is_first)
+        else:
+            split_node(ring, x, work, w, limits, is_first)
 
 
 cdef void twisted_pass(
@@ -105,63 +206,101 @@ cdef void twisted_pass(
 
     The lanes are aligned, and start at the first vector to be processed. Each level back leaves a factor 2,
     which the caller removes. One level is only for the root, whose twiddle is 1, so it is the same both
-    ways.
+    ways. It takes values below 2m, and reduces them fully.
     """
+    cdef Limits limits = limits_of(ring)
     cdef vec* x
     cdef vec low, high
     cdef Py_ssize_t i
     if work.levels == 1:
         x = vectors_in(lanes, 0, work.stride + work.span)
         for i in range(work.span):
-            low, high = x[i], x[i + work.stride]
-            lazy_butterfly(ring, &low, &high)
+            low, high = below_once(ring, x[i], limits), below_once(ring, x[i + work.stride], limits)
+            butterfly(ring, XOR, &low, &high)
             x[i], x[i + work.stride] = low, high
+    elif prime_t is Mod31 and work.node == 0 and work.groups == 1:
+        if work.backward:
+            two_levels(ring, lanes, roots, work, backward=True, is_first=True)
+        else:
+            two_levels(ring, lanes, roots, work, backward=False, is_first=True)
     elif work.backward:
-        two_levels(ring, lanes, roots, work, backward=True)
+        two_levels(ring, lanes, roots, work, backward=True, is_first=False)
     else:
-        two_levels(ring, lanes, roots, work, backward=False)
+        two_levels(ring, lanes, roots, work, backward=False, is_first=False)
 
 
-cdef inline vec fully_reduced(prime_t ring, vec x) noexcept nogil:
-    """Return x, which is below 4m, reduced to below m. In Mod63 it is reduced already."""
-    return trim32(below_twice(ring, x), modulus_of(ring)) if prime_t is Mod31 else x
+cdef inline void prepare_leaf(
+    prime_t ring, vec* x, const vec* y, const uint64_t[:, ::1] roots, Py_ssize_t k, vec* window, Limits limits
+) noexcept nogil:
+    """Reduce x in place, and fill the window of leaf k with the reduced vectors T[k]^2 * y and y."""
+    cdef vec wrapped = below_once(ring, below_twice(ring, y[0], limits), limits)
+    x[0], window[1] = below_once(ring, below_twice(ring, x[0], limits), limits), wrapped
+    if k & 1:
+        wrapped = sub32(limits.once, wrapped) if prime_t is Mod31 else subtract(ring, vec_zero(), wrapped)
+    wrapped = twisted(ring, wrapped, twiddle_at(ring, roots, k >> 1, backward=False))
+    window[0] = below_once(ring, wrapped, limits)
+
+
+cdef inline Sum leaf_sum(prime_t ring, const vec* x, const vec* window) noexcept nogil:
+    """Return the product of the leaves x and b, where the window has the vectors T[k]^2 * b and b.
+
+    Multiplying b by the variable slides it one lane back over the window. There are at most 16 products,
+    which need no relax(): Mod31 has room for that many as m < 2^30, and Mod63 reduces each. One lane past
+    the window is read.
+    """
+    cdef Py_ssize_t lane = lane_bytes(ring), j
+    cdef Sum total = empty_sum()
+    for j in range(VEC_BYTES // lane):
+        add_multiple(ring, &total, factor_at(ring, <char*>(window + 1) - j * lane), <char*>x + j * lane)
+    return total
+
+
+cdef inline vec leaf_value(prime_t ring, Sum total, Limits limits) noexcept nogil:
+    """Return the result of leaf_sum as lanes, which in Mod31 are reduced only to below 2m.
+
+    Eight products add up to less than 2mR, which montgomery() takes into (-m, 2m).
+    """
+    if prime_t is Mod31:
+        if VEC_BYTES // lane_bytes(ring) > 8:
+            relax(ring, &total)
+        return lift32(montgomery(ring, total.first, total.second), limits.once)
+    else:
+        return sum_value(ring, total)
 
 
 cdef void multiply_leaves(
-    prime_t ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node,
-    uint64_t[::1] scratch,
+    prime_t ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node
 ) noexcept nogil:
     """Multiply each vector of a, in place, by that of b, as polynomials modulo x^lanes - T[k]^2.
 
     Vector i is the leaf k = node + i, and T[k]^2 is T[k // 2] for an even k and its negative for an odd
-    one. The products come out reduced, and divided by the Montgomery factor. The scratch has two vectors
-    for each of a, and one more.
+    one. The number of vectors is a power of two that divides `node`. The products are divided by the
+    Montgomery factor, and b is only read.
 
-    Multiplying b by x slides a window one lane back over the two vectors T[k]^2 * b and b. These are all
-    written before any is read, as a load that straddles two fresh stores would wait for both. A sum has at
-    most 16 products, which need no relax(): Mod31 has room for that many as m < 2^30, and Mod63 reduces
-    each. b is only read.
+    The windows of many leaves are written before any is read, as a load that straddles two fresh stores
+    would wait for both.
     """
-    cdef Py_ssize_t count = a.shape[0] // VEC_WORDS, lane = lane_bytes(ring), i, j
-    cdef vec* x = vectors_in(a, 0, count)
-    cdef const vec* y = vectors_in(b, 0, count)
-    cdef vec* windows = vectors_in(scratch, 0, 2 * count + 1)
-    cdef vec wrapped
-    cdef Sum total
-    for i in range(count):
-        x[i], windows[2 * i + 1] = fully_reduced(ring, x[i]), fully_reduced(ring, y[i])
-        wrapped = twisted(ring, y[i], twiddle_at(ring, roots, (node + i) >> 1, backward=False))
-        if prime_t is Mod31:
-            wrapped = trim32(wrapped, modulus_of(ring))
-        windows[2 * i] = subtract(ring, vec_zero(), wrapped) if (node + i) & 1 else wrapped
-    for i in range(count):
-        total = empty_sum()
-        for j in range(VEC_BYTES // lane):
-            add_multiple(
-                ring, &total, factor_at(ring, <char*>(windows + 2 * i + 1) - j * lane),
-                <char*>(x + i) + j * lane,
-            )
-        x[i] = sum_value(ring, total)
+    cdef Py_ssize_t leaves = a.shape[0] // VEC_WORDS, count = min(leaves, <Py_ssize_t>WINDOWS), part, even, i
+    cdef Limits limits = limits_of(ring)
+    cdef vec windows[2 * WINDOWS + 1]
+    cdef vec* x
+    cdef const vec* y
+    cdef Sum total, following
+    windows[2 * count] = vec_zero()
+    for part in range(pieces(leaves, WINDOWS)):
+        x, y = vectors_in(a, part * count, count), vectors_in(b, part * count, count)
+        if count == 1:
+            prepare_leaf(ring, x, y, roots, node, windows, limits)
+        for i in range(count // 2):
+            even = (node + part * count + 2 * i) & -2  # as it is already; this tells the compiler so
+            prepare_leaf(ring, x + 2 * i, y + 2 * i, roots, even, windows + 4 * i, limits)
+            prepare_leaf(ring, x + 2 * i + 1, y + 2 * i + 1, roots, even | 1, windows + 4 * i + 2, limits)
+        total = leaf_sum(ring, x, windows)
+        for i in range(1, count):  # each sum is made while the one before is reduced
+            following = leaf_sum(ring, x + i, windows + 2 * i)
+            x[i - 1] = leaf_value(ring, total, limits)
+            total = following
+        x[count - 1] = leaf_value(ring, total, limits)
 
 
 cdef inline void correlate_vectors(

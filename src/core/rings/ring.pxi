@@ -32,8 +32,7 @@ ctypedef void (*TwistedPass)(
     Ring ring, uint64_t[::1] lanes, const uint64_t[:, ::1] roots, TwistedLevels work
 ) noexcept nogil
 ctypedef void (*MultiplyLeaves)(
-    Ring ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node,
-    uint64_t[::1] scratch,
+    Ring ring, uint64_t[::1] a, uint64_t[::1] b, const uint64_t[:, ::1] roots, Py_ssize_t node
 ) noexcept nogil
 ctypedef void (*Correlate)(
     Ring ring, const uint64_t[::1] constants, const uint64_t[::1] window, Overlap overlap,

@@ -25,14 +25,5 @@ def roots_for(ring: core.Ring, length: int) -> core.Roots | None:
     p, order = ring.working, root_order(ring, length)
     if p >> (8 * ring.lane - 2) or (p - 1) % order or not (root := root_of_unity(order, p)):
         return None
-    is_narrow = ring.lane == 4
-    twiddles = np.ones((2, order // 2), np.uint64 if is_narrow else object)
-    count = 1
-    while count < order // 2:
-        step = pow(root, order // (4 * count), p)
-        steps = np.array([[step], [pow(step, -1, p)]], twiddles.dtype)
-        twiddles[:, count : 2 * count] = twiddles[:, :count] * steps % p
-        count *= 2
-    if is_narrow:  # Shoup's quotient goes above the value
-        return core.Roots((twiddles << 32) // p << 32 | twiddles)
-    return core.Roots((twiddles * ring.montgomery % p).astype(np.uint64))
+    table = np.zeros((2, max(order // 2, 2 * ring.lanes)), np.uint64)
+    return core.Roots(ring, root, order, table)
