@@ -12,6 +12,7 @@ import peers
 from report import RATIO_COLUMNS, Line, Table, comparison
 
 SCRIPT = str(Path(__file__).parents[1] / "first_call.py")
+PRODUCT_SCRIPT = str(Path(__file__).parents[1] / "long_product.py")
 IMPORTS = """from time import perf_counter as now
 start = now()
 import numpy
@@ -34,23 +35,37 @@ def rounds(seconds: float) -> range:
     return range(max(round(seconds * 3), 3))  # starting two processes takes about a third of one
 
 
+def race(command: list[str], source: str, rival: str, target: float, seconds: float) -> Line:
+    """Compare a script's first call with the one that it makes when given a C++ file's library."""
+    try:
+        library = peers.compiled_library(source)
+    except ImportError as error:
+        return {"against": f"{error.name} is missing"}
+    side = partial(in_new_process, *command)
+    ours, our_sums, theirs, their_sums = zip(*(side() + side(library) for _ in rounds(seconds)))
+    if our_sums != their_sums:
+        raise AssertionError("the C++ gives another answer")
+    return comparison(min(ours), f"C++ {rival}", min(theirs), target)
+
+
 @dataclass
 class FirstCall:
     function: str
     target: float
 
     def measure(self, seconds: float) -> Iterator[Line]:
-        try:
-            library = peers.compiled_library("baseline")
-        except ImportError as error:
-            yield {"against": f"{error.name} is missing"}
-            return
-        side = partial(in_new_process, SCRIPT, self.function)
-        ours, our_sums, theirs, their_sums = zip(*(side() + side(library) for _ in rounds(seconds)))
-        if our_sums != their_sums:
-            raise AssertionError("the C++ gives another answer")
         rival = "and_convolve" if self.function == "or_convolve" else self.function
-        yield comparison(min(ours), f"C++ {rival}", min(theirs), self.target)
+        yield race([SCRIPT, self.function], "baseline", rival, self.target, seconds)
+
+
+@dataclass
+class FirstProduct:
+    length: int
+    target: float
+
+    def measure(self, seconds: float) -> Iterator[Line]:
+        command = [PRODUCT_SCRIPT, str(self.length)]
+        yield race(command, "polynomials", "linear_convolve", self.target, seconds)
 
 
 @dataclass
@@ -72,6 +87,7 @@ TABLE = Table(
         "and 2^20 mod P": partial(FirstCall, "and_convolve", 2),
         "add 3^12 mod P": partial(FirstCall, "ternary_convolve", 1.5),
         "add power 10^5 mod 2^58": partial(FirstCall, "decimal_power", 3),
+        "linear 2^19 each mod P": partial(FirstProduct, 1 << 19, 1),
         "import as far as convolve needs, after NumPy": partial(Import, FOR_CONVOLVE, 7),
         "import every name, after NumPy": partial(Import, "from fastwalsh import *", 3),
     },

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 import peers
 from definitions import P, agree, dot, linear_entries_agree, residues
+from long_product import cpp_call
 from report import Table
 from row import Rival, Row, yardstick
 
@@ -14,6 +15,7 @@ from fastwalsh import modular
 
 MODULI = {"P": P, "10^9+7": 10**9 + 7, "2^61-1": 2**61 - 1}
 LONG = 10**6
+MANY = 10**5
 
 
 def linear(size: int, mod: int, target: float) -> Row:
@@ -24,6 +26,38 @@ def linear(size: int, mod: int, target: float) -> Row:
         [Rival("flint nmod_poly", prepare, target, as_array=peers.from_flint)],
         partial(linear_entries_agree, a, b, mod, 2 * size - 1),
     )
+
+
+def linear_against_cpp(size: int, target: float) -> Row:
+    a, b = residues(size)
+    rival = Rival(
+        "C++ linear_convolve", lambda: cpp_call(peers.compiled_library("polynomials"), a, b), target
+    )
+    return Row(lambda: fw.convolve(a, b, "linear", mod=P), [rival])
+
+
+def by_columns(a: np.ndarray, b: np.ndarray, mod: int | None) -> np.ndarray:
+    """Return the products of rows, a column at a time. Nine products mod P fit in an int64."""
+    x, y = np.ascontiguousarray(a.T), np.ascontiguousarray(b.T)
+    result = np.empty((len(x) + len(y) - 1, len(a)), a.dtype)
+    term = np.empty_like(result[0])
+    for k, total in enumerate(result):
+        first, *others = range(max(k - len(y) + 1, 0), min(k + 1, len(x)))
+        np.multiply(x[first], y[k - first], out=total)
+        for i in others:
+            total += np.multiply(x[i], y[k - i], out=term)
+        if mod:  # NumPy divides by a constant faster than it takes a remainder
+            total -= np.multiply(np.floor_divide(total, mod, out=term), mod, out=term)
+    return result.T
+
+
+def many_rows(length: int, kind: str) -> Row:
+    mod = P if kind == "mod P" else None
+    a, b = residues((MANY, length), mod or 1 << 20)
+    if kind == "float64":
+        a, b = a.astype(float), b.astype(float)
+    rival = Rival("NumPy by columns", lambda: partial(by_columns, a, b, mod), 1)
+    return Row(lambda: fw.convolve(a, b, "linear", mod=mod), [rival])
 
 
 def short_exact(size: int) -> Row:
@@ -75,6 +109,12 @@ TABLE = Table(
         **{
             f"linear 2^19 each mod {name}": partial(linear, 1 << 19, MODULI[name], target)
             for name, target in {"P": 15, "10^9+7": 6, "2^61-1": 4}.items()
+        },
+        "linear 2^19 each mod P, against C++": partial(linear_against_cpp, 1 << 19, 1),
+        **{
+            f"linear 10^5 rows of {length} {kind}": partial(many_rows, length, kind)
+            for kind, lengths in {"mod P": (1, 2, 3, 4, 8), "exact": (3,), "float64": (3,)}.items()
+            for length in lengths
         },
         **{
             f"linear 256 each mod {name}": partial(linear, 256, mod, 1)
