@@ -160,6 +160,7 @@ class _FourierBuilder(Builder):
         waiting: list[int] = []  # the places in `owners` of factors of 2 that can share their lines
 
         def transform_waiting() -> None:
+            """Add the butterflies of the factors of 2 that have waited so far."""
             self.hadamard(rows, [place - len(owners) for place in waiting])
             waiting.clear()
 
