@@ -218,6 +218,7 @@ STUBS = {
     "src/core/loop.pxi": 'cdef extern from "lane.h":\n    int LANE\nVALUE = LANE + 10\n',
     "src/core/simd/lane.h": "#define LANE 1\n",
     "src/driver/driver.pyx": "",
+    "src/text/text.pyx": "",
     "src/fastwalsh/__init__.py": "",
     "src/fastwalsh/removed.py": "",
 }
@@ -295,10 +296,10 @@ def test_setup_builds_what_is_asked_and_only_what_has_changed(checkout, monkeypa
     assert (remade(*in_place, choice="baseline"), builds("src")) == (set(), {"baseline"})
 
     write(checkout, {"src/core/simd/lane.h": "#define LANE 2\n"})
-    assert remade(*in_place, choice="baseline") == {"baseline"}
+    assert remade(*in_place, choice="baseline") == {"baseline", "text"}  # both include from there
     write(checkout, {"src/core/loop.pxi": STUBS["src/core/loop.pxi"].replace("10", "20")})
     assert remade(*in_place, choice="baseline") == {"fwt_core.pyx", "baseline"}
     monkeypatch.setenv("FASTWALSH_CFLAGS", "-O0 -w")
-    assert remade(*in_place, choice="baseline") == {"baseline", "driver", "cpu"}
+    assert remade(*in_place, choice="baseline") == {"baseline", "driver", "text", "cpu"}
     with pytest.raises(SystemExit, match="'mmx' is none of all, runnable"):
         remade(*in_place, choice="mmx")
