@@ -1,4 +1,6 @@
-# Multiplies polynomials in one variable, for "linear" and for one digit of "truncated" or "add".
+# Multiplies polynomials in one variable. That is the convolution for the operation "linear", and for two
+# more if the index is a single digit, not split by radices: "truncated", which keeps only the low
+# coefficients, and "add", which is cyclic. A row is one polynomial of the batch.
 #
 # DirectProduct goes by the definition, at one product for each pair of terms. TransformedProduct takes O(n
 # log n), by the number-theoretic transform that kernels/number_theoretic.pxi explains. Many short rows go
@@ -8,10 +10,11 @@
 cdef enum:
     # One turn of a direct product computes this many coefficients.
     DIRECT_PIECE = 1 << 11
-    # A node of at most this many vectors is finished in L1, which holds both operands and the windows of
-    # multiply_leaves. The leaves of that kernel are smaller: single vectors, each a short polynomial.
+    # This is the most vectors in a node at which multiply_node stops recursing and goes level by level, as
+    # L1 then holds both operands and the windows of multiply_leaves. Such a node is a leaf of the recursion
+    # only: the leaves of the transform's tree, which that kernel multiplies, are single vectors.
     POLYNOMIAL_LEAF = 8192 // VEC_BYTES
-    # One turn of the root's pass takes this many vectors of each of its rows.
+    # One turn of the root's pass takes this many vectors from each part (half or quarter) of the transform.
     ROOT_PIECE = 512
     # Screening up to this many bytes of float sums costs less than reading the processor's overflow flag.
     FEW_SUM_BYTES = 256
@@ -106,8 +109,8 @@ cdef DirectProduct new_direct_product(bint wraps, Doubt doubt):
 cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, bint wraps) noexcept nogil:
     """Return the length of the transform for a product of `whole` coefficients and a result of `size`.
 
-    It is a power of two that holds the whole product, unless that is to wrap at a power of two, which the
-    transform does by itself.
+    If the product wraps and `size` is a power of two, the length is `size`, as the transform is cyclic and
+    does the wrapping. Otherwise it is the least power of two that holds the whole product.
     """
     if wraps and size & (size - 1) == 0:
         return size
@@ -116,7 +119,10 @@ cdef inline Py_ssize_t transform_size(Py_ssize_t whole, Py_ssize_t size, bint wr
 
 @cython.final
 cdef class Roots:
-    """Roots holds one ring's twiddles for the number-theoretic transform. They serve any shorter one too."""
+    """Roots holds one ring's twiddles for the number-theoretic transform.
+
+    Those from a root of order n serve every transform of at most n vectors: a shorter one reads a prefix.
+    """
     # FORWARD_ROW has the twiddle of each node of the tree in kernels/number_theoretic.pxi, and BACKWARD_ROW
     # their inverses.
     cdef const uint64_t[:, ::1] twiddles
@@ -138,17 +144,23 @@ cdef class Roots:
 cdef class TransformedProduct(RingJob):
     """This job multiplies by a number-theoretic transform, one row at a time.
 
-    The root's pass splits both operands as they are loaded. Each of its children is then split, multiplied
-    and joined again, depth first, and the root's inverse pass stores the result. Threads share each of
-    these steps.
+    The first pass, at the root of the tree, splits both operands into 2^top parts as they are loaded: two
+    halves, four quarters, or one part if the transform is a single vector. Each part is then split,
+    multiplied and joined again, depth first, and the root's inverse pass stores the result. Threads share
+    each of these steps.
+
+    The parts are what TwistedLevels calls rows, so the local `row` of load_piece and join_root numbers a
+    part, while self.row numbers a polynomial of the batch.
     """
     cdef bint wraps
     cdef Roots roots
     cdef Py_ssize_t vectors  # the length of the transform in vectors, a power of two
     cdef int top  # the levels of the root's pass, at most 2; the levels below it go in pairs
     cdef uint64_t scale  # makes up for a product's Montgomery factor, and the factor 2 of each level
-    # Whether b is scaled as it is loaded, which spares its padding. Otherwise the product is scaled, as
-    # that also reduces it fully, which a root's pass of one level does by itself.
+    # Whether `scale` is applied to b as it is loaded, and not to the product. It is true when top == 1.
+    # Scaling b is cheaper, as the zeros that pad it need no scaling. But the product must be reduced to
+    # below m before it is stored, and only a root's pass of one level does so. For any other `top`, scaling
+    # the product also serves as that reduction.
     cdef bint scales_first
     cdef Py_ssize_t row  # the number of the row at hand
     cdef uint64_t[::1] x  # the lanes of a, and then of the product
@@ -160,7 +172,10 @@ cdef class TransformedProduct(RingJob):
         return new_transformed_product(self.wraps)
 
     cdef int prepare(self) except -1:
-        """Choose the length of the transform, work out its scale, and take the scratch."""
+        """Choose the length of the transform, work out its scale, and take the scratch.
+
+        The bytes of scratch are counted in a double, which take() accepts, so the count cannot overflow.
+        """
         cdef Py_ssize_t size = transform_size(
             self.block.a.length + self.block.b.length - 1, self.size, self.wraps
         )
@@ -181,7 +196,10 @@ cdef class TransformedProduct(RingJob):
         return 0
 
     cdef inline bint must_wrap_or_pad(self) noexcept nogil:
-        """Return whether a row needs more than the first entries of the transform's product."""
+        """Return whether a row of the result is anything but a prefix of the transform's product.
+
+        It is so if the row is longer than the transform, or if it is shorter and the product wraps.
+        """
         cdef Py_ssize_t transformed = self.vectors * self.ring.lanes
         return self.size > transformed or self.size < transformed and self.wraps
 
@@ -202,7 +220,7 @@ cdef class TransformedProduct(RingJob):
                 self.wrap_or_pad()
 
     cdef inline TwistedLevels root_pass(self, Py_ssize_t turn, bint backward) noexcept nogil:
-        """Return the work of one turn of the root's pass: ROOT_PIECE vectors of each of its 2^top rows."""
+        """Return the work of one turn of the root's pass: ROOT_PIECE vectors of each of the 2^top parts."""
         cdef Py_ssize_t stride = self.vectors >> self.top
         return TwistedLevels(
             node=0, groups=1, stride=stride, span=min(stride - turn * ROOT_PIECE, <Py_ssize_t>ROOT_PIECE),
@@ -219,10 +237,11 @@ cdef class TransformedProduct(RingJob):
     cdef void load_piece(
         self, Rows operand, Py_ssize_t turn, uint64_t factor, uint64_t[::1] lanes
     ) noexcept nogil:
-        """Load this turn's piece of the root's rows from an operand times `factor`, and apply its pass.
+        """Load this turn's piece of each part of one operand, times `factor`, and apply the root's pass.
 
-        The lanes start at that piece of the first row. Zeros follow the operand's end, and where they fill
-        the second of two rows, the pass only repeats the first.
+        The lanes start at that piece of the first part. Zeros follow the operand's end. If there are two
+        parts and the piece of the second is all zeros, the pass would give u + 0 and u - 0, so the piece of
+        the first is copied instead.
         """
         cdef TwistedLevels work = self.root_pass(turn, backward=False)
         cdef Py_ssize_t count = work.span * self.ring.lanes, row
@@ -232,11 +251,12 @@ cdef class TransformedProduct(RingJob):
         for row in range(1 << self.top):
             entries = columns_of(operand, (row * work.stride + turn * ROOT_PIECE) * self.ring.lanes, count)
             own = lanes[row * work.stride * VEC_WORDS : (row * work.stride + work.span) * VEC_WORDS]
-            # A source needs a width of at least 1, even past the end, where all is padding.
             if self.top == row == 1 and not entries.length:
                 copy = <char*>vectors_in(own, 0, work.span)
+                # The last argument is only where to prefetch from: one page ahead of the writes.
                 copy_vectors(copy, <char*>&lanes[0], work.span * VEC_BYTES, <size_t>copy + PAGE_BYTES)
                 return
+            # load_rows needs a width of at least 1, even past the operand's end, where all is padding.
             load_rows(self.ring, entries, entries.length or 1, factor, own)
         if self.top:
             self.ring.kernels.twisted_pass(self.ring, lanes, self.roots.twiddles, work)
@@ -246,11 +266,12 @@ cdef class TransformedProduct(RingJob):
         self.multiply_node(node, self.vectors >> self.top, thread)
 
     cdef void multiply_node(self, Py_ssize_t node, Py_ssize_t size, Py_ssize_t thread) noexcept nogil:
-        """Multiply x by y, in place, within this node among those of `size` vectors, a power of four.
+        """Multiply x by y, in place, within one node of the tree.
 
-        It splits the node down to single vectors, multiplies those, and joins them again: depth first while
-        the node is larger than POLYNOMIAL_LEAF, and then level by level. Large nodes are skipped once the
-        call must stop.
+        It is node number `node` at the depth where each node has `size` vectors, and `size` is a power of
+        four. The node is split down to single vectors, which are multiplied and joined again: depth first
+        while it is larger than POLYNOMIAL_LEAF, and then level by level. Large nodes are skipped once the
+        call is being abandoned, as after an interrupt.
         """
         cdef const Kernels* kernels = self.ring.kernels
         cdef TwistedLevels work = TwistedLevels(
@@ -309,10 +330,11 @@ cdef class TransformedProduct(RingJob):
                 store(self.ring, &self.ring.plain, self.x, at * lanes, count, &result, at * lanes)
 
     cdef void wrap_or_pad(self) noexcept nogil:
-        """Finish a row whose length differs from the transform's.
+        """Finish a row of the result for which must_wrap_or_pad() is true.
 
-        A shorter row is stored here, with the product's higher coefficients added to its lower ones. A
-        longer one has been stored as far as the product goes, and is filled up with zeros.
+        A row shorter than the transform wraps: it is stored here, with the product's higher coefficients
+        added to its lower ones. A longer row has been stored as far as the transform goes, and is filled up
+        with zeros.
         """
         cdef Py_ssize_t size = self.size, transformed = self.vectors * self.ring.lanes, start = transformed
         cdef Py_ssize_t words = rounded_up(min(size, transformed), self.ring.lanes) * self.ring.lane // 8
@@ -340,6 +362,9 @@ cdef TransformedProduct new_transformed_product(bint wraps):
 cdef polynomial_product(Plan plan, Call call, Py_ssize_t size, bint wraps, Doubt doubt):
     """Return `size` entries of each product, made through a transform if the plan has its roots."""
     cdef bint is_direct = plan.tables[0] is None
+    # `products` is a rough cost of one entry of the result, in multiplications, by which compute() decides
+    # how many threads to start. By the definition it is 4 for loading and storing, and a half for each term
+    # of the shorter operand. By the transform it is 6 for each level, for all three transforms together.
     cdef double products = 4 + call.shortest / 2 if is_direct else 6 * floor_log2(size)
     cdef Py_ssize_t block_entries = max(BLOCK_ENTRIES // call.shortest, <Py_ssize_t>DIRECT_PIECE)
     if is_direct and is_faster_side_by_side(plan, call, size):

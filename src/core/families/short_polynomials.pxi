@@ -1,12 +1,15 @@
 # Multiplies many short polynomials by the definition, with the rows side by side, one in each lane.
 #
 # Along a row of a few entries most lanes would be idle, and the work around the products would cost far
-# more than they do. So a strip of rows is transposed, which gives each coefficient a plane. The rows are
-# then like entries of an extension, and multiply_planes takes their products by a table of pairs of planes.
+# more than they do. So a strip of rows is transposed, which gives each coefficient a plane: an array with
+# that coefficient of every row. The kernel multiply_planes then sums products of planes, by a table of
+# pairs. It is written for extensions (rings with roots of unity adjoined, see types/extension.pxi), whose
+# entries are also polynomials held in planes, so the table is handed to it in an Extension.
 
 cdef enum:
     # Rows of at most these many entries are moved a column at a time, as a transposition would be mostly
-    # idle. Rows with gaps between them would otherwise be loaded one by one, so more of their columns pay.
+    # idle. FEW_SPACED_TO_LOAD is the limit for rows that are not one run in memory. A transposition may have
+    # to load such rows one by one, so loading by columns stays the faster way up to a greater length.
     FEW_TO_LOAD = 2
     FEW_SPACED_TO_LOAD = 16
     FEW_TO_STORE = 3
@@ -22,7 +25,9 @@ cdef enum:
 @cython.no_gc
 @cython.freelist(4)
 cdef class Doubt:
-    """A Doubt is a note that the jobs of a float product set if a sum that is NaN or infinite may be wrong.
+    """A Doubt is a flag that all the jobs of one float product share.
+
+    A job sets it on finding that a sum which is NaN or infinite may be wrong.
     """
     cdef bint is_set
 
@@ -33,7 +38,7 @@ cdef class SideBySideProduct(RingJob):
     """This job multiplies short polynomials by the definition, a strip of rows at a time."""
     cdef bint wraps
     cdef Doubt doubt  # for floats, else None
-    cdef Extension pairs  # has the table of the products that make each coefficient
+    cdef Extension pairs  # no real extension: it only carries the table that list_pairs makes
     cdef Py_ssize_t pitch  # the vectors of a plane
     cdef uint64_t[::1] x  # the planes of a
     cdef uint64_t[::1] y  # those of b
@@ -60,7 +65,12 @@ cdef class SideBySideProduct(RingJob):
         return self.list_pairs(planes)
 
     cdef int list_pairs(self, Py_ssize_t planes) except -1:
-        """Make the table that gives plane k the products of the planes i of x and k - i of y."""
+        """Make the table that gives plane k the products of the planes i of x and k - i of y.
+
+        If the product wraps, k - i is taken modulo the size. The table has one sum (a "position") for each
+        plane of the result. No sum is subtracted from another afterwards, as it would be to reduce an entry
+        of an extension, so there are no `folds`. A `prime` of 0 rules out the loops for particular roots.
+        """
         cdef Py_ssize_t in_a = self.block.a.length, in_b = self.block.b.length, k, i, j
         cdef Py_ssize_t size = (planes + 2 * in_a * in_b) * sizeof(int32_t)
         cdef uint64_t[::1] table = self.take(size)
@@ -140,6 +150,9 @@ cdef bint is_faster_side_by_side(Plan plan, Call call, Py_ssize_t size) except -
 
     The rows that count are those along one axis of the batch, once its axes are merged. Longer products
     need more of them, to pay for a longer table.
+
+    Counting those rows overwrites call.layout. Both side_by_side_result and rows_result lay the call out
+    afresh, and one of them must follow.
     """
     cdef Py_ssize_t entries = max(size, call.longest + call.shortest), rows = SET_UP_ROWS + entries // 2
     if call.count < rows or entries * (<Ring>plan.rings[0]).lane > SHORT_PRODUCT_BYTES:

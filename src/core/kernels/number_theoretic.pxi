@@ -9,7 +9,11 @@
 #
 # Mod31 needs a modulus m below 2^30 here, and reduces lazily (Harvey): values lie below 4m on the way down
 # the tree and below 2m on the way back. ring.ceilings then has 2m in every lane. Mod63 keeps every value
-# below m.
+# below m. R is the Montgomery factor, 2^32 in Mod31.
+#
+# A pass is described by `work`, a TwistedLevels. It takes work.groups neighbouring nodes, from number
+# work.node on. Each node has four quarters (two halves if work.levels is 1), which start work.stride vectors
+# apart, and the pass processes work.span vectors of each.
 
 cdef enum:
     # multiply_leaves prepares this many leaves at a time, so that their windows take little of L1.
@@ -39,8 +43,12 @@ cdef void fill_twiddles(Ring ring, uint64_t[::1] row, Py_ssize_t count, root):
     """Fill the row with the `count` twiddles that come from a root of order 2 * count, for twiddle_at.
 
     The count is a power of two, and the row has at least that many words and two vectors. For k below a
-    power of two n, T[n + k] is T[k] times a root of order 4n. In Mod31 each is made in both its plain and
-    its Montgomery form, and the quotient follows from the latter as in multiplier().
+    power of two n, T[n + k] is T[k] times a root of order 4n.
+
+    In Mod31 a word first holds a twiddle w in its low half, and its Montgomery form wR mod m in its high
+    half, so that one scaling multiplies both. The last loop turns each high half into Shoup's quotient
+    q = floor(wR / m). As wR = qm + (wR mod m), q is the Montgomery form times -1/m modulo R, and that
+    factor is `to_quotients`.
     """
     cdef Py_ssize_t known = 1, vectors, i
     cdef vec to_quotients = splat32(<uint32_t>(0 - ring.inverse)), x
@@ -55,6 +63,7 @@ cdef void fill_twiddles(Ring ring, uint64_t[::1] row, Py_ssize_t count, root):
         known *= 2
     for i in range(pieces(count, VEC_WORDS) if ring.lane == 4 else 0):
         x = read(row, i * VEC_WORDS)
+        # Blending blocks of 4 bytes keeps the low half of each word of x, and replaces the high half.
         write(row, i * VEC_WORDS, blend(x, mul32(x, to_quotients), 4))
 
 
@@ -93,9 +102,12 @@ cdef inline vec below_once(prime_t ring, vec x, Limits limits) noexcept nogil:
 cdef inline void twist_both(
     prime_t ring, vec* x, Multiplier u, vec* y, Multiplier w, Limits limits, int ones
 ) noexcept nogil:
-    """Multiply x by the twiddle u and y by w, as `twisted` does. The first `ones` of those twiddles are 1.
+    """Multiply x by the twiddle u and y by w, as `twisted` does.
 
-    In Mod31 the steps of the two products alternate, so that each runs while the other waits.
+    `ones` counts the twiddles that are known to be 1, and need no product: 0 for neither, 1 for u, and 2
+    for both. In Mod31 the steps of the two products alternate, so that each runs while the other waits.
+    There `for_x` and `for_y` hold Shoup's estimates of the quotients xu / m and yw / m, and then those
+    times m, which are subtracted from the products.
     """
     cdef vec for_x, for_y
     if ones:
@@ -132,9 +144,10 @@ cdef inline void split_node(
 ) noexcept nogil:
     """Split the node at x into its four grandchildren. Each level replaces u and v by u + wv and u - wv.
 
-    `w` has the twiddles of the node and of its two children. Two of them are 1 if the node `is_first` of
-    its depth. The products of the upper level are made one step ahead: a step's chain of two products is
-    longer than the processor looks ahead by itself.
+    w[0] is the twiddle of the node, and w[1] and w[2] are those of its children. If the node `is_first` of
+    its depth, w[0] and w[1] are 1. The products by w[0] are made one iteration of the loop early, in
+    `next2` and `next3`. Otherwise an iteration would have two products of which one waits for the other, a
+    chain too long for the processor to overlap with the next iteration by itself.
     """
     cdef Py_ssize_t stride = work.stride, i
     cdef vec x0, x1, x2, x3, next2 = x[2 * stride], next3 = x[3 * stride]
@@ -205,8 +218,11 @@ cdef void twisted_pass(
     """Take the nodes of `work` one or two levels down the tree in place, or back up if work.backward.
 
     The lanes are aligned, and start at the first vector to be processed. Each level back leaves a factor 2,
-    which the caller removes. One level is only for the root, whose twiddle is 1, so it is the same both
-    ways. It takes values below 2m, and reduces them fully.
+    which the caller removes.
+
+    A pass of two levels keeps the bounds at the top of this file. A pass of one level is only for the root,
+    whose twiddle is 1, so it is the same both ways. That pass alone needs values below 2m in either
+    direction, and leaves them below m.
     """
     cdef Limits limits = limits_of(ring)
     cdef vec* x
@@ -244,9 +260,10 @@ cdef inline void prepare_leaf(
 cdef inline Sum leaf_sum(prime_t ring, const vec* x, const vec* window) noexcept nogil:
     """Return the product of the leaves x and b, where the window has the vectors T[k]^2 * b and b.
 
-    Multiplying b by the variable slides it one lane back over the window. There are at most 16 products,
-    which need no relax(): Mod31 has room for that many as m < 2^30, and Mod63 reduces each. One lane past
-    the window is read.
+    Multiplying b by the variable slides it one lane back over the window. One lane past the window is read.
+
+    The sum cannot overflow, so it needs no relax() on the way: Mod31 adds at most 16 products, each below
+    2^60, and Mod63 reduces each product. leaf_value reduces the sum.
     """
     cdef Py_ssize_t lane = lane_bytes(ring), j
     cdef Sum total = empty_sum()
@@ -258,7 +275,9 @@ cdef inline Sum leaf_sum(prime_t ring, const vec* x, const vec* window) noexcept
 cdef inline vec leaf_value(prime_t ring, Sum total, Limits limits) noexcept nogil:
     """Return the result of leaf_sum as lanes, which in Mod31 are reduced only to below 2m.
 
-    Eight products add up to less than 2mR, which montgomery() takes into (-m, 2m).
+    In Mod31, montgomery() takes a sum below 2mR into (-m, 2m), and m is then added if that is negative. As
+    m < R / 4, up to eight products are below 2mR. Sixteen are only below 4mR, so relax() first brings their
+    sum below 2mR.
     """
     if prime_t is Mod31:
         if VEC_BYTES // lane_bytes(ring) > 8:
@@ -310,6 +329,10 @@ cdef inline void correlate_vectors(
     """Fill `count` vectors of the results, from vector `start` on, with the sums that correlate describes.
 
     `count` is at most TILE. Constants that would meet only the zeros outside the overlap are skipped.
+
+    For the first of these results, constant j meets lane top - j of the window. The locals `first`, `last`
+    and `stop` number constants, whereas overlap.first and overlap.stop number lanes of the window. The
+    constants from `first` to below `last` are used, and the sums need relax() before constant `stop`.
     """
     cdef Py_ssize_t lane = lane_bytes(ring), top = start * (VEC_BYTES // lane) + overlap.terms - 1, j
     cdef Py_ssize_t first = max(top + 1 - overlap.stop, 0)
@@ -325,7 +348,8 @@ cdef inline void correlate_vectors(
     while True:
         for j in range(first, min(stop, last)):
             for k in range(count):
-                # The odd lanes of one window are the even lanes of the one before.
+                # Only Mod31 uses `odd`, as its widening product reads just the even lanes of a vector. The
+                # load for j - 1 began one lane higher, so its even lanes are the odd lanes of this load.
                 x[k].odd, x[k].even = x[k].even, vec_load(window + (top - j) * lane + k * VEC_BYTES)
                 add_multiple(ring, &totals[k], x[k], constants + j * lane)
         if stop >= last:
@@ -343,11 +367,14 @@ cdef void correlate(
 ) noexcept nogil:
     """Fill the results with a stretch of the product of two polynomials, by the definition.
 
-    Result i is the sum, over j below overlap.terms, of constant j times lane i + terms - 1 - j of the
-    window. The results are whole aligned vectors. The window has `terms` lanes more than they do, of which
-    the last is read but has no effect. That is a convolution: a correlation with the constants reversed.
-    The lanes of the window outside [overlap.first, overlap.stop) must be zero, and are partly skipped.
-    Constants in Montgomery form leave the results in the form of the window.
+    `constants` has the coefficients of the shorter polynomial, each of which is broadcast to all lanes, and
+    `window` has a stretch of the longer. Result i is the sum, over j below overlap.terms, of constant j
+    times lane i + terms - 1 - j of the window. So despite its name this computes a convolution, which is a
+    correlation with the constants reversed.
+
+    The results are whole aligned vectors. The window has `terms` lanes more than they do, of which the last
+    is read but has no effect. The lanes of the window outside [overlap.first, overlap.stop) must be zero,
+    and are partly skipped. Constants in Montgomery form leave the results in the form of the window.
     """
     cdef Py_ssize_t count = results.shape[0] // VEC_WORDS, size = overlap.terms * lane_bytes(ring), i
     cdef const char* factors = bytes_in(constants, 0, size)
