@@ -73,7 +73,7 @@ cdef class SideBySideProduct(RingJob):
         """
         cdef Py_ssize_t in_a = self.block.a.length, in_b = self.block.b.length, k, i, j
         cdef Py_ssize_t size = (planes + 2 * in_a * in_b) * sizeof(int32_t)
-        cdef uint64_t[::1] table = self.take(size)
+        cdef uint64_t[::1] table = self.take_table(size)
         cdef int32_t* counts = <int32_t*>bytes_in(table, 0, size)
         cdef int32_t* factors = counts + planes
         self.pairs = Extension.__new__(Extension)
