@@ -4,5 +4,4 @@
 . "$(dirname "$0")/setup.sh"
 install_package runnable
 require_group test
-require_group libraries || echo "Some libraries could not be installed; their tests are skipped." >&2
 python -m pytest --quiet --numprocesses auto "$@"
