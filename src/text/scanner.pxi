@@ -41,7 +41,6 @@ cdef class Scanner:
     may have more digits than sys.get_int_max_str_digits() lets `int` convert.
     """
 
-    cdef bytes data
     cdef Text text  # the data, without the white space and Ctrl-Z at its end
     cdef SpaceBitmap spaces
     # Whether every byte is ASCII and none is NUL. If not, the data may be UTF-16 or have other white space,
@@ -54,13 +53,15 @@ cdef class Scanner:
     cdef Py_ssize_t known_position, known_line
     cdef Py_ssize_t last_line  # 0 until it is needed
 
-    def __cinit__(self, bytes data not None, parse_long):
-        """Count the words, so that an input that ends early is known before memory is taken."""
-        cdef Text text = data
-        cdef Py_ssize_t size = text.shape[0]
-        while size and (is_space(text[size - 1]) or text[size - 1] == CONTROL_Z):
+    def __cinit__(self, Text data not None, parse_long):
+        """Count the words, so that an input that ends early is known before memory is taken.
+
+        The data are not copied, and must not change afterwards.
+        """
+        cdef Py_ssize_t size = data.shape[0]
+        while size and (is_space(data[size - 1]) or data[size - 1] == CONTROL_Z):
             size -= 1
-        self.data, self.text, self.parse_long, self.known_line = data, text[:size], parse_long, 1
+        self.text, self.parse_long, self.known_line = data[:size], parse_long, 1
         spaces = numpy.empty(bitmap_bytes(self.text), numpy.uint8)
         cdef Survey found = survey(self.text, spaces)
         self.spaces, self.is_plain = spaces, found.is_plain
@@ -76,7 +77,7 @@ cdef class Scanner:
         """Take one word, and return it as a str."""
         cdef Cursor cursor = self.cursor_for(1, "word")
         cdef Py_ssize_t end = word_end(self.spaces, cursor.position)
-        word = self.data[cursor.position:end].decode("utf-8")
+        word = self.bytes_between(cursor.position, end).decode("utf-8")
         cursor.position = word_start(self.text, end)
         self.cursor = cursor
         return word
@@ -175,7 +176,7 @@ cdef class Scanner:
         position[0] = word_start(self.text, end)
         if parsed == FITS:
             return value
-        word = self.data[start:end]
+        word = self.bytes_between(start, end)
         if end - start <= ALWAYS_CONVERTED_DIGITS:
             return PyLong_FromString(word, NULL, 10)
         return self.parse_long(word)
@@ -183,21 +184,29 @@ cdef class Scanner:
     cdef double next_float(self, Py_ssize_t* position) except? -1:
         """Return the word at `position` as `float` rounds it, and move to the next.
 
-        Python's parser is given no length, and needs none: it stops at the white space after a word, at a
-        Ctrl-Z that was cut from the text's end, or at the NUL that ends every bytes object.
+        Python's parser is given no length, and stops at the white space after a word. The last word has none,
+        so it is copied to a bytes object, which ends with a NUL.
         """
         cdef Py_ssize_t start = position[0], end = word_end(self.spaces, start)
-        cdef const char* characters = self.data
+        cdef const char* characters = <const char*>&self.text[start]
         cdef char* parsed_end = NULL
         cdef double value = 0
+        if end == self.text.shape[0]:
+            last_word = self.bytes_between(start, end)
+            characters = last_word
         try:
-            value = PyOS_string_to_double(characters + start, &parsed_end, NULL)
+            value = PyOS_string_to_double(characters, &parsed_end, NULL)
         except ValueError:
             parsed_end = NULL
-        if parsed_end != characters + end:
+        if parsed_end != characters + (end - start):
             raise self.bad_word(start, "a number")
         position[0] = word_start(self.text, end)
         return value
+
+    cdef inline bytes bytes_between(self, Py_ssize_t start, Py_ssize_t end):
+        """Return a copy of the text from `start` up to `end`, which is at least one character."""
+        <void>self.text[end - 1]  # the last byte that is copied, for the bounds-checked build
+        return (<const char*>&self.text[start])[:end - start]
 
     cdef Py_ssize_t line_at(self, Py_ssize_t position) noexcept:
         """Return the number of the line that holds this position, counting from 1."""
@@ -211,7 +220,7 @@ cdef class Scanner:
         """Return the word that begins here, cut to a readable length."""
         # A character has at most four bytes.
         cdef Py_ssize_t end = min(start + 4 * (SHOWN_CHARACTERS + 1), word_end(self.spaces, start))
-        word = self.data[start:end].decode("utf-8", "ignore")
+        word = self.bytes_between(start, end).decode("utf-8", "ignore")
         return word if len(word) <= SHOWN_CHARACTERS else word[:SHOWN_CHARACTERS - 3] + "..."
 
     cdef bad_word(self, Py_ssize_t start, str expected):

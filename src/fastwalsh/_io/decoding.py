@@ -11,7 +11,9 @@ _UNICODE_SPACES = "\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(
 _UNICODE_LINE_ENDS = "\x85\u2028\u2029"
 
 
-def scanner_of(data: bytes | str, encoding: str = "utf-8", errors: str = "strict") -> Scanner:
+def scanner_of(
+    data: bytes | memoryview | str, encoding: str = "utf-8", errors: str = "strict"
+) -> Scanner:
     """Return a scanner over the words of a text. Bytes that are ASCII without NUL are not copied.
 
     Bytes that are neither UTF-8 nor UTF-16 are decoded by `encoding` and `errors`, which are those
@@ -22,28 +24,28 @@ def scanner_of(data: bytes | str, encoding: str = "utf-8", errors: str = "strict
         text = _from_str(data)
     elif (scanner := Scanner(data, parse_long)).is_plain:
         return scanner
-    elif (text := _from_bytes(data, _likely_encoding(data), "strict")) is None:
+    elif (text := _from_bytes(data, _likely_encoding(bytes(data[:2])), "strict")) is None:
         text = _from_bytes(data, encoding, errors)
     if text is None:
         raise ValueError("the input is not text in UTF-8 or UTF-16; save it as one of them")
     return Scanner(text, parse_long)
 
 
-def _likely_encoding(data: bytes) -> str:
-    """Return the encoding that the first bytes show; UTF-16 without a mark has a NUL in them."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+def _likely_encoding(first_two: bytes) -> str:
+    """Return the encoding that a text's first bytes show; UTF-16 without a mark has a NUL there."""
+    if first_two in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         return "utf-16"
-    if data[1:2] == b"\0":
+    if first_two[1:] == b"\0":
         return "utf-16-le"
-    if data[:1] == b"\0":
+    if first_two[:1] == b"\0":
         return "utf-16-be"
     return "utf-8-sig"
 
 
-def _from_bytes(data: bytes, encoding: str, errors: str) -> bytes | None:
+def _from_bytes(data: bytes | memoryview, encoding: str, errors: str) -> bytes | None:
     """Return what `_from_str` does, or None if the bytes are no text in this encoding."""
     try:
-        return _from_str(data.decode(encoding, errors))
+        return _from_str(str(data, encoding, errors))
     except UnicodeError:
         return None
 
