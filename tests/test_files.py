@@ -266,3 +266,13 @@ def test_an_interrupted_call_consumes_nothing(fw, method, first):
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
     assert reader.integer() == first
+
+
+@pytest.mark.parametrize("change", [-5, 5])
+def test_a_large_file_that_changes_its_size_is_read_to_its_end(fw, monkeypatch, path, change):
+    path.write_bytes(b"1234 " * (1 << 19) + b"7")
+    stale = os.stat_result((0,) * 6 + (path.stat().st_size + change,) + (0,) * 3)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fstat", lambda _: stale)
+        reader = fw.io.Reader(path)
+    assert reader.integers().tolist() == [1234] * (1 << 19) + [7]

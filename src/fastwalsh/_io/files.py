@@ -8,8 +8,13 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from .._text import Scanner
 from .decoding import scanner_of
+
+_HUGE_PAGE_BYTES = 1 << 21
+_CACHE_LINE_BYTES = 64
 
 
 def read_all(source: Any) -> Scanner:
@@ -29,7 +34,9 @@ def read_all(source: Any) -> Scanner:
     descriptor = _make_blocking(source)
     try:
         if _may_bypass_decoder(source):
-            return scanner_of(source.buffer.read(), source.encoding, source.errors)
+            return scanner_of(_rest_of(source.buffer), source.encoding, source.errors)
+        if type(source) is io.BufferedReader:
+            return scanner_of(_rest_of(source))
         data = source.read()
     finally:
         if descriptor is not None:
@@ -64,16 +71,37 @@ def write_all(pieces: Iterable[str], file: Any) -> None:
             os.set_blocking(descriptor, False)
 
 
-def _contents(path: str | os.PathLike[str]) -> bytes:
+def _contents(path: str | os.PathLike[str]) -> bytes | memoryview:
     """Return the bytes of the file at a path."""
     try:
         with open(path, "rb") as file:
-            return file.read()
+            return _rest_of(file)
     except OSError as error:
         # A str that is blank or has several words was probably meant as the text itself.
         if isinstance(path, str) and len(path.split(maxsplit=1)) != 1:
             error.add_note("A str source is a path. To read the text itself, pass text.encode().")
         raise
+
+
+def _rest_of(file: Any) -> bytes | memoryview:
+    """Return the bytes that are left in a binary file.
+
+    Most of the time of `read` goes to a page fault for every 4 KB. So a large file is read into an
+    array instead, for which NumPy asks Linux for huge pages; that takes a third of the time.
+    """
+    has_size = type(file) is io.BufferedReader and type(file.raw) is io.FileIO and file.seekable()
+    size = os.fstat(file.fileno()).st_size - file.tell() if has_size else 0
+    if size < _HUGE_PAGE_BYTES:
+        return bytes(file.read())
+    # With two spare pages, all of the data can lie in whole huge pages. They keep the place in a
+    # cache line that they have in the file, as Zen 3 copies three times as slowly 16 bytes from it.
+    room = np.empty(size + 2 * _HUGE_PAGE_BYTES, np.uint8)
+    first_page = -room.__array_interface__["data"][0] % _HUGE_PAGE_BYTES
+    start = first_page + file.tell() % _CACHE_LINE_BYTES
+    data = room.data[start : start + size]
+    data = data[: file.readinto(data)]
+    appended = file.read()  # the size may have changed meanwhile
+    return b"".join([data, appended]) if appended else data
 
 
 def _may_bypass_decoder(file: Any) -> bool:
