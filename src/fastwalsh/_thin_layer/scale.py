@@ -25,6 +25,10 @@ class InverseScale(NamedTuple):
     word_factor: int = 1  # and then multiplied by this, modulo 2^64
 
 
+# For work that divides by nothing. Finding inverses of 1 would be a tenth of a new modulus's plan.
+_NO_SCALE = InverseScale()
+
+
 def working_modulus(modulus: int, divisor: int) -> int:
     """Return m * g: what lanes must compute modulo, to be divided and give results modulo m."""
     return modulus if math.gcd(divisor, modulus) == 1 else modulus * shared_part(divisor, modulus)
@@ -38,10 +42,11 @@ def for_odd_modulus(modulus: int, working: int, divisor: int) -> InverseScale:
 
     An even modulus comes here only for work that adds, with a divisor of 1.
     """
+    if divisor == 1:
+        return _NO_SCALE
     shared = working // modulus
-    return InverseScale(
-        factor=pow(divisor // shared, -1, working), word_factor=pow(shared, -1, WORD)
-    )
+    word_factor = pow(shared, -1, WORD) if shared > 1 else 1
+    return InverseScale(factor=pow(divisor // shared, -1, working), word_factor=word_factor)
 
 
 def for_wraparound(divisor: int) -> InverseScale:
@@ -50,6 +55,8 @@ def for_wraparound(divisor: int) -> InverseScale:
     The shift costs as many bits at the top of a lane, so the lanes must be that much wider than
     the modulus.
     """
+    if divisor == 1:
+        return _NO_SCALE
     shift = trailing_zeros(divisor)
     return InverseScale(shift=shift, word_factor=pow(divisor >> shift, -1, WORD))
 
