@@ -71,6 +71,8 @@ INSTRUCTION_SETS = {
     "avx2": Flags(("-mavx2", "-mfma"), ("/arch:AVX2",)),
     "avx512": Flags(("-mavx512f", "-mavx512dq"), ("/arch:AVX512",)),
 }
+# A short loop that straddles a cache line takes up to 15% longer, and any edit could move it there.
+KERNEL_FLAGS = ("-O3", "-falign-loops=64")
 # GCC then optimises one file on every core. The second flag is there for Clang to refuse.
 ON_EVERY_CORE = ["-flto=auto", "-flto-partition=balanced"]
 # Whichever NumPy supplies the headers, the result must run on 1.26, which has the C API of 1.25.
@@ -113,7 +115,7 @@ def kernels(platform: str) -> list[Module]:
         gnu, msvc = INSTRUCTION_SETS[isa]
         if is_universal:  # one command compiles both halves, and the ARM one refuses these flags
             gnu = tuple(word for flag in gnu for word in ("-Xarch_x86_64", flag))
-        flags, headers = Flags(("-O3", *gnu), msvc), ["src/core/simd"]
+        flags, headers = Flags((*KERNEL_FLAGS, *gnu), msvc), ["src/core/simd"]
         modules.append(
             Module("fastwalsh._core", "fwt_core.pyx", headers=headers, flags=flags, isa=isa)
         )
