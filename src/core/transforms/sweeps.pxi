@@ -16,6 +16,8 @@ cdef enum:
     # A strip this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
     # two apart and so compete for cache sets.
     MOST_ROWS_IN_L2 = 1024
+    # How many times as wide a strip of floats is made if its rows compete for cache sets.
+    WIDENING = 4
     # Short rows are taken in blocks of this size, which stay in L2 through all their sweeps.
     BLOCK_BYTES = 1 << 19
     # Butterflies are several times as fast as strips, which is worth copying up to this many bytes into
@@ -268,6 +270,15 @@ cdef class DigitTransform(ButterflyJob):
             count += 1
         return count
 
+    cdef Py_ssize_t height_in_cache(self, const Sweep* sweep) noexcept nogil:
+        """Return the height by which the width of a sweep's strips is chosen, which is usually their own.
+
+        Rows that lie whole pages apart compete for cache sets, so even a narrow strip of them leaves L1.
+        Floats then wait for memory and not for products, and gain 10 to 25% from longer rows.
+        """
+        cdef bint rows_compete = sweep.below * self.ring.lane % PAGE_BYTES == 0
+        return pieces(sweep.tallest, WIDENING) if self.ring.is_float and rows_compete else sweep.tallest
+
     cdef int take_scratch(self) except -1:
         """Take the scratch that the most demanding sweep needs, and the staging if there is any.
 
@@ -281,7 +292,8 @@ cdef class DigitTransform(ButterflyJob):
             has_bits |= sweep.kind == BITS
             if sweep.kind == STRIPS:
                 width = min(
-                    <double>widest_strip(self.ring, sweep.tallest), entries / sweep.size + self.ring.tile
+                    <double>widest_strip(self.ring, self.height_in_cache(&sweep)),
+                    entries / sweep.size + self.ring.tile,
                 )
                 strip = max(strip, (sweep.tallest * ceil(width / self.ring.lanes) + TILE) * VEC_BYTES)
             entries *= <double>sweep.outputs / sweep.size
@@ -415,6 +427,7 @@ cdef class DigitTransform(ButterflyJob):
         cdef Py_ssize_t below = self.sweep.below // self.sweep.folded
         cdef Py_ssize_t size = self.sweep.size * self.sweep.folded
         cdef Py_ssize_t outputs = self.sweep.outputs * self.sweep.folded
+        cdef Py_ssize_t height = self.height_in_cache(&self.sweep)
         columns.first.a = Rows(
             data=source.data, count=1, length=size, row_stride=0, stride=below * source.stride,
             item_bytes=source.item_bytes, kind=source.kind,
@@ -435,9 +448,7 @@ cdef class DigitTransform(ButterflyJob):
         merge_axes(columns)
         prefer_long_axis(columns, PANEL * self.ring.lanes)
         if columns.ndim:
-            cut_into_blocks(
-                columns, strip_width(self.ring, self.sweep.tallest, columns.axes[columns.ndim - 1].size), 1
-            )
+            cut_into_blocks(columns, strip_width(self.ring, height, columns.axes[columns.ndim - 1].size), 1)
         self.share(<Turn>DigitTransform.transform_strip, block_count(columns))
 
     cdef void transform_strip(self, Py_ssize_t turn, Py_ssize_t thread) noexcept nogil:
