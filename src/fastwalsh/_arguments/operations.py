@@ -34,6 +34,8 @@ def read_op(op: Any) -> Name:
 
 def read_radix(radix: Any) -> Radices:
     """Return one radix of at least 2, or a tuple of radices of at least 1."""
+    if type(radix) is int and radix >= 2:
+        return radix
     if is_sequence(radix):
         return tuple([integer(each, f"radix[{i}]", least=1) for i, each in enumerate(radix)])
     return integer(radix, "radix", least=2)

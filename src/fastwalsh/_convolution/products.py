@@ -4,7 +4,7 @@ What few programs need is imported where a plan first calls for it, to keep the 
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from .._algebra.number_theory import trailing_zeros
@@ -40,12 +40,23 @@ def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, check_rounding:
     if not operation.is_univariate:
         return by_digits
     if isinstance(numbers, Floats):
+        return partial(_in_one_variable(has_floats=True), operation, numbers, plan_for, in_python)
+    return partial(_in_one_variable(has_floats=False), operation, numbers, by_digits)
+
+
+@cache
+def _in_one_variable(*, has_floats: bool) -> Callable[..., Array]:
+    """Return the function that multiplies polynomials of floats, or else of integers or residues.
+
+    It is kept because even a repeated import would be a twentieth of a call with a new radix.
+    """
+    if has_floats:
         from . import float_polynomials
 
-        return partial(float_polynomials.multiply, operation, numbers, plan_for, in_python)
+        return float_polynomials.multiply
     from . import polynomials
 
-    return partial(polynomials.multiply, operation, numbers, by_digits)
+    return polynomials.multiply
 
 
 convolve = front(partial(_plan, check_rounding=True), operands=["a", "b"], options=["op", "radix"])
