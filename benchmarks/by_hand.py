@@ -34,7 +34,7 @@ class WithNumPy:
         """All at once: multiply the halves together, invert that, and share the inverse out."""
         if x.size == 1:
             return np.full(x.shape, pow(x.item(), -1, mod))
-        flat = x.ravel() % mod
+        flat = x.ravel().astype(np.int64) % mod
         low, high = np.append(flat, np.ones(x.size % 2, flat.dtype)).reshape(2, -1)
         both = self.inverse(low * high % mod, mod)
         return np.concatenate([both * high % mod, both * low % mod])[: x.size].reshape(x.shape)
