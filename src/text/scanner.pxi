@@ -15,8 +15,7 @@ cdef struct Cursor:
 cdef str counted(count, str noun):
     """Return a count with its noun, as in "1 word" and "2 words".
 
-    A huge count is not written out, as Python may refuse to. The bound that it gets is a power of ten lower
-    than the test's, so that "over" is true of 10**30 itself.
+    A count from 10**30 up is given as "over 10**29", since Python may refuse to write it out.
     """
     if count >= 10**30:
         return f"over 10**29 {noun}s"
@@ -184,16 +183,13 @@ cdef class Scanner:
     cdef double next_float(self, Py_ssize_t* position) except? -1:
         """Return the word at `position` as `float` rounds it, and move to the next.
 
-        Python's parser is given no length, and stops at the white space after a word. The last word has none,
-        so it is copied to a bytes object, which ends with a NUL.
+        Python's parser reads up to a NUL, and past the word when it reports an error. So it gets a copy.
         """
         cdef Py_ssize_t start = position[0], end = word_end(self.spaces, start)
-        cdef const char* characters = <const char*>&self.text[start]
+        word = self.bytes_between(start, end)
+        cdef const char* characters = word
         cdef char* parsed_end = NULL
         cdef double value = 0
-        if end == self.text.shape[0]:
-            last_word = self.bytes_between(start, end)
-            characters = last_word
         try:
             value = PyOS_string_to_double(characters, &parsed_end, NULL)
         except ValueError:
@@ -204,7 +200,7 @@ cdef class Scanner:
         return value
 
     cdef inline bytes bytes_between(self, Py_ssize_t start, Py_ssize_t end):
-        """Return a copy of the text from `start` up to `end`, which is at least one character."""
+        """Return a copy of the text from `start` up to `end`, where start < end."""
         <void>self.text[end - 1]  # the last byte that is copied, for the bounds-checked build
         return (<const char*>&self.text[start])[:end - start]
 
