@@ -53,12 +53,11 @@ def write_all(pieces: Iterable[str], file: Any) -> None:
     ends, and its order with `print`.
     """
     takes_text = _takes_text(file)
-    if not takes_text:
-        for stream in sys.stdout, sys.stderr:
-            if getattr(stream, "buffer", None) is file:
-                stream.flush()  # what was printed earlier may still wait above the buffer
     descriptor = _make_blocking(file)
     try:
+        for stream in () if takes_text else (sys.stdout, sys.stderr):
+            if getattr(stream, "buffer", None) is file:
+                stream.flush()  # what was printed earlier may still wait in the text layer
         for piece in pieces:
             if takes_text:
                 file.write(piece)
@@ -86,19 +85,19 @@ def _contents(path: str | os.PathLike[str]) -> bytes | memoryview:
 def _rest_of(file: Any) -> bytes | memoryview:
     """Return the bytes that are left in a binary file.
 
-    Most of the time of `read` goes to a page fault for every 4 KB. So a large file is read into an
-    array instead, for which NumPy asks Linux for huge pages; that takes a third of the time.
+    Most of the time of `file.read()` goes to a page fault for every 4 KB. So a large file is read
+    into an array, for which NumPy asks Linux for huge pages; that takes a third of the time.
     """
     has_size = type(file) is io.BufferedReader and type(file.raw) is io.FileIO and file.seekable()
     size = os.fstat(file.fileno()).st_size - file.tell() if has_size else 0
     if size < _HUGE_PAGE_BYTES:
         return bytes(file.read())
-    # With two spare pages, all of the data can lie in whole huge pages. They keep the place in a
-    # cache line that they have in the file, as Zen 3 copies three times as slowly 16 bytes from it.
-    room = np.empty(size + 2 * _HUGE_PAGE_BYTES, np.uint8)
-    first_page = -room.__array_interface__["data"][0] % _HUGE_PAGE_BYTES
-    start = first_page + file.tell() % _CACHE_LINE_BYTES
-    data = room.data[start : start + size]
+    # With two spare pages, all of the data can lie in whole huge pages. Its address equals its
+    # offset in the file modulo 64, as Zen 3 copies three times as slowly if they differ by 16.
+    buffer = np.empty(size + 2 * _HUGE_PAGE_BYTES, np.uint8)
+    page_start = -buffer.__array_interface__["data"][0] % _HUGE_PAGE_BYTES
+    start = page_start + file.tell() % _CACHE_LINE_BYTES
+    data = buffer.data[start : start + size]
     data = data[: file.readinto(data)]
     appended = file.read()  # the size may have changed meanwhile
     return b"".join([data, appended]) if appended else data
@@ -126,8 +125,8 @@ def _may_bypass_decoder(file: Any) -> bool:
 def _make_blocking(file: Any) -> int | None:
     """Switch a non-blocking file to blocking, and return its descriptor; else return None.
 
-    The caller must switch it back. In a non-blocking file, Python takes a wait for more input to be
-    the end, and loses output that the system cannot take at once.
+    The caller must switch it back. In a non-blocking file, Python mistakes "no data yet" for the
+    end of the input, and loses output that the system cannot take at once.
     """
     binary = getattr(file, "buffer", file)
     raw = getattr(binary, "raw", binary)
