@@ -1,5 +1,6 @@
 """modular.factorial and modular.comb, against Python's exact integers."""
 
+import importlib
 import itertools
 import math
 import random
@@ -34,18 +35,23 @@ def empty_cache(fw):
     fw._driver.forget()
 
 
+def internal(name):
+    """These modules are loaded only when a call first needs them."""
+    return importlib.import_module(f"fastwalsh._modular.{name}")
+
+
 @pytest.fixture
 def small_cache(fw, monkeypatch):
     """Only short tables count as kept, so that small numbers take the ways of large ones."""
-    monkeypatch.setattr(fw._modular.factorial_tables, "_KEPT_BYTES", 4000)
-    monkeypatch.setattr(fw._modular.factorial_tables, "PIECE", 50)
-    monkeypatch.setattr(fw._modular.factorials, "PIECE", 50)
+    monkeypatch.setattr(internal("factorial_tables"), "_KEPT_BYTES", 4000)
+    monkeypatch.setattr(internal("factorial_tables"), "PIECE", 50)
+    monkeypatch.setattr(internal("factorials"), "PIECE", 50)
 
 
 @pytest.fixture
 def sizes_made(fw, monkeypatch):
     """Lists the size of each table that is made."""
-    tables, sizes = fw._modular.factorial_tables, []
+    tables, sizes = internal("factorial_tables"), []
     new_table = tables.new_table
     monkeypatch.setattr(
         tables, "new_table", lambda size, mod: sizes.append(size) or new_table(size, mod)
@@ -100,8 +106,8 @@ def test_numbers_past_the_kept_tables(fw, mod, count):
 
 @pytest.mark.parametrize("mod", [2, 4, 8, 9, 7, 2**7 * 3**4, 142857, 1000])
 def test_the_method_of_digits(fw, mod):
-    binomials, (k, n) = fw._modular.binomials, np.triu_indices(150)
-    factors = fw._modular.factorial_tables.prime_powers(mod)
+    binomials, (k, n) = internal("binomials"), np.triu_indices(150)
+    factors = internal("factorial_tables").prime_powers(mod)
     result = binomials._by_digits([binomials._one_period(*each) for each in factors], mod, n, k)
     assert_same(result, [math.comb(x, y) % mod for x, y in zip(n.tolist(), k.tolist())], mod)
 

@@ -10,15 +10,7 @@ to 2^64 runs in compiled code, and a larger one more slowly, on Python ints.
 
 from typing import Any, SupportsIndex, TypeAlias
 
-from ._modular import (
-    binomials,
-    elimination,
-    entrywise,
-    factorials,
-    matrix_powers,
-    matrix_products,
-    totals,
-)
+from ._modular import elimination, entrywise, matrix_powers, matrix_products, totals
 from ._types import Array, ArrayInput, Workers
 
 __all__ = [
@@ -248,6 +240,8 @@ def factorial(n: ArrayInput, *, mod: _Modulus) -> Any:
     >>> fw.modular.factorial([0, 3, 5, 10**30], mod=7)
     array([1, 6, 1, 0])
     """
+    from ._modular import factorials  # which every program with a ModArray would otherwise load
+
     return factorials.factorial(n, mod)
 
 
@@ -260,4 +254,6 @@ def comb(n: ArrayInput, k: ArrayInput, *, mod: _Modulus) -> Any:
     >>> fw.modular.comb(10, [-1, 0, 1, 5], mod=8)
     array([0, 1, 2, 4])
     """
+    from ._modular import binomials  # which every program with a ModArray would otherwise load
+
     return binomials.comb(n, k, mod)
