@@ -16,7 +16,7 @@ cdef enum:
     # A strip this tall is in L2, which costs less than one more sweep, unless its rows lie a power of
     # two apart and so compete for cache sets.
     MOST_ROWS_IN_L2 = 1024
-    # How many times as wide a strip of floats is made if its rows compete for cache sets.
+    # A strip of floats whose rows compete for cache sets is made up to this many times as wide.
     WIDENING = 4
     # Short rows are taken in blocks of this size, which stay in L2 through all their sweeps.
     BLOCK_BYTES = 1 << 19
@@ -270,11 +270,11 @@ cdef class DigitTransform(ButterflyJob):
             count += 1
         return count
 
-    cdef Py_ssize_t height_in_cache(self, const Sweep* sweep) noexcept nogil:
-        """Return the height by which the width of a sweep's strips is chosen, which is usually their own.
+    cdef Py_ssize_t height_for_width(self, const Sweep* sweep) noexcept nogil:
+        """Return the height to choose the width of a sweep's strips by: theirs, or less to widen them.
 
-        Rows that lie whole pages apart compete for cache sets, so even a narrow strip of them leaves L1.
-        Floats then wait for memory and not for products, and gain 10 to 25% from longer rows.
+        Rows that lie whole pages apart compete for cache sets, so even a narrow strip of them leaves L1. A
+        sweep on floats is then limited by memory, and wider strips make it 10 to 25% faster.
         """
         cdef bint rows_compete = sweep.below * self.ring.lane % PAGE_BYTES == 0
         return pieces(sweep.tallest, WIDENING) if self.ring.is_float and rows_compete else sweep.tallest
@@ -282,7 +282,8 @@ cdef class DigitTransform(ButterflyJob):
     cdef int take_scratch(self) except -1:
         """Take the scratch that the most demanding sweep needs, and the staging if there is any.
 
-        Sizes are worked out in doubles, which cannot overflow.
+        No strip is wider than widest_strip, or than its columns rounded up to a tile. A strip has a spare
+        tile at its end, for the transposition. Sizes are worked out in doubles, which cannot overflow.
         """
         cdef Sweep sweep = before_first_sweep()
         cdef double entries = self.entries, most = entries, strip = 0, width
@@ -292,7 +293,7 @@ cdef class DigitTransform(ButterflyJob):
             has_bits |= sweep.kind == BITS
             if sweep.kind == STRIPS:
                 width = min(
-                    <double>widest_strip(self.ring, self.height_in_cache(&sweep)),
+                    <double>widest_strip(self.ring, self.height_for_width(&sweep)),
                     entries / sweep.size + self.ring.tile,
                 )
                 strip = max(strip, (sweep.tallest * ceil(width / self.ring.lanes) + TILE) * VEC_BYTES)
@@ -427,7 +428,7 @@ cdef class DigitTransform(ButterflyJob):
         cdef Py_ssize_t below = self.sweep.below // self.sweep.folded
         cdef Py_ssize_t size = self.sweep.size * self.sweep.folded
         cdef Py_ssize_t outputs = self.sweep.outputs * self.sweep.folded
-        cdef Py_ssize_t height = self.height_in_cache(&self.sweep)
+        cdef Py_ssize_t height = self.height_for_width(&self.sweep)
         columns.first.a = Rows(
             data=source.data, count=1, length=size, row_stride=0, stride=below * source.stride,
             item_bytes=source.item_bytes, kind=source.kind,

@@ -21,9 +21,10 @@ from .._types import Array
 def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, check_rounding: bool) -> Planned:
     """Return the plan of a convolution whose longer operand has this length.
 
-    `check_rounding` gives float products that discard terms the guarantee of accuracy.py. A short
-    one in one variable meets it with no check, as it goes by the definition. The flag is false for
-    the steps of a formula, which is checked as a whole, and for the check's own products.
+    With `check_rounding`, "subset" and "truncated" products of floats are accurate or warn, as
+    accuracy.py describes. A short one in one variable needs no check, as it goes by the definition.
+    The flag is false for the steps of a formula, which is checked as a whole, and for the check's
+    own products.
     """
     operation = padding.padded_operation(op, radix, length, may_grow=True)
     is_checked = check_rounding and operation.discards_terms and isinstance(numbers, Floats)
@@ -40,15 +41,16 @@ def _plan(numbers: Numbers, length: int, *, op: Any, radix: Any, check_rounding:
     if not operation.is_univariate:
         return by_digits
     if isinstance(numbers, Floats):
-        return partial(_in_one_variable(has_floats=True), operation, numbers, plan_for, in_python)
-    return partial(_in_one_variable(has_floats=False), operation, numbers, by_digits)
+        multiply = _polynomial_multiplier(has_floats=True)
+        return partial(multiply, operation, numbers, plan_for, in_python)
+    return partial(_polynomial_multiplier(has_floats=False), operation, numbers, by_digits)
 
 
 @cache
-def _in_one_variable(*, has_floats: bool) -> Callable[..., Array]:
+def _polynomial_multiplier(*, has_floats: bool) -> Callable[..., Array]:
     """Return the function that multiplies polynomials of floats, or else of integers or residues.
 
-    It is kept because even a repeated import would be a twentieth of a call with a new radix.
+    The answer is cached, as repeating the import would add 5% to each call with a new radix.
     """
     if has_floats:
         from . import float_polynomials
@@ -107,10 +109,7 @@ def _core_plan(
     if operation.family == "truncated":
         from .._tables.ranks import ranking_for
 
-        mod = numbers.mod or 0
-        # Does the modulus fit Mod31, with roots of unity for a transform that holds the whole
-        # product? That has a power of two below 4 * size as its length. No modulus, 0 here, fails.
-        if mod >> 31 == 0 and 4 * operation.size <= 1 << trailing_zeros(mod - 1 or 1):
+        if _may_have_roots(numbers.mod, operation.size):
             operation = Operation(operation.name, operation.radices, has_roots=True)
         tables_for = partial(ranking_for, operation, batched=batched)
     elif operation.family == "subset":
@@ -122,6 +121,15 @@ def _core_plan(
     # One plan of "gcd" or "lcm" serves many lengths, and a size of 0 stands for each call's own.
     size = operation.size if operation.is_padded else 0
     return choice.plan_for(operation, numbers, bits, tables_for, size)
+
+
+def _may_have_roots(mod: int | None, size: int) -> bool:
+    """Return whether Mod31 could transform a whole product of rows of this size under the modulus.
+
+    That transform's length is a power of two below 4 * size, which must divide mod - 1. A composite
+    may pass and still lack the roots; the tables then say so.
+    """
+    return mod is not None and 1 < mod < 1 << 31 and 4 * size <= 1 << trailing_zeros(mod - 1)
 
 
 def _plan_and_run(
