@@ -81,7 +81,7 @@ class Import:
 
 TABLE = Table(
     "first",
-    "First calls: in a new process, after the import",
+    "First calls in a new process; they leave out our import, which the last two rows give",
     {
         "xor 2^20 mod P": partial(FirstCall, "xor_convolve", 2),
         "and 2^20 mod P": partial(FirstCall, "and_convolve", 2),

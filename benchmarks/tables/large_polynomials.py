@@ -75,7 +75,8 @@ def series_power(terms: int) -> Row:
 
 TABLE = Table(
     "large polynomials",
-    "Huge coefficients, lengths and exponents; python-flint is timed with conversions",
+    "Huge coefficients, lengths and exponents; python-flint is timed with conversions, and its "
+    "wheel lacks FLINT's fastest transform",
     {
         "exact linear, 2000 terms of 4000 bits": partial(huge_product, 2000, 4000),
         "exact linear, 100 terms of 30,000 bits": partial(huge_product, 100, 30_000),

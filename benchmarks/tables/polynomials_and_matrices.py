@@ -104,7 +104,8 @@ def running(name: str, target: float) -> Row:
 
 TABLE = Table(
     "polynomials and matrices",
-    "Polynomials, matrices and running products; python-flint is timed without conversions",
+    "Polynomials, matrices and running products; python-flint is timed without conversions, but "
+    "its wheel lacks FLINT's fastest transform, so C++ is the fair rival for long products",
     {
         **{
             f"linear 2^19 each mod {name}": partial(linear, 1 << 19, MODULI[name], target)

@@ -117,7 +117,8 @@ def large_radix(*radices: int) -> Row:
 
 TABLE = Table(
     "operations",
-    "The other operations, modulo P unless stated",
+    "The other operations, modulo P unless stated; but for gcd, what they are set against does "
+    "other work, and is only a yardstick",
     {
         "gcd 10^6": gcd,
         "lcm 10^6": lcm,
