@@ -15,12 +15,32 @@ from typing import Any
 
 import numpy as np
 from definitions import P
+from measuring import best_times
+
+import fastwalsh as fw
+
+
+def compiled_libraries(name: str) -> list[str]:
+    """Return the paths of a C++ file's libraries, one for each target that may be its fastest.
+
+    Beside the AVX2 build that is AVX2 alone. A processor with AVX-512 tries AVX2 as well, since
+    GCC's code for `decimal_power` has taken twice as long with the wider instructions.
+    """
+    if fw.build_info()["isa"] == "avx512":
+        return [_compiled(name, "native"), _compiled(name, "haswell")]
+    return [_compiled(name, "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native")]
+
+
+def fastest(calls: list[Callable[[], np.ndarray]]) -> Callable[[], np.ndarray]:
+    """Return the call that takes the least time."""
+    if len(calls) == 1:
+        return calls[0]
+    return calls[np.argmin(best_times(calls, 0.1))]
 
 
 @cache
-def compiled_library(name: str) -> str:
-    """The path of a C++ file's library. Beside the AVX2 build it is compiled for AVX2 as well."""
-    march = "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native"
+def _compiled(name: str, march: str) -> str:
+    """Compile a C++ file for one target, and return the path of its library."""
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     target = str(Path(folder) / f"{name}.so")
@@ -47,7 +67,8 @@ def call_of(library: ctypes.CDLL, function: str, *arguments: Any) -> Callable[[]
 
 
 def cpp(function: str, *arguments: Any, source: str = "baseline") -> Callable[[], np.ndarray]:
-    return call_of(ctypes.CDLL(compiled_library(source)), function, *arguments)
+    libraries = map(ctypes.CDLL, compiled_libraries(source))
+    return fastest([call_of(library, function, *arguments) for library in libraries])
 
 
 def python_convolve(a: list[int], b: list[int]) -> list[int]:

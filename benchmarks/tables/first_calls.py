@@ -38,11 +38,12 @@ def rounds(seconds: float) -> range:
 def race(command: list[str], source: str, rival: str, target: float, seconds: float) -> Line:
     """Compare a script's first call with the one that it makes when given a C++ file's library."""
     try:
-        library = peers.compiled_library(source)
+        libraries = peers.compiled_libraries(source)
     except ImportError as error:
         return {"against": f"{error.name} is missing"}
     side = partial(in_new_process, *command)
-    ours, our_sums, theirs, their_sums = zip(*(side() + side(library) for _ in rounds(seconds)))
+    races = [side() + side(library) for _ in rounds(seconds) for library in libraries]
+    ours, our_sums, theirs, their_sums = zip(*races)
     if our_sums != their_sums:
         raise AssertionError("the C++ gives another answer")
     return comparison(min(ours), f"C++ {rival}", min(theirs), target)

@@ -7,6 +7,7 @@ import numpy as np
 import peers
 from definitions import P, agree, dot, linear_entries_agree, residues
 from long_product import cpp_call
+from measuring import Call
 from report import Table
 from row import Rival, Row, yardstick
 
@@ -30,9 +31,13 @@ def linear(size: int, mod: int, target: float) -> Row:
 
 def linear_against_cpp(size: int, target: float) -> Row:
     a, b = residues(size)
-    rival = Rival(
-        "C++ linear_convolve", lambda: cpp_call(peers.compiled_library("polynomials"), a, b), target
-    )
+
+    def prepare() -> Call:
+        """Return the C++ product, in its fastest form."""
+        libraries = peers.compiled_libraries("polynomials")
+        return peers.fastest([cpp_call(library, a, b) for library in libraries])
+
+    rival = Rival("C++ linear_convolve", prepare, target)
     return Row(lambda: fw.convolve(a, b, "linear", mod=P), [rival])
 
 
