@@ -6,14 +6,16 @@
 cdef enum:
     STRIP_BYTES = 1 << 15  # a strip of this size stays in L1
     NARROWEST_STRIP_BYTES = 256  # shorter rows are read from memory slowly
+    NARROWEST_STRIP_VECTORS = 8  # a loop over fewer does not repay its start
 
 
 cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
     """Return the greatest width, in lanes and a whole number of tiles, for a strip of `height` rows.
 
-    That is about what fills L1, but at least NARROWEST_STRIP_BYTES.
+    That is about what fills L1, but at least NARROWEST_STRIP_BYTES and NARROWEST_STRIP_VECTORS.
     """
-    return rounded_up(max(STRIP_BYTES // height, <Py_ssize_t>NARROWEST_STRIP_BYTES) // ring.lane, ring.tile)
+    cdef Py_ssize_t narrowest = max(<Py_ssize_t>NARROWEST_STRIP_BYTES, NARROWEST_STRIP_VECTORS * VEC_BYTES)
+    return rounded_up(max(STRIP_BYTES // height, narrowest) // ring.lane, ring.tile)
 
 
 cdef inline Py_ssize_t strip_width(Ring ring, Py_ssize_t height, Py_ssize_t columns) noexcept nogil:
