@@ -54,6 +54,14 @@ def test_numbers_beside_every_power_of_ten_and_of_two(text_of, dtype):
     assert text_of(values) == by_str(np.array(values, object))
 
 
+@pytest.mark.parametrize("dtype", [*INTEGER_DTYPES, "?", "e", "f", "d", ">f4", ">f8", ">c16", "O"])
+@pytest.mark.parametrize("shape", [(), (1,), (1, 1)])
+def test_an_array_of_one_entry(text_of, dtype, shape):
+    for value in 0, 1, 57:  # in turn, so that a stale buffer shows
+        x = np.full(shape, value, dtype)
+        assert text_of(x) == f"{x.item() + 0}\n"
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_random_arrays_in_any_layout_with_any_separator(text_of, rng, seed):
     generator = random.Random(seed)

@@ -66,7 +66,7 @@ def _runs(array: Array, dtype: Any, run_length: int) -> Iterable[Any]:
     """
     op_flags: Any = ["readonly", "contig", "aligned"]  # NumPy's stubs lack "contig"
     return np.nditer(
-        array,
+        np.atleast_1d(array),  # with no axes, NumPy 1.26 would hand over a buffer it never filled
         ["external_loop", "buffered", "refs_ok"],
         op_flags,
         dtype,
