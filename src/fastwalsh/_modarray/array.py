@@ -117,8 +117,8 @@ class ModArray(Carrier):
     def to_array(self) -> Array:
         """Return the residues as a new plain array, in the dtype of `modular`'s results.
 
-        >>> fw.ModArray([-1, 9], 7).to_array()
-        array([6, 2])
+        >>> fw.ModArray([-1, 9], 7).to_array().tolist()
+        [6, 2]
         """
         return self._values.copy()
 
