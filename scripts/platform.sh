@@ -111,6 +111,7 @@ aarch64)
     ;;
 cpu=*) # the installed x86-64 wheel on an older processor
     install_package all
+    unset OPENBLAS_CORETYPE # it could make NumPy use instructions that this processor lacks
     emulate "qemu-x86_64 -cpu ${variant#cpu=},check=off" "$VENV/bin/python"
     PYTHONPATH=$(python -c "import sysconfig; print(sysconfig.get_path('platlib'))")
     PYTHONHOME=$(python -c "import sys; print(sys.base_prefix)")
