@@ -23,8 +23,8 @@ import fastwalsh as fw
 def compiled_libraries(name: str) -> list[str]:
     """Return the paths of a C++ file's libraries, one for each target that may be its fastest.
 
-    Beside the AVX2 build that is AVX2 alone. A processor with AVX-512 tries AVX2 as well, since
-    GCC's code for `decimal_power` has taken twice as long with the wider instructions.
+    The target "haswell" is AVX2. If fastwalsh is held to AVX2, the C++ is too. Beside our AVX-512
+    build both are tried, since GCC's code for the base-10 power is twice as slow with AVX-512.
     """
     if fw.build_info()["isa"] == "avx512":
         return [_compiled(name, "native"), _compiled(name, "haswell")]
@@ -35,7 +35,7 @@ def fastest(calls: list[Callable[[], np.ndarray]]) -> Callable[[], np.ndarray]:
     """Return the call that takes the least time."""
     if len(calls) == 1:
         return calls[0]
-    return calls[np.argmin(best_times(calls, 0.1))]
+    return calls[np.argmin(best_times(calls, seconds=0.1))]
 
 
 @cache
@@ -67,6 +67,7 @@ def call_of(library: ctypes.CDLL, function: str, *arguments: Any) -> Callable[[]
 
 
 def cpp(function: str, *arguments: Any, source: str = "baseline") -> Callable[[], np.ndarray]:
+    """Return a call of a function of `source`.cpp, which is also given an output and its size."""
     libraries = map(ctypes.CDLL, compiled_libraries(source))
     return fastest([call_of(library, function, *arguments) for library in libraries])
 

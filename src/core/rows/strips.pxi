@@ -2,11 +2,12 @@
 # that are loaded, worked on in cache and stored together.
 #
 # A tile is TILE vectors side by side, the unit of the kernels that work on strips; ring.tile is its lanes.
+# A lane holds one column's entry, in ring.lane bytes.
 
 cdef enum:
     STRIP_BYTES = 1 << 15  # a strip of this size stays in L1
     NARROWEST_STRIP_BYTES = 256  # shorter rows are read from memory slowly
-    NARROWEST_STRIP_VECTORS = 8  # a loop over fewer does not repay its start
+    NARROWEST_STRIP_VECTORS = 8  # with fewer, setting up each row's loop takes much of the time
 
 
 cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:

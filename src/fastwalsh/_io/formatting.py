@@ -60,9 +60,10 @@ def _empty_lines(count: int) -> Iterator[str]:
 
 
 def _runs(array: Array, dtype: Any, run_length: int) -> Iterable[Any]:
-    """Return the entries, row by row, as contiguous arrays of at most `run_length` of this dtype.
+    """Return the entries, in C order, as contiguous arrays of at most `run_length` of this dtype.
 
-    They may share one buffer, so a run is valid only until the next is fetched.
+    A run may cross the end of a row. Runs may share one buffer, so each is valid only until the
+    next is fetched.
     """
     op_flags: Any = ["readonly", "contig", "aligned"]  # NumPy's stubs lack "contig"
     return np.nditer(
