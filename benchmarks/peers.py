@@ -20,15 +20,20 @@ from measuring import best_times
 import fastwalsh as fw
 
 
-def compiled_libraries(name: str) -> list[str]:
-    """Return the paths of a C++ file's libraries, one for each target that may be its fastest.
+def targets() -> list[str]:
+    """Return each value of -march that may give a C++ rival its fastest form.
 
     The target "haswell" is AVX2. If fastwalsh is held to AVX2, the C++ is too. Beside our AVX-512
     build both are tried, since GCC's code for the base-10 power is twice as slow with AVX-512.
     """
     if fw.build_info()["isa"] == "avx512":
-        return [_compiled(name, "native"), _compiled(name, "haswell")]
-    return [_compiled(name, "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native")]
+        return ["native", "haswell"]
+    return ["haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native"]
+
+
+def compiled_libraries(name: str) -> list[str]:
+    """Return the paths of a C++ file's libraries, one for each target."""
+    return [_compiled(name, march) for march in targets()]
 
 
 def fastest(calls: list[Callable[[], np.ndarray]]) -> Callable[[], np.ndarray]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import peers
 from definitions import N, P, residues
 from measuring import best_times
 from report import Line, Table, comparison
@@ -41,9 +42,7 @@ class Process:
         a, b = residues(N)
         expected = text_of(fw.convolve(a, b, "xor", mod=P)) + "\n"
         with tempfile.TemporaryDirectory() as folder:
-            source, result, binary = (
-                Path(folder, name) for name in ("input", "output", "solution")
-            )
+            source, result = Path(folder, "input"), Path(folder, "output")
             source.write_text(f"{N.bit_length() - 1}\n{text_of(a)}\n{text_of(b)}\n", "ascii")
 
             def solve(*command: Any) -> None:
@@ -53,7 +52,10 @@ class Process:
                     run(command, stdin=stdin, stdout=stdout)
 
             programs = [partial(solve, sys.executable, PROGRAM)]
-            programs += [partial(solve, binary)] if self._compile(binary) else []
+            for march in peers.targets():
+                binary = Path(folder, f"solution-{march}")
+                if self._compile(binary, march):
+                    programs.append(partial(solve, binary))
             for program in programs:
                 program()
                 if result.read_text("ascii") != expected:
@@ -62,14 +64,13 @@ class Process:
             numpy, ours, *cpp = best_times([importing, *programs], 4 * seconds)
         yield comparison(ours, "a process that imports NumPy", numpy, 0.67)
         if cpp:
-            yield comparison(ours, "C++ with its own parser", cpp[0], None)
+            yield comparison(ours, "C++ with its own parser", min(cpp), None)
         else:
             yield {"against": "a C++ compiler is missing"}
 
     @staticmethod
-    def _compile(binary: Path) -> bool:
+    def _compile(binary: Path, march: str) -> bool:
         """Compile solution.cpp as the other rivals are; return False if there is no compiler."""
-        march = "haswell" if os.environ.get("FASTWALSH_ISA") == "avx2" else "native"
         flags = ["-std=c++17", "-O3", f"-march={march}", "-o", binary]
         try:
             run([os.environ.get("CXX", "g++"), *flags, PROGRAM.with_suffix(".cpp")])
