@@ -7,7 +7,7 @@
 cdef enum:
     STRIP_BYTES = 1 << 15  # a strip of this size stays in L1
     NARROWEST_STRIP_BYTES = 256  # shorter rows are read from memory slowly
-    NARROWEST_STRIP_VECTORS = 8  # with fewer, setting up each row's loop takes much of the time
+    NARROWEST_STRIP_VECTORS = 8  # with AVX-512, rows of 256 bytes still wait for memory
 
 
 cdef inline Py_ssize_t widest_strip(Ring ring, Py_ssize_t height) noexcept nogil:
